@@ -1,0 +1,181 @@
+!> The real signal, of a given mean, whose transform is nearest to given coefficients.
+!>
+!> With a periodic boundary, or a symmetric one and a wavelet with parity, the normal equations are
+!> diagonal in the modes, and one division solves them. Otherwise that division preconditions
+!> conjugate gradients, which then have only the ends of the record to mend.
+module fortcwt_least_squares
+  use fortcwt_kinds, only: dp, ik
+  use fortcwt_adjoint, only: adjoint, apply_adjoint, apply_normal, create_adjoint, destroy_adjoint, row_view, to_samples
+  use fortcwt_boundaries, only: extend, natural_period, periodic, symmetric, zero
+  use fortcwt_fftw, only: destroy_ffts, fft, fft_store, plan_fft, real_backward, real_forward, run_real_fft
+  use fortcwt_memory, only: claim, pool, release
+  use fortcwt_monitor, only: is_cancelled
+  use fortcwt_partial_dft, only: dft_room
+  use fortcwt_passband, only: row_strengths, shape_passband
+  use fortcwt_plans, only: plan_data
+  use fortcwt_platform, only: has_room
+  use fortcwt_rows, only: threads_for
+  use fortcwt_status, only: cwt_not_converged, cwt_ok, cwt_out_of_memory
+  implicit none
+  private
+  public :: create_solver, destroy_solver, solve
+
+  type, public :: solver
+    type(adjoint) :: transform
+    logical :: is_diagonal = .false.
+    !> The period of the modes in which the normal equations are diagonal, or nearly so.
+    integer(ik) :: period = 0
+    type(fft) :: to_modes, from_modes
+    !> On those modes: 1 / divisor, what the passband adds to the rows' strength, and the share kept.
+    real(dp), pointer :: inverses(:) => null(), penalties(:) => null(), shares(:) => null()
+    real(dp), pointer :: vectors(:) => null()
+    type(pool) :: memory
+    type(fft_store) :: ffts
+  end type solver
+
+contains
+
+  !> Destroy it whatever the status.
+  subroutine create_solver(self, plan, status)
+    type(solver), intent(out) :: self
+    type(plan_data), intent(in) :: plan
+    integer, intent(out) :: status
+    type(dft_room) :: wishes
+    integer(ik) :: m
+    integer :: threads
+
+    self%is_diagonal = plan%task%hop == 1 .and. (plan%task%boundary == periodic &
+                                                 .or. (plan%task%boundary == symmetric .and. plan%task%wavelet%has_parity))
+    self%period = natural_period(plan%task%n, plan%task%boundary)
+    threads = threads_for(plan, int(plan%task%rows, ik))
+    call create_adjoint(self%transform, plan%task, threads, .not. self%is_diagonal, wishes, self%memory, self%ffts)
+    call claim(self%memory, self%inverses, 0_ik, self%period/2)
+    call claim(self%memory, self%penalties, 0_ik, self%period/2)
+    call claim(self%memory, self%shares, 0_ik, self%period/2)
+    if (.not. self%is_diagonal) then
+      call claim(self%memory, self%vectors, 1_ik, 4*plan%task%n)
+      call plan_fft(self%ffts, self%period, real_forward, self%to_modes)
+      call plan_fft(self%ffts, self%period, real_backward, self%from_modes)
+    end if
+    status = cwt_out_of_memory
+    if (self%memory%failed .or. self%ffts%failed) return
+    if (.not. has_room(threads*(self%ffts%running_bytes + 1.0e6_dp))) return
+    status = cwt_ok
+
+    call row_strengths(plan, self%period, self%penalties)
+    call shape_passband(plan, self%period, self%penalties, self%inverses, self%shares)
+    do m = 0, self%period/2
+      self%penalties(m) = self%inverses(m) - self%penalties(m)
+      self%inverses(m) = merge(0.0_dp, 1/self%inverses(m), m == 0)
+    end do
+  end subroutine create_solver
+
+  subroutine destroy_solver(self)
+    type(solver), intent(inout) :: self
+
+    call destroy_adjoint(self%transform)
+    call destroy_ffts(self%ffts)
+    call release(self%memory)
+  end subroutine destroy_solver
+
+  !> The signal less its mean.
+  subroutine solve(self, plan, view, coefficients, mean, monitor, signal, status)
+    type(solver), intent(in) :: self
+    type(plan_data), intent(in) :: plan
+    type(row_view), intent(in) :: view
+    real(dp), intent(in) :: coefficients(*), mean
+    integer(ik), intent(inout) :: monitor(2)
+    real(dp), intent(out) :: signal(plan%task%n)
+    integer, intent(out) :: status
+    complex(dp), pointer :: modes(:)
+    integer(ik) :: m, n
+
+    status = cwt_ok
+    n = plan%task%n
+    call apply_adjoint(self%transform, plan%task, view, coefficients, monitor)
+    if (self%is_diagonal) then
+      modes => self%transform%modes(1)%z
+      do m = 0, self%period/2
+        modes(m) = modes(m)*(self%inverses(m)*self%shares(m))
+      end do
+      call to_samples(self%transform, plan%task, signal)
+    else
+      call iterate(self, plan, mean, monitor, signal, self%vectors, self%vectors(n + 1:), self%vectors(2*n + 1:), &
+                   self%vectors(3*n + 1:), status)
+    end if
+  end subroutine solve
+
+  !> Preconditioned conjugate gradients, from the right-hand side that apply_adjoint left.
+  subroutine iterate(self, plan, mean, monitor, signal, residual, step, direction, image, status)
+    type(solver), intent(in) :: self
+    type(plan_data), intent(in) :: plan
+    real(dp), intent(in) :: mean
+    integer(ik), intent(inout) :: monitor(2)
+    real(dp), dimension(plan%task%n), intent(out) :: signal, residual, step, direction, image
+    integer, intent(out) :: status
+    integer, parameter :: most_rounds = 400
+    real(dp), parameter :: converged = 1.0e-12_dp
+    real(dp) :: progress, previous, length, unit
+    integer :: round
+
+    call to_samples(self%transform, plan%task, residual)
+    if (plan%task%boundary == zero) then
+      ! Under this boundary the rows see the mean too, as a step at each end.
+      direction = mean
+      call normal(direction, image)
+      residual = residual - image
+    end if
+    signal = 0
+    status = cwt_ok
+    unit = maxval(abs(residual))
+    if (unit <= 0) return
+    residual = residual/unit
+
+    direction = 0
+    previous = 1
+    do round = 1, most_rounds
+      residual = residual - sum(residual)/size(residual)
+      call filter(self%inverses, residual, step)
+      progress = dot_product(residual, step)
+      if (sum(step**2) <= converged**2*sum(signal**2) .or. progress <= 0) exit
+      if (is_cancelled(monitor)) exit
+      direction = step + progress/previous*direction
+      previous = progress
+      call normal(direction, image)
+      call filter(self%penalties, direction, step)
+      image = image + step
+      length = progress/dot_product(direction, image)
+      signal = signal + length*direction
+      residual = residual - length*image
+    end do
+    if (round > most_rounds) status = cwt_not_converged
+    step = unit*signal
+    call filter(self%shares, step, signal)
+
+  contains
+
+    subroutine normal(from, to)
+      real(dp), intent(in) :: from(*)
+      real(dp), intent(out) :: to(*)
+
+      call apply_normal(self%transform, plan%task, from, monitor)
+      call to_samples(self%transform, plan%task, to)
+    end subroutine normal
+
+    subroutine filter(gains, from, to)
+      real(dp), intent(in) :: gains(0:*), from(*)
+      real(dp), intent(out) :: to(plan%task%n)
+      type(dft_room) :: room
+      integer(ik) :: m
+
+      room = self%transform%rooms(1)
+      call extend(from, plan%task%n, merge(periodic, symmetric, plan%task%boundary == periodic), 0_ik, self%period, room%grid%r)
+      call run_real_fft(self%to_modes, room%grid%r, room%modes%z)
+      do m = 0, self%period/2
+        room%modes%z(m) = room%modes%z(m)*(gains(m)/self%period)
+      end do
+      call run_real_fft(self%from_modes, room%grid%r, room%modes%z)
+      to = room%grid%r(:plan%task%n - 1)
+    end subroutine filter
+  end subroutine iterate
+end module fortcwt_least_squares

@@ -1,0 +1,147 @@
+!> The band-limited interpolant half way between the samples.
+!>
+!> A row that Nyquist cuts has a kernel that never ends, but only because the interpolant's does.
+!> Over the signal at twice the rate, the same row has the wavelet's own short kernel. So the long
+!> part is paid here, once for all rows: a smooth step splits the half-sample shift into a short
+!> kernel, done in frames, and a narrow band at Nyquist, done on a coarse grid.
+module fortcwt_half_samples
+  use fortcwt_kinds, only: dp, ik, pi, two_pi
+  use fortcwt_bands, only: analyse_band, band, create_band, finest_kernel
+  use fortcwt_boundaries, only: extend, natural_period, zero
+  use fortcwt_fftw, only: fft_store, smooth_size
+  use fortcwt_frames, only: frame_layout, frame_set, frame_spectrum, plan_frames
+  use fortcwt_gains, only: falling_step, share_ends, step_reach
+  use fortcwt_memory, only: claim, pool
+  use fortcwt_numbers, only: round_up, turn
+  use fortcwt_partial_dft, only: create_partial_dft, dft_room, make_room, partial_dft, series, sum_modes
+  use fortcwt_platform, only: this_thread
+  use fortcwt_problem, only: problem
+  use fortcwt_resampling, only: create_interpolator, divide_by_kernel, grid_lead, grid_points, interpolate, resampler
+  use fortcwt_sinc, only: sinc_integral
+  implicit none
+  private
+  public :: create_half_sampler, double_the_rate
+
+  type, public :: half_sampler
+    !> The doubled record covers count samples, from overhang before the first.
+    integer(ik) :: overhang = 0, count = 0
+    type(frame_set) :: frames
+    type(band) :: nyquist
+    type(partial_dft) :: near, far
+    type(resampler) :: interpolator
+    complex(dp), pointer :: near_gains(:) => null(), far_gains(:) => null()
+  end type half_sampler
+
+contains
+
+  !> rooms(1) serves the frames, and rooms(2) the band.
+  subroutine create_half_sampler(self, task, overhang, sharpness, rooms, memory, ffts)
+    type(half_sampler), intent(out) :: self
+    type(problem), intent(in) :: task
+    integer(ik), intent(in) :: overhang
+    real(dp), intent(in) :: sharpness
+    type(dft_room), intent(inout) :: rooms(2)
+    type(pool), intent(inout) :: memory
+    type(fft_store), intent(inout) :: ffts
+    integer(ik) :: margin, ratio, period, first, last, length, m
+    real(dp) :: width
+
+    ! Longer frames make the band narrower, which pays once its FFT would leave the cache.
+    margin = merge(1024, 256, task%n > 2**15)
+    ratio = margin/128
+    width = step_reach(real(margin, dp), sharpness)
+    self%overhang = round_up(overhang, 2*ratio)
+    self%count = task%n + 2*self%overhang
+
+    length = 8*margin
+    self%frames = frame_layout(length, margin, 1_ik, 1_ik, self%count, ratio)
+    call plan_frames(self%frames, rooms(1), ffts)
+    call create_partial_dft(self%near, series(length, 1, 0, length/2, 0, self%frames%outputs, 1), .true., memory, ffts)
+    call make_room(self%near, rooms(1))
+
+    period = natural_period(task%n, task%boundary)
+    if (task%boundary == zero) period = smooth_size(2*(task%n + self%overhang + margin))
+    last = period/2
+    first = max(1_ik, floor(period*(pi - width)/two_pi, ik))
+    call create_band(self%nyquist, task, period, first, last, rooms(2), memory, ffts)
+    call create_partial_dft(self%far, series(period, ratio, first, last, -grid_lead, grid_points(self%count, ratio), 1), &
+                            .false., memory, ffts)
+    call make_room(self%far, rooms(2))
+    call create_interpolator(self%interpolator, finest_kernel, ratio, 1_ik, .true., memory)
+
+    call claim(memory, self%near_gains, 0_ik, length/2)
+    call claim(memory, self%far_gains, first, last)
+    if (memory%failed) return
+    do m = 0, length/2
+      self%near_gains(m) = turn(m, 2*length)*(1 - far_share(m, length))/length
+    end do
+    call share_ends(1_ik, length, 0_ik, length/2, self%near_gains)
+    do m = first, last
+      self%far_gains(m) = turn(m, 2*period)*turn(-m*self%overhang, period)*far_share(m, period)/period
+      ! The shift changes sign at Nyquist; fortcwt_sinc tells why this is that jump for a zero boundary.
+      if (task%boundary == zero) self%far_gains(m) = self%far_gains(m)*2*sinc_integral(last - m)
+    end do
+    call share_ends(1_ik, period, first, last, self%far_gains)
+    call divide_by_kernel(finest_kernel, task%variant, first - period/2.0_dp, two_pi*ratio/period, last - first + 1, &
+                          self%far_gains)
+
+  contains
+
+    real(dp) function far_share(mode, modes)
+      integer(ik), intent(in) :: mode, modes
+      far_share = falling_step(pi*(modes - 2*mode)/(modes*width), sharpness)
+    end function far_share
+  end subroutine create_half_sampler
+
+  !> Interleaves the extended signal with its half-way values. It needs room for the band's modes,
+  !> and two rooms for each thread.
+  subroutine double_the_rate(self, task, signal, modes, rooms, doubled)
+    type(half_sampler), intent(in) :: self
+    type(problem), intent(in) :: task
+    real(dp), intent(in) :: signal(*)
+    complex(dp), intent(out) :: modes(*)
+    type(dft_room), intent(in) :: rooms(:, :)
+    real(dp), intent(out) :: doubled(2, 0:self%count - 1)
+    integer(ik) :: frame
+
+    call analyse_band(self%nyquist, task, signal, rooms(2, 1), modes)
+    call sum_modes(self%far, task%variant, self%nyquist%first, self%nyquist%last, self%far_gains, rooms(2, 1), &
+                   self%nyquist%first, modes)
+    !$omp parallel do num_threads(size(rooms, 2)) if (size(rooms, 2) > 1) schedule(static)
+    do frame = 0, self%frames%count - 1
+      call double_frame(self, task, signal, rooms(2, 1)%grid%r(self%far%start:), frame, rooms(1, this_thread()), doubled)
+    end do
+    !$omp end parallel do
+  end subroutine double_the_rate
+
+  subroutine double_frame(self, task, signal, coarse, frame, room, doubled)
+    type(half_sampler), intent(in) :: self
+    type(problem), intent(in) :: task
+    real(dp), intent(in) :: signal(*), coarse(*)
+    integer(ik), intent(in) :: frame
+    type(dft_room), intent(in) :: room
+    real(dp), intent(inout) :: doubled(2, 0:self%count - 1)
+    integer(ik) :: first, count
+
+    first = frame*self%frames%outputs
+    count = min(self%frames%outputs, self%count - first)
+    call frame_spectrum(self%frames, signal, task%n, task%boundary, -self%overhang, frame, room)
+    call sum_modes(self%near, task%variant, 0_ik, self%frames%length/2, self%near_gains, room, 0_ik, room%gains%z)
+    call interpolate(self%interpolator, task%variant, coarse, first, count, room%gains%r)
+    call extend(signal, task%n, task%boundary, first - self%overhang, count, room%modes%r)
+    call interleave(room%modes%r, room%grid%r(self%near%start:), room%gains%r, doubled(1, first))
+
+  contains
+
+    pure subroutine interleave(samples, near, far, pairs)
+      real(dp), intent(in) :: samples(count), near(count), far(count)
+      real(dp), intent(out) :: pairs(2, count)
+      integer(ik) :: i
+
+      do i = 1, count
+        pairs(1, i) = samples(i)
+        pairs(2, i) = near(i) + far(i)
+      end do
+    end subroutine interleave
+  end subroutine double_frame
+end module fortcwt_half_samples

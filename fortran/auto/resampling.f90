@@ -1,0 +1,220 @@
+!> Moves narrow-band sequences between a coarse grid and one a power of two finer.
+!>
+!> As in a non-uniform FFT, the kernel need not be flat: the caller divides the band by the kernel's
+!> spectrum, so the only error is the kernel's aliasing. A Kaiser-Bessel kernel is best where the
+!> band fills much of the coarse grid, and a B-spline is shorter where it fills little.
+module fortcwt_resampling
+  use fortcwt_kinds, only: dp, ik, two_pi
+  use fortcwt_bsplines, only: spline_weights
+  use fortcwt_kernel_constants, only: most_taps
+  use fortcwt_kernels, only: dot, exponentiate, upsample
+  use fortcwt_memory, only: claim, pool
+  use fortcwt_numbers, only: copy
+  implicit none
+  private
+  public :: aliasing, divide_by_kernel, create_interpolator, create_decimator, interpolate, decimate, grid_points
+
+  integer, parameter, public :: most_doublings = 8
+  !> Coarse grids start this many points before position 0.
+  integer(ik), parameter, public :: grid_lead = most_taps/2 - 1
+
+  type, public :: kernel
+    integer(ik) :: taps = 0
+    !> The Kaiser-Bessel beta, or 0 for the B-spline.
+    real(dp) :: beta = 0
+  end type kernel
+
+  type, public :: resampler
+    type(kernel) :: shape
+    integer(ik) :: ratio = 1, parts = 1
+    real(dp), pointer :: weights(:) => null()
+  end type resampler
+
+  !> interpolate works in blocks, and may read this many points too many.
+  integer(ik), parameter :: largest_block = 32
+
+contains
+
+  !> The coarse points that interpolating count values reads, from point -grid_lead.
+  pure integer(ik) function grid_points(count, ratio)
+    integer(ik), intent(in) :: count, ratio
+    grid_points = count
+    if (ratio > 1) grid_points = count/ratio + most_taps + largest_block
+  end function grid_points
+
+  !> The relative error on a tone of theta radians per coarse point, up to pi.
+  pure real(dp) function aliasing(shape, theta)
+    type(kernel), intent(in) :: shape
+    real(dp), intent(in) :: theta
+    real(dp) :: image
+
+    if (shape%beta > 0) then
+      image = shape%beta**2 - (shape%taps*(two_pi - theta)/2)**2
+      if (image > 0) then
+        image = sinh(sqrt(image))/sqrt(image)
+      else
+        image = 1/sqrt(1 - image)
+      end if
+      aliasing = sqrt(max(shape%beta**2 - (shape%taps*theta/2)**2, 1.0_dp))
+      aliasing = (image + 0.2_dp)*aliasing/sinh(aliasing)
+    else
+      aliasing = 2.5_dp*(theta/(two_pi - theta))**shape%taps
+    end if
+  end function aliasing
+
+  !> Divides gains by the kernel's spectrum, at theta = (first + i) spacing for i from 0.
+  pure subroutine divide_by_kernel(shape, variant, first, spacing, count, gains)
+    type(kernel), intent(in) :: shape
+    integer, intent(in) :: variant
+    real(dp), intent(in) :: first, spacing
+    integer(ik), intent(in) :: count
+    complex(dp), intent(inout) :: gains(0:count - 1)
+    integer(ik), parameter :: batch = 256
+    real(dp) :: half(batch), root(batch), factor(batch)
+    integer(ik) :: at, n
+    integer :: i
+
+    do at = 0, count - 1, batch
+      n = min(batch, count - at)
+      do i = 1, int(n)
+        half(i) = (first + real(at, dp) + (i - 1))*(spacing/2)
+      end do
+      if (shape%beta > 0) then
+        root(:n) = sqrt(max(shape%beta**2 - (shape%taps*half(:n))**2, 1.0_dp))
+        factor(:n) = root(:n)
+        call exponentiate(variant, n, factor)
+        factor(:n) = 2*root(:n)*factor(:n)/(shape%taps*(factor(:n)**2 - 1))
+      else
+        half(:n) = max(abs(half(:n)), 1.0e-30_dp)
+        factor(:n) = (half(:n)/sin(half(:n)))**int(shape%taps)
+      end if
+      gains(at:at + n - 1) = cmplx(factor(:n)*real(gains(at:at + n - 1), dp), factor(:n)*aimag(gains(at:at + n - 1)), dp)
+    end do
+  end subroutine divide_by_kernel
+
+  !> The kernel's weights on its taps, for a position a fraction past the middle one.
+  pure subroutine tap_weights(shape, fraction, weights)
+    type(kernel), intent(in) :: shape
+    real(dp), intent(in) :: fraction
+    real(dp), intent(out) :: weights(0:shape%taps - 1)
+    real(dp) :: quarter_square(0:most_taps - 1), series(0:most_taps - 1), distance
+    integer :: t, k
+
+    if (shape%beta <= 0) then
+      call spline_weights(fraction, weights)
+      return
+    end if
+    quarter_square = 0
+    do t = 0, int(shape%taps) - 1
+      distance = (fraction + (shape%taps/2 - 1 - t))/(shape%taps/2)
+      quarter_square(t) = shape%beta**2*(1 - distance**2)/4
+    end do
+    ! The power series of the Bessel function I0.
+    series = 1
+    do k = int(shape%beta) + 20, 1, -1
+      series = 1 + series*quarter_square*(1.0_dp/k**2)
+    end do
+    weights = series(:shape%taps - 1)
+  end subroutine tap_weights
+
+  !> With alternating set, the band lies around the fine grid's Nyquist wavenumber, not around 0.
+  subroutine create_interpolator(self, shape, ratio, parts, alternating, memory)
+    type(resampler), intent(out) :: self
+    type(kernel), intent(in) :: shape
+    integer(ik), intent(in) :: ratio, parts
+    logical, intent(in) :: alternating
+    type(pool), intent(inout) :: memory
+    real(dp) :: weights(0:shape%taps - 1)
+    integer(ik) :: pattern, phase, i
+
+    self%shape = shape
+    self%ratio = ratio
+    self%parts = parts
+    if (ratio == 1) return
+    pattern = max(8_ik, parts*ratio)
+    call claim(memory, self%weights, 0_ik, pattern*shape%taps - 1)
+    if (memory%failed) return
+    do i = 0, pattern - 1
+      phase = mod(i/parts, ratio)
+      if (mod(i, parts) == 0) call tap_weights(shape, real(phase, dp)/ratio, weights)
+      self%weights(i::pattern) = merge(-1, 1, alternating .and. btest(phase, 0))*weights
+    end do
+  end subroutine create_interpolator
+
+  !> count fine values from fine position first, which is a multiple of the ratio.
+  subroutine interpolate(self, variant, grid, first, count, fine)
+    type(resampler), intent(in) :: self
+    integer, intent(in) :: variant
+    !> From point -grid_lead, or from 0 if the ratio is 1.
+    real(dp), intent(in) :: grid(self%parts, 0:*)
+    integer(ik), intent(in) :: first, count
+    real(dp), intent(out) :: fine(self%parts*count)
+    real(dp) :: last_block(16*2**most_doublings)
+    integer(ik) :: span, block_points, points, at
+
+    if (self%ratio == 1) then
+      call copy(self%parts*count, grid(1, first), fine)
+      return
+    end if
+    span = self%parts*self%ratio
+    block_points = max(8_ik, 64/span)
+    points = count/(self%ratio*block_points)*block_points
+    at = first/self%ratio + grid_lead + 1 - self%shape%taps/2
+    call upsample(variant, points, self%parts, self%ratio, self%shape%taps, self%weights, grid(1, at), fine)
+    if (points*self%ratio == count) return
+    call upsample(variant, block_points, self%parts, self%ratio, self%shape%taps, self%weights, grid(1, at + points), last_block)
+    fine(points*span + 1:) = last_block(:self%parts*count - points*span)
+  end subroutine interpolate
+
+  !> The transpose of an interpolator of real values.
+  subroutine create_decimator(self, shape, ratio, alternating, memory)
+    type(resampler), intent(out) :: self
+    type(kernel), intent(in) :: shape
+    integer(ik), intent(in) :: ratio
+    logical, intent(in) :: alternating
+    type(pool), intent(inout) :: memory
+    real(dp) :: weights(0:shape%taps - 1)
+    integer(ik) :: phase
+
+    self%shape = shape
+    self%ratio = ratio
+    if (ratio == 1) return
+    call claim(memory, self%weights, 0_ik, ratio*shape%taps - 1)
+    if (memory%failed) return
+    do phase = 0, ratio - 1
+      call tap_weights(shape, real(phase, dp)/ratio, weights)
+      self%weights(phase::ratio) = merge(-1, 1, alternating .and. btest(phase, 0))*weights(shape%taps - 1:0:-1)
+    end do
+  end subroutine create_decimator
+
+  !> Spreads n samples, zero beyond their ends, on the coarse points first to last.
+  subroutine decimate(self, variant, n, signal, first, last, coarse)
+    type(resampler), intent(in) :: self
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: n, first, last
+    real(dp), intent(in) :: signal(0:n - 1)
+    complex(dp), intent(out) :: coarse(first:last)
+
+    if (self%ratio == 1) then
+      coarse = signal(first:last)
+    else
+      call weigh(self%weights)
+    end if
+
+  contains
+
+    subroutine weigh(weights)
+      real(dp), intent(in) :: weights(0:*)
+      integer(ik) :: j, start, low, high
+      real(dp) :: total
+
+      do j = first, last
+        start = (j - self%shape%taps/2)*self%ratio
+        low = max(start, 0_ik)
+        high = min(start + self%shape%taps*self%ratio, n)
+        call dot(variant, high - low, weights(low - start), signal(low), total)
+        coarse(j) = total
+      end do
+    end subroutine weigh
+  end subroutine decimate
+end module fortcwt_resampling

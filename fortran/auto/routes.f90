@@ -1,0 +1,311 @@
+!> Chooses how the default method computes each row: the cheapest route that keeps within tol.
+!> docs/method.md explains the routes and the error budget.
+module fortcwt_routes
+  use fortcwt_kinds, only: dp, ik, pi, two_pi
+  use fortcwt_boundaries, only: natural_period, zero
+  use fortcwt_constants, only: band_at, reach_at
+  use fortcwt_fftw, only: smooth_size
+  use fortcwt_frames, only: frame_layout, frame_set
+  use fortcwt_gains, only: highest_wavenumber, is_unresolved, mode_range, step_reach
+  use fortcwt_kernel_constants, only: most_taps
+  use fortcwt_partial_dft, only: fft_cost, partial_dft_cost, series
+  use fortcwt_problem, only: problem
+  use fortcwt_resampling, only: aliasing, grid_lead, grid_points, kernel, most_doublings
+  use fortcwt_shapes, only: decades
+  implicit none
+  private
+  public :: is_worth_routing, set_budget, choose_route, source_frames, source_period, leg_series
+
+  !> Sources 1 to frame_sources are frames: each length at rate 1, then each at rate 2.
+  !> The rest are bands of the whole signal, on ever longer periods if the boundary is zero.
+  integer(ik), parameter :: frame_lengths(3) = (/1024, 4096, 16384/)
+  integer, parameter, public :: frame_sources = 2*size(frame_lengths), sources = frame_sources + 12
+  integer, parameter, public :: most_kernels = 6
+
+  !> Modes of a source, times gains, summed on a coarse grid and interpolated.
+  type, public :: leg
+    !> 0 if the row has no such leg.
+    integer :: source = 0
+    !> The grid is 2**doublings times coarser than the kept positions.
+    integer :: doublings = 0, kernel = 1
+    integer(ik) :: first = 0, last = -1
+    !> For frames, how far the kernel reaches.
+    integer(ik) :: margin = 0
+    real(dp) :: cost = huge(1.0_dp)/4
+  end type leg
+
+  integer, parameter, public :: in_frames = 1, in_band = 2
+
+  !> With no leg, the row goes to the FFT method. With both, a step from wavenumber 0 to split
+  !> gives the band what lies below, and the frames the rest.
+  type, public :: route
+    type(leg) :: legs(2)
+    real(dp) :: split = 0
+  end type route
+
+  type, public :: error_budget
+    !> What each source of error may add, relative to the row, and the steps that keep within it.
+    real(dp) :: level = 0, sharpness = 0
+    !> The kernels, shortest first. Each serves up to a scale, per coarse point, for the wavelet's
+    !> spectrum, and up to a wavenumber for a flat one.
+    integer :: kernel_count = 0
+    type(kernel) :: kernels(most_kernels)
+    real(dp) :: scale_limits(most_kernels) = 0, flat_limits(most_kernels) = 0
+    !> The rows that Nyquist cuts, which share the cost of doubling the rate.
+    integer :: cut_rows = 0
+  end type error_budget
+
+  !> Nanoseconds, like fft_cost: for a mode's product, and for working out its gain.
+  real(dp), parameter :: product_cost = 0.6_dp, gain_cost = 4
+
+contains
+
+  !> Short signals are quickest by plain FFTs, and only those reach tolerances near rounding.
+  pure logical function is_worth_routing(task)
+    type(problem), intent(in) :: task
+    is_worth_routing = task%n >= merge(256, 768, task%boundary == zero) .and. task%tol >= 1.0e-13_dp
+  end function is_worth_routing
+
+  pure function set_budget(task) result(budget)
+    type(problem), intent(in) :: task
+    type(error_budget) :: budget
+    real(dp) :: beta
+    integer(ik) :: taps
+    integer :: row
+
+    budget%level = min(task%tol, 1.0e-2_dp)/10
+    budget%sharpness = sqrt(-log(budget%level))
+    beta = 4.5_dp - log(budget%level)
+    do taps = 4, most_taps, 2
+      ! A Kaiser-Bessel kernel keeps the images out up to a wavenumber of 2 pi - 2 beta / taps.
+      if (two_pi - 2*beta/taps > 2.8_dp .or. budget%kernel_count == most_kernels) exit
+      if (two_pi - 2*beta/taps > 0.3_dp) then
+        call add_kernel(task, budget, kernel(taps, beta))
+      else if (taps <= 8) then
+        call add_kernel(task, budget, kernel(taps, 0))
+      end if
+    end do
+    do row = 1, task%rows
+      if (highest_wavenumber(task, row, budget%level) > pi) budget%cut_rows = budget%cut_rows + 1
+    end do
+  end function set_budget
+
+  pure subroutine add_kernel(task, budget, shape)
+    type(problem), intent(in) :: task
+    type(error_budget), intent(inout) :: budget
+    type(kernel), intent(in) :: shape
+    real(dp) :: share, limit
+    integer :: d
+
+    ! Between the edges of two decades lies at most the share of the norm that the inner one leaves.
+    limit = huge(limit)
+    do d = 1, decades
+      share = 10.0_dp**(1 - d)
+      if (share < budget%level) exit
+      limit = min(limit, widest_tone(shape, 3*budget%level/share)/maxval(abs(task%wavelet%band(:, d))))
+    end do
+    budget%kernel_count = budget%kernel_count + 1
+    budget%kernels(budget%kernel_count) = shape
+    budget%scale_limits(budget%kernel_count) = limit
+    budget%flat_limits(budget%kernel_count) = widest_tone(shape, budget%level)
+  end subroutine add_kernel
+
+  !> The highest wavenumber, per coarse point, on which a kernel aliases no more than allowed.
+  pure real(dp) function widest_tone(shape, allowed) result(theta)
+    type(kernel), intent(in) :: shape
+    real(dp), intent(in) :: allowed
+    real(dp) :: step
+
+    theta = 0
+    step = pi/2
+    do while (step > max(theta/64, 1.0e-5_dp))
+      if (aliasing(shape, theta + step) <= allowed) theta = theta + step
+      step = step/2
+    end do
+  end function widest_tone
+
+  !> The frames of a source, for a kernel of the given margin.
+  pure function source_frames(task, source, margin, doublings) result(frames)
+    type(problem), intent(in) :: task
+    integer, intent(in) :: source, doublings
+    integer(ik), intent(in) :: margin
+    type(frame_set) :: frames
+
+    frames = frame_layout(frame_lengths(mod(source - 1, size(frame_lengths)) + 1), margin, &
+                          1_ik + (source - 1)/size(frame_lengths), task%hop, task%positions, 2_ik**doublings)
+  end function source_frames
+
+  !> The period of a band source.
+  pure integer(ik) function source_period(task, source)
+    type(problem), intent(in) :: task
+    integer, intent(in) :: source
+
+    source_period = natural_period(task%n, task%boundary)
+    if (task%boundary == zero) source_period = smooth_size(task%n + task%n/8)*4_ik**(source - frame_sources - 1)
+  end function source_period
+
+  !> The sum that gives a leg's coarse grid, for so many outputs of a period.
+  pure type(series) function leg_series(task, period, outputs, doublings, first, last)
+    type(problem), intent(in) :: task
+    integer(ik), intent(in) :: period, outputs, first, last
+    integer, intent(in) :: doublings
+    integer(ik) :: ratio
+
+    ratio = 2_ik**doublings
+    leg_series = series(period, merge(task%hop*ratio, period, outputs > 1), first, last, merge(-grid_lead, 0_ik, ratio > 1), &
+                        grid_points(outputs, ratio), task%parts)
+  end function leg_series
+
+  !> With may_split, a wavelet whose long tail comes from wavenumber 0 alone may take both legs.
+  pure function choose_route(task, budget, row, may_split) result(best)
+    type(problem), intent(in) :: task
+    type(error_budget), intent(in) :: budget
+    integer, intent(in) :: row
+    logical, intent(in) :: may_split
+    type(route) :: best, candidate, none
+    real(dp) :: least, reach, taper, core
+    integer(ik) :: margin
+    integer :: length, source
+
+    ! Rows far wider than a padded record, like unresolved ones, are small beside the wavelet's norm.
+    if (is_unresolved(task, row)) return
+    if (task%boundary == zero .and. task%n*task%scales(row) < task%wavelet%scale_per_wavenumber(1)) return
+    least = plain_cost(task, budget, row)
+    reach = reach_at(task%wavelet, budget%level)/task%scales(row)
+    core = reach_at(task%wavelet, 1.0e-3_dp)/task%scales(row)
+
+    candidate%legs(in_band) = band_leg(task, budget, row, reach, pi)
+    call prefer(candidate, best, least)
+    do length = 1, size(frame_lengths)
+      source = length
+      taper = 0
+      if (highest_wavenumber(task, row, budget%level) > pi) then
+        source = length + size(frame_lengths)
+        taper = step_reach(pi, budget%sharpness)
+      end if
+      margin = frame_lengths(length)/6
+      candidate = none
+      if (reach + taper <= margin) then
+        candidate%legs(in_frames) = frames_leg(task, budget, row, source, ceiling(reach + taper, ik))
+      else if (may_split .and. reach > 5*core .and. 2*core + taper < margin/2) then
+        candidate%split = step_reach(margin - 2*core - taper, budget%sharpness)
+        if (candidate%split > min(pi, highest_wavenumber(task, row, budget%level))/2) cycle
+        candidate%legs(in_frames) = frames_leg(task, budget, row, source, margin)
+        candidate%legs(in_band) = band_leg(task, budget, row, reach + margin, candidate%split)
+        if (candidate%legs(in_band)%source == 0) cycle
+      end if
+      call prefer(candidate, best, least)
+    end do
+  end function choose_route
+
+  pure subroutine prefer(candidate, best, least)
+    type(route), intent(in) :: candidate
+    type(route), intent(inout) :: best
+    real(dp), intent(inout) :: least
+    real(dp) :: cost
+
+    if (all(candidate%legs%source == 0)) return
+    cost = sum(candidate%legs%cost, candidate%legs%source > 0)
+    if (cost >= least) return
+    best = candidate
+    least = cost
+  end subroutine prefer
+
+  !> The FFT method's cost, with an eighth of the forward transform.
+  pure real(dp) function plain_cost(task, budget, row)
+    type(problem), intent(in) :: task
+    type(error_budget), intent(in) :: budget
+    integer, intent(in) :: row
+    integer(ik) :: period, first, last
+
+    period = natural_period(task%n, task%boundary)
+    if (task%boundary == zero) period = smooth_size(period)
+    call mode_range(task, row, period, period/2, budget%level, first, last)
+    plain_cost = 1.1_dp*fft_cost(period, task%parts) + (product_cost + gain_cost)*(last - first) + 0.3_dp*task%positions
+    if (task%boundary == zero) plain_cost = plain_cost + 3*gain_cost*period
+  end function plain_cost
+
+  !> A leg over the whole signal, for the wavenumbers below a limit.
+  pure type(leg) function band_leg(task, budget, row, reach, limit) result(best)
+    type(problem), intent(in) :: task
+    type(error_budget), intent(in) :: budget
+    integer, intent(in) :: row
+    real(dp), intent(in) :: reach, limit
+    integer(ik) :: period, first, last
+    real(dp) :: bulk(2)
+    integer :: source
+
+    source = frame_sources + 1
+    if (task%boundary == zero) then
+      if (limit >= pi .and. highest_wavenumber(task, row, budget%level) > pi) return
+      do while (source_period(task, source) < task%n + reach)
+        source = source + 1
+        if (source > sources) return
+      end do
+    end if
+    period = source_period(task, source)
+    call mode_range(task, row, period, min(period/2, ceiling(limit*period/two_pi, ik)), budget%level, first, last)
+    ! With few modes under the peak, the wavelet's spectrum says little about where the row's lies.
+    bulk = band_at(task%wavelet, 0.1_dp)*task%scales(row)*period/two_pi
+    best = cheapest_grid(task, budget, row, period, task%positions, first, last, &
+                         limit < pi .or. (bulk(2) - bulk(1))/(3 - task%parts) < 6)
+    best%source = source
+    best%cost = best%cost + gain_cost*(last - first)
+    if (8*max(-first, last) > period) best%cost = best%cost + min(fft_cost(period, 2_ik), 4*fft_cost(smooth_size(task%n), 2_ik))/8
+  end function band_leg
+
+  pure type(leg) function frames_leg(task, budget, row, source, margin) result(best)
+    type(problem), intent(in) :: task
+    type(error_budget), intent(in) :: budget
+    integer, intent(in) :: row, source
+    integer(ik), intent(in) :: margin
+    real(dp), parameter :: doubling_cost = 20, rows_in_a_set = 12, set_up_cost = 1.0e5_dp
+    type(frame_set) :: frames
+    integer(ik) :: first, last
+
+    frames = source_frames(task, source, margin, 0)
+    call mode_range(task, row, frames%length, frames%rate*frames%length/2 - 1, budget%level, first, last)
+    best = cheapest_grid(task, budget, row, frames%length, frames%outputs, first, last, .false.)
+    best%source = source
+    best%margin = margin
+    best%cost = frames%count*best%cost + gain_cost*(last - first) &
+                + (frames%count*1.3_dp*fft_cost(frames%rate*frames%length, 1_ik) + set_up_cost)/rows_in_a_set
+    if (frames%rate == 2) best%cost = best%cost + (doubling_cost*task%n + 4*set_up_cost)/budget%cut_rows
+  end function frames_leg
+
+  !> The coarse grid and the kernel that give so many outputs of one period most cheaply.
+  pure type(leg) function cheapest_grid(task, budget, row, period, outputs, first, last, is_flat) result(best)
+    type(problem), intent(in) :: task
+    type(error_budget), intent(in) :: budget
+    integer, intent(in) :: row
+    integer(ik), intent(in) :: period, outputs, first, last
+    logical, intent(in) :: is_flat
+    real(dp) :: stride, edge, cost
+    integer :: doublings, k
+
+    best%first = first
+    best%last = last
+    do doublings = most_doublings, 0, -1
+      k = 1
+      cost = 0.12_dp*task%parts*outputs
+      if (doublings > 0) then
+        stride = real(task%hop, dp)*2**doublings
+        edge = stride*two_pi*max(-first, last)/period
+        if (edge > pi .or. 32*2**doublings > outputs) cycle
+        do k = 1, budget%kernel_count
+          if (is_flat .and. edge <= budget%flat_limits(k)) exit
+          if (.not. is_flat .and. stride*task%scales(row) <= budget%scale_limits(k)) exit
+        end do
+        if (k > budget%kernel_count) cycle
+        ! Large ratios are a little slower, since their weights crowd the first cache.
+        cost = cost + task%parts*budget%kernels(k)%taps*outputs*(0.025_dp + 2**doublings*2.0e-5_dp)
+      end if
+      cost = cost + partial_dft_cost(leg_series(task, period, outputs, doublings, first, last)) + product_cost*(last - first)
+      if (cost > 2*best%cost) exit
+      if (cost >= best%cost) cycle
+      best%cost = cost
+      best%doublings = doublings
+      best%kernel = k
+    end do
+  end function cheapest_grid
+end module fortcwt_routes

@@ -1,0 +1,14 @@
+!> Kinds and mathematical constants.
+module fortcwt_kinds
+  implicit none
+  private
+
+  integer, parameter, public :: dp = selected_real_kind(15)
+  integer, parameter, public :: sp = selected_real_kind(6)
+  !> Sizes and offsets: a result easily passes 2**31 elements.
+  integer, parameter, public :: ik = selected_int_kind(18)
+
+  real(dp), parameter, public :: pi = 3.14159265358979323846264338327950288_dp
+  real(dp), parameter, public :: two_pi = 2*pi
+  real(dp), parameter, public :: ln2 = 0.693147180559945309417232121458176568_dp
+end module fortcwt_kinds

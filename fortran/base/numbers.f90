@@ -1,0 +1,81 @@
+!> Small numerical helpers with no better home.
+module fortcwt_numbers
+  use fortcwt_kinds, only: dp, ik, two_pi
+  implicit none
+  private
+  public :: is_finite, is_positive, ceiling_ratio, round_up, turn, squared, copy, sort_order
+
+contains
+
+  elemental logical function is_finite(x)
+    real(dp), intent(in) :: x
+    is_finite = abs(x) <= huge(x)
+  end function is_finite
+
+  !> Positive and finite.
+  elemental logical function is_positive(x)
+    real(dp), intent(in) :: x
+    is_positive = x > 0 .and. x <= huge(x)
+  end function is_positive
+
+  elemental integer(ik) function ceiling_ratio(a, b)
+    integer(ik), intent(in) :: a, b
+    ceiling_ratio = a/b
+    if (ceiling_ratio*b < a) ceiling_ratio = ceiling_ratio + 1
+  end function ceiling_ratio
+
+  elemental integer(ik) function round_up(a, multiple)
+    integer(ik), intent(in) :: a, multiple
+    round_up = ceiling_ratio(a, multiple)*multiple
+  end function round_up
+
+  !> exp(2 pi i a / b). Reducing the fraction in integers keeps large phases exact.
+  elemental complex(dp) function turn(a, b)
+    integer(ik), intent(in) :: a, b
+    integer(ik) :: rest
+    real(dp) :: angle
+
+    rest = modulo(a, b)
+    if (2*rest > b) rest = rest - b
+    angle = two_pi*(real(rest, dp)/real(b, dp))
+    turn = cmplx(cos(angle), sin(angle), dp)
+  end function turn
+
+  !> The squared modulus.
+  elemental real(dp) function squared(z)
+    complex(dp), intent(in) :: z
+    squared = real(z, dp)**2 + aimag(z)**2
+  end function squared
+
+  !> Copies between arrays that do not overlap, which the compiler cannot know of pointers.
+  pure subroutine copy(count, from, to)
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: from(count)
+    real(dp), intent(out) :: to(count)
+    to = from
+  end subroutine copy
+
+  !> The indices that put keys in ascending order (Shell's sort).
+  pure subroutine sort_order(keys, order)
+    real(dp), intent(in) :: keys(:)
+    integer(ik), intent(out) :: order(:)
+    integer(ik) :: held
+    integer :: gap, i, j
+
+    do i = 1, size(keys)
+      order(i) = i
+    end do
+    gap = size(keys)
+    do while (gap > 1)
+      gap = max(1, int(gap/2.25_dp))
+      do i = gap + 1, size(keys)
+        held = order(i)
+        do j = i, gap + 1, -gap
+          if (keys(order(j - gap)) <= keys(held)) exit
+          order(j) = order(j - gap)
+        end do
+        order(j) = held
+      end do
+    end do
+  end subroutine sort_order
+end module fortcwt_numbers

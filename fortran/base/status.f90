@@ -1,0 +1,129 @@
+!> The statuses that routines return, and their texts.
+module fortcwt_status
+  implicit none
+  private
+  public :: cwt_message
+
+  integer, parameter, public :: cwt_ok = 0
+  integer, parameter, public :: cwt_out_of_memory = 1
+  integer, parameter, public :: cwt_cancelled = 2
+  integer, parameter, public :: cwt_not_created = 3
+  integer, parameter, public :: cwt_bad_length = 10
+  integer, parameter, public :: cwt_bad_spacing = 11
+  integer, parameter, public :: cwt_bad_scales = 12
+  integer, parameter, public :: cwt_scales_and_frequencies = 13
+  integer, parameter, public :: cwt_scale_out_of_range = 14
+  integer, parameter, public :: cwt_bad_voices = 15
+  integer, parameter, public :: cwt_bad_hop = 16
+  integer, parameter, public :: cwt_bad_tolerance = 17
+  integer, parameter, public :: cwt_bad_threads = 18
+  integer, parameter, public :: cwt_bad_parameter = 19
+  integer, parameter, public :: cwt_misplaced_parameter = 20
+  integer, parameter, public :: cwt_unknown_wavelet = 30
+  integer, parameter, public :: cwt_unknown_method = 31
+  integer, parameter, public :: cwt_unknown_boundary = 32
+  integer, parameter, public :: cwt_unknown_norm = 33
+  integer, parameter, public :: cwt_unknown_quantity = 34
+  integer, parameter, public :: cwt_unknown_formula = 35
+  integer, parameter, public :: cwt_not_finite = 40
+  integer, parameter, public :: cwt_wrong_shape = 41
+  integer, parameter, public :: cwt_wrong_type = 42
+  integer, parameter, public :: cwt_bad_index = 43
+  integer, parameter, public :: cwt_bad_wavelet_parameter = 50
+  integer, parameter, public :: cwt_wavelet_not_finite = 51
+  integer, parameter, public :: cwt_wavelet_vanishes = 52
+  integer, parameter, public :: cwt_wavelet_has_mean = 53
+  integer, parameter, public :: cwt_wavelet_does_not_decay = 54
+  integer, parameter, public :: cwt_above_w_max = 60
+  integer, parameter, public :: cwt_no_second_derivative = 61
+  integer, parameter, public :: cwt_cannot_approximate = 62
+  integer, parameter, public :: cwt_hop_too_coarse = 70
+  integer, parameter, public :: cwt_no_single_integral = 71
+  integer, parameter, public :: cwt_not_converged = 72
+
+contains
+
+  !> The text of a status, padded with blanks.
+  pure function cwt_message(status) result(text)
+    integer, intent(in) :: status
+    character(len=200) :: text
+
+    select case (status)
+    case (cwt_ok)
+      text = "success"
+    case (cwt_out_of_memory)
+      text = "not enough memory"
+    case (cwt_cancelled)
+      text = "the call was cancelled"
+    case (cwt_not_created)
+      text = "the plan or wavelet has not been created, or has been destroyed"
+    case (cwt_bad_length)
+      text = "a signal needs at least 2 samples"
+    case (cwt_bad_spacing)
+      text = "the sample spacing must be positive and finite"
+    case (cwt_bad_scales)
+      text = "scales and frequencies must be positive and finite, and there must be at least one"
+    case (cwt_scales_and_frequencies)
+      text = "give scales or frequencies, not both"
+    case (cwt_scale_out_of_range)
+      text = "each scale times dx must lie between 1e-15 and 1e15: check their units"
+    case (cwt_bad_voices)
+      text = "voices must be a whole number from 1 to 1000000"
+    case (cwt_bad_hop)
+      text = "hop must be at least 1"
+    case (cwt_bad_tolerance)
+      text = "tol must lie between 0 and 1"
+    case (cwt_bad_threads)
+      text = "threads must be at least 1"
+    case (cwt_bad_parameter)
+      text = "w_max must lie between 0.001 and 100, n_d between 1 and 4096, and n_chi between 3 and 4096"
+    case (cwt_misplaced_parameter)
+      text = "w_max belongs to method 'v97', n_d to 'm02' and n_chi to 'a19'"
+    case (cwt_unknown_wavelet)
+      text = "unknown wavelet: the names are 'morlet', 'mexican_hat', 'paul', 'morse', 'cbsw', 'gdw', 'cwgdw' and 'mw'"
+    case (cwt_unknown_method)
+      text = "unknown method: the names are 'auto', 'fft', 'v97', 'm02' and 'a19'"
+    case (cwt_unknown_boundary)
+      text = "unknown boundary: the names are 'symmetric', 'periodic' and 'zero'"
+    case (cwt_unknown_norm)
+      text = "unknown norm: the names are 'l2' and 'amplitude'"
+    case (cwt_unknown_quantity)
+      text = "unknown quantity: the names are 'coefficients', 'power' and 'modulus'"
+    case (cwt_unknown_formula)
+      text = "unknown formula: the names are 'exact' and 'single'"
+    case (cwt_not_finite)
+      text = "the input holds NaN or infinity"
+    case (cwt_wrong_shape)
+      text = "an array's shape does not match the plan"
+    case (cwt_wrong_type)
+      text = "coefficients are complex if the signal or the wavelet is, and otherwise real; power and modulus are real"
+    case (cwt_bad_index)
+      text = "a row, bin or lag is out of range"
+    case (cwt_bad_wavelet_parameter)
+      text = "Morlet needs omega0 from 0.1 to 1000; Paul and DOG a whole order from 1 to 100; "// &
+             "Morse gamma from 0.5 to 50 and beta from 0.5 to 1000"
+    case (cwt_wavelet_not_finite)
+      text = "this is no wavelet: it holds NaN or infinity"
+    case (cwt_wavelet_vanishes)
+      text = "this is no wavelet: it is zero everywhere"
+    case (cwt_wavelet_has_mean)
+      text = "this is no wavelet: its mean is not zero (its Fourier transform must vanish at k = 0)"
+    case (cwt_wavelet_does_not_decay)
+      text = "this is no wavelet: it does not decay, or decays too slowly to tabulate"
+    case (cwt_above_w_max)
+      text = "method 'v97' takes no scale above w_max / dx: raise w_max, or use method 'auto'"
+    case (cwt_no_second_derivative)
+      text = "method 'a19' needs a wavelet with a second derivative: use method 'auto' or 'fft'"
+    case (cwt_cannot_approximate)
+      text = "this method's splines cannot follow the wavelet, which is too rough or too long: use method 'auto' or 'fft'"
+    case (cwt_hop_too_coarse)
+      text = "hop is too coarse to invert: the finest rows are aliased; lower hop, or leave out the finest scales"
+    case (cwt_no_single_integral)
+      text = "formula 'single' needs hop 1, two scales or more, and a wavelet that is even or one-sided: use 'exact'"
+    case (cwt_not_converged)
+      text = "the inverse did not converge: the scales are too sparse for this wavelet; use more voices"
+    case default
+      text = "unknown status"
+    end select
+  end function cwt_message
+end module fortcwt_status

@@ -1,0 +1,97 @@
+!> The one routine behind all twelve of FortranCWT's. Fortran 2003, because its arguments are allocatable.
+module fortcwt_allocating
+  use, intrinsic :: iso_fortran_env, only: error_unit
+  use fortcwt, only: cwt_create_plan, cwt_destroy_plan, cwt_destroy_wavelet, cwt_execute, cwt_message, cwt_named_wavelet, &
+                     cwt_ok, cwt_options, cwt_out_of_memory, cwt_plan, cwt_unknown_wavelet, cwt_wavelet, cwt_wrong_type
+  use fortcwt_kinds, only: dp, ik
+  use fortcwt_legacy, only: grid_scale, paper_grid, scale_grid, short_name
+  implicit none
+  private
+  public :: legacy_transform
+
+contains
+
+  !> Without a status to set, a failure stops the program, as these routines' callers expect.
+  subroutine legacy_transform(method, boundary, signal, n, length, voices, name, scales, count, real_part, imaginary_part, status)
+    character(len=*), intent(in) :: method, boundary, name
+    integer, intent(in) :: n, voices
+    real(dp), intent(in) :: signal(n), length
+    real(dp), allocatable, intent(out) :: scales(:), real_part(:, :)
+    integer, intent(out) :: count
+    real(dp), allocatable, intent(out), optional :: imaginary_part(:, :)
+    integer, intent(out), optional :: status
+    type(cwt_wavelet) :: wavelet
+    type(cwt_plan) :: plan
+    type(scale_grid) :: grid
+    integer :: outcome, i
+
+    call cwt_named_wavelet(wavelet, short_name(name), outcome)
+    if (outcome == cwt_ok .and. (short_name(name) == "mw" .neqv. present(imaginary_part))) outcome = cwt_wrong_type
+    if (outcome == cwt_ok) call paper_grid(method, wavelet, int(n, ik), length, voices, grid, outcome)
+    if (outcome == cwt_ok) then
+      allocate (scales(0:grid%count - 1), real_part(0:grid%count - 1, 0:n - 1), stat=outcome)
+      if (outcome == 0 .and. present(imaginary_part)) allocate (imaginary_part(0:grid%count - 1, 0:n - 1), stat=outcome)
+      outcome = merge(cwt_ok, cwt_out_of_memory, outcome == 0)
+    end if
+    if (outcome == cwt_ok .and. grid%count > 0) then
+      scales(:) = grid_scale(grid, [(i, i=0, grid%count - 1)])
+      call cwt_create_plan(plan, n, wavelet, outcome, cwt_options(dx=length/n, method=method, boundary=boundary), scales)
+      if (outcome == cwt_ok) call fill(plan, signal, real_part, imaginary_part, outcome)
+    end if
+    call cwt_destroy_plan(plan)
+    call cwt_destroy_wavelet(wavelet)
+
+    count = merge(grid%count, 0, outcome == cwt_ok)
+    if (present(status)) status = outcome
+    if (outcome == cwt_ok) return
+    if (allocated(scales)) deallocate (scales)
+    if (allocated(real_part)) deallocate (real_part)
+    if (present(imaginary_part)) then
+      if (allocated(imaginary_part)) deallocate (imaginary_part)
+    end if
+    if (present(status)) return
+    if (outcome == cwt_unknown_wavelet .or. outcome == cwt_wrong_type) then
+      write (error_unit, "(3a)") "fortcwt: no wavelet '", trim(name), &
+        "' here: r routines take cbsw, gdw or cwgdw, and c routines mw"
+    else
+      write (error_unit, "(2a)") "fortcwt: ", trim(cwt_message(outcome))
+    end if
+    stop 1
+  end subroutine legacy_transform
+
+  !> These results have the scale first, so rows are made a block at a time and turned.
+  subroutine fill(plan, signal, real_part, imaginary_part, status)
+    type(cwt_plan), intent(in) :: plan
+    real(dp), intent(in) :: signal(:)
+    real(dp), intent(out) :: real_part(:, :)
+    real(dp), intent(out), optional :: imaginary_part(:, :)
+    integer, intent(out) :: status
+    integer, parameter :: block_rows = 16
+    real(dp), allocatable :: reals(:, :)
+    complex(dp), allocatable :: complexes(:, :)
+    integer :: first, rows, i
+
+    if (present(imaginary_part)) then
+      allocate (complexes(size(signal), block_rows), stat=status)
+    else
+      allocate (reals(size(signal), block_rows), stat=status)
+    end if
+    status = merge(cwt_ok, cwt_out_of_memory, status == 0)
+    do first = 1, size(real_part, 1), block_rows
+      if (status /= cwt_ok) return
+      rows = min(block_rows, size(real_part, 1) - first + 1)
+      if (present(imaginary_part)) then
+        call cwt_execute(plan, signal, complexes(:, :rows), status, first)
+        do i = 1, size(signal)
+          real_part(first:first + rows - 1, i) = real(complexes(i, :rows), dp)
+          imaginary_part(first:first + rows - 1, i) = aimag(complexes(i, :rows))
+        end do
+      else
+        call cwt_execute(plan, signal, reals(:, :rows), status, first)
+        do i = 1, size(signal)
+          real_part(first:first + rows - 1, i) = reals(i, :rows)
+        end do
+      end if
+    end do
+  end subroutine fill
+end module fortcwt_allocating

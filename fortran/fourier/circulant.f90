@@ -1,0 +1,200 @@
+!> Each row as a circular convolution over one period, exact for the plan's boundary.
+!>
+!> A periodic or symmetric record has a period of its own. For the zero boundary the paper pads
+!> with chi / w zeros, up to 20 N. About N are enough, given gains whose kernel is the true one at
+!> the lags below N, the only ones that the record meets. The FFT method and the inverse use these.
+module fortcwt_circulant
+  use fortcwt_kinds, only: dp, ik, pi
+  use fortcwt_boundaries, only: natural_period, zero
+  use fortcwt_constants, only: reach_at
+  use fortcwt_fftw, only: backward, fft, fft_store, forward, plan_fft, run_fft, smooth_size
+  use fortcwt_gains, only: falling_step, highest_wavenumber, mode_range, sample_gains, share_ends, step_reach
+  use fortcwt_memory, only: claim, pool
+  use fortcwt_partial_dft, only: dft_room
+  use fortcwt_problem, only: problem
+  use fortcwt_shapes, only: psi
+  use fortcwt_sinc, only: nyquist_cut
+  implicit none
+  private
+  public :: create_circulant, circulant_modes, circulant_gains
+
+  integer, parameter :: most_doublings = 40
+
+  type, public :: circulant
+    integer(ik) :: period = 0
+    !> For the zero boundary: the cut at Nyquist on modes 0 to period, and plans that take a kernel
+    !> to this period's modes, and the modes of 2**j periods to a kernel.
+    real(dp), pointer :: cut(:) => null()
+    type(fft) :: to_modes, to_kernel(most_doublings)
+  end type circulant
+
+  !> Ways to a row's gains, besides a number of doublings of the period that hold its cut kernel.
+  integer, parameter :: from_response = -2, from_samples = -1
+  real(dp), parameter :: negligible = 1.0e-15_dp, sharpness = 6
+
+contains
+
+  !> Prepares the rows for which wanted is true, and adds what they need to the room.
+  subroutine create_circulant(self, task, wanted, room, memory, ffts)
+    type(circulant), intent(out) :: self
+    type(problem), intent(in) :: task
+    logical, intent(in) :: wanted(:)
+    type(dft_room), intent(inout) :: room
+    type(pool), intent(inout) :: memory
+    type(fft_store), intent(inout) :: ffts
+    real(dp) :: margin
+    integer(ik) :: first, last, m
+    integer :: row, way
+
+    self%period = natural_period(task%n, task%boundary)
+    if (task%boundary == zero) then
+      margin = 0
+      do row = 1, task%rows
+        if (wanted(row) .and. is_cut(task, row)) margin = max(margin, cut_reach(task, row))
+      end do
+      self%period = smooth_size(2*(task%n + ceiling(min(margin, max(task%n/2.0_dp, 128.0_dp)), ik)))
+    end if
+
+    do row = 1, task%rows
+      if (.not. wanted(row)) cycle
+      call circulant_modes(self, task, row, first, last)
+      room%gain_count = max(room%gain_count, last - first + 1)
+      way = way_to_gains(self, task, row)
+      if (way == from_response) cycle
+      if (way > most_doublings) memory%failed = .true.
+      if (memory%failed) return
+      room%mode_count = max(room%mode_count, self%period*2_ik**max(way, 0) + 1)
+      room%grid_count = max(room%grid_count, room%mode_count)
+      if (way /= 0) call plan_fft(ffts, self%period, forward, self%to_modes)
+      if (way > 0) call plan_fft(ffts, self%period*2_ik**way, backward, self%to_kernel(way))
+      if (way == 0 .and. .not. associated(self%cut)) then
+        call claim(memory, self%cut, 0_ik, self%period)
+        if (memory%failed) return
+        do m = 0, self%period
+          self%cut(m) = tapered_cut(m, self%period)
+        end do
+      end if
+    end do
+  end subroutine create_circulant
+
+  pure logical function is_cut(task, row)
+    type(problem), intent(in) :: task
+    integer, intent(in) :: row
+    is_cut = highest_wavenumber(task, row, negligible) > pi
+  end function is_cut
+
+  pure real(dp) function cut_reach(task, row)
+    type(problem), intent(in) :: task
+    integer, intent(in) :: row
+    cut_reach = reach_at(task%wavelet, negligible)/task%scales(row) + step_reach(pi, sharpness)
+  end function cut_reach
+
+  !> The cut, times a step that ends the response smoothly by twice Nyquist.
+  pure real(dp) function tapered_cut(m, period)
+    integer(ik), intent(in) :: m, period
+    tapered_cut = nyquist_cut(m, period)*falling_step(real(2*m - period, dp)/period, sharpness)
+  end function tapered_cut
+
+  pure integer function way_to_gains(self, task, row) result(way)
+    type(circulant), intent(in) :: self
+    type(problem), intent(in) :: task
+    integer, intent(in) :: row
+
+    way = from_response
+    if (task%boundary /= zero) return
+    if (is_cut(task, row)) then
+      do way = 0, most_doublings
+        if (2*(task%n + cut_reach(task, row)) <= self%period*2.0_dp**way) exit
+      end do
+    else if (reach_at(task%wavelet, negligible)/task%scales(row) > self%period - task%n) then
+      way = from_samples
+    end if
+  end function way_to_gains
+
+  !> The modes on which a row's gains are not negligible.
+  pure subroutine circulant_modes(self, task, row, first, last)
+    type(circulant), intent(in) :: self
+    type(problem), intent(in) :: task
+    integer, intent(in) :: row
+    integer(ik), intent(out) :: first, last
+
+    last = self%period/2
+    first = merge(-last, 0_ik, task%parts == 2)
+    if (way_to_gains(self, task, row) == from_response) then
+      call mode_range(task, row, self%period, self%period/2, negligible/100, first, last)
+    end if
+  end subroutine circulant_modes
+
+  !> The gains on the modes that circulant_modes names. It overwrites the room's modes and grid.
+  subroutine circulant_gains(self, task, row, first, last, room, gains)
+    type(circulant), intent(in) :: self
+    type(problem), intent(in) :: task
+    integer, intent(in) :: row
+    integer(ik), intent(in) :: first, last
+    type(dft_room), intent(in) :: room
+    complex(dp), intent(out) :: gains(first:last)
+    integer(ik) :: m
+    integer :: way
+
+    way = way_to_gains(self, task, row)
+    if (way == from_response) then
+      call sample_gains(task, row, self%period, first, last, gains)
+    else
+      if (way == 0) then
+        call cut_gains(self, task, row, self%period, room%modes%z, room%grid%z)
+      else
+        call find_kernel(self, task, row, way, room)
+        call run_fft(self%to_modes, room%modes%z, room%grid%z)
+      end if
+      do m = first, last
+        gains(m) = room%grid%z(merge(m, m + self%period, m >= 0))
+      end do
+    end if
+    call share_ends(task%parts, self%period, first, last, gains)
+  end subroutine circulant_gains
+
+  !> A period of gains for a row that Nyquist cuts. Mode m also stands for mode m - period.
+  subroutine cut_gains(self, task, row, period, scratch, gains)
+    type(circulant), intent(in) :: self
+    type(problem), intent(in) :: task
+    integer, intent(in) :: row
+    integer(ik), intent(in) :: period
+    complex(dp), intent(out) :: scratch(0:period - 1), gains(0:period - 1)
+    integer(ik) :: m
+
+    call sample_gains(task, row, period, 0_ik, period - 1, gains)
+    call sample_gains(task, row, period, -period, -1_ik, scratch)
+    do m = 0, period - 1
+      if (period == self%period) then
+        gains(m) = gains(m)*self%cut(m) + scratch(m)*self%cut(period - m)
+      else
+        gains(m) = gains(m)*tapered_cut(m, period) + scratch(m)*tapered_cut(period - m, period)
+      end if
+    end do
+  end subroutine cut_gains
+
+  !> Leaves in the room's modes one period of a wide row's kernel, over the period.
+  subroutine find_kernel(self, task, row, way, room)
+    type(circulant), intent(in) :: self
+    type(problem), intent(in) :: task
+    integer, intent(in) :: row, way
+    type(dft_room), intent(in) :: room
+    integer(ik) :: longer, lag
+    complex(dp) :: tap
+
+    longer = self%period*2_ik**max(way, 0)
+    if (way > 0) then
+      call cut_gains(self, task, row, longer, room%grid%z, room%modes%z)
+      call run_fft(self%to_kernel(way), room%modes%z, room%grid%z)
+    end if
+    room%modes%z(task%n:self%period - task%n) = 0
+    do lag = 1 - task%n, task%n - 1
+      if (way > 0) then
+        tap = room%grid%z(modulo(lag, longer))
+      else
+        tap = task%factors(row)*task%scales(row)*psi(task%wavelet, task%scales(row)*lag)
+      end if
+      room%modes%z(merge(lag, lag + self%period, lag >= 0)) = tap/self%period
+    end do
+  end subroutine find_kernel
+end module fortcwt_circulant

@@ -1,0 +1,290 @@
+!> Part of a Fourier series: y(j) = sum over a band of modes m of x(m) exp(2 pi i m j stride / period).
+!>
+!> Where stride divides the period into a quick length, this is one FFT of the modes, folded.
+!> Otherwise it is Bluestein's chirp transform, whose cost depends on the band and the points
+!> wanted, but not on the period. So prime lengths and long zero paddings cost little.
+module fortcwt_partial_dft
+  use fortcwt_kinds, only: dp, ik, ln2
+  use fortcwt_fftw, only: backward, fft, fft_store, forward, is_smooth, plan_fft, real_backward, run_fft, &
+                          run_real_fft, smooth_size
+  use fortcwt_kernels, only: add_products
+  use fortcwt_memory, only: buffer, claim, pool, release
+  use fortcwt_numbers, only: turn
+  implicit none
+  private
+  public :: fft_cost, partial_dft_cost, create_partial_dft, make_room, claim_room, sum_modes
+
+  !> What is summed, and where.
+  type, public :: series
+    integer(ik) :: period = 0, stride = 1
+    integer(ik) :: first_mode = 0, last_mode = -1
+    integer(ik) :: first_point = 0, points = 0
+    !> With one part, the modes are those from 0 up, and the result is twice the real part of y.
+    integer(ik) :: parts = 2
+  end type series
+
+  type, public :: partial_dft
+    type(series) :: of
+    integer(ik) :: length = 0
+    !> Where y(first_point) begins in the reals of the grid.
+    integer(ik) :: start = 0
+    logical :: is_chirped = .false.
+    type(fft) :: there, back
+    complex(dp), pointer :: before(:) => null(), chirp_spectrum(:) => null(), after(:) => null()
+  end type partial_dft
+
+  !> A thread's arrays, and how long its plans need them to be.
+  type, public :: dft_room
+    integer(ik) :: mode_count = 0, grid_count = 0, gain_count = 0
+    type(buffer) :: modes, grid, gains
+  end type dft_room
+
+  !> Room in front of the grid for points below 0, in complex numbers. It keeps the alignment.
+  integer(ik), parameter :: lead = 16
+
+contains
+
+  !> Roughly the nanoseconds that an FFT takes. Only ratios matter: they pick between strategies.
+  pure real(dp) function fft_cost(length, parts)
+    integer(ik), intent(in) :: length, parts
+    real(dp) :: doublings
+
+    doublings = log(real(length*parts, dp))/ln2 - 1
+    ! Each level of cache that the data outgrow slows the passes down.
+    fft_cost = 30 + 0.27_dp*length*doublings*min(max(1.0_dp, 0.5_dp*doublings - 4.5_dp), max(2.0_dp, 0.5_dp*doublings - 7))
+    if (parts == 1) fft_cost = 0.65_dp*fft_cost
+    if (.not. is_smooth(length)) fft_cost = 6*fft_cost
+  end function fft_cost
+
+  pure real(dp) function folded_cost(of)
+    type(series), intent(in) :: of
+    folded_cost = huge(1.0_dp)
+    if (mod(of%period, of%stride) == 0) folded_cost = fft_cost(of%period/of%stride, of%parts)
+  end function folded_cost
+
+  pure real(dp) function chirped_cost(of)
+    type(series), intent(in) :: of
+    integer(ik) :: length
+
+    length = smooth_size(of%last_mode - of%first_mode + of%points)
+    chirped_cost = 2*fft_cost(length, 2_ik) + 4*length
+  end function chirped_cost
+
+  pure real(dp) function partial_dft_cost(of)
+    type(series), intent(in) :: of
+    partial_dft_cost = min(folded_cost(of), chirped_cost(of))
+  end function partial_dft_cost
+
+  !> With plain set, it is one FFT whatever that costs.
+  subroutine create_partial_dft(self, of, plain, memory, ffts)
+    type(partial_dft), intent(out) :: self
+    type(series), intent(in) :: of
+    logical, intent(in) :: plain
+    type(pool), intent(inout) :: memory
+    type(fft_store), intent(inout) :: ffts
+
+    self%of = of
+    self%is_chirped = .not. plain .and. chirped_cost(of) < folded_cost(of)
+    self%start = 2*lead
+    if (self%is_chirped) then
+      call create_chirps(self, memory, ffts)
+    else
+      self%length = of%period/of%stride
+      self%start = self%start + of%parts*min(of%first_point, modulo(of%first_point, self%length))
+      call plan_fft(ffts, self%length, merge(backward, real_backward, of%parts == 2), self%back)
+    end if
+  end subroutine create_partial_dft
+
+  !> With c(n) = exp(i pi stride n**2 / period), a term is c(m) c(j) conjg(c(j - m)): a convolution.
+  subroutine create_chirps(self, memory, ffts)
+    type(partial_dft), intent(inout) :: self
+    type(pool), intent(inout) :: memory
+    type(fft_store), intent(inout) :: ffts
+    type(pool) :: scratch
+    complex(dp), pointer :: lags(:)
+    integer(ik) :: modes, points, offset
+
+    modes = self%of%last_mode - self%of%first_mode + 1
+    points = self%of%points
+    offset = self%of%first_point - self%of%first_mode
+    self%length = smooth_size(modes + points - 1)
+    call plan_fft(ffts, self%length, forward, self%there)
+    call plan_fft(ffts, self%length, backward, self%back)
+    call claim(memory, self%before, 0_ik, modes - 1)
+    call claim(memory, self%after, 0_ik, points - 1)
+    call claim(memory, self%chirp_spectrum, 0_ik, self%length - 1)
+    call claim(scratch, lags, 0_ik, self%length - 1)
+    if (scratch%failed) memory%failed = .true.
+    if (.not. (memory%failed .or. ffts%failed)) then
+      call chirp(self%of, self%of%first_mode, self%before)
+      call chirp(self%of, self%of%first_point, self%after)
+      lags = 0
+      call chirp(self%of, offset, lags(:points - 1))
+      call chirp(self%of, offset + 1 - modes, lags(self%length + 1 - modes:))
+      lags = conjg(lags)/self%length
+      call run_fft(self%there, lags, self%chirp_spectrum)
+    end if
+    call release(scratch)
+  end subroutine create_chirps
+
+  !> c(n) from n = first. The phase is carried as a whole number of half turns per period.
+  pure subroutine chirp(of, first, values)
+    type(series), intent(in) :: of
+    integer(ik), intent(in) :: first
+    complex(dp), intent(out) :: values(:)
+    integer(ik) :: whole, phase, step, stride
+    integer :: i
+
+    whole = 2*of%period
+    stride = modulo(of%stride, whole)
+    phase = product_modulo(product_modulo(stride, abs(first), whole), abs(first), whole)
+    step = product_modulo(stride, modulo(2*first + 1, whole), whole)
+    do i = 1, size(values)
+      values(i) = turn(phase, whole)
+      phase = mod(phase + step, whole)
+      step = mod(step + 2*stride, whole)
+    end do
+  end subroutine chirp
+
+  !> mod(a b, whole) without overflow, for a < whole and b >= 0.
+  pure integer(ik) function product_modulo(a, b, whole) result(total)
+    integer(ik), intent(in) :: a, b, whole
+    integer :: bit
+
+    total = 0
+    do bit = exponent(real(b, dp)) - 1, 0, -1
+      total = mod(2*total + merge(a, 0_ik, btest(b, bit)), whole)
+    end do
+  end function product_modulo
+
+  !> Lengthens a room's wishes to suit this transform.
+  pure subroutine make_room(self, room)
+    type(partial_dft), intent(in) :: self
+    type(dft_room), intent(inout) :: room
+
+    if (.not. self%back%in_place) room%mode_count = max(room%mode_count, self%length)
+    room%grid_count = max(room%grid_count, lead + self%length, (self%start + self%of%parts*self%of%points + 1)/2)
+  end subroutine make_room
+
+  subroutine claim_room(wishes, memory, room)
+    type(dft_room), intent(in) :: wishes
+    type(pool), intent(inout) :: memory
+    type(dft_room), intent(out) :: room
+
+    room = wishes
+    call claim(memory, room%modes, room%mode_count)
+    call claim(memory, room%grid, room%grid_count)
+    call claim(memory, room%gains, room%gain_count)
+  end subroutine claim_room
+
+  !> Leaves y in room%grid%r(self%start:), for x(m) = gains(m) spectrum(m), or gains(m) alone.
+  !> The spectrum is a real signal's: it holds the modes from lowest up, and implies those below 0.
+  subroutine sum_modes(self, variant, first, last, gains, room, lowest, spectrum)
+    type(partial_dft), intent(in) :: self
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: first, last
+    complex(dp), intent(in) :: gains(first:last)
+    type(dft_room), intent(in) :: room
+    integer(ik), intent(in), optional :: lowest
+    complex(dp), intent(in), optional :: spectrum(0:*)
+    complex(dp), pointer :: modes(:), grid(:)
+    integer(ik) :: shift, used
+
+    grid => room%grid%z(lead:)
+    modes => room%modes%z(0:)
+    if (self%back%in_place) modes => grid
+    shift = merge(self%of%first_mode, 0_ik, self%is_chirped)
+    used = self%length
+    if (self%back%direction == real_backward .and. 2*last <= self%length) used = self%length/2 + 1
+    call gather(modes)
+    if (self%is_chirped) then
+      call convolve_with_chirp(self, first - shift, last - shift, modes, grid, room%grid%r(2*lead:))
+    else
+      if (self%of%parts == 2) then
+        call run_fft(self%back, modes, grid)
+      else
+        call add_conjugates(self%length, used, modes)
+        call run_real_fft(self%back, room%grid%r(2*lead:), modes)
+      end if
+      call wrap(self, room%grid%r)
+    end if
+
+  contains
+
+    !> Folds the products into one period of modes, a run at a time.
+    subroutine gather(folded)
+      complex(dp), intent(out) :: folded(0:used - 1)
+      integer(ik) :: m, at, run
+
+      folded = 0
+      m = first
+      do while (m <= last)
+        at = modulo(m - shift, self%length)
+        run = min(last - m + 1, self%length - at)
+        if (.not. present(spectrum)) then
+          folded(at:at + run - 1) = folded(at:at + run - 1) + gains(m:m + run - 1)
+        else if (m < 0) then
+          run = min(run, -m)
+          call add_products(variant, run, gains(m), spectrum(1 - m - run - lowest), .true., folded(at))
+        else
+          call add_products(variant, run, gains(m), spectrum(m - lowest), .false., folded(at))
+        end if
+        m = m + run
+      end do
+    end subroutine gather
+  end subroutine sum_modes
+
+  !> Makes the first half of the modes that of their Hermitian part, doubled.
+  pure subroutine add_conjugates(length, used, modes)
+    integer(ik), intent(in) :: length, used
+    complex(dp), intent(inout) :: modes(0:used - 1)
+    integer(ik) :: m
+
+    modes(0) = 2*real(modes(0), dp)
+    do m = max(1_ik, length + 1 - used), length/2
+      modes(m) = modes(m) + conjg(modes(length - m))
+    end do
+  end subroutine add_conjugates
+
+  !> Continues one period of points on both sides, as far as is wanted.
+  pure subroutine wrap(self, grid)
+    type(partial_dft), intent(in) :: self
+    real(dp), intent(inout) :: grid(0:*)
+    integer(ik) :: i, period
+
+    period = self%of%parts*self%length
+    do i = 2*lead - 1, self%start, -1
+      grid(i) = grid(i + period)
+    end do
+    do i = 2*lead + period, self%start + self%of%parts*self%of%points - 1
+      grid(i) = grid(i - period)
+    end do
+  end subroutine wrap
+
+  !> modes may be grid itself, and parts is always the reals of grid: hence the pointers.
+  subroutine convolve_with_chirp(self, first, last, modes, grid, parts)
+    type(partial_dft), intent(in) :: self
+    integer(ik), intent(in) :: first, last
+    complex(dp), pointer :: modes(:), grid(:)
+    real(dp), intent(inout), target :: parts(:)
+    integer(ik) :: i
+
+    do i = first, last
+      modes(i + 1) = modes(i + 1)*self%before(i)
+    end do
+    call run_fft(self%there, modes, grid)
+    do i = 1, self%length
+      modes(i) = grid(i)*self%chirp_spectrum(i - 1)
+    end do
+    call run_fft(self%back, modes, grid)
+    if (self%of%parts == 2) then
+      do i = 1, self%of%points
+        grid(i) = grid(i)*self%after(i - 1)
+      end do
+    else
+      do i = 1, self%of%points
+        parts(i) = 2*real(grid(i)*self%after(i - 1), dp)
+      end do
+    end if
+  end subroutine convolve_with_chirp
+end module fortcwt_partial_dft

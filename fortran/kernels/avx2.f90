@@ -1,0 +1,14 @@
+!> The tuned loops, compiled for AVX2 with FMA.
+module fortcwt_kernels_avx2
+  use fortcwt_kinds, only: dp, ik, ln2, pi
+  use fortcwt_kernel_constants, only: comb_span, inverse_factorials, most_taps, rounder
+  implicit none
+  private
+  public :: fir, comb, upsample, dot, add_products, recur, exponentiate, square_sines
+
+  integer, parameter :: lanes = 4
+
+contains
+
+  include "loops.inc"
+end module fortcwt_kernels_avx2

@@ -1,0 +1,144 @@
+!> Sends each tuned loop to the variant that the processor runs. loops.inc describes them.
+module fortcwt_kernels
+  use fortcwt_kinds, only: dp, ik
+  use fortcwt_kernels_baseline, only: &
+    fir_baseline => fir, comb_baseline => comb, upsample_baseline => upsample, dot_baseline => dot, &
+    add_products_baseline => add_products, recur_baseline => recur, &
+    exponentiate_baseline => exponentiate, square_sines_baseline => square_sines
+  use fortcwt_kernels_avx2, only: &
+    fir_avx2 => fir, comb_avx2 => comb, upsample_avx2 => upsample, dot_avx2 => dot, &
+    add_products_avx2 => add_products, recur_avx2 => recur, &
+    exponentiate_avx2 => exponentiate, square_sines_avx2 => square_sines
+  use fortcwt_kernels_avx512, only: &
+    fir_avx512 => fir, comb_avx512 => comb, upsample_avx512 => upsample, dot_avx512 => dot, &
+    add_products_avx512 => add_products, recur_avx512 => recur, &
+    exponentiate_avx512 => exponentiate, square_sines_avx512 => square_sines
+  implicit none
+  private
+  public :: fir, comb, upsample, dot, add_products, recur, exponentiate, square_sines
+
+  !> As platform.c numbers them; 0 is the baseline.
+  integer, parameter :: avx2 = 1, avx512 = 2
+
+contains
+
+  pure subroutine fir(variant, count, taps, stride, weights, source, filtered, accumulate)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count, taps, stride
+    real(dp), intent(in) :: weights(*), source(*)
+    real(dp), intent(inout) :: filtered(*)
+    logical, intent(in) :: accumulate
+
+    if (variant == avx512) then
+      call fir_avx512(count, taps, stride, weights, source, filtered, accumulate)
+    else if (variant == avx2) then
+      call fir_avx2(count, taps, stride, weights, source, filtered, accumulate)
+    else
+      call fir_baseline(count, taps, stride, weights, source, filtered, accumulate)
+    end if
+  end subroutine fir
+
+  pure subroutine comb(variant, count, teeth, starts, weights, source, filtered)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count, teeth, starts(*)
+    real(dp), intent(in) :: weights(*), source(*)
+    real(dp), intent(out) :: filtered(*)
+
+    if (variant == avx512) then
+      call comb_avx512(count, teeth, starts, weights, source, filtered)
+    else if (variant == avx2) then
+      call comb_avx2(count, teeth, starts, weights, source, filtered)
+    else
+      call comb_baseline(count, teeth, starts, weights, source, filtered)
+    end if
+  end subroutine comb
+
+  pure subroutine upsample(variant, points, parts, ratio, taps, weights, grid, fine)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: points, parts, ratio, taps
+    real(dp), intent(in) :: weights(*), grid(*)
+    real(dp), intent(out) :: fine(*)
+
+    if (variant == avx512) then
+      call upsample_avx512(points, parts, ratio, taps, weights, grid, fine)
+    else if (variant == avx2) then
+      call upsample_avx2(points, parts, ratio, taps, weights, grid, fine)
+    else
+      call upsample_baseline(points, parts, ratio, taps, weights, grid, fine)
+    end if
+  end subroutine upsample
+
+  pure subroutine dot(variant, count, a, b, total)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: a(*), b(*)
+    real(dp), intent(out) :: total
+
+    if (variant == avx512) then
+      call dot_avx512(count, a, b, total)
+    else if (variant == avx2) then
+      call dot_avx2(count, a, b, total)
+    else
+      call dot_baseline(count, a, b, total)
+    end if
+  end subroutine dot
+
+  pure subroutine add_products(variant, count, gains, spectrum, mirrored, modes)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    complex(dp), intent(in) :: gains(*), spectrum(*)
+    logical, intent(in) :: mirrored
+    complex(dp), intent(inout) :: modes(*)
+
+    if (variant == avx512) then
+      call add_products_avx512(count, gains, spectrum, mirrored, modes)
+    else if (variant == avx2) then
+      call add_products_avx2(count, gains, spectrum, mirrored, modes)
+    else
+      call add_products_baseline(count, gains, spectrum, mirrored, modes)
+    end if
+  end subroutine add_products
+
+  pure subroutine recur(variant, count, lag, pole, y)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count, lag
+    real(dp), intent(in) :: pole
+    real(dp), intent(inout) :: y(*)
+
+    if (variant == avx512) then
+      call recur_avx512(count, lag, pole, y)
+    else if (variant == avx2) then
+      call recur_avx2(count, lag, pole, y)
+    else
+      call recur_baseline(count, lag, pole, y)
+    end if
+  end subroutine recur
+
+  pure subroutine exponentiate(variant, count, x)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(inout) :: x(*)
+
+    if (variant == avx512) then
+      call exponentiate_avx512(count, x)
+    else if (variant == avx2) then
+      call exponentiate_avx2(count, x)
+    else
+      call exponentiate_baseline(count, x)
+    end if
+  end subroutine exponentiate
+
+  pure subroutine square_sines(variant, count, x)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(inout) :: x(*)
+
+    if (variant == avx512) then
+      call square_sines_avx512(count, x)
+    else if (variant == avx2) then
+      call square_sines_avx2(count, x)
+    else
+      call square_sines_baseline(count, x)
+    end if
+  end subroutine square_sines
+end module fortcwt_kernels

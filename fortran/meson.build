@@ -1,0 +1,88 @@
+fc = meson.get_compiler('fortran')
+cc = meson.get_compiler('c')
+
+fftw = dependency('fftw3', version: '>=3.3.6')
+external = [
+  fftw,
+  cc.find_library('fftw3_threads', dirs: fftw.get_variable('libdir')),
+  cc.find_library('m', required: false),
+  dependency('threads'),
+  dependency('openmp', language: 'fortran', required: get_option('openmp')),
+]
+
+# Locals belong on the stack even without OpenMP, since callers bring threads of their own.
+# Arrays passed on are contiguous already, so inline code to pack them would be dead weight.
+common = fc.get_supported_arguments('-frecursive', '-fopenmp-simd', '-fno-inline-arg-packing')
+strict = common + fc.get_supported_arguments('-std=f95', '-pedantic')
+edge = common + fc.get_supported_arguments('-std=f2003')
+
+# These two would undo the kernels' register blocking.
+tuned = strict + fc.get_supported_arguments('-fno-loop-unroll-and-jam', '-fno-tree-loop-distribute-patterns')
+variant_flags = {'baseline': [], 'avx2': [], 'avx512': []}
+platform_flags = []
+if host_machine.cpu_family() == 'x86_64' and get_option('x86_kernels')
+  variant_flags += {
+    'avx2': ['-mavx2', '-mfma'],
+    'avx512': ['-mavx512f', '-mavx512dq', '-mfma', '-mprefer-vector-width=512'],
+  }
+  platform_flags = ['-DFORTCWT_X86']
+endif
+
+base = static_library(
+  'base',
+  files('base/kinds.f90', 'base/status.f90', 'base/numbers.f90', 'base/boundaries.f90', 'base/quadrature.f90',
+        'kernels/constants.f90'),
+  fortran_args: strict,
+  pic: true,
+)
+
+# Fortran does not search the system's headers for fftw3.f03 by itself.
+platform_layer = static_library(
+  'platform',
+  files('system/platform.c', 'system/platform.f90', 'system/memory.f90', 'system/fftw.f90'),
+  c_args: platform_flags,
+  fortran_args: edge + ['-I' + fftw.get_variable('includedir')],
+  link_with: base,
+  dependencies: external,
+  pic: true,
+)
+
+kernel_variants = []
+foreach name, flags : variant_flags
+  kernel_variants += static_library(
+    'kernels_' + name, 'kernels' / name + '.f90', fortran_args: tuned + flags, link_with: base, pic: true,
+  )
+endforeach
+
+core = static_library(
+  'core',
+  files(
+    'kernels/kernels.f90',
+    'splines/bsplines.f90', 'splines/iir.f90',
+    'wavelets/tables.f90', 'wavelets/shapes.f90', 'wavelets/constants.f90', 'wavelets/tabulation.f90',
+    'wavelets/wavelets.f90',
+    'fourier/partial_dft.f90', 'fourier/gains.f90', 'fourier/sinc.f90', 'fourier/circulant.f90',
+    'methods/problem.f90', 'methods/fft.f90', 'methods/approximation.f90', 'methods/parameters.f90',
+    'methods/dilated_fir.f90', 'methods/v97.f90', 'methods/combs.f90', 'methods/spline_sums.f90',
+    'auto/resampling.f90', 'auto/bands.f90', 'auto/frames.f90', 'auto/half_samples.f90', 'auto/routes.f90',
+    'auto/auto_plan.f90', 'auto/auto.f90',
+    'plans/options.f90', 'plans/plans.f90', 'plans/monitor.f90', 'plans/rows.f90', 'plans/execution.f90',
+    'analysis/spectra.f90', 'analysis/maxima.f90', 'analysis/passband.f90', 'analysis/adjoint.f90',
+    'analysis/least_squares.f90', 'analysis/inverse.f90',
+    'interface/arguments.f90', 'interface/planning.f90', 'interface/transforms.f90', 'interface/inverses.f90',
+    'interface/reductions.f90', 'compat/legacy.f90', 'fortcwt.f90',
+  ),
+  fortran_args: strict,
+  link_with: [base, platform_layer, kernel_variants],
+  dependencies: external,
+  pic: true,
+)
+
+compatible = static_library(
+  'compatible',
+  files('compat/allocating.f90', 'compat/fftcwt.f90', 'compat/v97cwt.f90', 'compat/m02cwt.f90', 'compat/a19cwt.f90'),
+  fortran_args: edge,
+  link_with: [base, core],
+  pic: true,
+  build_by_default: false,
+)

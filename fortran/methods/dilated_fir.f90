@@ -1,0 +1,97 @@
+!> FIR filters whose taps lie a stride apart, over a periodic sequence.
+!>
+!> Samples are first gathered into a tile. That takes the modulo once per run, not once per tap,
+!> brings far-apart taps together in cache, and serves several filters at once.
+module fortcwt_dilated_fir
+  use fortcwt_kinds, only: dp, ik
+  use fortcwt_boundaries, only: extend, periodic
+  use fortcwt_kernels, only: fir
+  implicit none
+  private
+  public :: tile_size, filter_dilated, store_part
+
+  !> Output n of a filter with these taps reads the source at first + n + t stride, for t from 0.
+  type, public :: dilation
+    integer(ik) :: period, first, taps
+    !> The stride, modulo the period if it is longer than the output.
+    integer(ik) :: stride
+    logical :: is_longer
+  end type dilation
+
+  !> A tile is this many outputs wide, and at most this many strides tall.
+  integer(ik), parameter :: width = 128, height = 32
+
+contains
+
+  !> The reals of workspace that filters of so many taps need.
+  pure integer(ik) function tile_size(taps)
+    integer(ik), intent(in) :: taps
+    tile_size = width*(2*height + taps)
+  end function tile_size
+
+  !> Applies filter j, which has one or two parts, into column columns(j) of the result.
+  !> A filter's outer trims(j) taps on each side are zero.
+  subroutine filter_dilated(variant, layout, source, parts, weights, trims, columns, count, filtered, tile)
+    integer, intent(in) :: variant, columns(:)
+    type(dilation), intent(in) :: layout
+    real(dp), intent(in) :: source(*)
+    integer(ik), intent(in) :: parts, trims(:), count
+    real(dp), intent(in) :: weights(0:layout%taps - 1, parts, *)
+    real(dp), intent(inout) :: filtered(parts, 0:count - 1, *)
+    real(dp), intent(out) :: tile(0:*)
+    integer(ik) :: stride, top, left, across, down, line
+
+    stride = merge(count, layout%stride, layout%is_longer)
+    if (stride <= width .and. .not. layout%is_longer) then
+      do top = 0, count - 1, width*height
+        across = min(width*height, count - top)
+        call extend(source, layout%period, periodic, layout%first + top, across + (layout%taps - 1)*stride, &
+                    tile(width*height))
+        call filter_tile(top, across, 1_ik, stride)
+      end do
+      return
+    end if
+    do top = 0, count - 1, height*stride
+      do left = top, min(top + stride, count) - 1, width
+        down = min(height, (count - 1 - left)/stride + 1)
+        do line = 0, down + layout%taps - 2
+          call extend(source, layout%period, periodic, layout%first + left + line*layout%stride, width, &
+                      tile(width*(height + line)))
+        end do
+        call filter_tile(left, width, down, width)
+      end do
+    end do
+
+  contains
+
+    subroutine filter_tile(first, run, lines, pitch)
+      integer(ik), intent(in) :: first, run, lines, pitch
+      integer(ik) :: part, i, at
+      integer :: j
+
+      do j = 1, size(columns)
+        do part = 1, parts
+          call fir(variant, run*lines, layout%taps - 2*trims(j), pitch, weights(trims(j), part, j), &
+                   tile(width*height + trims(j)*pitch), tile, .false.)
+          do i = 0, lines - 1
+            at = first + i*stride
+            call store_part(min(run, count - at), parts, part, tile(i*run), filtered(1, at, columns(j)))
+          end do
+        end do
+      end do
+    end subroutine filter_tile
+  end subroutine filter_dilated
+
+  !> Copies values into the real or the imaginary part of a row.
+  pure subroutine store_part(count, parts, part, values, row)
+    integer(ik), intent(in) :: count, parts, part
+    real(dp), intent(in) :: values(count)
+    real(dp), intent(inout) :: row(parts*count)
+
+    if (parts == 1) then
+      row(:count) = values
+    else
+      row(part::2) = values
+    end if
+  end subroutine store_part
+end module fortcwt_dilated_fir

@@ -1,0 +1,199 @@
+!> V97CWT (section 3.2; Vrhel, Lee & Unser 1997). The wavelet is projected on cubic B-splines, whose
+!> two-scale relation carries the signal from octave to octave, while the filters stay short.
+module fortcwt_v97
+  use fortcwt_kinds, only: dp, ik, ln2
+  use fortcwt_approximation, only: support, v97_filter
+  use fortcwt_boundaries, only: extend, natural_period, zero
+  use fortcwt_dilated_fir, only: dilation, filter_dilated, tile_size
+  use fortcwt_iir, only: deconvolution_gain, deconvolve, quartic_poles
+  use fortcwt_memory, only: claim, pool
+  use fortcwt_numbers, only: copy
+  use fortcwt_parameters, only: filter_half_length
+  use fortcwt_problem, only: problem
+  implicit none
+  private
+  public :: v97_level, create_v97, claim_v97_worker, v97_rows
+
+  !> The most rows of an octave that are filtered together.
+  integer, parameter, public :: most_voices = 16
+
+  type, public :: v97_method
+    !> N_q.
+    integer(ik) :: half = 0
+    !> For each row: its level i, its filter q with every constant folded in, and its zero end taps.
+    integer(ik), pointer :: levels(:) => null(), trims(:) => null()
+    real(dp), pointer :: filters(:) => null()
+  end type v97_method
+
+  !> One thread's climb through the levels. Asking for rows from fine to coarse climbs only once.
+  type, public :: v97_worker
+    !> f_i and F_i, in which position 0 lies at origin.
+    real(dp), pointer :: smoothed(:) => null(), coefficients(:) => null()
+    real(dp), pointer :: starts(:) => null(), tile(:) => null(), filters(:) => null()
+    integer(ik) :: level = -1, origin = 0, stride = 1
+    logical :: has_coefficients = .false.
+  end type v97_worker
+
+contains
+
+  !> The level i for which w_max / 2 < 2**i scale <= w_max, allowing for rounding at the upper end.
+  elemental integer(ik) function v97_level(scale, w_max)
+    real(dp), intent(in) :: scale, w_max
+    v97_level = floor(log(w_max/scale)/ln2 + 1.0e-9_dp, ik)
+  end function v97_level
+
+  subroutine create_v97(self, task, w_max, memory)
+    type(v97_method), intent(out) :: self
+    type(problem), intent(in) :: task
+    real(dp), intent(in) :: w_max
+    type(pool), intent(inout) :: memory
+    integer :: row
+
+    self%half = filter_half_length(task%wavelet, w_max)
+    call claim(memory, self%levels, 1_ik, int(task%rows, ik))
+    call claim(memory, self%trims, 1_ik, int(task%rows, ik))
+    call claim(memory, self%filters, 0_ik, filter_size(self, task)*task%rows - 1)
+    if (memory%failed) return
+    do row = 1, task%rows
+      self%levels(row) = v97_level(task%scales(row), w_max)
+      call design_filter(int(self%half), self%filters(filter_size(self, task)*(row - 1):))
+    end do
+
+  contains
+
+    subroutine design_filter(half, weights)
+      integer, intent(in) :: half
+      real(dp), intent(out) :: weights(-half:half, task%parts)
+      complex(dp) :: q(-half:half)
+      real(dp) :: scale
+
+      scale = task%scales(row)*2.0_dp**self%levels(row)
+      self%trims(row) = max(0, half - ceiling(support(task%wavelet)/scale - 0.5_dp))
+      call v97_filter(task%wavelet, scale, half, q)
+      q = q(half:-half:-1)*(task%factors(row)*task%scales(row)*deconvolution_gain(quartic_poles))
+      weights(:, 1) = real(q, dp)
+      if (task%parts == 2) weights(:, 2) = aimag(q)
+    end subroutine design_filter
+  end subroutine create_v97
+
+  pure integer(ik) function filter_size(self, task)
+    type(v97_method), intent(in) :: self
+    type(problem), intent(in) :: task
+    filter_size = (2*self%half + 1)*task%parts
+  end function filter_size
+
+  !> The zero boundary is padded level by level, so fine levels do not pay for the coarsest.
+  pure integer(ik) function period_at(self, task, level)
+    type(v97_method), intent(in) :: self
+    type(problem), intent(in) :: task
+    integer(ik), intent(in) :: level
+    integer(ik), parameter :: for_recursive_tails = 16
+
+    period_at = natural_period(task%n, task%boundary)
+    if (task%boundary == zero) period_at = task%n + (self%half + for_recursive_tails)*2_ik**min(level, 48_ik)
+  end function period_at
+
+  subroutine claim_v97_worker(self, task, memory, worker)
+    type(v97_method), intent(in) :: self
+    type(problem), intent(in) :: task
+    type(pool), intent(inout) :: memory
+    type(v97_worker), intent(out) :: worker
+    integer(ik) :: top, period
+
+    top = max(0_ik, maxval(self%levels))
+    period = period_at(self, task, top)
+    call claim(memory, worker%smoothed, 0_ik, period - 1)
+    call claim(memory, worker%coefficients, 0_ik, period - 1)
+    call claim(memory, worker%starts, 0_ik, min(period, 2_ik**min(top, 60_ik)))
+    call claim(memory, worker%tile, 0_ik, tile_size(max(2*self%half + 1, 5_ik)))
+    call claim(memory, worker%filters, 0_ik, most_voices*filter_size(self, task))
+  end subroutine claim_v97_worker
+
+  !> Computes rows of one level, at every sample, into the given columns of the result.
+  subroutine v97_rows(self, task, signal, worker, rows, columns, result)
+    type(v97_method), intent(in) :: self
+    type(problem), intent(in) :: task
+    real(dp), intent(in) :: signal(*)
+    type(v97_worker), intent(inout) :: worker
+    integer, intent(in) :: rows(:), columns(:)
+    real(dp), intent(inout) :: result(*)
+    integer(ik) :: level, length
+    integer :: j
+
+    level = self%levels(rows(1))
+    if (worker%level < 0 .or. worker%level > level) call smooth_signal(self, task, signal, worker)
+    do while (worker%level < level)
+      call climb(self, task, worker)
+    end do
+    if (.not. worker%has_coefficients) call find_coefficients(self, task, worker)
+
+    ! W = F_i * q_j, dilated
+    length = filter_size(self, task)
+    do j = 1, size(rows)
+      call copy(length, self%filters(length*(rows(j) - 1):), worker%filters(length*(j - 1):))
+    end do
+    call filter_dilated(task%variant, dilation(period_at(self, task, level), worker%origin - self%half*worker%stride, &
+                                               2*self%half + 1, worker%stride, 2.0_dp**level >= task%n), &
+                        worker%coefficients, task%parts, worker%filters, self%trims(rows), columns, task%n, result, worker%tile)
+  end subroutine v97_rows
+
+  !> f_0 = f * beta_3.
+  subroutine smooth_signal(self, task, signal, worker)
+    type(v97_method), intent(in) :: self
+    type(problem), intent(in) :: task
+    real(dp), intent(in) :: signal(*)
+    type(v97_worker), intent(inout) :: worker
+
+    worker%level = 0
+    worker%origin = 0
+    worker%stride = 1
+    call extend(signal, task%n, task%boundary, 0_ik, period_at(self, task, 0_ik), worker%smoothed)
+    call smooth(task, period_at(self, task, 0_ik), (/1, 4, 1/)/6.0_dp, worker)
+  end subroutine smooth_signal
+
+  !> f_i = f_(i-1) * h, dilated.
+  subroutine climb(self, task, worker)
+    type(v97_method), intent(in) :: self
+    type(problem), intent(in) :: task
+    type(v97_worker), intent(inout) :: worker
+    integer(ik) :: period
+
+    period = period_at(self, task, worker%level + 1)
+    worker%smoothed(period_at(self, task, worker%level):period - 1) = 0
+    call smooth(task, period, (/1, 4, 6, 4, 1/)/8.0_dp, worker)
+    worker%level = worker%level + 1
+    worker%stride = mod(2*worker%stride, period)
+    if (task%boundary == zero) worker%stride = 2_ik**worker%level
+  end subroutine climb
+
+  !> Filters causally and moves the origin to match, so that a padded signal only grows to the right.
+  subroutine smooth(task, period, taps, worker)
+    type(problem), intent(in) :: task
+    integer(ik), intent(in) :: period
+    real(dp), intent(in) :: taps(:)
+    type(v97_worker), intent(inout) :: worker
+    real(dp), pointer :: older(:)
+
+    older => worker%smoothed
+    worker%smoothed => worker%coefficients
+    worker%coefficients => older
+    call filter_dilated(task%variant, dilation(period, (1 - size(taps))*worker%stride, int(size(taps), ik), worker%stride, &
+                                               2.0_dp**worker%level >= period), &
+                        older, 1_ik, taps, (/0_ik/), (/1/), period, worker%smoothed, worker%tile)
+    worker%origin = mod(worker%origin + size(taps)/2*worker%stride, period)
+    worker%has_coefficients = .false.
+  end subroutine smooth
+
+  !> F_i = f_i * q_12, dilated, where q_12 undoes beta_4.
+  subroutine find_coefficients(self, task, worker)
+    type(v97_method), intent(in) :: self
+    type(problem), intent(in) :: task
+    type(v97_worker), intent(inout) :: worker
+    integer(ik) :: period
+
+    period = period_at(self, task, worker%level)
+    call copy(period, worker%smoothed, worker%coefficients)
+    call deconvolve(task%variant, quartic_poles, worker%stride, period, worker%coefficients, worker%starts)
+    worker%has_coefficients = .true.
+  end subroutine find_coefficients
+end module fortcwt_v97

@@ -1,0 +1,168 @@
+!> Transforms signals into the caller's array, sharing rows or whole signals among threads.
+module fortcwt_execution
+  use fortcwt_kinds, only: dp, ik, sp
+  use fortcwt_monitor, only: count_rows, is_cancelled
+  use fortcwt_options, only: v97
+  use fortcwt_plans, only: plan_data
+  use fortcwt_platform, only: this_thread
+  use fortcwt_problem, only: chunk
+  use fortcwt_rows, only: all_finite, close_reader, coefficient_parts, load_signal, open_reader, read_row, row_reader, &
+                          threads_for, write_rows
+  use fortcwt_status, only: cwt_cancelled, cwt_not_finite, cwt_ok, cwt_out_of_memory
+  use fortcwt_v97, only: most_voices
+  implicit none
+  private
+  public :: execute, stored_parts, to_power
+
+  integer, parameter, public :: coefficients = 1, power = 2, modulus = 3
+  character(len=12), parameter, public :: quantity_names(3) = (/"coefficients", "power       ", "modulus     "/)
+
+  type, public :: request
+    integer(ik) :: signals = 1
+    integer :: signal_parts = 1, first_row = 1, last_row = 0, quantity = coefficients
+  end type request
+
+contains
+
+  !> The reals stored for each position.
+  pure integer(ik) function stored_parts(plan, wanted)
+    type(plan_data), intent(in) :: plan
+    type(request), intent(in) :: wanted
+    stored_parts = merge(coefficient_parts(plan, wanted%signal_parts), 1_ik, wanted%quantity == coefficients)
+  end function stored_parts
+
+  !> Fills one of double and single, as (parts, positions, rows, signals). Unless the call is
+  !> cancelled, a failure comes before anything is written.
+  subroutine execute(plan, wanted, signals, monitor, status, double, single)
+    type(plan_data), pointer :: plan
+    type(request), intent(in) :: wanted
+    real(dp), intent(in) :: signals(wanted%signal_parts*plan%task%n, *)
+    integer(ik), intent(inout) :: monitor(2)
+    integer, intent(out) :: status
+    real(dp), intent(inout), optional :: double(0:*)
+    real(sp), intent(inout), optional :: single(0:*)
+    type(row_reader), allocatable :: readers(:)
+    integer :: rows(wanted%last_row - wanted%first_row + 1), starts(size(rows) + 1), groups, threads, teams, team
+    integer(ik) :: signal
+
+    status = merge(cwt_ok, cwt_not_finite, all_finite(wanted%signals*wanted%signal_parts*plan%task%n, signals))
+    if (status /= cwt_ok .or. size(rows) == 0 .or. wanted%signals == 0) return
+    threads = threads_for(plan, size(rows)*wanted%signals)
+    teams = merge(threads, 1, wanted%signals >= 4*threads .or. threads > size(rows))
+    allocate (readers(teams), stat=status)
+    status = merge(cwt_ok, cwt_out_of_memory, status == 0)
+    if (status /= cwt_ok) return
+    do team = 1, teams
+      if (status == cwt_ok) call open_reader(readers(team), plan, wanted%signal_parts, wanted%first_row, wanted%last_row, &
+                                             threads/teams, status)
+    end do
+
+    if (status == cwt_ok) then
+      call group_rows(plan, wanted, threads/teams, rows, starts, groups)
+      if (teams == 1) then
+        do signal = 1, wanted%signals
+          call transform_one(readers(1), signal)
+        end do
+      else
+        !$omp parallel do num_threads(teams) schedule(dynamic, 1 + wanted%signals/(16*teams))
+        do signal = 1, wanted%signals
+          call transform_one(readers(this_thread()), signal)
+        end do
+        !$omp end parallel do
+      end if
+      if (is_cancelled(monitor)) status = cwt_cancelled
+    end if
+    do team = 1, teams
+      call close_reader(readers(team))
+    end do
+    deallocate (readers)
+
+  contains
+
+    subroutine transform_one(reader, which)
+      type(row_reader), intent(inout) :: reader
+      integer(ik), intent(in) :: which
+      integer :: group
+
+      if (is_cancelled(monitor)) return
+      call load_signal(reader, signals(1, which))
+      !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic)
+      do group = 1, groups
+        if (is_cancelled(monitor)) cycle
+        call store_rows(reader, wanted, rows(starts(group):starts(group + 1) - 1), (which - 1)*size(rows), double, single)
+        call count_rows(monitor, starts(group + 1) - starts(group))
+      end do
+      !$omp end parallel do
+    end subroutine transform_one
+  end subroutine execute
+
+  !> The wanted rows from fine to coarse, which puts the dearest first. Group j, the unit of work,
+  !> is rows(starts(j):starts(j + 1) - 1): one row, or for V97 several of one level.
+  pure subroutine group_rows(plan, wanted, threads, rows, starts, groups)
+    type(plan_data), intent(in) :: plan
+    type(request), intent(in) :: wanted
+    integer, intent(in) :: threads
+    integer, intent(out) :: rows(:), starts(:), groups
+    integer :: j, largest
+
+    rows = int(pack(plan%order, plan%order >= wanted%first_row .and. plan%order <= wanted%last_row))
+    largest = min(most_voices, (size(rows) - 1)/threads + 1)
+    groups = 1
+    starts(1) = 1
+    do j = 2, size(rows)
+      if (plan%method == v97) then
+        if (plan%pyramid%levels(rows(j)) == plan%pyramid%levels(rows(j - 1)) .and. j - starts(groups) < largest) cycle
+      end if
+      groups = groups + 1
+      starts(groups) = j
+    end do
+    starts(groups + 1) = size(rows) + 1
+  end subroutine group_rows
+
+  !> Whatever is not plain double coefficients is converted a chunk at a time, while in cache.
+  subroutine store_rows(reader, wanted, rows, rows_before, double, single)
+    type(row_reader), intent(in) :: reader
+    type(request), intent(in) :: wanted
+    integer, intent(in) :: rows(:)
+    integer(ik), intent(in) :: rows_before
+    real(dp), intent(inout), optional :: double(0:*)
+    real(sp), intent(inout), optional :: single(0:*)
+    real(dp) :: values(0:2*chunk - 1), powers(0:chunk - 1)
+    integer(ik) :: positions, parts, first, count, at
+    integer :: j
+
+    positions = reader%plan%task%positions
+    parts = stored_parts(reader%plan, wanted)
+    if (present(double) .and. wanted%quantity == coefficients) then
+      call write_rows(reader, this_thread(), rows, rows - wanted%first_row + 1, double(parts*positions*rows_before))
+      return
+    end if
+    do j = 1, size(rows)
+      do first = 0, positions - 1, chunk
+        count = min(chunk, positions - first)
+        at = parts*(positions*(rows_before + rows(j) - wanted%first_row) + first)
+        call read_row(reader, this_thread(), rows(j), first, count, values)
+        if (wanted%quantity == coefficients) then
+          single(at:at + parts*count - 1) = real(values(:parts*count - 1), sp)
+          cycle
+        end if
+        call to_power(coefficient_parts(reader%plan, wanted%signal_parts), count, values, powers)
+        if (wanted%quantity == modulus) powers(:count - 1) = sqrt(powers(:count - 1))
+        if (present(double)) double(at:at + count - 1) = powers(:count - 1)
+        if (present(single)) single(at:at + count - 1) = real(powers(:count - 1), sp)
+      end do
+    end do
+  end subroutine store_rows
+
+  pure subroutine to_power(parts, count, values, powers)
+    integer(ik), intent(in) :: parts, count
+    real(dp), intent(in) :: values(parts*count)
+    real(dp), intent(out) :: powers(count)
+
+    if (parts == 1) then
+      powers = values(:count)**2
+    else
+      powers = values(1:2*count:2)**2 + values(2:2*count:2)**2
+    end if
+  end subroutine to_power
+end module fortcwt_execution

@@ -1,0 +1,191 @@
+!> Access to FFTW. Fortran 2003, because it calls C.
+!>
+!> Plans are made with FFTW_ESTIMATE, which is quick and gives the same numbers on every run.
+!> They run on arrays from fortcwt_memory, whose alignment is the planned one.
+module fortcwt_fftw
+  use, intrinsic :: iso_c_binding  ! allow(use-all): fftw3.f03 needs most of it
+  use fortcwt_kinds, only: dp, ik
+  use fortcwt_memory, only: buffer, claim, pool, release
+  use fortcwt_platform, only: has_room
+  implicit none
+  private
+  public :: plan_fft, destroy_ffts, run_fft, run_real_fft, is_smooth, smooth_size
+
+  include "fftw3.f03"
+
+  !> Forward transforms carry exp(-i k x); none is normalised.
+  integer, parameter, public :: forward = 1, backward = 2, real_forward = 3, real_backward = 4
+
+  type, public :: fft
+    type(c_ptr) :: handle = c_null_ptr
+    integer(ik) :: length = 0
+    integer :: direction = 0
+    !> Long complex transforms are faster in place. Pass them the same array twice.
+    logical :: in_place = .false.
+    type(fft), pointer :: next => null()
+  end type fft
+
+  !> Owns FFTW plans, one for each length and direction.
+  type, public :: fft_store
+    type(fft), pointer :: newest => null()
+    logical :: failed = .false.
+    !> The most that FFTW itself may allocate while one of these plans runs.
+    real(dp) :: running_bytes = 0
+  end type fft_store
+
+  interface
+    subroutine lock_planner() bind(c, name="fortcwt_lock_planner")
+      implicit none
+    end subroutine lock_planner
+
+    subroutine unlock_planner() bind(c, name="fortcwt_unlock_planner")
+      implicit none
+    end subroutine unlock_planner
+  end interface
+
+contains
+
+  !> Whether FFTW is quick at this length: no prime factor above 7.
+  pure logical function is_smooth(length)
+    integer(ik), intent(in) :: length
+    integer(ik) :: rest, factor
+
+    rest = length
+    do factor = 2, 7
+      do while (mod(rest, factor) == 0)
+        rest = rest/factor
+      end do
+    end do
+    is_smooth = rest == 1
+  end function is_smooth
+
+  !> A quick even length, no less than least and at most a quarter more.
+  pure integer(ik) function smooth_size(least)
+    integer(ik), intent(in) :: least
+    integer(ik), parameter :: odd_parts(5) = [1, 3, 5, 9, 25]
+    integer(ik) :: candidate
+    integer :: i
+
+    smooth_size = huge(least)
+    do i = 1, size(odd_parts)
+      candidate = 2*odd_parts(i)
+      do while (candidate < least)
+        candidate = 2*candidate
+      end do
+      smooth_size = min(smooth_size, candidate)
+    end do
+  end function smooth_size
+
+  !> Finds or makes a plan. Failure marks the store.
+  subroutine plan_fft(store, length, direction, plan)
+    type(fft_store), intent(inout) :: store
+    integer(ik), intent(in) :: length
+    integer, intent(in) :: direction
+    type(fft), intent(out) :: plan
+    real(dp), parameter :: planner_bytes = 4.0e6_dp
+    type(fft), pointer :: known
+    real(dp) :: bytes
+    integer :: problem
+
+    known => store%newest
+    do while (associated(known))
+      if (known%length == length .and. known%direction == direction) then
+        plan = known
+        return
+      end if
+      known => known%next
+    end do
+
+    ! Twiddle factors, and for large prime factors the tables of Bluestein's or Rader's algorithm.
+    bytes = merge(24, 200, is_smooth(length))*real(length, dp)
+    if (.not. store%failed) store%failed = .not. has_room(bytes + planner_bytes)
+    if (store%failed) return
+    allocate (known, stat=problem)
+    store%failed = problem /= 0
+    if (store%failed) return
+    known = fft(c_null_ptr, length, direction, direction <= backward .and. length > 32768, store%newest)
+    store%newest => known
+    store%running_bytes = max(store%running_bytes, bytes/2)
+    call make_handle(known)
+    store%failed = .not. c_associated(known%handle)
+    plan = known
+  end subroutine plan_fft
+
+  subroutine make_handle(plan)
+    type(fft), intent(inout) :: plan
+    integer(c_int), parameter :: flags = ior(FFTW_ESTIMATE, FFTW_DESTROY_INPUT)
+    type(fftw_iodim64) :: dimensions(1)
+    type(pool) :: memory
+    type(buffer) :: from, to
+
+    ! Estimating reads only the arrays' addresses, so short stand-ins will do.
+    call claim(memory, from, 4_ik)
+    call claim(memory, to, 4_ik)
+    if (.not. memory%failed) then
+      if (plan%in_place) to = from
+      dimensions(1) = fftw_iodim64(plan%length, 1, 1)
+      call lock_planner()
+      select case (plan%direction)
+      case (real_forward)
+        plan%handle = fftw_plan_guru64_dft_r2c(1, dimensions, 0, dimensions, from%r, to%z, flags)
+      case (real_backward)
+        plan%handle = fftw_plan_guru64_dft_c2r(1, dimensions, 0, dimensions, from%z, to%r, flags)
+      case default
+        plan%handle = fftw_plan_guru64_dft(1, dimensions, 0, dimensions, from%z, to%z, &
+                                           merge(FFTW_FORWARD, FFTW_BACKWARD, plan%direction == forward), flags)
+      end select
+      call unlock_planner()
+    end if
+    call release(memory)
+  end subroutine make_handle
+
+  subroutine destroy_ffts(store)
+    type(fft_store), intent(inout) :: store
+    type(fft), pointer :: gone
+
+    do while (associated(store%newest))
+      gone => store%newest
+      store%newest => gone%next
+      call lock_planner()
+      if (c_associated(gone%handle)) call fftw_destroy_plan(gone%handle)
+      call unlock_planner()
+      deallocate (gone)
+    end do
+    store = fft_store()
+  end subroutine destroy_ffts
+
+  !> Runs a complex plan from one array into another, destroying the first.
+  !> An in-place plan may be given the same array twice.
+  subroutine run_fft(plan, from, to)
+    type(fft), intent(in) :: plan
+    complex(dp), intent(inout), target :: from(*), to(*)
+
+    if (plan%in_place) then
+      if (.not. c_associated(c_loc(from), c_loc(to))) call copy(from, to)
+      call fftw_execute_dft(plan%handle, to, to)
+    else
+      call fftw_execute_dft(plan%handle, from, to)
+    end if
+
+  contains
+
+    subroutine copy(original, duplicate)
+      complex(dp), intent(in) :: original(plan%length)
+      complex(dp), intent(out) :: duplicate(plan%length)
+      duplicate = original
+    end subroutine copy
+  end subroutine run_fft
+
+  !> Runs a real plan in its own direction, destroying its input.
+  subroutine run_real_fft(plan, samples, modes)
+    type(fft), intent(in) :: plan
+    real(dp), intent(inout) :: samples(*)
+    complex(dp), intent(inout) :: modes(*)
+
+    if (plan%direction == real_forward) then
+      call fftw_execute_dft_r2c(plan%handle, samples, modes)
+    else
+      call fftw_execute_dft_c2r(plan%handle, modes, samples)
+    end if
+  end subroutine run_real_fft
+end module fortcwt_fftw

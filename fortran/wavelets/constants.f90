@@ -1,0 +1,274 @@
+!> Derives a wavelet's constants and envelopes from its values. Nothing here knows a family.
+module fortcwt_constants
+  use fortcwt_kinds, only: dp, ik, ln2, two_pi
+  use fortcwt_memory, only: claim, pool, pool_status, release
+  use fortcwt_numbers, only: squared
+  use fortcwt_shapes, only: decades, psi, respond, response_at, wavelet_data
+  implicit none
+  private
+  public :: derive_spectral_constants, derive_spatial_constants, band_at, reach_at
+
+  !> The response on both half-lines, at abs(u) = u(j), which is evenly spaced in its logarithm.
+  type :: spectrum_scan
+    real(dp) :: step
+    integer(ik) :: count
+    real(dp), pointer :: u(:)
+    complex(dp), pointer :: positive(:), negative(:)
+  end type spectrum_scan
+
+contains
+
+  !> The band of u that leaves out no more than level of the wavelet's norm.
+  pure function band_at(self, level) result(band)
+    type(wavelet_data), intent(in) :: self
+    real(dp), intent(in) :: level
+    real(dp) :: band(2)
+    band = self%band(:, decade(level))
+  end function band_at
+
+  !> The distance that leaves out no more than level of the wavelet's norm.
+  pure real(dp) function reach_at(self, level)
+    type(wavelet_data), intent(in) :: self
+    real(dp), intent(in) :: level
+    reach_at = self%reach(decade(level))
+  end function reach_at
+
+  pure integer function decade(level)
+    real(dp), intent(in) :: level
+    decade = max(0, min(decades, ceiling(-log10(level) - 1.0e-6_dp)))
+  end function decade
+
+  !> C_N, K_psi, c_w and the band. known_energy replaces the integral where a better one is at hand.
+  subroutine derive_spectral_constants(self, status, known_energy)
+    type(wavelet_data), intent(inout) :: self
+    integer, intent(out) :: status
+    real(dp), intent(in), optional :: known_energy
+    type(pool) :: memory
+    type(spectrum_scan) :: scanned
+    real(dp) :: energy
+
+    self%normalisation = 1
+    call scan_until_converged(self, memory, scanned, energy)
+    status = pool_status(memory)
+    if (.not. memory%failed) then
+      self%sense = 1
+      if (self%is_complex .and. maxval(squared(scanned%negative)) > (1 + 1.0e-9_dp)*maxval(squared(scanned%positive))) then
+        self%sense = -1
+        scanned = spectrum_scan(scanned%step, scanned%count, scanned%u, scanned%negative, scanned%positive)
+      end if
+      call find_band(self, scanned, energy)
+      if (present(known_energy)) energy = known_energy
+      self%normalisation = 1/sqrt(energy)
+      self%reconstruction = self%normalisation*scanned%step*(/sum(scanned%positive), sum(scanned%negative)/)
+      call find_peaks(self, scanned)
+    end if
+    call release(memory)
+  end subroutine derive_spectral_constants
+
+  !> The trapezoid rule in log(u) converges geometrically for a smooth response, at both ends.
+  subroutine scan_until_converged(self, memory, scanned, energy)
+    type(wavelet_data), intent(in) :: self
+    type(pool), intent(inout) :: memory
+    type(spectrum_scan), intent(out) :: scanned
+    real(dp), intent(out) :: energy
+    integer(ik), parameter :: below = 300, above = 100, most = 2**16
+    real(dp) :: strength(below + above + 1), previous, lowest
+    integer(ik) :: first, last, count
+
+    energy = 0
+    call scan_response(self, memory, log(self%guess) - below*0.25_dp, 0.25_dp, below + above + 1, scanned)
+    if (memory%failed) return
+    strength = (squared(scanned%positive) + squared(scanned%negative))*max(1.0_dp, scanned%u/self%guess)
+    strength = strength/maxval(strength)
+    do first = 1, below
+      if (strength(first + 1) > 1.0e-32_dp) exit
+    end do
+    do last = scanned%count, below + 2, -1
+      if (strength(last - 1) > 1.0e-37_dp) exit
+    end do
+    lowest = log(scanned%u(first))
+    count = max(16*(last - first), 256_ik)
+    do
+      call release(memory)
+      call scan_response(self, memory, lowest, 0.25_dp*(last - first)/count, count + 1, scanned)
+      if (memory%failed) return
+      energy = energy_of(1_ik)
+      previous = energy_of(2_ik)
+      if (count > most) exit
+      if (abs(energy - previous) < 1.0e-13_dp*energy .and. abs(sum(scanned%positive(1::2)) - sum(scanned%positive(2::2))) &
+          < 1.0e-12_dp*sum(abs(real(scanned%positive, dp)) + abs(aimag(scanned%positive)))) exit
+      count = 2*count
+    end do
+
+  contains
+
+    real(dp) function energy_of(stride)
+      integer(ik), intent(in) :: stride
+      energy_of = stride*scanned%step/two_pi &
+                  *sum((squared(scanned%positive(::stride)) + squared(scanned%negative(::stride)))*scanned%u(::stride))
+    end function energy_of
+  end subroutine scan_until_converged
+
+  subroutine scan_response(self, memory, lowest, step, count, scanned)
+    type(wavelet_data), intent(in) :: self
+    type(pool), intent(inout) :: memory
+    real(dp), intent(in) :: lowest, step
+    integer(ik), intent(in) :: count
+    type(spectrum_scan), intent(out) :: scanned
+    integer(ik) :: j
+
+    scanned%step = step
+    scanned%count = count
+    call claim(memory, scanned%u, 1_ik, count)
+    call claim(memory, scanned%positive, 1_ik, count)
+    call claim(memory, scanned%negative, 1_ik, count)
+    if (memory%failed) return
+    do j = 1, count
+      scanned%u(j) = -exp(lowest + (j - 1)*step)
+    end do
+    call respond(self, count, scanned%u, 1.0_dp, scanned%negative)
+    scanned%u = -scanned%u
+    call respond(self, count, scanned%u, 1.0_dp, scanned%positive)
+  end subroutine scan_response
+
+  !> Walks in from each end of the u axis, adding up energy. The scan has the strong side first.
+  subroutine find_band(self, scanned, energy)
+    type(wavelet_data), intent(inout) :: self
+    type(spectrum_scan), intent(in) :: scanned
+    real(dp), intent(in) :: energy
+    real(dp) :: tail, allowed, u, edge
+    integer(ik) :: j, at
+    integer :: side, d
+
+    do side = 1, 2
+      d = decades
+      allowed = energy*100.0_dp**(-d)/2
+      tail = 0
+      edge = merge(1, -1, side == 2)*scanned%u(scanned%count)
+      do j = scanned%count, 1 - scanned%count, -1
+        at = merge(j, 1 - j, j > 0)
+        u = scanned%u(at)
+        if ((j > 0) .eqv. (side == 2)) then
+          tail = tail + squared(scanned%positive(at))*u*scanned%step/two_pi
+        else
+          tail = tail + squared(scanned%negative(at))*u*scanned%step/two_pi
+          u = -u
+        end if
+        do while (tail > allowed .and. d >= 0)
+          self%band(side, d) = edge
+          d = d - 1
+          allowed = 100*allowed
+        end do
+        edge = u
+      end do
+    end do
+    if (self%sense < 0) self%band = -self%band(2:1:-1, :)
+  end subroutine find_band
+
+  !> A tone is strongest where u |response|**2 peaks under the l2 norm, and |response|**2 under
+  !> the amplitude norm. c_w is the inverse of that u.
+  subroutine find_peaks(self, scanned)
+    type(wavelet_data), intent(inout) :: self
+    type(spectrum_scan), intent(in) :: scanned
+    complex(dp) :: peak
+    integer(ik) :: at
+    integer :: norm
+
+    do norm = 1, 2
+      at = maxloc(squared(scanned%positive)*scanned%u**(2 - norm), 1)
+      self%scale_per_wavenumber(norm) = 1/refined_peak(self, scanned%u(at), scanned%step, 2 - norm)
+    end do
+    peak = response_at(self, self%sense/self%scale_per_wavenumber(2))
+    self%peak_gain = abs(peak)
+    peak = conjg(peak)/abs(peak)
+    self%has_parity = self%normalisation*maxval(abs(aimag(peak*scanned%positive)) + abs(aimag(peak*scanned%negative))) &
+                      < 1.0e-13_dp*self%peak_gain
+  end subroutine find_peaks
+
+  !> Bisects on the slope of u**power |response|**2, which pins the peak to rounding where the
+  !> values alone would give half the digits.
+  real(dp) function refined_peak(self, near, step, power) result(u)
+    type(wavelet_data), intent(in) :: self
+    real(dp), intent(in) :: near, step
+    integer, intent(in) :: power
+    real(dp), parameter :: differences(-4:4) = (/3, -32, 168, -672, 0, 672, -168, 32, -3/)
+    real(dp) :: low, high, nodes(-4:4), spacing
+    complex(dp) :: values(-4:4)
+    integer :: round, j
+
+    low = near*exp(-step)
+    high = near*exp(step)
+    spacing = min(near*step, (self%band(2, 1) - self%band(1, 1))/512)/2
+    do round = 1, 46
+      u = (low + high)/2
+      nodes = u + spacing*(/(j, j=-4, 4)/)
+      call respond(self, 9_ik, self%sense*nodes, 1.0_dp, values)
+      if (sum(differences*nodes**power*squared(values)) > 0) then
+        low = u
+      else
+        high = u
+      end if
+    end do
+  end function refined_peak
+
+  !> chi, the e-folding distance and the reach, from a scan that is even near 0 and geometric far out.
+  subroutine derive_spatial_constants(self)
+    type(wavelet_data), intent(inout) :: self
+    integer, parameter :: count = 1536
+    real(dp), parameter :: negligible = 1.0e-12_dp
+    real(dp) :: x(0:count), power(0:count), near, step, peak, tail, allowed, low, high
+    integer :: j, d
+
+    near = min(self%scale_per_wavenumber(2), self%extent)
+    step = log(self%extent/near + sqrt(1 + (self%extent/near)**2))/count
+    do j = 0, count
+      x(j) = near*sinh(j*step)
+      power(j) = envelope(x(j))
+    end do
+    peak = maxval(power)
+
+    tail = 0
+    d = decades
+    allowed = 100.0_dp**(-d)
+    do j = count, 1, -1
+      tail = tail + 2*max(power(j), power(j - 1))*(x(j) - x(j - 1))
+      do while (tail > allowed .and. d >= 0)
+        self%reach(d) = x(j)
+        d = d - 1
+        allowed = 100*allowed
+      end do
+    end do
+
+    ! chi is rounded up to a multiple of the largest power of two within a tenth of it.
+    low = max(x(last_above(negligible**2*peak)), x(1))
+    step = 2.0_dp**floor(log(low/10)/ln2)
+    self%half_support = step*ceiling(low/step - 1.0e-9_dp)
+
+    j = last_above(peak*exp(-2.0_dp))
+    low = x(j)
+    high = x(min(j + 1, count))
+    do j = 1, 44
+      self%e_folding = (low + high)/2
+      if (envelope(self%e_folding) > peak*exp(-2.0_dp)) then
+        low = self%e_folding
+      else
+        high = self%e_folding
+      end if
+    end do
+
+  contains
+
+    real(dp) function envelope(distance)
+      real(dp), intent(in) :: distance
+      envelope = squared(psi(self, distance))
+      if (.not. self%has_parity) envelope = max(envelope, squared(psi(self, -distance)))
+    end function envelope
+
+    integer function last_above(level)
+      real(dp), intent(in) :: level
+      do last_above = count, 1, -1
+        if (power(last_above) > level) exit
+      end do
+    end function last_above
+  end subroutine derive_spatial_constants
+end module fortcwt_constants

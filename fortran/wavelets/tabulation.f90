@@ -1,0 +1,353 @@
+!> Turns samples, or a function of position or of wavenumber, into the tables of a wavelet,
+!> and refuses what is no wavelet.
+module fortcwt_tabulation
+  use fortcwt_kinds, only: dp, ik, ln2, pi, two_pi
+  use fortcwt_constants, only: band_at, derive_spectral_constants
+  use fortcwt_fftw, only: backward, destroy_ffts, fft, fft_store, forward, plan_fft, run_fft, smooth_size
+  use fortcwt_memory, only: claim, pool, pool_status, release
+  use fortcwt_numbers, only: is_finite, squared
+  use fortcwt_shapes, only: respond, sampled, spectral, wavelet_data
+  use fortcwt_status, only: cwt_ok, cwt_wavelet_does_not_decay, cwt_wavelet_has_mean, cwt_wavelet_not_finite, &
+                            cwt_wavelet_vanishes
+  use fortcwt_tables, only: create_table, linear_stencil, look_up, oversampling, smooth_stencil, table, table_end
+  implicit none
+  private
+  public :: tabulate_samples, tabulate_position, tabulate_wavenumber, tabulate_from_response
+
+  !> A mean below this share of the wavelet's bulk is taken for truncation, not for a mistake.
+  real(dp), parameter :: mean_tolerance = 1.0e-4_dp
+  !> Functions are first surveyed from 2**(-octaves) to 2**octaves, on both sides of zero.
+  integer(ik), parameter :: octaves = 50, per_octave = 32, surveyed = 2*octaves*per_octave + 1
+
+contains
+
+  !> A wavelet from count samples, the first at origin. They are interpolated as a band-limited
+  !> function if their spectrum dies out before Nyquist, and otherwise joined by straight lines.
+  subroutine tabulate_samples(self, count, given, origin, spacing, status)
+    type(wavelet_data), intent(inout) :: self
+    integer(ik), intent(in) :: count
+    complex(dp), intent(in) :: given(0:count - 1)
+    real(dp), intent(in) :: origin, spacing
+    integer, intent(out) :: status
+    real(dp), parameter :: smooth_enough = 1.0e-6_dp
+    type(pool) :: memory
+    complex(dp), pointer :: samples(:)
+    integer(ik) :: length, peak
+    real(dp) :: energy
+
+    status = cwt_ok
+    if (abs(sum(given)) > mean_tolerance*sum(abs(given))) status = cwt_wavelet_has_mean
+    if (.not. any(abs(given) > 0)) status = cwt_wavelet_vanishes
+    if (.not. all(is_finite(abs(given)))) status = cwt_wavelet_not_finite
+    if (status /= cwt_ok) return
+
+    self%family = sampled
+    self%is_complex = any(abs(aimag(given)) > 0)
+    self%second = spacing
+    self%order = origin + count/2*spacing
+    self%extent = max(abs(origin), abs(origin + (count - 1)*spacing)) + spacing
+    length = oversampling*smooth_size(count + 2*smooth_stencil)
+    call claim(memory, samples, 0_ik, count - 1)
+    call create_table(self%in_wavenumber(1), self%memory, length, 0.0_dp, two_pi/(length*spacing))
+    if (.not. (memory%failed .or. self%memory%failed)) then
+      samples = given
+      call remove_mean(samples)
+      self%in_wavenumber(1)%is_periodic = .true.
+      call centred_spectrum(spacing*samples, self%in_wavenumber(1)%values, memory)
+    end if
+    if (.not. (memory%failed .or. self%memory%failed)) then
+      peak = maxloc(squared(self%in_wavenumber(1)%values(1:)), 1)
+      self%guess = min(peak, length - peak)*self%in_wavenumber(1)%step
+      energy = spacing*sum(squared(samples))
+      if (share_near_nyquist(self%in_wavenumber(1)%values, 0.9_dp) < smooth_enough) then
+        call interpolate_finely(self, memory)
+      else
+        call create_table(self%in_position, self%memory, count, origin, spacing)
+        self%in_position%stencil = linear_stencil
+        if (.not. self%memory%failed) self%in_position%values = samples
+        energy = (2*energy + spacing*sum(real(samples(1:)*conjg(samples(:count - 2)), dp)))/3
+      end if
+    end if
+    status = max(pool_status(memory), pool_status(self%memory))
+    call release(memory)
+    if (status == cwt_ok) call derive_spectral_constants(self, status, energy)
+  end subroutine tabulate_samples
+
+  !> Takes away what little mean is left, as a Gaussian that stays inside the samples.
+  pure subroutine remove_mean(samples)
+    complex(dp), intent(inout) :: samples(:)
+    real(dp) :: centre, width, energy, area
+    complex(dp) :: excess
+    integer :: j
+
+    excess = sum(samples)
+    if (abs(excess) < 1.0e-15_dp*sum(abs(samples))) return
+    energy = sum(squared(samples))
+    centre = 0
+    width = 0
+    do j = 1, size(samples)
+      centre = centre + j*squared(samples(j))/energy
+      width = width + real(j, dp)**2*squared(samples(j))/energy
+    end do
+    width = max(0.5_dp, min(sqrt(2*abs(width - centre**2)), (centre - 1)/6, (size(samples) - centre)/6))
+    area = 0
+    do j = 1, size(samples)
+      area = area + bump(j)
+    end do
+    do j = 1, size(samples)
+      samples(j) = samples(j) - excess*bump(j)/area
+    end do
+
+  contains
+
+    pure real(dp) function bump(at)
+      integer, intent(in) :: at
+      bump = exp(-min(((at - centre)/width)**2/2, 600.0_dp))
+    end function bump
+  end subroutine remove_mean
+
+  !> The DFT of the samples, padded with zeros, with phases counted from the middle one.
+  subroutine centred_spectrum(samples, spectrum, memory)
+    complex(dp), intent(in) :: samples(0:)
+    complex(dp), pointer :: spectrum(:)
+    type(pool), intent(inout) :: memory
+    integer :: middle
+
+    middle = size(samples)/2
+    spectrum = 0
+    spectrum(:size(samples) - middle - 1) = samples(middle:)
+    spectrum(size(spectrum) - middle:) = samples(:middle - 1)
+    call transform_once(spectrum, forward, memory)
+  end subroutine centred_spectrum
+
+  !> The largest mode beyond a fraction of Nyquist, over the largest of all.
+  pure real(dp) function share_near_nyquist(spectrum, fraction)
+    complex(dp), intent(in) :: spectrum(0:)
+    real(dp), intent(in) :: fraction
+    integer :: first
+
+    first = int(fraction*size(spectrum)/2)
+    share_near_nyquist = sqrt(maxval(squared(spectrum(first:size(spectrum) - first)))/maxval(squared(spectrum)))
+  end function share_near_nyquist
+
+  !> Tabulates the band-limited interpolant of the samples, from every 8th mode of their spectrum.
+  subroutine interpolate_finely(self, memory)
+    type(wavelet_data), intent(inout) :: self
+    type(pool), intent(inout) :: memory
+    integer(ik) :: length, modes, m
+
+    length = self%in_wavenumber(1)%count
+    modes = length/oversampling
+    call create_table(self%in_position, self%memory, length, self%order - modes/2*self%second, self%second/oversampling)
+    if (self%memory%failed) return
+    self%in_position%values = 0
+    do m = 1 - modes/2, modes/2 - 1
+      self%in_position%values(modulo(m, length)) = (1 - 2*modulo(m, 2_ik))/(modes*self%second) &
+                                                   *self%in_wavenumber(1)%values(modulo(m*oversampling, length))
+    end do
+    call transform_once(self%in_position%values, backward, memory)
+  end subroutine interpolate_finely
+
+  !> A DFT in place, with a plan of its own. Failure marks the pool.
+  subroutine transform_once(values, direction, memory)
+    complex(dp), pointer :: values(:)
+    integer, intent(in) :: direction
+    type(pool), intent(inout) :: memory
+    complex(dp), pointer :: copy(:)
+    type(fft_store) :: ffts
+    type(fft) :: plan
+
+    call claim(memory, copy, 1_ik, int(size(values), ik))
+    call plan_fft(ffts, int(size(values), ik), direction, plan)
+    if (ffts%failed) memory%failed = .true.
+    if (.not. memory%failed) then
+      copy = values
+      call run_fft(plan, copy, values)
+    end if
+    call destroy_ffts(ffts)
+  end subroutine transform_once
+
+  !> Finds how far out a function matters. core is where most of its energy lies, and edge where
+  !> it has fallen for good below 1e-16 of its peak, or 4096 cores out at most.
+  subroutine survey(shape, core, edge, status)
+    include "shape.inc"
+    real(dp), intent(out) :: core, edge
+    integer, intent(out) :: status
+    real(dp) :: x(surveyed), sizes(surveyed), peak
+    complex(dp) :: values(surveyed)
+    integer(ik) :: j, good, at
+
+    x = exp((/(j, j=-octaves*per_octave, octaves*per_octave)/)*ln2/per_octave)
+    call shape(int(surveyed), x, values)
+    sizes = abs(values)
+    call shape(int(surveyed), -x, values)
+    sizes = sizes + abs(values)
+
+    ! A formula may overflow far out, where the function has long been negligible.
+    do good = 0, surveyed - 1
+      if (.not. is_finite(sizes(good + 1))) exit
+    end do
+    status = cwt_wavelet_not_finite
+    if (good <= per_octave) return
+    peak = maxval(sizes(:good))
+    if (good < surveyed .and. any(sizes(good - per_octave/4:good) >= 1.0e-14_dp*peak)) return
+    status = cwt_wavelet_vanishes
+    if (peak <= 0) return
+
+    at = maxloc(sizes(:good)/peak*sqrt(x(:good)), 1)
+    core = x(at)
+    good = min(good, at + 12*per_octave)
+    status = cwt_wavelet_does_not_decay
+    if (any(sizes(good - per_octave/4:good) > 1.0e-6_dp*peak)) return
+    do j = good - 1, at, -1
+      if (sizes(j) > 1.0e-16_dp*peak) exit
+    end do
+    edge = x(j + 1)
+    status = cwt_ok
+  end subroutine survey
+
+  !> A wavelet from a function of position, sampled ever more finely until its spectrum dies out.
+  subroutine tabulate_position(self, shape, status)
+    type(wavelet_data), intent(inout) :: self
+    include "shape.inc"
+    integer, intent(out) :: status
+    integer(ik), parameter :: most = 2**17
+    type(pool) :: memory
+    real(dp), pointer :: x(:)
+    complex(dp), pointer :: samples(:), spectrum(:)
+    real(dp) :: core, edge, spacing
+    integer(ik) :: count, j
+
+    call survey(shape, core, edge, status)
+    if (status /= cwt_ok) return
+    ! Midpoints of a dyadic grid keep clear of x = 0 and of the jumps of wavelets such as Haar's.
+    edge = 2.0_dp**ceiling(log(edge)/ln2)
+    count = 1024
+    do
+      spacing = 2*edge/count
+      call claim(memory, x, 0_ik, count - 1)
+      call claim(memory, samples, 0_ik, count - 1)
+      call claim(memory, spectrum, 0_ik, count - 1)
+      if (memory%failed) exit
+      do j = 0, count - 1
+        x(j) = (j + 0.5_dp)*spacing - edge
+      end do
+      call shape(int(count), x, samples)
+      if (count == most .or. .not. all(is_finite(abs(samples)))) exit
+      call centred_spectrum(samples, spectrum, memory)
+      if (memory%failed) exit
+      if (any(abs(samples) > 0)) then
+        if (share_near_nyquist(spectrum, 0.5_dp) < 1.0e-14_dp) exit
+      end if
+      count = 2*count
+    end do
+    status = pool_status(memory)
+    if (status == cwt_ok) call tabulate_samples(self, count, samples, spacing/2 - edge, spacing, status)
+    call release(memory)
+  end subroutine tabulate_position
+
+  !> A wavelet from the paper's psi_hat(k). Tables in log(abs(k)) follow any power of k at zero.
+  subroutine tabulate_wavenumber(self, shape, status)
+    type(wavelet_data), intent(inout) :: self
+    include "shape.inc"
+    integer, intent(out) :: status
+    integer(ik), parameter :: most = 2**18
+    real(dp), parameter :: e_folds_below_peak = 36
+    real(dp), pointer :: k(:)
+    real(dp) :: edge, lowest, peak, misfit
+    integer(ik) :: count, j
+    integer :: side
+
+    call survey(shape, self%guess, edge, status)
+    if (status /= cwt_ok) return
+    self%family = spectral
+    lowest = log(self%guess) - e_folds_below_peak
+    count = 2048
+    do
+      call release(self%memory)
+      call claim(self%memory, k, 0_ik, count - 1)
+      peak = 0
+      misfit = 0
+      do side = 1, 2
+        call create_table(self%in_wavenumber(side), self%memory, count, lowest, (log(edge) + 0.1_dp - lowest)/count)
+        status = pool_status(self%memory)
+        if (status /= cwt_ok) return
+        do j = 0, count - 1
+          k(j) = (2*side - 3)*exp(lowest + j*self%in_wavenumber(side)%step)
+        end do
+        call shape(int(count), k, self%in_wavenumber(side)%values)
+        if (.not. all(is_finite(abs(self%in_wavenumber(side)%values)))) status = cwt_wavelet_not_finite
+        if (status /= cwt_ok) return
+        peak = max(peak, maxval(abs(self%in_wavenumber(side)%values)))
+        misfit = max(misfit, roughness(self%in_wavenumber(side)))
+      end do
+      if (misfit < 1.0e-12_dp*peak .or. count == most) exit
+      count = 2*count
+    end do
+
+    if (abs(self%in_wavenumber(1)%values(0)) + abs(self%in_wavenumber(2)%values(0)) > mean_tolerance*peak) then
+      status = cwt_wavelet_has_mean
+      return
+    end if
+    self%is_complex = any(abs(self%in_wavenumber(1)%values - conjg(self%in_wavenumber(2)%values)) > 1.0e-14_dp*peak)
+    call derive_spectral_constants(self, status)
+    if (status == cwt_ok) call tabulate_from_response(self, status)
+  end subroutine tabulate_wavenumber
+
+  !> The worst error of a table with half the points. The whole table's is 4096 times smaller.
+  real(dp) function roughness(whole)
+    type(table), intent(in) :: whole
+    type(table) :: half
+    integer(ik) :: j
+
+    half = whole
+    half%values => whole%values(::2)
+    half%count = whole%count/2 - 1
+    half%step = 2*whole%step
+    ! A section counts from 1, so this table's entry j is the whole table's 2 (j - 1).
+    half%origin = whole%origin - half%step
+    roughness = 0
+    do j = 2*smooth_stencil + 1, whole%count - 2*smooth_stencil, 2
+      roughness = max(roughness, abs(look_up(half, whole%origin + j*whole%step) - whole%values(j)))
+    end do
+  end function roughness
+
+  !> Tabulates psi from the response, on ever longer periods until it has died out at their ends.
+  subroutine tabulate_from_response(self, status)
+    type(wavelet_data), intent(inout) :: self
+    integer, intent(out) :: status
+    integer(ik), parameter :: most = 2**20
+    type(pool) :: memory
+    real(dp), pointer :: u(:)
+    complex(dp), pointer :: values(:)
+    real(dp) :: spacing
+    integer(ik) :: count, m
+
+    spacing = pi/max(oversampling*maxval(abs(band_at(self, 1.0e-4_dp))), 2*maxval(abs(band_at(self, 1.0e-14_dp))))
+    ! A rough wavelet has too wide a band to hold whole; its table keeps 256 points to a period.
+    spacing = max(spacing, two_pi*self%scale_per_wavenumber(2)/256)
+    count = 4096
+    do
+      call claim(memory, u, 0_ik, count - 1)
+      call claim(memory, values, 0_ik, count - 1)
+      if (memory%failed) exit
+      do m = 0, count - 1
+        u(m) = merge(m, m - count, 2*m < count)*two_pi/(count*spacing)
+      end do
+      call respond(self, count, u, 1.0_dp, values)
+      values = values/(self%normalisation*count*spacing)
+      values(1::2) = -values(1::2)
+      call transform_once(values, backward, memory)
+      if (memory%failed .or. count == most) exit
+      if (maxval(squared(values(:count/8))) + maxval(squared(values(count - count/8:))) &
+          < 1.0e-30_dp*maxval(squared(values))) exit
+      call release(memory)
+      count = 4*count
+    end do
+    call create_table(self%in_position, self%memory, count, -count/2*spacing, spacing)
+    status = max(pool_status(memory), pool_status(self%memory))
+    if (status == cwt_ok) self%in_position%values = values
+    self%extent = table_end(self%in_position) - smooth_stencil*spacing
+    call release(memory)
+  end subroutine tabulate_from_response
+end module fortcwt_tabulation

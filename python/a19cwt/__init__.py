@@ -1,0 +1,1 @@
+"""pyFortranCWT's a19cwt package, over fortcwt."""

@@ -1,0 +1,1 @@
+"""pyFortranCWT's fftcwt package, over fortcwt."""

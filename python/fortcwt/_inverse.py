@@ -1,0 +1,74 @@
+"""The inverse transform."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._checks import core_name, doubles, numeric, warn
+from ._native import check, flat, parts, plans
+from ._progress import watch
+from ._results import Transform
+
+
+def icwt(result: Transform | tuple[Transform, Transform], formula: str = "exact") -> NDArray[Any]:
+    """The signal that a transform came from, rebuilt from its coefficients and its mean alone.
+
+    Editing the coefficients filters the signal, and a part of the scales gives it band-passed.
+
+    Parameters
+    ----------
+    result : Transform, or a pair
+        A complex wavelet sees one sense of rotation of a complex signal. To get both back, pass the
+        transforms with the wavelet and with its `conjugate`.
+    formula : {"exact", "single"}
+        ``"exact"`` is the least-squares inverse. ``"single"`` is the paper's single integral over
+        scale, which is quicker, and approximate near both ends of the grid.
+
+    Returns
+    -------
+    ndarray
+        Of the signal's shape.
+    """
+    if isinstance(result, Transform):
+        if np.iscomplexobj(result.mean) and result.wavelet.is_complex:
+            warn(
+                "a complex wavelet sees one sense of rotation, so this is only that part of the complex signal; "
+                "for all of it, pass a pair of transforms, with the wavelet and with wavelet.conjugate()"
+            )
+        return _invert(result, formula, keep_mean=True)
+
+    if not (isinstance(result, tuple | list) and len(result) == 2 and all(isinstance(r, Transform) for r in result)):
+        raise TypeError(f"icwt takes what cwt returns, or a pair of those, not {type(result).__name__}")
+    one, other = result
+    if not (np.iscomplexobj(one.mean) and one.wavelet.is_complex and other.wavelet == one.wavelet.conjugate()):
+        raise ValueError("a pair must be one complex signal's transforms with a complex wavelet and with its conjugate")
+    if (one._settings.n, np.shape(one.mean)) != (other._settings.n, np.shape(other.mean)):
+        raise ValueError("the two transforms are of signals with different shapes")
+    return _invert(one, formula, keep_mean=True) + _invert(other, formula, keep_mean=False)
+
+
+def _invert(result: Transform, formula: str, keep_mean: bool) -> NDArray[Any]:
+    if result.quantity != "coefficients":
+        raise ValueError(f"the {result.quantity} alone cannot be inverted: it has lost the phase")
+    setup = result._setup()
+    settings = setup.settings
+    mean = doubles(numeric("mean", result.mean)).reshape(np.shape(result.mean))
+    is_complex = settings.wavelet.is_complex or parts(mean) == 2
+    coefficients = doubles(numeric("coefficients", result.coefficients), is_complex)
+    shape = (*mean.shape, len(setup.scales), settings.positions)
+    if coefficients.shape != shape:
+        raise ValueError(f"the coefficients must have shape {shape} to match the scales, not {coefficients.shape}")
+    if parts(coefficients) == 2 and not is_complex:
+        raise TypeError("a real signal's coefficients with a real wavelet must be real")
+
+    signal = np.empty((*mean.shape, settings.n), mean.dtype)
+    count = math.prod(mean.shape)
+    arguments = (core_name("formula", formula), count, parts(mean), flat(coefficients), flat(mean), flat(signal))
+    check(watch(lambda monitor: plans.inverse(setup.handle, *arguments, monitor), 0, 100 * setup.work(count)))
+    if not keep_mean:
+        signal -= mean[..., None]
+    return np.moveaxis(signal, -1, result._labels.axis)

@@ -1,0 +1,187 @@
+"""What results share, and the result of a transform."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._records import Labels
+from ._setup import Settings, Setup
+from ._wavelets import Wavelet
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from xarray import DataArray
+
+    from ._noise import Noise
+    from ._plot_maps import MapStyle
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Rows:
+    """A result with one row for each scale.
+
+    Attributes
+    ----------
+    scales : ndarray
+        The paper's w: inverse widths, in 1/unit.
+    frequencies : ndarray
+        In cycles per unit. A tone is strongest in the row that is labelled with its frequency.
+    """
+
+    scales: NDArray[np.float64]
+    frequencies: NDArray[np.float64]
+    _settings: Settings
+    _labels: Labels = field(default_factory=Labels)
+
+    @property
+    def wavenumbers(self) -> NDArray[np.float64]:
+        """2π times the frequencies."""
+        return 2 * np.pi * self.frequencies
+
+    @property
+    def wavelet(self) -> Wavelet:
+        """The mother wavelet."""
+        return self._settings.wavelet
+
+    @property
+    def dx(self) -> float:
+        """The spacing of the signal's samples."""
+        return self._settings.unit.attach(self._settings.dx, 1)
+
+    @property
+    def _frequencies(self) -> NDArray[np.float64]:
+        return np.asarray(self._settings.unit.strip("frequencies", self.frequencies, -1))
+
+    def _setup(self) -> Setup:
+        scales = np.array(self._settings.unit.strip("scales", self.scales, -1), dtype=float, ndmin=1)
+        return Setup(self._settings, scales)
+
+    def _positions(self, kept: NDArray[np.intp]) -> NDArray[Any]:
+        own, settings = self._labels.positions, self._settings
+        return settings.unit.attach(kept * (settings.hop * settings.dx), 1) if own is None else own[kept * settings.hop]
+
+    def _summary(self) -> str:
+        rows = self._frequencies
+        span = f" at frequencies {rows.min():.4g} to {rows.max():.4g}" if len(rows) else ""
+        return f"{len(rows)} scales{span}, {self.wavelet!r}, {self._settings.boundary}"
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._summary()}>"
+
+
+def row_fields(setup: Setup, labels: Labels, rows: slice = slice(None)) -> dict[str, Any]:
+    """The fields of Rows, as arrays that the caller may keep."""
+    unit = setup.settings.unit
+    return {
+        "scales": unit.attach(setup.scales[rows].copy(), -1),
+        "frequencies": unit.attach(setup.frequencies[rows].copy(), -1),
+        "_settings": setup.settings,
+        "_labels": labels,
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Plane(Rows):
+    """A result over scale and position."""
+
+    @cached_property
+    def x(self) -> NDArray[Any]:
+        """The kept positions: the signal's own if it had any, and otherwise from 0 in steps of hop × dx."""
+        return self._positions(np.arange(self._settings.positions))
+
+    @cached_property
+    def coi(self) -> NDArray[np.bool_]:
+        """The cone of influence, (scales, positions): True where an end of the record matters."""
+        mask = np.ones((len(self.scales), self._settings.positions), bool)
+        for row, (start, stop) in zip(mask, self._setup().clear if len(mask) else (), strict=True):
+            row[start : max(start, stop)] = False
+        return mask
+
+    @property
+    def coi_frequencies(self) -> NDArray[np.float64]:
+        """The cone as a curve: at each position, the frequency below which an end matters."""
+        return self._settings.unit.attach(self._cone(np.arange(self._settings.positions)), -1)
+
+    def _cone(self, kept: NDArray[Any]) -> NDArray[np.float64]:
+        s = self._settings
+        if s.boundary == "periodic":
+            return np.zeros(kept.shape)
+        distance = np.maximum(np.minimum(kept * s.hop, s.n - 1 - kept * s.hop), 0) * s.dx
+        with np.errstate(divide="ignore"):
+            return s.wavelet.e_folding / (2 * np.pi * s.c_w * distance)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Transform(Plane):
+    """The result of `cwt`.
+
+    Attributes
+    ----------
+    coefficients : ndarray
+        Of shape (*other axes, scales, positions). You may edit them in place before `icwt`.
+    mean : ndarray
+        Each signal's mean, which no wavelet sees and `icwt` adds back.
+    quantity : str
+        What `coefficients` holds: ``"coefficients"``, ``"power"`` or ``"modulus"``.
+    """
+
+    coefficients: NDArray[Any]
+    mean: Any
+    quantity: str = "coefficients"
+
+    def _power(self, values: NDArray[Any]) -> NDArray[Any]:
+        """abs(W)², from some of what is stored."""
+        if self.quantity == "power":
+            return values
+        return values.real**2 + values.imag**2 if values.dtype.kind == "c" else values**2
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        show: str | None = None,
+        noise: Noise | None = None,
+        level: float = 0.95,
+        log: bool = False,
+        index: int | tuple[int, ...] = (),
+        **style: Unpack[MapStyle],
+    ) -> Axes:
+        """Draw the scalogram, and return its axes.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; a new figure by default.
+        show : {"power", "modulus", "real"}, optional
+            By default, signed coefficients if they are real, and otherwise power.
+        noise : RedNoise or array_like, optional
+            Outline what is significant at `level` against this noise, or against that fitted to this series.
+        log : bool
+            Give the colours a logarithmic scale.
+        index : int or tuple of int
+            Which signal of a batch to draw.
+        y : {"frequency", "period", "wavenumber"}
+            The vertical axis, which is logarithmic.
+        coi, colorbar : bool
+            Whether to shade the cone of influence, and to add a colour bar.
+        cmap, vmin, vmax
+            As in Matplotlib.
+        """
+        from ._plot_maps import plot_transform
+
+        return plot_transform(self, ax, show, noise, level, log, index, style)
+
+    def to_xarray(self) -> DataArray:
+        """The coefficients, uncopied, with their coordinates, and the settings as attributes."""
+        from ._to_xarray import to_xarray
+
+        return to_xarray(self)
+
+    def __repr__(self) -> str:
+        stored = self.coefficients
+        return f"<Transform: {stored.dtype} {self.quantity} {stored.shape}, {self._summary()}, {self._settings.method}>"

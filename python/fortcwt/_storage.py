@@ -1,0 +1,92 @@
+"""The array that a result goes into: its type, the caller's own, or a new one that fits in memory."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ._checks import one_of
+
+#: In the core's order.
+QUANTITIES = ("coefficients", "power", "modulus")
+
+_WAYS_ROUND = (
+    "keep every hop-th position with hop=, take fewer scales or voices, store less with precision='single' or "
+    "quantity='power', write to a memory-mapped out=, iterate with cwt_blocks, or use power_spectrum"
+)
+
+
+@dataclass(frozen=True)
+class Storage:
+    """What is kept of each coefficient."""
+
+    quantity: str = "coefficients"
+    precision: str = "double"
+
+    def __post_init__(self) -> None:
+        one_of("quantity", self.quantity, QUANTITIES)
+        one_of("precision", self.precision, ("double", "single"))
+
+    def dtype(self, is_complex: bool) -> np.dtype[Any]:
+        parts = 2 if is_complex and self.quantity == "coefficients" else 1
+        return np.dtype(f"{'fc'[parts - 1]}{parts * (8 if self.precision == 'double' else 4)}")
+
+
+def allocate(shape: tuple[int, ...], dtype: DTypeLike, ways_round: str = _WAYS_ROUND) -> NDArray[Any]:
+    """An empty array. Linux would grant one too large to fill, and end the process later."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    if size < 2**26 or size <= _available_memory():
+        with contextlib.suppress(MemoryError, ValueError):
+            return np.empty(shape, dtype)
+    raise MemoryError(f"the result, of shape {shape}, needs {size / 2**30:.3g} GiB, more than is free: {ways_round}")
+
+
+def _available_memory() -> float:
+    """Bytes that the machine and this process's control groups can still give, as far as Linux tells."""
+    available = math.inf
+    with contextlib.suppress(OSError, ValueError, KeyError):
+        machine = _read_table(Path("/proc/meminfo"))
+        available = 1024 * (machine["MemAvailable:"] + machine["SwapFree:"])
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if controllers in ("", "memory"):
+                for group in (Path(path), *Path(path).parents):
+                    folder = Path("/sys/fs/cgroup", controllers, *group.parts[1:])
+                    available = min(available, _room_in_group(folder, is_unified=not controllers))
+    return available
+
+
+def _room_in_group(folder: Path, is_unified: bool) -> float:
+    limit, used = ("memory.max", "anon") if is_unified else ("memory.limit_in_bytes", "total_rss")
+    try:
+        return int((folder / limit).read_text()) - _read_table(folder / "memory.stat")[used]
+    except (OSError, ValueError, KeyError):  # no such group, or no limit
+        return math.inf
+
+
+def _read_table(path: Path) -> dict[str, int]:
+    return {words[0]: int(words[1]) for words in map(str.split, path.read_text().splitlines())}
+
+
+def check_out(out: Any, shape: tuple[int, ...], dtype: np.dtype[Any], signal: NDArray[Any]) -> NDArray[Any]:
+    """The caller's array, if the core can write the result straight into it."""
+    if not isinstance(out, np.ndarray) or isinstance(out, np.ma.MaskedArray):
+        raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
+    if out.dtype != dtype:
+        hint = "; precision= and quantity= choose the type" if out.dtype.kind in "fc" else ""
+        raise TypeError(f"out must be of type {dtype}, in native byte order, not {out.dtype}{hint}")
+    if out.shape != shape:
+        raise ValueError(f"out must have shape {shape}, not {out.shape}")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only")
+    if not (out.flags.c_contiguous and out.flags.aligned):
+        raise ValueError("out must be C-contiguous and aligned")
+    if np.shares_memory(out, signal):
+        raise ValueError("out overlaps the signal")
+    return out

@@ -1,0 +1,274 @@
+"""Wavelet objects. Their values and constants all come from the core."""
+
+from __future__ import annotations
+
+import copy
+import functools
+import hashlib
+from collections.abc import Callable
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._checks import core_name, finite, numeric, real, real_list, whole
+from ._native import check, new_handle, wavelets
+from ._spacing import even_spacing
+
+Shape = Callable[[NDArray[np.float64]], ArrayLike]
+
+
+class _Recipe(NamedTuple):
+    """All that the core needs to make a wavelet again, in another process too."""
+
+    kind: str
+    numbers: tuple[float, ...] = ()
+    #: Samples, or the values that a function gave each time the core asked.
+    arrays: tuple[bytes, ...] = ()
+    conjugated: bool = False
+
+
+class _Built:
+    """A wavelet in the core."""
+
+    def __init__(self, recipe: _Recipe, shape: Shape | None = None) -> None:
+        self.handle = new_handle(self, wavelets.destroy)
+        self.answers: list[bytes] = []
+        if recipe.kind == "from_samples":
+            samples = np.frombuffer(recipe.arrays[0], complex)
+            check(wavelets.from_samples(self.handle, len(samples), samples, *recipe.numbers))
+        elif recipe.kind in ("from_function", "from_spectrum"):
+            replies = iter(recipe.arrays)
+            self._tabulate(shape or (lambda _: np.frombuffer(next(replies), complex)), recipe.kind == "from_spectrum")
+        else:
+            check(wavelets.from_name(self.handle, recipe.kind, *(*recipe.numbers, 0.0, 0.0)[:2]))
+        if recipe.conjugated:
+            check(wavelets.conjugate(self.handle))
+        self.c_n, self.chi, self.c_w, self.c_w_amplitude, self.e_folding, self.k_psi, self.sense = wavelets.constants(
+            self.handle
+        )
+
+    def _tabulate(self, shape: Shape, of_wavenumber: bool) -> None:
+        errors: list[BaseException] = []
+
+        def sample(at: NDArray[np.float64]) -> NDArray[np.complex128]:
+            # An exception must not cross the Fortran frames, so NaN ends them and it is raised after.
+            try:
+                with np.errstate(all="ignore"):
+                    values = numeric("the wavelet's values", shape(at.copy())).astype(complex)
+                if values.shape != at.shape:
+                    raise ValueError("a wavelet's function must take an array and return one of the same shape")
+                self.answers.append(values.tobytes())
+            except BaseException as error:
+                errors.append(error)
+                values = np.full(at.shape, np.nan, complex)
+            return values
+
+        status = wavelets.from_function(self.handle, sample, of_wavenumber)
+        if errors:
+            raise errors[0]
+        check(status)
+
+
+_build = functools.lru_cache(maxsize=16)(_Built)
+
+
+class Wavelet:
+    """A mother wavelet, scaled to unit energy.
+
+    Parameters
+    ----------
+    name : str
+        ``"morlet"``, ``"mexican_hat"``, ``"paul"``, ``"morse"``, or one of the paper's: ``"cbsw"``,
+        ``"gdw"``, ``"cwgdw"`` and ``"mw"``. For a wavelet of your own, see `from_function`,
+        `from_spectrum` and `from_samples`.
+    """
+
+    def __init__(self, name: str) -> None:
+        try:
+            self._make(_Recipe(core_name("wavelet", name)))
+        except ValueError as error:
+            raise ValueError(f"{error}; got {name!r}") from None
+
+    def _make(self, recipe: _Recipe) -> None:
+        self._recipe, self._built = recipe, _build(recipe)
+
+    @staticmethod
+    def from_function(psi: Shape) -> Wavelet:
+        """A wavelet from a function of position, which takes and returns arrays."""
+        return Wavelet._from_shape("from_function", psi)
+
+    @staticmethod
+    def from_spectrum(psi_hat: Shape) -> Wavelet:
+        """A wavelet from its Fourier transform, ∫ ψ(x) exp(+ikx) dx, as a function of arrays of k.
+
+        With this sign, a wavelet whose phase rises along x, as Morlet's does, lives at k < 0.
+        """
+        return Wavelet._from_shape("from_spectrum", psi_hat)
+
+    @staticmethod
+    def _from_shape(kind: str, shape: Shape) -> Wavelet:
+        if not callable(shape):
+            raise TypeError(f"Wavelet.{kind} takes a function, not {shape!r}")
+        wavelet = Wavelet.__new__(Wavelet)
+        wavelet._built = _Built(_Recipe(kind), shape)
+        wavelet._recipe = _Recipe(kind, arrays=tuple(wavelet._built.answers))
+        return wavelet
+
+    @staticmethod
+    def from_samples(psi: ArrayLike, x: ArrayLike | None = None, *, centre: float | None = None) -> Wavelet:
+        """A wavelet from evenly spaced samples, and zero beyond them.
+
+        Samples that resolve a smooth function are interpolated as one; others are joined by straight lines.
+
+        Parameters
+        ----------
+        psi : array_like
+            The samples.
+        x : array_like, optional
+            Their positions; 0, 1, 2, … by default.
+        centre : float, optional
+            The position that becomes the wavelet's origin; by default the middle of `x`.
+        """
+        samples = finite("the wavelet", psi).astype(complex)
+        if samples.ndim != 1 or len(samples) < 2:
+            raise ValueError("a wavelet needs a flat list of at least 2 samples")
+        positions = np.arange(len(samples), dtype=float) if x is None else real_list("x", x)
+        if positions.shape != samples.shape:
+            raise ValueError(f"there are {len(samples)} samples but {len(positions)} positions")
+        origin = (positions[0] + positions[-1]) / 2 if centre is None else real("centre", centre)
+        if not positions[0] <= origin <= positions[-1]:
+            raise ValueError(f"centre must lie among the positions, not at {origin}")
+        wavelet = Wavelet.__new__(Wavelet)
+        numbers = (float(positions[0] - origin), even_spacing("x", positions))
+        wavelet._make(_Recipe("from_samples", numbers, (samples.tobytes(),)))
+        return wavelet
+
+    def conjugate(self) -> Self:
+        """The complex conjugate, which sees the other sense of rotation in a complex signal."""
+        other = copy.copy(self)
+        if self.is_complex:
+            other._make(self._recipe._replace(conjugated=not self._recipe.conjugated))
+        return other
+
+    def psi(self, x: ArrayLike) -> NDArray[Any]:
+        """ψ(x)."""
+        values = self._evaluate("x", x, of_wavenumber=False)
+        return values if self.is_complex else values.real.copy()
+
+    def psi_hat(self, k: ArrayLike) -> NDArray[np.complex128]:
+        """ψ̂(k) = ∫ ψ(x) exp(+ikx) dx."""
+        return self._evaluate("k", k, of_wavenumber=True)
+
+    def _evaluate(self, name: str, points: ArrayLike, of_wavenumber: bool) -> Any:
+        at = real_list(name, np.ravel(points))
+        values = np.empty(at.shape, complex)
+        wavelets.evaluate(self._built.handle, of_wavenumber, len(at), at, values)
+        return values.reshape(np.shape(points))[()]
+
+    def _reach(self, level: float) -> float:
+        """The distance beyond which lies only this share of the norm."""
+        return wavelets.reach(self._built.handle, level)
+
+    @property
+    def c_n(self) -> float:
+        """C_N, the factor that gives the wavelet's formula, or your function or samples, unit energy."""
+        return self._built.c_n
+
+    @property
+    def k_psi(self) -> float | complex:
+        """K_ψ = ∫ ψ̂(k) / abs(k) dk over the side of k = 0 where ψ̂ peaks. It is a float if it is real."""
+        value: complex = self._built.k_psi
+        return value.real if abs(value.imag) <= 1e-12 * abs(value) else value
+
+    @property
+    def chi(self) -> float:
+        """χ, the half width beyond which ψ is below 1e-12 of its peak, rounded up."""
+        return self._built.chi
+
+    @property
+    def c_w(self) -> float:
+        """c_w, a row's scale over the wavenumber of the tone that is strongest in it under ``norm="l2"``."""
+        return self._built.c_w
+
+    @property
+    def c_w_amplitude(self) -> float:
+        """c_w under ``norm="amplitude"``."""
+        return self._built.c_w_amplitude
+
+    @property
+    def e_folding(self) -> float:
+        """The distance beyond which abs(ψ)² stays below exp(−2) of its peak. It sets the cone of influence."""
+        return self._built.e_folding
+
+    @property
+    def sense(self) -> int:
+        """+1 if the wavelet sees exp(+ikx) for k > 0, −1 if it sees exp(−ikx), and 0 if it is real."""
+        return self._built.sense
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether ψ is complex."""
+        return self.sense != 0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Wavelet) and self._recipe == other._recipe
+
+    def __hash__(self) -> int:
+        return hash(self._recipe)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return tuple(self._recipe)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._make(_Recipe(*state))
+
+    def __repr__(self) -> str:
+        kind, numbers, arrays, conjugated = self._recipe
+        if arrays:
+            text = f"Wavelet.{kind}(<{hashlib.sha256(arrays[-1]).hexdigest()[:8]}>)"
+        elif numbers:
+            text = f"{kind}({', '.join(f'{number:.15g}' for number in numbers)})"
+        else:
+            text = f"Wavelet({kind!r})"
+        return text + ".conjugate()" * conjugated
+
+
+class Morlet(Wavelet):
+    """ψ ∝ (exp(iω₀x) − exp(−ω₀²/2)) exp(−x²/2). A larger `omega0` resolves frequency more finely."""
+
+    def __init__(self, omega0: float = 6.0) -> None:
+        self._make(_Recipe("Morlet", (real("omega0", omega0),)))
+
+
+class Paul(Wavelet):
+    """ψ ∝ (1 − ix)^−(m+1), which is sharp in position."""
+
+    def __init__(self, m: int = 4) -> None:
+        self._make(_Recipe("Paul", (whole("m", m, most=100),)))
+
+
+class DOG(Wavelet):
+    """ψ ∝ (−1)^(m+1) times the m-th derivative of exp(−x²/2). Order 2 is the Mexican hat."""
+
+    def __init__(self, m: int = 2) -> None:
+        self._make(_Recipe("DOG", (whole("m", m, most=100),)))
+
+
+class Morse(Wavelet):
+    """The generalised Morse wavelet, whose spectrum is ∝ k^β exp(−k^γ) on one side and zero on the other."""
+
+    def __init__(self, gamma: float = 3.0, beta: float = 20.0) -> None:
+        self._make(_Recipe("Morse", (real("gamma", gamma), real("beta", beta))))
+
+
+def as_wavelet(wavelet: str | Wavelet) -> Wavelet:
+    """The wavelet that a name or an object stands for."""
+    if isinstance(wavelet, Wavelet):
+        return wavelet
+    if not isinstance(wavelet, str):
+        raise TypeError(
+            f"wavelet must be a name or a wavelet object, such as Morlet(6), not {wavelet!r}; "
+            "Wavelet.from_function, from_spectrum and from_samples make one of your own"
+        )
+    return Wavelet(wavelet)

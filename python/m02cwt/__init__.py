@@ -1,0 +1,1 @@
+"""pyFortranCWT's m02cwt package, over fortcwt."""

@@ -1,0 +1,1 @@
+"""pyFortranCWT's v97cwt package, over fortcwt."""
