@@ -16,8 +16,8 @@ common = fc.get_supported_arguments('-frecursive', '-fopenmp-simd', '-fno-inline
 strict = common + fc.get_supported_arguments('-std=f95', '-pedantic')
 edge = common + fc.get_supported_arguments('-std=f2003')
 
-# These two would undo the kernels' register blocking.
-tuned = strict + fc.get_supported_arguments('-fno-loop-unroll-and-jam', '-fno-tree-loop-distribute-patterns')
+# Each of these three optimisations would undo the kernels' register blocking.
+tuned = strict + fc.get_supported_arguments('-fno-inline', '-fno-loop-unroll-and-jam', '-fno-tree-loop-distribute-patterns')
 variant_flags = {'baseline': [], 'avx2': [], 'avx512': []}
 platform_flags = []
 if host_machine.cpu_family() == 'x86_64' and get_option('x86_kernels')
@@ -61,7 +61,7 @@ core = static_library(
     'splines/bsplines.f90', 'splines/iir.f90',
     'wavelets/tables.f90', 'wavelets/shapes.f90', 'wavelets/constants.f90', 'wavelets/tabulation.f90',
     'wavelets/wavelets.f90',
-    'fourier/partial_dft.f90', 'fourier/gains.f90', 'fourier/sinc.f90', 'fourier/circulant.f90',
+    'fourier/phases.f90', 'fourier/partial_dft.f90', 'fourier/gains.f90', 'fourier/sinc.f90', 'fourier/circulant.f90',
     'methods/problem.f90', 'methods/fft.f90', 'methods/approximation.f90', 'methods/parameters.f90',
     'methods/dilated_fir.f90', 'methods/v97.f90', 'methods/combs.f90', 'methods/spline_sums.f90',
     'auto/resampling.f90', 'auto/bands.f90', 'auto/frames.f90', 'auto/half_samples.f90', 'auto/routes.f90',

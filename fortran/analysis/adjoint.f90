@@ -6,8 +6,9 @@ module fortcwt_adjoint
   use fortcwt_fftw, only: fft, fft_store, forward, plan_fft, real_forward, run_fft, run_real_fft
   use fortcwt_memory, only: buffer, claim, pool
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: copy, turn
+  use fortcwt_numbers, only: copy
   use fortcwt_partial_dft, only: claim_room, create_partial_dft, dft_room, make_room, partial_dft, series, sum_modes
+  use fortcwt_phases, only: phase_run
   use fortcwt_platform, only: this_thread
   use fortcwt_problem, only: problem
   implicit none
@@ -52,11 +53,11 @@ contains
     call create_circulant(self%rows, task, spread(.true., 1, task%rows), wishes, memory, ffts)
     period = self%rows%period
     call plan_fft(ffts, period, merge(forward, real_forward, task%parts == 2), self%row_to_modes)
-    call create_partial_dft(self%to_signal, series(period, 1, 0, 0, 0, task%n, 1), .true., memory, ffts)
+    call create_partial_dft(self%to_signal, task%variant, series(period, 1, 0, 0, 0, task%n, 1), .true., memory, ffts)
     call make_room(self%to_signal, wishes)
     if (keep_gains) then
       call plan_fft(ffts, period, real_forward, self%signal_to_modes)
-      call create_partial_dft(self%to_row, series(period, 1, 0, 0, 0, task%n, task%parts), .true., memory, ffts)
+      call create_partial_dft(self%to_row, task%variant, series(period, 1, 0, 0, 0, task%n, task%parts), .true., memory, ffts)
       call claim(memory, self%spectrum, period/2 + 1)
     end if
     allocate (self%rooms(threads), self%modes(threads), self%gains(task%rows), stat=problem_code)
@@ -134,7 +135,7 @@ contains
     type(row_view), intent(in) :: view
     integer(ik), intent(inout) :: monitor(2)
     real(dp), intent(in), optional :: coefficients(view%stored_parts*task%positions, *)
-    complex(dp), pointer :: total(:)
+    complex(dp), pointer :: total(:), mirror(:)
     integer(ik) :: m
     integer :: j
 
@@ -150,12 +151,14 @@ contains
     !$omp end parallel do
 
     total => self%modes(1)%z
+    mirror => self%rooms(1)%modes%z
+    if (task%boundary == symmetric) call phase_run(task%variant, 1_ik, 0_ik, self%rows%period, 0_ik, task%n + 1, mirror)
     do m = 0, self%rows%period/2
       do j = 2, size(self%modes)
         total(m) = total(m) + self%modes(j)%z(m)
       end do
       ! The transpose of mirroring folds the second half of the period back on the first.
-      if (task%boundary == symmetric) total(m) = total(m) + turn(m, self%rows%period)*conjg(total(m))
+      if (task%boundary == symmetric) total(m) = total(m) + mirror(m)*conjg(total(m))
     end do
 
   contains

@@ -122,7 +122,7 @@ contains
     do doublings = 0, coarsest
       if (first(doublings) > last(doublings)) cycle
       terms = leg_series(task, period, outputs, doublings, first(doublings), last(doublings))
-      call create_partial_dft(self%sums(doublings, source), terms, .false., memory, ffts)
+      call create_partial_dft(self%sums(doublings, source), task%variant, terms, .false., memory, ffts)
       call make_room(self%sums(doublings, source), rooms(side))
     end do
   end subroutine create_source

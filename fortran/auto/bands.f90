@@ -8,8 +8,8 @@ module fortcwt_bands
   use fortcwt_fftw, only: fft_store
   use fortcwt_kernel_constants, only: most_taps
   use fortcwt_memory, only: claim, pool
-  use fortcwt_numbers, only: turn
   use fortcwt_partial_dft, only: create_partial_dft, dft_room, make_room, partial_dft, partial_dft_cost, series, sum_modes
+  use fortcwt_phases, only: phase_run
   use fortcwt_problem, only: problem
   use fortcwt_resampling, only: create_decimator, decimate, divide_by_kernel, kernel, resampler
   implicit none
@@ -40,7 +40,7 @@ contains
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
     real(dp) :: centre
-    integer(ik) :: ratio, candidate, m
+    integer(ik) :: ratio, candidate
 
     self%period = period
     self%first = first
@@ -52,7 +52,7 @@ contains
       candidate = 2*candidate
     end do
     call create_decimator(self%decimator, finest_kernel, ratio, first > 0, memory)
-    call create_partial_dft(self%to_modes, coarse_series(ratio), .false., memory, ffts)
+    call create_partial_dft(self%to_modes, task%variant, coarse_series(ratio), .false., memory, ffts)
     call make_room(self%to_modes, room)
     room%gain_count = max(room%gain_count, self%to_modes%of%last_mode - self%to_modes%of%first_mode + 1)
 
@@ -63,10 +63,7 @@ contains
     centre = merge(period/2.0_dp, 0.0_dp, first > 0)
     if (ratio > 1) call divide_by_kernel(finest_kernel, task%variant, first - centre, two_pi*ratio/period, last - first + 1, &
                                          self%corrections)
-    if (task%boundary /= symmetric) return
-    do m = first, last
-      self%mirror(m) = turn(m, period)
-    end do
+    if (task%boundary == symmetric) call phase_run(task%variant, 1_ik, 0_ik, period, first, last - first + 1, self%mirror)
 
   contains
 
@@ -81,7 +78,8 @@ contains
 
     real(dp) function cost(stride)
       integer(ik), intent(in) :: stride
-      cost = partial_dft_cost(coarse_series(stride)) + merge(1.5_dp*task%n + 6*(task%n/stride), 0.0_dp, stride > 1)
+      cost = partial_dft_cost(coarse_series(stride)) &
+             + merge(1.5_dp*task%n + 6*(task%n/stride) + 300*stride, 0.0_dp, stride > 1)
     end function cost
   end subroutine create_band
 

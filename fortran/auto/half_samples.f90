@@ -12,8 +12,9 @@ module fortcwt_half_samples
   use fortcwt_frames, only: frame_layout, frame_set, frame_spectrum, plan_frames
   use fortcwt_gains, only: falling_step, share_ends, step_reach
   use fortcwt_memory, only: claim, pool
-  use fortcwt_numbers, only: round_up, turn
+  use fortcwt_numbers, only: round_up
   use fortcwt_partial_dft, only: create_partial_dft, dft_room, make_room, partial_dft, series, sum_modes
+  use fortcwt_phases, only: phase_run
   use fortcwt_platform, only: this_thread
   use fortcwt_problem, only: problem
   use fortcwt_resampling, only: create_interpolator, divide_by_kernel, grid_lead, grid_points, interpolate, resampler
@@ -56,7 +57,8 @@ contains
     length = 8*margin
     self%frames = frame_layout(length, margin, 1_ik, 1_ik, self%count, ratio)
     call plan_frames(self%frames, rooms(1), ffts)
-    call create_partial_dft(self%near, series(length, 1, 0, length/2, 0, self%frames%outputs, 1), .true., memory, ffts)
+    call create_partial_dft(self%near, task%variant, series(length, 1, 0, length/2, 0, self%frames%outputs, 1), .true., &
+                            memory, ffts)
     call make_room(self%near, rooms(1))
 
     period = natural_period(task%n, task%boundary)
@@ -64,7 +66,8 @@ contains
     last = period/2
     first = max(1_ik, floor(period*(pi - width)/two_pi, ik))
     call create_band(self%nyquist, task, period, first, last, rooms(2), memory, ffts)
-    call create_partial_dft(self%far, series(period, ratio, first, last, -grid_lead, grid_points(self%count, ratio), 1), &
+    call create_partial_dft(self%far, task%variant, &
+                            series(period, ratio, first, last, -grid_lead, grid_points(self%count, ratio), 1), &
                             .false., memory, ffts)
     call make_room(self%far, rooms(2))
     call create_interpolator(self%interpolator, finest_kernel, ratio, 1_ik, .true., memory)
@@ -72,12 +75,14 @@ contains
     call claim(memory, self%near_gains, 0_ik, length/2)
     call claim(memory, self%far_gains, first, last)
     if (memory%failed) return
+    call phase_run(task%variant, 1_ik, 0_ik, 2*length, 0_ik, length/2 + 1, self%near_gains)
     do m = 0, length/2
-      self%near_gains(m) = turn(m, 2*length)*(1 - far_share(m, length))/length
+      self%near_gains(m) = self%near_gains(m)*((1 - far_share(m, length))/length)
     end do
     call share_ends(1_ik, length, 0_ik, length/2, self%near_gains)
+    call phase_run(task%variant, 1 - 2*self%overhang, 0_ik, 2*period, first, last - first + 1, self%far_gains)
     do m = first, last
-      self%far_gains(m) = turn(m, 2*period)*turn(-m*self%overhang, period)*far_share(m, period)/period
+      self%far_gains(m) = self%far_gains(m)*(far_share(m, period)/period)
       ! The shift changes sign at Nyquist; fortcwt_sinc tells why this is that jump for a zero boundary.
       if (task%boundary == zero) self%far_gains(m) = self%far_gains(m)*2*sinc_integral(last - m)
     end do

@@ -4,10 +4,10 @@
 !> spectrum, so the only error is the kernel's aliasing. A Kaiser-Bessel kernel is best where the
 !> band fills much of the coarse grid, and a B-spline is shorter where it fills little.
 module fortcwt_resampling
-  use fortcwt_kinds, only: dp, ik, two_pi
+  use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_bsplines, only: spline_weights
   use fortcwt_kernel_constants, only: most_taps
-  use fortcwt_kernels, only: dot, exponentiate, upsample
+  use fortcwt_kernels, only: dot, exponentiate, square_sines, upsample
   use fortcwt_memory, only: claim, pool
   use fortcwt_numbers, only: copy
   implicit none
@@ -86,7 +86,13 @@ contains
         factor(:n) = 2*root(:n)*factor(:n)/(shape%taps*(factor(:n)**2 - 1))
       else
         half(:n) = max(abs(half(:n)), 1.0e-30_dp)
-        factor(:n) = (half(:n)/sin(half(:n)))**int(shape%taps)
+        root(:n) = half(:n)*(1/pi)
+        call square_sines(variant, n, root)
+        root(:n) = half(:n)**2/root(:n)
+        factor(:n) = root(:n)
+        do i = 2, int(shape%taps)/2
+          factor(:n) = factor(:n)*root(:n)
+        end do
       end if
       gains(at:at + n - 1) = cmplx(factor(:n)*real(gains(at:at + n - 1), dp), factor(:n)*aimag(gains(at:at + n - 1)), dp)
     end do
@@ -125,19 +131,26 @@ contains
     logical, intent(in) :: alternating
     type(pool), intent(inout) :: memory
     real(dp) :: weights(0:shape%taps - 1)
-    integer(ik) :: pattern, phase, i
+    integer(ik) :: pattern, phase, point, part, at
 
     self%shape = shape
     self%ratio = ratio
     self%parts = parts
     if (ratio == 1) return
     pattern = max(8_ik, parts*ratio)
-    call claim(memory, self%weights, 0_ik, pattern*shape%taps - 1)
+    call claim(memory, self%weights, 0_ik, pattern*(shape%taps + pattern/(parts*ratio) - 1) - 1)
     if (memory%failed) return
-    do i = 0, pattern - 1
-      phase = mod(i/parts, ratio)
-      if (mod(i, parts) == 0) call tap_weights(shape, real(phase, dp)/ratio, weights)
-      self%weights(i::pattern) = merge(-1, 1, alternating .and. btest(phase, 0))*weights
+    self%weights = 0
+    do phase = 0, ratio - 1
+      call tap_weights(shape, real(phase, dp)/ratio, weights)
+      if (alternating .and. btest(phase, 0)) weights = -weights
+      ! Each later point of a pattern takes the same weights one tap later.
+      do point = 0, pattern/(parts*ratio) - 1
+        do part = 0, parts - 1
+          at = part + parts*(phase + ratio*point) + pattern*point
+          self%weights(at:at + pattern*(shape%taps - 1):pattern) = weights
+        end do
+      end do
     end do
   end subroutine create_interpolator
 

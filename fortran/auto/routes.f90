@@ -18,7 +18,7 @@ module fortcwt_routes
 
   !> Sources 1 to frame_sources are frames: each length at rate 1, then each at rate 2.
   !> The rest are bands of the whole signal, on ever longer periods if the boundary is zero.
-  integer(ik), parameter :: frame_lengths(3) = (/1024, 4096, 16384/)
+  integer(ik), parameter :: frame_lengths(5) = (/512, 1024, 2048, 4096, 16384/)
   integer, parameter, public :: frame_sources = 2*size(frame_lengths), sources = frame_sources + 12
   integer, parameter, public :: most_kernels = 6
 
@@ -234,6 +234,7 @@ contains
     integer(ik) :: period, first, last
     real(dp) :: bulk(2)
     integer :: source
+    logical :: has_few_modes
 
     source = frame_sources + 1
     if (task%boundary == zero) then
@@ -244,11 +245,13 @@ contains
       end do
     end if
     period = source_period(task, source)
-    call mode_range(task, row, period, min(period/2, ceiling(limit*period/two_pi, ik)), budget%level, first, last)
-    ! With few modes under the peak, the wavelet's spectrum says little about where the row's lies.
-    bulk = band_at(task%wavelet, 0.1_dp)*task%scales(row)*period/two_pi
-    best = cheapest_grid(task, budget, row, period, task%positions, first, last, &
-                         limit < pi .or. (bulk(2) - bulk(1))/(3 - task%parts) < 6)
+    ! With few modes under its peak, the wavelet's spectrum says little about the row's. The row may
+    ! also be small by chance, so its band is cut further out.
+    bulk = band_at(task%wavelet, 0.1_dp)*task%scales(row)*min(period, 2*task%n)/two_pi
+    has_few_modes = (bulk(2) - bulk(1))/(3 - task%parts) < 6
+    call mode_range(task, row, period, min(period/2, ceiling(limit*period/two_pi, ik)), &
+                    budget%level/merge(1000, 1, has_few_modes), first, last)
+    best = cheapest_grid(task, budget, row, period, task%positions, first, last, limit < pi .or. has_few_modes)
     best%source = source
     best%cost = best%cost + gain_cost*(last - first)
     if (8*max(-first, last) > period) best%cost = best%cost + min(fft_cost(period, 2_ik), 4*fft_cost(smooth_size(task%n), 2_ik))/8
@@ -259,7 +262,7 @@ contains
     type(error_budget), intent(in) :: budget
     integer, intent(in) :: row, source
     integer(ik), intent(in) :: margin
-    real(dp), parameter :: doubling_cost = 20, rows_in_a_set = 12, set_up_cost = 1.0e5_dp
+    real(dp), parameter :: doubling_cost = 20, rows_in_a_set = 8, set_up_cost = 2.0e4_dp
     type(frame_set) :: frames
     integer(ik) :: first, last
 
@@ -270,7 +273,7 @@ contains
     best%margin = margin
     best%cost = frames%count*best%cost + gain_cost*(last - first) &
                 + (frames%count*1.3_dp*fft_cost(frames%rate*frames%length, 1_ik) + set_up_cost)/rows_in_a_set
-    if (frames%rate == 2) best%cost = best%cost + (doubling_cost*task%n + 4*set_up_cost)/budget%cut_rows
+    if (frames%rate == 2) best%cost = best%cost + (doubling_cost*task%n + 8*set_up_cost)/budget%cut_rows
   end function frames_leg
 
   !> The coarse grid and the kernel that give so many outputs of one period most cheaply.
@@ -297,8 +300,8 @@ contains
           if (.not. is_flat .and. stride*task%scales(row) <= budget%scale_limits(k)) exit
         end do
         if (k > budget%kernel_count) cycle
-        ! Large ratios are a little slower, since their weights crowd the first cache.
-        cost = cost + task%parts*budget%kernels(k)%taps*outputs*(0.025_dp + 2**doublings*2.0e-5_dp)
+        ! The weights of large ratios crowd the first cache, and take a while to work out.
+        cost = cost + budget%kernels(k)%taps*(task%parts*outputs*(0.025_dp + 2**doublings*2.0e-5_dp) + 2*2**doublings)
       end if
       cost = cost + partial_dft_cost(leg_series(task, period, outputs, doublings, first, last)) + product_cost*(last - first)
       if (cost > 2*best%cost) exit

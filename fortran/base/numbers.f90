@@ -1,9 +1,9 @@
 !> Small numerical helpers with no better home.
 module fortcwt_numbers
-  use fortcwt_kinds, only: dp, ik, two_pi
+  use fortcwt_kinds, only: dp, ik
   implicit none
   private
-  public :: is_finite, is_positive, ceiling_ratio, round_up, turn, squared, copy, sort_order
+  public :: is_finite, is_positive, ceiling_ratio, round_up, squared, copy, sort_order
 
 contains
 
@@ -28,18 +28,6 @@ contains
     integer(ik), intent(in) :: a, multiple
     round_up = ceiling_ratio(a, multiple)*multiple
   end function round_up
-
-  !> exp(2 pi i a / b). Reducing the fraction in integers keeps large phases exact.
-  elemental complex(dp) function turn(a, b)
-    integer(ik), intent(in) :: a, b
-    integer(ik) :: rest
-    real(dp) :: angle
-
-    rest = modulo(a, b)
-    if (2*rest > b) rest = rest - b
-    angle = two_pi*(real(rest, dp)/real(b, dp))
-    turn = cmplx(cos(angle), sin(angle), dp)
-  end function turn
 
   !> The squared modulus.
   elemental real(dp) function squared(z)

@@ -4,12 +4,12 @@
 !> Otherwise it is Bluestein's chirp transform, whose cost depends on the band and the points
 !> wanted, but not on the period. So prime lengths and long zero paddings cost little.
 module fortcwt_partial_dft
-  use fortcwt_kinds, only: dp, ik, ln2
+  use fortcwt_kinds, only: dp, ik
   use fortcwt_fftw, only: backward, fft, fft_store, forward, is_smooth, plan_fft, real_backward, run_fft, &
                           run_real_fft, smooth_size
-  use fortcwt_kernels, only: add_products
+  use fortcwt_kernels, only: multiply
   use fortcwt_memory, only: buffer, claim, pool, release
-  use fortcwt_numbers, only: turn
+  use fortcwt_phases, only: phase_run
   implicit none
   private
   public :: fft_cost, partial_dft_cost, create_partial_dft, make_room, claim_room, sum_modes
@@ -47,12 +47,13 @@ contains
   !> Roughly the nanoseconds that an FFT takes. Only ratios matter: they pick between strategies.
   pure real(dp) function fft_cost(length, parts)
     integer(ik), intent(in) :: length, parts
-    real(dp) :: doublings
+    ! For each complex point, by the power of two in their number. It climbs as the data outgrow each cache.
+    real(dp), parameter :: per_point(9:20) = (/1.4_dp, 1.5_dp, 2.5_dp, 2.5_dp, 3.7_dp, 6.4_dp, 6.6_dp, 7.0_dp, 7.0_dp, &
+                                               8.0_dp, 10.0_dp, 18.0_dp/)
+    integer(ik) :: points
 
-    doublings = log(real(length*parts, dp))/ln2 - 1
-    ! Each level of cache that the data outgrow slows the passes down.
-    fft_cost = 30 + 0.27_dp*length*doublings*min(max(1.0_dp, 0.5_dp*doublings - 4.5_dp), max(2.0_dp, 0.5_dp*doublings - 7))
-    if (parts == 1) fft_cost = 0.65_dp*fft_cost
+    points = length*parts/2
+    fft_cost = 30 + points*(per_point(max(9, min(20, exponent(1.2_dp*points)))) + (2 - parts))
     if (.not. is_smooth(length)) fft_cost = 6*fft_cost
   end function fft_cost
 
@@ -76,8 +77,9 @@ contains
   end function partial_dft_cost
 
   !> With plain set, it is one FFT whatever that costs.
-  subroutine create_partial_dft(self, of, plain, memory, ffts)
+  subroutine create_partial_dft(self, variant, of, plain, memory, ffts)
     type(partial_dft), intent(out) :: self
+    integer, intent(in) :: variant
     type(series), intent(in) :: of
     logical, intent(in) :: plain
     type(pool), intent(inout) :: memory
@@ -87,7 +89,7 @@ contains
     self%is_chirped = .not. plain .and. chirped_cost(of) < folded_cost(of)
     self%start = 2*lead
     if (self%is_chirped) then
-      call create_chirps(self, memory, ffts)
+      call create_chirps(self, variant, memory, ffts)
     else
       self%length = of%period/of%stride
       self%start = self%start + of%parts*min(of%first_point, modulo(of%first_point, self%length))
@@ -96,8 +98,9 @@ contains
   end subroutine create_partial_dft
 
   !> With c(n) = exp(i pi stride n**2 / period), a term is c(m) c(j) conjg(c(j - m)): a convolution.
-  subroutine create_chirps(self, memory, ffts)
+  subroutine create_chirps(self, variant, memory, ffts)
     type(partial_dft), intent(inout) :: self
+    integer, intent(in) :: variant
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
     type(pool) :: scratch
@@ -116,46 +119,25 @@ contains
     call claim(scratch, lags, 0_ik, self%length - 1)
     if (scratch%failed) memory%failed = .true.
     if (.not. (memory%failed .or. ffts%failed)) then
-      call chirp(self%of, self%of%first_mode, self%before)
-      call chirp(self%of, self%of%first_point, self%after)
+      call chirp(self%of%first_mode, self%before)
+      call chirp(self%of%first_point, self%after)
       lags = 0
-      call chirp(self%of, offset, lags(:points - 1))
-      call chirp(self%of, offset + 1 - modes, lags(self%length + 1 - modes:))
+      call chirp(offset, lags(:points - 1))
+      call chirp(offset + 1 - modes, lags(self%length + 1 - modes:))
       lags = conjg(lags)/self%length
       call run_fft(self%there, lags, self%chirp_spectrum)
     end if
     call release(scratch)
+
+  contains
+
+    !> c(n) from n = first.
+    subroutine chirp(first, values)
+      integer(ik), intent(in) :: first
+      complex(dp), intent(out) :: values(:)
+      call phase_run(variant, 0_ik, self%of%stride, 2*self%of%period, first, int(size(values), ik), values)
+    end subroutine chirp
   end subroutine create_chirps
-
-  !> c(n) from n = first. The phase is carried as a whole number of half turns per period.
-  pure subroutine chirp(of, first, values)
-    type(series), intent(in) :: of
-    integer(ik), intent(in) :: first
-    complex(dp), intent(out) :: values(:)
-    integer(ik) :: whole, phase, step, stride
-    integer :: i
-
-    whole = 2*of%period
-    stride = modulo(of%stride, whole)
-    phase = product_modulo(product_modulo(stride, abs(first), whole), abs(first), whole)
-    step = product_modulo(stride, modulo(2*first + 1, whole), whole)
-    do i = 1, size(values)
-      values(i) = turn(phase, whole)
-      phase = mod(phase + step, whole)
-      step = mod(step + 2*stride, whole)
-    end do
-  end subroutine chirp
-
-  !> mod(a b, whole) without overflow, for a < whole and b >= 0.
-  pure integer(ik) function product_modulo(a, b, whole) result(total)
-    integer(ik), intent(in) :: a, b, whole
-    integer :: bit
-
-    total = 0
-    do bit = exponent(real(b, dp)) - 1, 0, -1
-      total = mod(2*total + merge(a, 0_ik, btest(b, bit)), whole)
-    end do
-  end function product_modulo
 
   !> Lengthens a room's wishes to suit this transform.
   pure subroutine make_room(self, room)
@@ -215,19 +197,27 @@ contains
     subroutine gather(folded)
       complex(dp), intent(out) :: folded(0:used - 1)
       integer(ik) :: m, at, run
+      logical :: is_later
 
-      folded = 0
+      ! The first length modes each have a place to themselves; only what they leave out is cleared.
+      at = modulo(first - shift, self%length)
+      run = at + last - first + 1
+      folded(max(0_ik, run - self%length):at - 1) = 0
+      folded(run:) = 0
       m = first
       do while (m <= last)
         at = modulo(m - shift, self%length)
         run = min(last - m + 1, self%length - at)
+        is_later = m >= first + self%length
+        if (.not. is_later) run = min(run, first + self%length - m)
         if (.not. present(spectrum)) then
+          if (.not. is_later) folded(at:at + run - 1) = 0
           folded(at:at + run - 1) = folded(at:at + run - 1) + gains(m:m + run - 1)
         else if (m < 0) then
           run = min(run, -m)
-          call add_products(variant, run, gains(m), spectrum(1 - m - run - lowest), .true., folded(at))
+          call multiply(variant, run, gains(m), spectrum(1 - m - run - lowest), .true., folded(at), is_later)
         else
-          call add_products(variant, run, gains(m), spectrum(m - lowest), .false., folded(at))
+          call multiply(variant, run, gains(m), spectrum(m - lowest), .false., folded(at), is_later)
         end if
         m = m + run
       end do

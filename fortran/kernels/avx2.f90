@@ -4,11 +4,12 @@ module fortcwt_kernels_avx2
   use fortcwt_kernel_constants, only: comb_span, inverse_factorials, most_taps, rounder
   implicit none
   private
-  public :: fir, comb, upsample, dot, add_products, recur, exponentiate, square_sines
+  public :: fir, comb, upsample, dot, multiply, recur, exponentiate, square_sines, add_bells, rotations
 
   integer, parameter :: lanes = 4
 
 contains
 
   include "loops.inc"
+  include "functions.inc"
 end module fortcwt_kernels_avx2

@@ -1,21 +1,24 @@
-!> Sends each tuned loop to the variant that the processor runs. loops.inc describes them.
+!> Sends each tuned loop to the chosen variant. The .inc files describe them.
 module fortcwt_kernels
   use fortcwt_kinds, only: dp, ik
   use fortcwt_kernels_baseline, only: &
     fir_baseline => fir, comb_baseline => comb, upsample_baseline => upsample, dot_baseline => dot, &
-    add_products_baseline => add_products, recur_baseline => recur, &
-    exponentiate_baseline => exponentiate, square_sines_baseline => square_sines
+    multiply_baseline => multiply, recur_baseline => recur, &
+    exponentiate_baseline => exponentiate, square_sines_baseline => square_sines, &
+    add_bells_baseline => add_bells, rotations_baseline => rotations
   use fortcwt_kernels_avx2, only: &
     fir_avx2 => fir, comb_avx2 => comb, upsample_avx2 => upsample, dot_avx2 => dot, &
-    add_products_avx2 => add_products, recur_avx2 => recur, &
-    exponentiate_avx2 => exponentiate, square_sines_avx2 => square_sines
+    multiply_avx2 => multiply, recur_avx2 => recur, &
+    exponentiate_avx2 => exponentiate, square_sines_avx2 => square_sines, &
+    add_bells_avx2 => add_bells, rotations_avx2 => rotations
   use fortcwt_kernels_avx512, only: &
     fir_avx512 => fir, comb_avx512 => comb, upsample_avx512 => upsample, dot_avx512 => dot, &
-    add_products_avx512 => add_products, recur_avx512 => recur, &
-    exponentiate_avx512 => exponentiate, square_sines_avx512 => square_sines
+    multiply_avx512 => multiply, recur_avx512 => recur, &
+    exponentiate_avx512 => exponentiate, square_sines_avx512 => square_sines, &
+    add_bells_avx512 => add_bells, rotations_avx512 => rotations
   implicit none
   private
-  public :: fir, comb, upsample, dot, add_products, recur, exponentiate, square_sines
+  public :: fir, comb, upsample, dot, multiply, recur, exponentiate, square_sines, add_bells, rotations
 
   !> As platform.c numbers them; 0 is the baseline.
   integer, parameter :: avx2 = 1, avx512 = 2
@@ -83,21 +86,21 @@ contains
     end if
   end subroutine dot
 
-  pure subroutine add_products(variant, count, gains, spectrum, mirrored, modes)
+  pure subroutine multiply(variant, count, gains, spectrum, mirrored, modes, accumulate)
     integer, intent(in) :: variant
     integer(ik), intent(in) :: count
     complex(dp), intent(in) :: gains(*), spectrum(*)
-    logical, intent(in) :: mirrored
+    logical, intent(in) :: mirrored, accumulate
     complex(dp), intent(inout) :: modes(*)
 
     if (variant == avx512) then
-      call add_products_avx512(count, gains, spectrum, mirrored, modes)
+      call multiply_avx512(count, gains, spectrum, mirrored, modes, accumulate)
     else if (variant == avx2) then
-      call add_products_avx2(count, gains, spectrum, mirrored, modes)
+      call multiply_avx2(count, gains, spectrum, mirrored, modes, accumulate)
     else
-      call add_products_baseline(count, gains, spectrum, mirrored, modes)
+      call multiply_baseline(count, gains, spectrum, mirrored, modes, accumulate)
     end if
-  end subroutine add_products
+  end subroutine multiply
 
   pure subroutine recur(variant, count, lag, pole, y)
     integer, intent(in) :: variant
@@ -141,4 +144,34 @@ contains
       call square_sines_baseline(count, x)
     end if
   end subroutine square_sines
+
+  pure subroutine add_bells(variant, count, x, bell_count, bells, values)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count, bell_count
+    real(dp), intent(in) :: x(*), bells(*)
+    real(dp), intent(out) :: values(*)
+
+    if (variant == avx512) then
+      call add_bells_avx512(count, x, bell_count, bells, values)
+    else if (variant == avx2) then
+      call add_bells_avx2(count, x, bell_count, bells, values)
+    else
+      call add_bells_baseline(count, x, bell_count, bells, values)
+    end if
+  end subroutine add_bells
+
+  pure subroutine rotations(variant, count, x, values)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: x(*)
+    complex(dp), intent(out) :: values(*)
+
+    if (variant == avx512) then
+      call rotations_avx512(count, x, values)
+    else if (variant == avx2) then
+      call rotations_avx2(count, x, values)
+    else
+      call rotations_baseline(count, x, values)
+    end if
+  end subroutine rotations
 end module fortcwt_kernels

@@ -59,7 +59,6 @@ pure subroutine comb(count, teeth, starts, weights, source, filtered)
 
   do i = 0, count + 6, wide
     do first = 0, 7, together
-      !GCC$ unroll 8
       do t = 0, together - 1
         !$omp simd
         do l = 0, wide - 1
@@ -68,7 +67,6 @@ pure subroutine comb(count, teeth, starts, weights, source, filtered)
       end do
       do c = 2, teeth
         at = starts(c) + i
-        !GCC$ unroll 8
         do t = 0, together - 1
           !$omp simd
           do l = 0, wide - 1
@@ -76,7 +74,6 @@ pure subroutine comb(count, teeth, starts, weights, source, filtered)
           end do
         end do
       end do
-      !GCC$ unroll 8
       do t = 0, together - 1
         !$omp simd
         do l = 0, wide - 1
@@ -92,65 +89,106 @@ pure subroutine comb(count, teeth, starts, weights, source, filtered)
   end do
 end subroutine comb
 
-!> Polyphase interpolation of points grid values, each of `parts` reals, to ratio values apiece:
-!> fine(c, p, j) = sum over t of weights(c + parts p, t) grid(c, j + t).
+!> Polyphase interpolation of points grid values, each of `parts` reals, to ratio values apiece.
 !>
-!> ratio is a power of two, and the weights of a tap repeat to fill 8 reals at least. Each grid
-!> value is first spread over a vector, so real and complex data share one loop with no shuffles.
-!> points must fill whole blocks: a multiple of max(8, 64 / (parts ratio)).
+!> ratio is a power of two. A pattern is the outputs of one point, or of as many as fill 8 reals;
+!> weights(:, t) gives its share of the t-th point from its first. Each grid value is first spread
+!> over a vector, so real and complex data share one loop, with no shuffles or unaligned loads.
+!> points must make a multiple of eight patterns.
 pure subroutine upsample(points, parts, ratio, taps, weights, grid, fine)
   integer(ik), intent(in) :: points, parts, ratio, taps
-  real(dp), intent(in) :: weights(0:max(8_ik, parts*ratio) - 1, 0:taps - 1), grid(0:*)
+  real(dp), intent(in) :: weights(*), grid(0:*)
   real(dp), intent(out) :: fine(0:points*parts*ratio - 1)
-  integer(ik), parameter :: batch = 64
-  real(dp) :: spread(0:lanes*(batch + most_taps) - 1), sums(0:lanes - 1, 0:7)
-  integer(ik) :: span, step, pitch, first, last, j, p, t, v, l, at
+  integer(ik), parameter :: batch = 128
+  real(dp) :: spread(0:lanes - 1, 0:batch + most_taps - 1)
+  integer(ik) :: span, first, count, j, l, at
 
   span = parts*ratio
-  step = min(span, int(lanes, ik))
-  pitch = max(span, int(lanes, ik))
   do first = 0, points - 1, batch
-    last = min(batch, points - first) - 1
-    do j = 0, last + taps - 1
+    count = min(batch, points - first)
+    do j = 0, count + taps - 2
       at = parts*(first + j)
       !$omp simd
       do l = 0, lanes/2 - 1
-        spread(j*step + 2*l) = grid(at)
-        spread(j*step + 2*l + 1) = grid(at + parts - 1)
+        spread(2*l, j) = grid(at)
+        spread(2*l + 1, j) = grid(at + parts - 1)
       end do
     end do
-    do j = 0, last, 8*lanes/step
-      do p = 0, pitch - 1, lanes
-        at = j*step
-        !GCC$ unroll 8
+    if (span >= 8*lanes) then
+      call weigh_phases(count, span, taps, weights, spread, fine(first*span))
+    else
+      call weigh_points(count, max(8_ik, span), max(8/span, 1_ik), taps, weights, spread, fine(first*span))
+    end if
+  end do
+end subroutine upsample
+
+!> For large ratios, eight vectors of one grid point's phases at a time.
+pure subroutine weigh_phases(points, span, taps, weights, spread, fine)
+  integer(ik), intent(in) :: points, span, taps
+  real(dp), intent(in) :: weights(0:span - 1, 0:taps - 1), spread(0:lanes - 1, 0:*)
+  real(dp), intent(out) :: fine(0:span - 1, 0:points - 1)
+  real(dp) :: sums(0:lanes - 1, 0:7)
+  integer(ik) :: j, p, t, v, l
+
+  do j = 0, points - 1
+    do p = 0, span - 1, 8*lanes
+      do v = 0, 7
+        !$omp simd
+        do l = 0, lanes - 1
+          sums(l, v) = weights(p + v*lanes + l, 0)*spread(l, j)
+        end do
+      end do
+      do t = 1, taps - 1
         do v = 0, 7
           !$omp simd
           do l = 0, lanes - 1
-            sums(l, v) = weights(p + l, 0)*spread(at + v*lanes + l)
+            sums(l, v) = sums(l, v) + weights(p + v*lanes + l, t)*spread(l, j + t)
           end do
         end do
-        do t = 1, taps - 1
-          at = at + step
-          !GCC$ unroll 8
-          do v = 0, 7
-            !$omp simd
-            do l = 0, lanes - 1
-              sums(l, v) = sums(l, v) + weights(p + l, t)*spread(at + v*lanes + l)
-            end do
-          end do
-        end do
-        at = (first + j)*span + p
-        !GCC$ unroll 8
-        do v = 0, 7
-          !$omp simd
-          do l = 0, lanes - 1
-            fine(at + v*pitch + l) = sums(l, v)
-          end do
+      end do
+      do v = 0, 7
+        !$omp simd
+        do l = 0, lanes - 1
+          fine(p + v*lanes + l, j) = sums(l, v)
         end do
       end do
     end do
   end do
-end subroutine upsample
+end subroutine weigh_phases
+
+!> For small ratios, one vector from each of eight patterns at a time. A pattern serves group points.
+pure subroutine weigh_points(points, pattern, group, taps, weights, spread, fine)
+  integer(ik), intent(in) :: points, pattern, group, taps
+  real(dp), intent(in) :: weights(0:pattern - 1, 0:taps + group - 2), spread(0:lanes - 1, 0:*)
+  real(dp), intent(out) :: fine(0:pattern - 1, 0:*)
+  real(dp) :: sums(0:lanes - 1, 0:7)
+  integer(ik) :: j, p, t, v, l
+
+  do j = 0, points/group - 1, 8
+    do p = 0, pattern - 1, lanes
+      do v = 0, 7
+        !$omp simd
+        do l = 0, lanes - 1
+          sums(l, v) = weights(p + l, 0)*spread(l, (j + v)*group)
+        end do
+      end do
+      do t = 1, taps + group - 2
+        do v = 0, 7
+          !$omp simd
+          do l = 0, lanes - 1
+            sums(l, v) = sums(l, v) + weights(p + l, t)*spread(l, (j + v)*group + t)
+          end do
+        end do
+      end do
+      do v = 0, 7
+        !$omp simd
+        do l = 0, lanes - 1
+          fine(p + l, j + v) = sums(l, v)
+        end do
+      end do
+    end do
+  end do
+end subroutine weigh_points
 
 !> The scalar product of a and b.
 pure subroutine dot(count, a, b, total)
@@ -181,20 +219,24 @@ pure subroutine dot(count, a, b, total)
   end do
 end subroutine dot
 
-!> Adds gains times spectrum to modes. If mirrored, the spectrum is read backwards and conjugated,
-!> which is how a real signal's negative wavenumbers are stored.
-pure subroutine add_products(count, gains, spectrum, mirrored, modes)
+!> modes = gains times spectrum, added to modes if accumulate. If mirrored, the spectrum is read
+!> backwards and conjugated, which is how a real signal's negative wavenumbers are stored.
+pure subroutine multiply(count, gains, spectrum, mirrored, modes, accumulate)
   integer(ik), intent(in) :: count
   complex(dp), intent(in) :: gains(count), spectrum(count)
-  logical, intent(in) :: mirrored
+  logical, intent(in) :: mirrored, accumulate
   complex(dp), intent(inout) :: modes(count)
 
-  if (mirrored) then
+  if (mirrored .and. accumulate) then
     modes = modes + gains*conjg(spectrum(count:1:-1))
-  else
+  else if (mirrored) then
+    modes = gains*conjg(spectrum(count:1:-1))
+  else if (accumulate) then
     modes = modes + gains*spectrum
+  else
+    modes = gains*spectrum
   end if
-end subroutine add_products
+end subroutine multiply
 
 !> The recursion y(i) = y(i) + pole y(i - lag), in place: upwards for a positive lag, downwards
 !> for a negative one. The first abs(lag) values that it meets are its starting values.
@@ -218,49 +260,3 @@ pure subroutine recur(count, lag, pole, y)
     end do
   end if
 end subroutine recur
-
-!> Replaces each x by exp(x), to an ulp or two. Below -690 it gives 0, never a subnormal number.
-pure subroutine exponentiate(count, x)
-  integer(ik), intent(in) :: count
-  real(dp), intent(inout) :: x(count)
-  real(dp), parameter :: ln2_high = 0.693147180369123816490_dp, ln2_low = 1.90821492927058770002e-10_dp
-  real(dp) :: y, shifted, whole, series
-  integer(ik) :: i
-  integer :: k
-
-  !$omp simd private(y, shifted, whole, series)
-  do i = 1, count
-    y = max(x(i), -700.0_dp)
-    shifted = y*(1/ln2) + rounder
-    whole = shifted - rounder
-    y = (y - whole*ln2_high) - whole*ln2_low
-    series = inverse_factorials(13)
-    !GCC$ unroll 13
-    do k = 12, 0, -1
-      series = series*y + inverse_factorials(k)
-    end do
-    ! The low bits of shifted hold the power of two.
-    series = series*transfer(ishft(transfer(shifted, 0_ik) + 1023, 52), 0.0_dp)
-    x(i) = series*(0.5_dp + sign(0.5_dp, x(i) + 690))
-  end do
-end subroutine exponentiate
-
-!> Replaces each x by sin(pi x)**2.
-pure subroutine square_sines(count, x)
-  integer(ik), intent(in) :: count
-  real(dp), intent(inout) :: x(count)
-  real(dp) :: y, series
-  integer(ik) :: i
-  integer :: k
-
-  !$omp simd private(y, series)
-  do i = 1, count
-    y = (pi*(x(i) - ((x(i) + rounder) - rounder)))**2
-    series = inverse_factorials(21)
-    !GCC$ unroll 10
-    do k = 19, 1, -2
-      series = inverse_factorials(k) - series*y
-    end do
-    x(i) = y*series**2
-  end do
-end subroutine square_sines

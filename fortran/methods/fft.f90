@@ -35,7 +35,8 @@ contains
 
     call create_circulant(self%rows, task, wanted, room, memory, ffts)
     call plan_fft(ffts, self%rows%period, real_forward, self%to_spectrum)
-    call create_partial_dft(self%to_row, series(self%rows%period, 1, 0, 0, 0, task%n, task%parts), .true., memory, ffts)
+    call create_partial_dft(self%to_row, task%variant, series(self%rows%period, 1, 0, 0, 0, task%n, task%parts), .true., &
+                            memory, ffts)
     call make_room(self%to_row, room)
     if (.not. (memory%failed .or. ffts%failed)) call keep_gains(self, task, wanted, room, memory)
   end subroutine create_fft_method

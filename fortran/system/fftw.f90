@@ -45,24 +45,18 @@ module fortcwt_fftw
 
 contains
 
-  !> Whether FFTW is quick at this length: no prime factor above 7.
+  !> Whether FFTW is quick at this length: no prime factor above 7, nor very many odd ones.
   pure logical function is_smooth(length)
     integer(ik), intent(in) :: length
-    integer(ik) :: rest, factor
-
-    rest = length
-    do factor = 2, 7
-      do while (mod(rest, factor) == 0)
-        rest = rest/factor
-      end do
-    end do
-    is_smooth = rest == 1
+    integer(ik), parameter :: odd_part = 3_ik**14*5_ik**9*7_ik**6
+    is_smooth = mod(odd_part, length/iand(length, -length)) == 0
   end function is_smooth
 
-  !> A quick even length, no less than least and at most a quarter more.
+  !> A quick even length, no less than least and under a third more. Factors of 3 are left out:
+  !> estimated plans for them take up to twice as long.
   pure integer(ik) function smooth_size(least)
     integer(ik), intent(in) :: least
-    integer(ik), parameter :: odd_parts(5) = [1, 3, 5, 9, 25]
+    integer(ik), parameter :: odd_parts(3) = [1, 5, 25]
     integer(ik) :: candidate
     integer :: i
 
@@ -82,7 +76,7 @@ contains
     integer(ik), intent(in) :: length
     integer, intent(in) :: direction
     type(fft), intent(out) :: plan
-    real(dp), parameter :: planner_bytes = 4.0e6_dp
+    real(dp), parameter :: planner_bytes = 1.0e6_dp
     type(fft), pointer :: known
     real(dp) :: bytes
     integer :: problem

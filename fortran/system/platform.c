@@ -36,6 +36,12 @@ void *fortcwt_allocate(size_t bytes) {
 
 /* Whether so many more bytes could be had now. No page is touched. */
 int fortcwt_has_room(size_t bytes) {
+  if (bytes < (size_t)32 << 20) { /* from the heap, which mostly needs no system call */
+    void *volatile small = malloc(bytes);
+    const int found = small != NULL;
+    free(small);
+    return found;
+  }
   void *block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
   return block != MAP_FAILED && munmap(block, bytes) == 0;
 }

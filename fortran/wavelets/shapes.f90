@@ -5,7 +5,7 @@
 module fortcwt_shapes
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_bsplines, only: cubic_spline
-  use fortcwt_kernels, only: exponentiate, square_sines
+  use fortcwt_kernels, only: add_bells, exponentiate, square_sines
   use fortcwt_memory, only: pool
   use fortcwt_tables, only: linear_stencil, look_up, table
   implicit none
@@ -172,28 +172,22 @@ contains
       call square_sines(self%variant, n, gains)
       gains = 64*gains*(gains/max(u**2, 1.0e-100_dp))**2
     case (gdw)
-      gains = -u**2
-      call exponentiate(self%variant, n, gains)
-      gains = 8*sqrt(pi)*u**2*gains
+      call add_bells(self%variant, n, u, 1_ik, (/0.0_dp, 8*sqrt(pi), 1.0_dp, 0.0_dp/), gains)
+      gains = u*gains
     case (cwgdw)
-      gains = (1 - (u - 1)**2)/2
-      other(:n) = (1 - (u + 1)**2)/2
-      call exponentiate(self%variant, n, gains)
-      call exponentiate(self%variant, n, other)
-      gains = root_two_pi/2*u*((u - 1)*gains + (u + 1)*other(:n))
-      do i = 1, n
-        if (abs(u(i)) < 0.5_dp) gains(i) = root_two_pi*small_cwgdw(u(i)**2)
-      end do
+      constant = root_two_pi*exp(0.5_dp)/2
+      call add_bells(self%variant, n, u, 2_ik, (/-constant, constant, 0.5_dp, 1.0_dp, constant, constant, 0.5_dp, -1.0_dp/), gains)
+      gains = u*gains
+      if (least_size(n, u) < 0.5_dp) then
+        where (abs(u) < 0.5_dp) gains = root_two_pi*small_cwgdw(u**2)
+      end if
     case (morlet)
-      gains = -(u - self%order)**2/2
-      other(:n) = -(u**2 + self%order**2)/2
-      call exponentiate(self%variant, n, gains)
-      call exponentiate(self%variant, n, other)
-      gains = root_two_pi*(gains - other(:n))
-      do i = 1, n
-        constant = u(i)*self%order/2
-        if (abs(constant) < 0.02_dp) gains(i) = 2*root_two_pi*other(i)*exp(constant)*sinh(constant)
-      end do
+      constant = -root_two_pi*exp(-min(self%order, 30.0_dp)**2/2)
+      call add_bells(self%variant, n, u, merge(2_ik, 1_ik, self%order < 30), &
+                     (/root_two_pi, 0.0_dp, 0.5_dp, self%order, constant, 0.0_dp, 0.5_dp, 0.0_dp/), gains)
+      if (least_size(n, u) < 0.04_dp/self%order .and. self%order < 30) then
+        where (abs(u) < 0.04_dp/self%order) gains = -2*constant*exp(u*(self%order - u)/2)*sinh(u*self%order/2)
+      end if
     case (paul)
       ! 2 pi u**m exp(-u) / m!, as a power of (u / m) exp(-u / m) to keep within range
       constant = two_pi
@@ -221,8 +215,21 @@ contains
     end select
   end subroutine closed_form
 
+  pure real(dp) function least_size(n, u) result(least)
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: u(n)
+    real(dp) :: sizes(8)
+    integer :: i
+
+    sizes = huge(least)
+    do i = 1, size(u) - 7, 8
+      sizes = min(sizes, abs(u(i:i + 7)))
+    end do
+    least = min(minval(sizes), minval(abs(u(size(u)/8*8 + 1:))))
+  end function least_size
+
   !> u (u cosh u - sinh u) exp(-u**2 / 2) by its series in s = u**2.
-  pure real(dp) function small_cwgdw(s)
+  elemental real(dp) function small_cwgdw(s)
     real(dp), intent(in) :: s
     integer :: n
 

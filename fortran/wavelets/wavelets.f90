@@ -39,6 +39,9 @@ contains
     character(len=*), intent(in) :: name
     integer, intent(out) :: status
     character(len=5), parameter :: paper_names(4) = (/"cbsw ", "gdw  ", "cwgdw", "mw   "/)
+    ! Two of the paper's c_w differ from the derived ones, by 4e-10 and 2e-12. They define its
+    ! scale grids, so they stand: published results then agree with ours to rounding.
+    real(dp), parameter :: printed_c_w(4) = (/0.466094761079290_dp, 0.0_dp, 0.428218886729052_dp, 0.0_dp/)
     integer :: i
 
     select case (name)
@@ -63,7 +66,9 @@ contains
       status = cwt_unknown_wavelet
     end select
     do i = 1, size(paper_names)
-      if (status == cwt_ok .and. name == paper_names(i)) wavelet%contents%paper_index = i
+      if (status /= cwt_ok .or. name /= paper_names(i)) cycle
+      wavelet%contents%paper_index = i
+      if (printed_c_w(i) > 0) wavelet%contents%scale_per_wavenumber(1) = printed_c_w(i)
     end do
   end subroutine cwt_named_wavelet
 
