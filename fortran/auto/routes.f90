@@ -63,7 +63,9 @@ contains
   !> Short signals are quickest by plain FFTs, and only those reach tolerances near rounding.
   pure logical function is_worth_routing(task)
     type(problem), intent(in) :: task
-    is_worth_routing = task%n >= merge(256, 768, task%boundary == zero) .and. task%tol >= 1.0e-13_dp
+    ! For real and complex wavelets, under the symmetric, periodic and zero boundaries.
+    integer(ik), parameter :: shortest(2, 3) = reshape((/2500, 1000, 6000, 3500, 128, 128/), (/2, 3/))
+    is_worth_routing = task%n >= shortest(task%parts, task%boundary) .and. task%tol >= 1.0e-13_dp
   end function is_worth_routing
 
   pure function set_budget(task) result(budget)
@@ -163,7 +165,7 @@ contains
     integer, intent(in) :: row
     logical, intent(in) :: may_split
     type(route) :: best, candidate, none
-    real(dp) :: least, reach, taper, core
+    real(dp) :: least, reach, taper, core, highest
     integer(ik) :: margin
     integer :: length, source
 
@@ -176,20 +178,18 @@ contains
 
     candidate%legs(in_band) = band_leg(task, budget, row, reach, pi)
     call prefer(candidate, best, least)
+    highest = highest_wavenumber(task, row, budget%level)
+    taper = merge(step_reach(pi, budget%sharpness), 0.0_dp, highest > pi)
     do length = 1, size(frame_lengths)
-      source = length
-      taper = 0
-      if (highest_wavenumber(task, row, budget%level) > pi) then
-        source = length + size(frame_lengths)
-        taper = step_reach(pi, budget%sharpness)
-      end if
+      source = length + merge(size(frame_lengths), 0, highest > pi)
       margin = frame_lengths(length)/6
+      if (frame_lengths(length) > task%n/2) exit
       candidate = none
       if (reach + taper <= margin) then
         candidate%legs(in_frames) = frames_leg(task, budget, row, source, ceiling(reach + taper, ik))
       else if (may_split .and. reach > 5*core .and. 2*core + taper < margin/2) then
         candidate%split = step_reach(margin - 2*core - taper, budget%sharpness)
-        if (candidate%split > min(pi, highest_wavenumber(task, row, budget%level))/2) cycle
+        if (candidate%split > min(pi, highest)/2) cycle
         candidate%legs(in_frames) = frames_leg(task, budget, row, source, margin)
         candidate%legs(in_band) = band_leg(task, budget, row, reach + margin, candidate%split)
         if (candidate%legs(in_band)%source == 0) cycle
@@ -304,7 +304,7 @@ contains
         cost = cost + budget%kernels(k)%taps*(task%parts*outputs*(0.025_dp + 2**doublings*2.0e-5_dp) + 2*2**doublings)
       end if
       cost = cost + partial_dft_cost(leg_series(task, period, outputs, doublings, first, last)) + product_cost*(last - first)
-      if (cost > 2*best%cost) exit
+      if (cost > 1.5_dp*best%cost) exit
       if (cost >= best%cost) cycle
       best%cost = cost
       best%doublings = doublings

@@ -9,7 +9,7 @@ module fortcwt_circulant
   use fortcwt_constants, only: reach_at
   use fortcwt_fftw, only: backward, fft, fft_store, forward, plan_fft, run_fft, smooth_size
   use fortcwt_gains, only: falling_step, highest_wavenumber, mode_range, sample_gains, share_ends, step_reach
-  use fortcwt_memory, only: claim, pool
+  use fortcwt_memory, only: buffer, claim, pool
   use fortcwt_partial_dft, only: dft_room
   use fortcwt_problem, only: problem
   use fortcwt_shapes, only: psi
@@ -22,9 +22,9 @@ module fortcwt_circulant
 
   type, public :: circulant
     integer(ik) :: period = 0
-    !> For the zero boundary: the cut at Nyquist on modes 0 to period, and plans that take a kernel
-    !> to this period's modes, and the modes of 2**j periods to a kernel.
-    real(dp), pointer :: cut(:) => null()
+    !> For the zero boundary: the cut at Nyquist on the modes of 2**j periods, and plans that take
+    !> those modes to a kernel, and a kernel to this period's modes.
+    type(buffer) :: cuts(0:most_doublings)
     type(fft) :: to_modes, to_kernel(most_doublings)
   end type circulant
 
@@ -43,7 +43,7 @@ contains
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
     real(dp) :: margin
-    integer(ik) :: first, last, m
+    integer(ik) :: first, last
     integer :: row, way
 
     self%period = natural_period(task%n, task%boundary)
@@ -67,13 +67,8 @@ contains
       room%grid_count = max(room%grid_count, room%mode_count)
       if (way /= 0) call plan_fft(ffts, self%period, forward, self%to_modes)
       if (way > 0) call plan_fft(ffts, self%period*2_ik**way, backward, self%to_kernel(way))
-      if (way == 0 .and. .not. associated(self%cut)) then
-        call claim(memory, self%cut, 0_ik, self%period)
-        if (memory%failed) return
-        do m = 0, self%period
-          self%cut(m) = tapered_cut(m, self%period)
-        end do
-      end if
+      if (way == from_samples) cycle
+      if (.not. associated(self%cuts(way)%r)) call tabulate_cut(self%period*2_ik**way, memory, self%cuts(way))
     end do
   end subroutine create_circulant
 
@@ -90,10 +85,18 @@ contains
   end function cut_reach
 
   !> The cut, times a step that ends the response smoothly by twice Nyquist.
-  pure real(dp) function tapered_cut(m, period)
-    integer(ik), intent(in) :: m, period
-    tapered_cut = nyquist_cut(m, period)*falling_step(real(2*m - period, dp)/period, sharpness)
-  end function tapered_cut
+  subroutine tabulate_cut(period, memory, cut)
+    integer(ik), intent(in) :: period
+    type(pool), intent(inout) :: memory
+    type(buffer), intent(out) :: cut
+    integer(ik) :: m
+
+    call claim(memory, cut, period/2 + 1)
+    if (memory%failed) return
+    do m = 0, period
+      cut%r(m) = nyquist_cut(m, period)*falling_step(real(2*m - period, dp)/period, sharpness)
+    end do
+  end subroutine tabulate_cut
 
   pure integer function way_to_gains(self, task, row) result(way)
     type(circulant), intent(in) :: self
@@ -141,7 +144,7 @@ contains
       call sample_gains(task, row, self%period, first, last, gains)
     else
       if (way == 0) then
-        call cut_gains(self, task, row, self%period, room%modes%z, room%grid%z)
+        call cut_gains(task, row, self%period, self%cuts(0)%r, room%modes%z, room%grid%z)
       else
         call find_kernel(self, task, row, way, room)
         call run_fft(self%to_modes, room%modes%z, room%grid%z)
@@ -154,23 +157,16 @@ contains
   end subroutine circulant_gains
 
   !> A period of gains for a row that Nyquist cuts. Mode m also stands for mode m - period.
-  subroutine cut_gains(self, task, row, period, scratch, gains)
-    type(circulant), intent(in) :: self
+  subroutine cut_gains(task, row, period, cut, scratch, gains)
     type(problem), intent(in) :: task
     integer, intent(in) :: row
     integer(ik), intent(in) :: period
+    real(dp), intent(in) :: cut(0:period)
     complex(dp), intent(out) :: scratch(0:period - 1), gains(0:period - 1)
-    integer(ik) :: m
 
     call sample_gains(task, row, period, 0_ik, period - 1, gains)
     call sample_gains(task, row, period, -period, -1_ik, scratch)
-    do m = 0, period - 1
-      if (period == self%period) then
-        gains(m) = gains(m)*self%cut(m) + scratch(m)*self%cut(period - m)
-      else
-        gains(m) = gains(m)*tapered_cut(m, period) + scratch(m)*tapered_cut(period - m, period)
-      end if
-    end do
+    gains = gains*cut(:period - 1) + scratch*cut(period:1:-1)
   end subroutine cut_gains
 
   !> Leaves in the room's modes one period of a wide row's kernel, over the period.
@@ -184,7 +180,7 @@ contains
 
     longer = self%period*2_ik**max(way, 0)
     if (way > 0) then
-      call cut_gains(self, task, row, longer, room%grid%z, room%modes%z)
+      call cut_gains(task, row, longer, self%cuts(way)%r, room%grid%z, room%modes%z)
       call run_fft(self%to_kernel(way), room%modes%z, room%grid%z)
     end if
     room%modes%z(task%n:self%period - task%n) = 0

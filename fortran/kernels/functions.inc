@@ -6,21 +6,25 @@ pure subroutine exponentiate(count, x)
   integer(ik), intent(in) :: count
   real(dp), intent(inout) :: x(count)
   real(dp), parameter :: ln2_high = 0.693147180369123816490_dp, ln2_low = 1.90821492927058770002e-10_dp
-  real(dp) :: y, shifted, whole, series
+  real(dp) :: y, shifted, whole, odd, series
   integer(ik) :: i
   integer :: k
 
-  !$omp simd private(y, shifted, whole, series)
+  !$omp simd private(y, shifted, whole, odd, series)
   do i = 1, count
     y = max(x(i), -700.0_dp)
     shifted = y*(1/ln2) + rounder
     whole = shifted - rounder
     y = (y - whole*ln2_high) - whole*ln2_low
-    series = inverse_factorials(13)
-    !GCC$ unroll 13
-    do k = 12, 0, -1
-      series = series*y + inverse_factorials(k)
+    ! Odd and even terms apart make two short chains of one long one.
+    odd = inverse_factorials(13)
+    series = inverse_factorials(12)
+    !GCC$ unroll 5
+    do k = 10, 2, -2
+      odd = odd*y**2 + inverse_factorials(k + 1)
+      series = series*y**2 + inverse_factorials(k)
     end do
+    series = 1 + (y + y**2*(series + y*odd))
     ! The low bits of shifted hold the power of two.
     series = series*transfer(ishft(transfer(shifted, 0_ik) + 1023, 52), 0.0_dp)
     x(i) = series*(0.5_dp + sign(0.5_dp, x(i) + 690))

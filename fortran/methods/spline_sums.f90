@@ -39,7 +39,7 @@ module fortcwt_spline_sums
   end type sums_worker
 
   !> Outputs of one call of comb, and of the shortest segment.
-  integer(ik), parameter :: run = comb_span - 7, shortest_segment = 113
+  integer(ik), parameter :: run = comb_span - 7, shortest_segment = 41
 
 contains
 

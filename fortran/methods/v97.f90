@@ -20,7 +20,7 @@ module fortcwt_v97
   type, public :: v97_method
     !> N_q.
     integer(ik) :: half = 0
-    !> For each row: its level i, its filter q with every constant folded in, and its zero end taps.
+    !> For each row: its level i, its filter q, and its zero end taps.
     integer(ik), pointer :: levels(:) => null(), trims(:) => null()
     real(dp), pointer :: filters(:) => null()
   end type v97_method
@@ -47,16 +47,30 @@ contains
     type(problem), intent(in) :: task
     real(dp), intent(in) :: w_max
     type(pool), intent(inout) :: memory
-    integer :: row
+    integer, parameter :: farthest_twin = 128
+    real(dp) :: scale
+    integer(ik) :: length
+    integer :: row, twin
 
     self%half = filter_half_length(task%wavelet, w_max)
+    length = filter_size(self, task)
     call claim(memory, self%levels, 1_ik, int(task%rows, ik))
     call claim(memory, self%trims, 1_ik, int(task%rows, ik))
-    call claim(memory, self%filters, 0_ik, filter_size(self, task)*task%rows - 1)
+    call claim(memory, self%filters, 0_ik, length*task%rows - 1)
     if (memory%failed) return
     do row = 1, task%rows
       self%levels(row) = v97_level(task%scales(row), w_max)
-      call design_filter(int(self%half), self%filters(filter_size(self, task)*(row - 1):))
+      scale = task%scales(row)*2.0_dp**self%levels(row)
+      self%trims(row) = max(0_ik, self%half - ceiling(support(task%wavelet)/scale - 0.5_dp, ik))
+      ! Rows whole octaves apart share their filter.
+      do twin = row - 1, max(1, row - farthest_twin), -1
+        if (abs(task%scales(twin)*2.0_dp**self%levels(twin) - scale) < 1.0e-14_dp*scale) exit
+      end do
+      if (twin >= max(1, row - farthest_twin)) then
+        call copy(length, self%filters(length*(twin - 1):), self%filters(length*(row - 1):))
+      else
+        call design_filter(int(self%half), self%filters(length*(row - 1):))
+      end if
     end do
 
   contains
@@ -65,14 +79,10 @@ contains
       integer, intent(in) :: half
       real(dp), intent(out) :: weights(-half:half, task%parts)
       complex(dp) :: q(-half:half)
-      real(dp) :: scale
 
-      scale = task%scales(row)*2.0_dp**self%levels(row)
-      self%trims(row) = max(0, half - ceiling(support(task%wavelet)/scale - 0.5_dp))
       call v97_filter(task%wavelet, scale, half, q)
-      q = q(half:-half:-1)*(task%factors(row)*task%scales(row)*deconvolution_gain(quartic_poles))
-      weights(:, 1) = real(q, dp)
-      if (task%parts == 2) weights(:, 2) = aimag(q)
+      weights(:, 1) = deconvolution_gain(quartic_poles)*real(q(half:-half:-1), dp)
+      if (task%parts == 2) weights(:, 2) = deconvolution_gain(quartic_poles)*aimag(q(half:-half:-1))
     end subroutine design_filter
   end subroutine create_v97
 
@@ -130,7 +140,8 @@ contains
     ! W = F_i * q_j, dilated
     length = filter_size(self, task)
     do j = 1, size(rows)
-      call copy(length, self%filters(length*(rows(j) - 1):), worker%filters(length*(j - 1):))
+      worker%filters(length*(j - 1):length*j - 1) = task%factors(rows(j))*task%scales(rows(j)) &
+                                                    *self%filters(length*(rows(j) - 1):length*rows(j) - 1)
     end do
     call filter_dilated(task%variant, dilation(period_at(self, task, level), worker%origin - self%half*worker%stride, &
                                                2*self%half + 1, worker%stride, 2.0_dp**level >= task%n), &

@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 
 def whole(name: str, value: Any, least: int = 1, most: int = 2**62) -> int:
     """A whole number within bounds."""
+    if type(value) is int and least <= value <= most:
+        return value
     if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if not (least <= float(value) <= most and value % 1 == 0):
@@ -25,6 +27,8 @@ def whole(name: str, value: Any, least: int = 1, most: int = 2**62) -> int:
 
 def real(name: str, value: Any) -> float:
     """A real number, which may be an array of no dimensions."""
+    if type(value) is float:
+        return value
     if not isinstance(value, numbers.Real) and getattr(value, "ndim", None) == 0 and not has_unit(value):
         value = np.asarray(value)[()]
     if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
@@ -71,7 +75,7 @@ def has_unit(value: Any) -> bool:
 
 def numeric(name: str, values: Any) -> NDArray[Any]:
     """An array of numbers with none masked, of whatever type and layout it has."""
-    if np.ma.is_masked(values):
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
         _refuse(name, np.ma.getmaskarray(values), "masked")
     try:
         array = np.asarray(values)
@@ -105,7 +109,8 @@ def real_list(name: str, values: Any) -> NDArray[np.float64]:
 
 def doubles(array: NDArray[Any], as_complex: bool = False) -> NDArray[Any]:
     """Native, aligned, C-contiguous double precision. It copies only if it must."""
-    return np.require(array, complex if as_complex or array.dtype.kind == "c" else float, ["C", "A", "E"])
+    array = np.ascontiguousarray(array, complex if as_complex or array.dtype.kind == "c" else float)
+    return array if array.flags.aligned else array.copy()
 
 
 def _refuse(name: str, bad: NDArray[np.bool_], what: str) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -34,9 +33,6 @@ class LegacyModule:
         for suffix, boundary in boundaries.items():
             for kind in "rc":
                 setattr(self, f"{kind}{method}cwt_{suffix}", functools.partial(self._run, kind == "c", boundary))
-
-    def __getattr__(self, name: str) -> Callable[..., None]:
-        raise AttributeError(f"{self.__dict__.get('_method')}cwt has no routine or result {name!r}")
 
     def _run(
         self,

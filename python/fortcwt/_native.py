@@ -34,8 +34,8 @@ def new_handle(owner: object, destroy: Callable[[NDArray[np.int64]], None]) -> N
 
 def flat(array: NDArray[Any]) -> NDArray[Any]:
     """A C-contiguous array as the core takes it: one dimension, and complex numbers as their parts."""
-    line = np.asarray(array).reshape(-1)
-    return line.view(line.real.dtype) if line.dtype.kind == "c" else line
+    line = np.asarray(array).ravel()
+    return line.view(line.dtype.char.lower()) if line.dtype.kind == "c" else line
 
 
 def parts(array: NDArray[Any]) -> int:

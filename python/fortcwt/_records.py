@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,8 +28,10 @@ class Labels:
     name: Hashable = None
 
 
-@dataclass(frozen=True)
-class Record:
+_NO_LABELS = Labels()
+
+
+class Record(NamedTuple):
     """Checked samples, with position as their last axis."""
 
     samples: Any
@@ -44,6 +46,8 @@ class Record:
 
 def read_record(signal: Any, axis: Hashable, dx: Any, name: str = "signal") -> Record:
     """Unwrap and check a signal. Its own spacing counts only if dx is None."""
+    if type(signal) is np.ndarray and signal.ndim == 1 and signal.size > 1 and axis == -1:  # the usual case, quickly
+        return Record(doubles(finite(name, signal)), *read_spacing(dx), _NO_LABELS)
     dims: tuple[Hashable, ...] = ()
     coords: dict[Hashable, Any] = {}
     title = None
@@ -69,7 +73,7 @@ def read_record(signal: Any, axis: Hashable, dx: Any, name: str = "signal") -> R
         dims = (*dims[:index], *dims[index + 1 :], *dims[index : index + 1])
 
     positions = None
-    spacing, unit = read_spacing(1.0 if dx is None else dx)
+    spacing, unit = read_spacing(dx)
     if dx is None and dims and dims[-1] in coords:
         positions = np.array(coords[dims[-1]])
         spacing = even_spacing(f"the axis {dims[-1]!r}", positions)

@@ -34,8 +34,8 @@ class Storage:
         one_of("precision", self.precision, ("double", "single"))
 
     def dtype(self, is_complex: bool) -> np.dtype[Any]:
-        parts = 2 if is_complex and self.quantity == "coefficients" else 1
-        return np.dtype(f"{'fc'[parts - 1]}{parts * (8 if self.precision == 'double' else 4)}")
+        code = "d" if self.precision == "double" else "f"
+        return np.dtype(code.upper() if is_complex and self.quantity == "coefficients" else code)
 
 
 def allocate(shape: tuple[int, ...], dtype: DTypeLike, ways_round: str = _WAYS_ROUND) -> NDArray[Any]:

@@ -115,7 +115,7 @@ def transform_record(setup: Setup, storage: Storage, record: Record, out: Any, p
         raise ValueError("a Dask array's coefficients are lazy: use Dask's own store() and progress bar")
     else:
         coefficients = lazy_transform(setup, storage, record.samples)
-    mean = record.samples.mean(axis=-1, dtype=np.result_type(record.samples.dtype, float))
+    mean = record.samples.sum(axis=-1, dtype=np.promote_types(record.samples.dtype, float)) / record.n
     return Transform(coefficients=coefficients, mean=mean, quantity=storage.quantity, **row_fields(setup, record.labels))
 
 
@@ -137,7 +137,7 @@ class Plan:
     ) -> None:
         self._storage = Storage(quantity, precision)
         self._axis, self._dx = options.get("axis", -1), options.get("dx")
-        self._setup = set_up(whole("n", n, 2), wavelet, *read_spacing(1.0 if self._dx is None else self._dx), options)
+        self._setup = set_up(whole("n", n, 2), wavelet, *read_spacing(self._dx), options)
         self._setup.prepared()
 
     def __call__(self, signal: ArrayLike, out: NDArray[Any] | None = None, *, progress: Progress = False) -> Transform:
@@ -188,7 +188,7 @@ def cwt_blocks(
     if is_lazy(record.samples):
         raise TypeError("cwt of a Dask array is in blocks already: iterate over its coefficients.blocks")
     setup = set_up_for(record, wavelet, options)
-    mean = record.samples.mean(axis=-1)
+    mean = record.samples.sum(axis=-1) / record.n
     return (
         Transform(
             coefficients=compute(setup, storage, record.samples, rows),

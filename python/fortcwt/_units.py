@@ -48,7 +48,7 @@ class Unit:
         return f"{text} ({'Hz' if self.name == 's' and text == 'frequency' else '1/' + self.name})"
 
 
-SECONDS = Unit("s")
+NO_UNIT, SECONDS = Unit(), Unit("s")
 
 
 def _is_quantity(value: Any) -> bool:
@@ -56,7 +56,9 @@ def _is_quantity(value: Any) -> bool:
 
 
 def read_spacing(dx: Any) -> tuple[float, Unit]:
-    """The sample spacing as a number, and its unit."""
+    """The sample spacing as a number, and its unit. None is 1."""
+    if dx is None or type(dx) is float:
+        return (1.0 if dx is None else positive("dx", dx)), NO_UNIT
     if is_instance(dx, "astropy.time", "TimeDelta"):
         dx = dx.to("s")
     if _is_quantity(dx):
@@ -69,4 +71,4 @@ def read_spacing(dx: Any) -> tuple[float, Unit]:
         if np.datetime_data(dx.dtype)[0] in ("Y", "M", "generic"):
             raise ValueError(f"dx = {dx!r} is no fixed number of seconds: give it as a plain number")
         return positive("dx", dx / np.timedelta64(1, "s")), SECONDS
-    return positive("dx", dx), Unit()
+    return positive("dx", dx), NO_UNIT

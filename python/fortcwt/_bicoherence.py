@@ -1,0 +1,89 @@
+"""Wavelet bicoherence: how steadily the phases at two frequencies add up to the phase at their sum."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._native import check, flat, parts, plans
+from ._progress import Progress, watch
+from ._records import read_series
+from ._results import Rows, row_fields
+from ._setup import Options, Setup, set_up_for
+from ._wavelets import Wavelet
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_DEFAULT_FREQUENCIES = 48
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Bicoherence(Rows):
+    """The result of `bicoherence`. Both arrays are symmetric, and NaN where f₁ + f₂ is beyond Nyquist.
+
+    Attributes
+    ----------
+    bispectrum : ndarray
+        The mean of W(f₁) W(f₂) conj(W(f₁ + f₂)) over position, (frequencies, frequencies).
+    bicoherence : ndarray
+        Its squared modulus over mean abs(W(f₁) W(f₂))² times mean abs(W(f₁ + f₂))², from 0 to 1.
+    """
+
+    bispectrum: NDArray[np.complex128]
+    bicoherence: NDArray[np.float64]
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the bicoherence over both frequencies."""
+        from ._plot_maps import plot_bicoherence
+
+        return plot_bicoherence(self, ax)
+
+
+def bicoherence(
+    signal: ArrayLike,
+    wavelet: str | Wavelet = "morlet",
+    *,
+    exclude_coi: bool = False,
+    progress: Progress = False,
+    **options: Unpack[Options],
+) -> Bicoherence:
+    """The squared wavelet bicoherence of one signal at every pair of frequencies, holding three rows at a time.
+
+    The wavelet must be complex. Without `frequencies` or `scales`, 48 frequencies are spread evenly below
+    Nyquist. Other keywords are as in `power_spectrum`.
+    """
+    record = read_series(signal, options.get("axis", -1), options.get("dx"))
+    nyquist = 0.5 / record.dx
+    if options.get("scales") is None and options.get("frequencies") is None:
+        options["frequencies"] = nyquist * np.arange(1, _DEFAULT_FREQUENCIES + 1) / (_DEFAULT_FREQUENCIES + 1)
+    given = set_up_for(record, wavelet, options)
+    if not given.settings.wavelet.is_complex:
+        raise ValueError(f"bicoherence needs phases, so a complex wavelet, not {given.settings.wavelet!r}")
+
+    frequencies, count = given.frequencies, len(given.frequencies)
+    pairs = np.stack(np.triu_indices(count), axis=1)
+    pairs = pairs[frequencies[pairs].sum(axis=1) <= nyquist * (1 + 1e-9)]
+    # Sums that differ only by rounding share a row.
+    wanted = np.concatenate([frequencies, frequencies[pairs].sum(axis=1)])
+    _, kept, row_of = np.unique(np.round(np.log(wanted), 12), return_index=True, return_inverse=True)
+    setup = Setup(given.settings, frequencies=wanted[kept])
+    triads = np.column_stack([row_of[pairs], row_of[count:]])
+
+    means, squares = np.empty(len(triads), complex), np.empty(len(triads))
+    if len(triads):
+        rows = flat((triads + 1).astype(np.int32))
+        arguments = (setup.prepared(), parts(record.samples), flat(record.samples), bool(exclude_coi), len(triads), rows)
+        work = setup.work(len(triads)) / len(kept) * 2
+        check(watch(lambda monitor: plans.triads(*arguments, means, squares, monitor), len(triads), work, progress))
+    if exclude_coi:
+        empty = (setup.clear[:, 1] <= setup.clear[:, 0])[triads].any(axis=1)
+        means[empty] = squares[empty] = np.nan
+
+    bispectrum, squared = np.full((count, count), np.nan, complex), np.full((count, count), np.nan)
+    for i, j in (pairs.T, pairs.T[::-1]):
+        bispectrum[i, j], squared[i, j] = means, squares
+    return Bicoherence(bispectrum=bispectrum, bicoherence=squared, **row_fields(given, record.labels))

@@ -1,0 +1,110 @@
+"""The cross spectrum of two signals, and their correlation scale by scale."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._checks import doubles, whole
+from ._native import check, flat, parts, plans
+from ._progress import Progress, watch
+from ._records import read_pair
+from ._results import Rows, row_fields
+from ._setup import Options, set_up_for
+from ._wavelets import Wavelet
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CrossSpectrum(Rows):
+    """The result of `cross_spectrum`.
+
+    Attributes
+    ----------
+    cross : ndarray
+        The mean of W_a conj(W_b) over position, (scales,).
+    power_a, power_b : ndarray
+        The signals' own power spectra.
+    lags : ndarray
+        In units of position, (lags,).
+    lagged_correlation : ndarray
+        The correlation of W_a(x) with W_b(x + lag), (scales, lags). It peaks at a positive lag if b comes later.
+    """
+
+    cross: NDArray[np.complex128]
+    power_a: NDArray[np.float64]
+    power_b: NDArray[np.float64]
+    lags: NDArray[np.float64]
+    lagged_correlation: NDArray[np.float64]
+
+    @property
+    def phase(self) -> NDArray[np.float64]:
+        """The angle of `cross`. With a wavelet whose phase rises along x, it is positive where a leads b."""
+        return np.angle(self.cross)
+
+    @property
+    def correlation(self) -> NDArray[np.float64]:
+        """The wavelet cross-correlation, Re(cross) / √(power_a power_b): from −1 to 1, and 0 where there is no power."""
+        return self.lagged_correlation[:, len(self.lags) // 2].copy()
+
+    def plot(self, ax: Axes | None = None, *, x: str = "frequency") -> Axes:
+        """Draw both power spectra and the cross spectrum's modulus against "frequency", "period" or "wavenumber"."""
+        from ._plot_lines import plot_cross
+
+        return plot_cross(self, ax, x)
+
+
+def cross_spectrum(
+    a: ArrayLike,
+    b: ArrayLike,
+    wavelet: str | Wavelet = "morlet",
+    *,
+    max_lag: int = 0,
+    exclude_coi: bool = False,
+    progress: Progress = False,
+    **options: Unpack[Options],
+) -> CrossSpectrum:
+    """The cross spectrum and wavelet cross-correlation of two signals, without holding their transforms.
+
+    Parameters
+    ----------
+    a, b : array_like
+        One signal each, sampled alike.
+    max_lag : int
+        Also correlate at shifts of up to this many kept positions each way. Unless the boundary is periodic,
+        pairs that a shift takes off the record add nothing, so the correlation tapers with the lag.
+    wavelet, exclude_coi, progress, **options
+        As in `power_spectrum`.
+    """
+    first, second = read_pair(a, b, options.get("axis", -1), options.get("dx"))
+    setup = set_up_for(first, wavelet, options)
+    settings, rows = setup.settings, len(setup.scales)
+    reach = whole("max_lag", max_lag, 0, settings.positions - 1)
+    lags = np.arange(-reach, reach + 1, dtype=np.int64)
+    is_complex = parts(first.samples) == 2 or parts(second.samples) == 2
+    pair = [flat(doubles(record.samples, is_complex)) for record in (first, second)]
+
+    products, powers = np.empty((rows, len(lags)), complex), np.empty((2, rows))
+    arguments: tuple[Any, ...] = (setup.prepared(), 1 + is_complex, *pair, bool(exclude_coi), len(lags), lags)
+    if rows:
+        outputs = (products.reshape(-1), flat(powers))
+        check(watch(lambda monitor: plans.cross(*arguments, *outputs, monitor), rows, setup.work(2 + reach), progress))
+
+    norms = np.sqrt(powers).prod(axis=0)[:, None]
+    correlation = np.divide(products.real, norms, out=np.zeros(products.shape), where=norms > 0).clip(-1, 1)
+    if exclude_coi:
+        empty = setup.clear[:, 1] <= setup.clear[:, 0]
+        products[empty] = powers[:, empty] = correlation[empty] = np.nan
+    return CrossSpectrum(
+        cross=products[:, reach].copy(),
+        power_a=powers[0],
+        power_b=powers[1],
+        lags=settings.unit.attach(lags * (settings.hop * settings.dx), 1),
+        lagged_correlation=correlation,
+        **row_fields(setup, first.labels),
+    )

@@ -1,0 +1,158 @@
+"""The maxima of the modulus along position, chained across scales."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._checks import real, whole
+from ._native import HANDLE_SIZE, check, flat, parts, plans
+from ._progress import Progress, watch
+from ._records import read_series
+from ._results import Rows, row_fields
+from ._setup import Options, Setup, set_up_for
+from ._wavelets import Wavelet
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Chain:
+    """One line of maxima, from its finest scale to its coarsest.
+
+    Attributes
+    ----------
+    scales, x, modulus : ndarray
+        One value for each row that the line crosses.
+    """
+
+    scales: NDArray[np.float64]
+    x: NDArray[Any]
+    modulus: NDArray[np.float64]
+    _norm_power: float
+
+    @property
+    def exponent(self) -> float:
+        """The Hölder exponent α, from the slope of log modulus against log scale along the whole line.
+
+        At a cusp abs(x)^α, the modulus goes as scale^−(α + ½) under ``norm="l2"``. NaN for a single maximum.
+        """
+        if len(self) < 2:
+            return np.nan
+        return float(-np.polyfit(np.log(np.asarray(self.scales)), np.log(self.modulus), 1)[0] - self._norm_power)
+
+    def __len__(self) -> int:
+        return len(self.scales)
+
+    def __repr__(self) -> str:
+        return f"<Chain: from x = {self.x[0]} across {len(self)} scales, exponent {self.exponent:.3g}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ModulusMaxima(Rows):
+    """The result of `modulus_maxima`. Each array has one entry for each maximum, by row and then by position.
+
+    Attributes
+    ----------
+    rows, positions : ndarray
+        Indices into `scales`, and into the kept positions.
+    modulus : ndarray
+        abs(W) there.
+    chain : ndarray
+        The number of the line that it belongs to.
+    """
+
+    rows: NDArray[np.int64]
+    positions: NDArray[np.int64]
+    modulus: NDArray[np.float64]
+    chain: NDArray[np.int64]
+
+    @property
+    def x(self) -> NDArray[Any]:
+        """The maxima's positions, in the signal's units."""
+        return self._positions(self.positions)
+
+    def chains(self, min_length: int = 2) -> list[Chain]:
+        """The lines that cross at least so many scales: the longest first, and among equals the strongest."""
+        x, power = self.x, 0.5 if self._settings.norm == "l2" else 0.0
+        lines = [Chain(self.scales[self.rows[at]], x[at], self.modulus[at], power) for at in self._lines(min_length)]
+        return sorted(lines, key=lambda line: (-len(line), -line.modulus[0]))
+
+    def _lines(self, min_length: int) -> list[NDArray[np.intp]]:
+        long = np.flatnonzero(np.bincount(self.chain)[self.chain] >= whole("min_length", min_length))
+        order = long[np.lexsort((-self._frequencies[self.rows[long]], self.chain[long]))]
+        return np.split(order, np.flatnonzero(np.diff(self.chain[order])) + 1) if len(order) else []
+
+    def plot(self, ax: Axes | None = None, *, y: str = "frequency", min_length: int = 2) -> Axes:
+        """Draw the lines against "frequency", "period" or "wavenumber"; for instance over a scalogram."""
+        from ._plot_lines import plot_maxima
+
+        return plot_maxima(self, ax, y, min_length)
+
+    def __repr__(self) -> str:
+        return f"<ModulusMaxima: {len(self.rows)} maxima in {self.chain.max(initial=-1) + 1} chains, {self._summary()}>"
+
+
+def modulus_maxima(
+    signal: ArrayLike,
+    wavelet: str | Wavelet = "mexican_hat",
+    *,
+    threshold: float = 1e-6,
+    progress: Progress = False,
+    **options: Unpack[Options],
+) -> ModulusMaxima:
+    """The local maxima of abs(W) along each row of one signal, chained across scales, without holding the transform.
+
+    Maxima below `threshold` times their row's peak are left out, so that rounding in quiet stretches makes
+    none. The default grid is cut to the rows that clear the cone of influence and lie below a quarter of
+    Nyquist, since finer ones ring at a sharp feature. Other keywords are as in `cwt`.
+    """
+    if not 0 <= real("threshold", threshold) <= 1:
+        raise ValueError(f"threshold must lie between 0 and 1, not {threshold!r}")
+    record = read_series(signal, options.get("axis", -1), options.get("dx"))
+    setup = set_up_for(record, wavelet, options)
+    if options.get("scales") is None and options.get("frequencies") is None:
+        is_useful = (setup.frequencies * record.dx <= 0.125) & (setup.clear[:, 1] > setup.clear[:, 0])
+        setup = Setup(setup.settings, setup.scales[is_useful]) if is_useful.any() else setup
+    found, count = np.zeros(HANDLE_SIZE, np.int64), np.zeros(1, np.int64)
+    arguments = (setup.prepared(), parts(record.samples), flat(record.samples), threshold, found, count)
+    try:
+        check(watch(lambda monitor: plans.maxima(*arguments, monitor), len(setup.scales), setup.work(), progress))
+        rows, positions, modulus = (np.empty(count[0], dtype) for dtype in (np.int64, np.int64, float))
+        if count[0]:
+            plans.take_maxima(found, count[0], rows, positions, modulus)
+    finally:
+        plans.take_maxima(found, 0, count, count, np.empty(1))  # frees the list, if the call above did not
+    chain = _link(setup, rows, positions)
+    return ModulusMaxima(rows=rows, positions=positions, modulus=modulus, chain=chain, **row_fields(setup, record.labels))
+
+
+def _link(setup: Setup, rows: NDArray[np.int64], positions: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Number the lines. Maxima in neighbouring rows join if each is the other's nearest, and they are near."""
+    s = setup.settings
+    period = s.n / s.hop if s.boundary == "periodic" else np.inf
+    starts = np.searchsorted(rows, np.arange(len(setup.scales) + 1))
+    chain = np.arange(len(rows))
+    for finer, coarser in itertools.pairwise(np.argsort(-setup.scales, kind="stable")):
+        above, below = (np.arange(starts[row], starts[row + 1]) for row in (finer, coarser))
+        if len(above) and len(below):
+            up, distance = _nearest(positions[below], positions[above], period)
+            down, _ = _nearest(positions[above], positions[below], period)
+            reach = 1 + s.wavelet.e_folding / (setup.scales[coarser] * s.dx * s.hop)
+            joined = (down[up] == np.arange(len(below))) & (distance <= reach)
+            chain[below[joined]] = chain[above[up[joined]]]
+    return np.unique(chain, return_inverse=True)[1]
+
+
+def _nearest(points: NDArray[np.int64], among: NDArray[np.int64], period: float) -> tuple[Any, Any]:
+    """For each point, the index of the nearest among sorted others, and how far that is."""
+    after = np.searchsorted(among, points)
+    candidates = np.stack([after - 1, after]) % len(among)
+    distances = np.abs(among[candidates] - points)
+    distances = np.minimum(distances, period - distances)
+    return np.where(distances[1] < distances[0], candidates[1], candidates[0]), distances.min(axis=0)
