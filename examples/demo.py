@@ -10,9 +10,9 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from records import Array, nino3, zeldovich
 
 import fortcwt
+from records import Array, nino3, zeldovich
 
 
 def compare_methods(title: str, signal: Array, wavelet: str, **options: Any) -> None:

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from records import zeldovich
 
 import fortcwt
+from records import zeldovich
 
 
 def main(folder: Path) -> None:
@@ -29,7 +29,9 @@ def main(folder: Path) -> None:
         spectrum.plot(spectrum_axes, x="wavenumber").set(xlabel="wavenumber × L")
         spectrum_axes.legend(["global", "δ < 0", "δ > 0"], frameon=False)
         under, over = spectrum.env_power[:, spectrum.wavenumbers > 100]
-        print(f"theta = {theta}: overdense regions have {np.median(over / under):.2f} times the power of underdense ones")
+        print(
+            f"theta = {theta}: overdense regions have {np.median(over / under):.2f} times the power of underdense ones"
+        )
 
     folder.mkdir(parents=True, exist_ok=True)
     figure.savefig(folder / "environment.png", dpi=100)

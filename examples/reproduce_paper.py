@@ -11,10 +11,10 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from records import Array
 
 import fortcwt
 from fortcwt import paper
+from records import Array
 
 WAVELETS = {"cbsw": "CBSW", "gdw": "GDW", "cwgdw": "CW-GDW", "mw": "MW"}
 METHODS = ("fft", "v97", "m02", "a19")
@@ -78,14 +78,21 @@ def draw_approximation_errors() -> Any:
         wavelet, table = fortcwt.Wavelet(name), paper.parameters(name)
         error = functools.partial(paper.approximation_error, wavelet)
         (line,) = v97.semilogy(ratios, [error(w_max=ratio * wavelet.c_w) for ratio in ratios], label=title)
-        at_table = error(w_max=table.w_max / 2), error(w_max=table.w_max), error(n_d=table.n_d), error(n_chi=table.n_chi)
+        at_table = (
+            error(w_max=table.w_max / 2),
+            error(w_max=table.w_max),
+            error(n_d=table.n_d),
+            error(n_chi=table.n_chi),
+        )
         v97.plot([0.67, 1.34], at_table[:2], "o", color=line.get_color())
         if name != "cbsw":  # which both methods represent exactly
             m02.loglog(wavelet.chi / (counts + 2), [error(n_d=n) for n in counts], color=line.get_color())
             m02.plot(table.h, at_table[2], "o", color=line.get_color())
             a19.semilogy(counts, [error(n_chi=n) for n in counts], color=line.get_color())
             a19.plot(table.n_chi, at_table[3], "o", color=line.get_color())
-        print(f"{name:8} {at_table[0]:.1e}        {at_table[1]:.1e}      {table.n_d:<5} {at_table[2]:.1e}  {table.n_chi:<6} {at_table[3]:.1e}")
+        print(
+            f"{name:8} {at_table[0]:.1e}        {at_table[1]:.1e}      {table.n_d:<5} {at_table[2]:.1e}  {table.n_chi:<6} {at_table[3]:.1e}"
+        )
     v97.set(xlabel="w dx / c_w", ylabel="AE_V")
     v97.legend(frameon=False)
     m02.set(xlabel="h", ylabel="AE_M", title="Dots mark the paper's parameters")
@@ -103,7 +110,9 @@ def draw_error_spectra() -> Any:
         for method in METHODS:
             cells = []
             for (wavelet, title), ax in zip(WAVELETS.items(), row, strict=True):
-                result = fortcwt.cwt(values, wavelet, method=method, scales=paper_scales(method, wavelet, name, 512, 4), **options)
+                result = fortcwt.cwt(
+                    values, wavelet, method=method, scales=paper_scales(method, wavelet, name, 512, 4), **options
+                )
                 errors = error_spectrum(name, result, x)
                 ax.loglog(result.wavenumbers, errors, label=method.upper(), linestyle="--" if method == "a19" else "-")
                 ax.set(title=f"{name}, {title}", xlabel="wavenumber")
@@ -125,7 +134,9 @@ def draw_times(longest: int) -> Any:
                 seconds = []
                 for n in lengths:
                     _, values, options = sample(name, n)
-                    call = functools.partial(fortcwt.cwt, values, wavelet, method=method, voices=4, threads=1, **options)
+                    call = functools.partial(
+                        fortcwt.cwt, values, wavelet, method=method, voices=4, threads=1, **options
+                    )
                     seconds.append(min(timeit.repeat(call, number=1, repeat=3)) / len(call().scales))
                 ax.loglog(lengths, seconds, label=method.upper(), linestyle="--" if method == "a19" else "-")
                 ax.set(title=f"{name}, {title}", xlabel="N")

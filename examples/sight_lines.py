@@ -10,9 +10,9 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 from distributed import Client, LocalCluster
-from records import Array, zeldovich
 
 import fortcwt
+from records import Array, zeldovich
 
 SAMPLES, LENGTH = 2048, 100.0
 
@@ -35,7 +35,10 @@ def store_power(path: Path, count: int = 64) -> None:
 
 def main(folder: Path) -> None:
     path = folder / "sight_lines.zarr"
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster):
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster),
+    ):
         store_power(path)
     print(xr.open_zarr(path, consolidated=False))
 

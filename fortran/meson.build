@@ -12,12 +12,14 @@ external = [
 
 # Locals belong on the stack even without OpenMP, since callers bring threads of their own.
 # Arrays passed on are contiguous already, so inline code to pack them would be dead weight.
-common = fc.get_supported_arguments('-frecursive', '-fopenmp-simd', '-fno-inline-arg-packing')
+common = fc.get_supported_arguments('-frecursive', '-fno-inline-arg-packing')
 strict = common + fc.get_supported_arguments('-std=f95', '-pedantic')
 edge = common + fc.get_supported_arguments('-std=f2003')
 
-# Each of these three optimisations would undo the kernels' register blocking.
-tuned = strict + fc.get_supported_arguments('-fno-inline', '-fno-loop-unroll-and-jam', '-fno-tree-loop-distribute-patterns')
+# The three optimisations that are turned off would undo the kernels' register blocking.
+tuned = strict + fc.get_supported_arguments(
+  '-fopenmp-simd', '-fno-inline', '-fno-loop-unroll-and-jam', '-fno-tree-loop-distribute-patterns',
+)
 variant_flags = {'baseline': [], 'avx2': [], 'avx512': []}
 platform_flags = []
 if host_machine.cpu_family() == 'x86_64' and get_option('x86_kernels')

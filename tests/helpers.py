@@ -7,9 +7,9 @@ import textwrap
 from pathlib import Path
 
 import numpy as np
-import oracle
 
 import fortcwt
+import oracle
 
 PROJECT = Path(__file__).resolve().parents[1]
 METHODS = ("auto", "fft", "v97", "m02", "a19")
@@ -86,7 +86,9 @@ def band_limited_kernel(psi_hat, scale, n):
 
 def run(*command, **keywords):
     """A command's output. It must succeed."""
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, timeout=1500, **keywords)
+    done = subprocess.run(
+        list(map(str, command)), capture_output=True, text=True, check=False, timeout=1500, **keywords
+    )
     assert done.returncode == 0, f"{command} gave {done.returncode}:\n{done.stdout[-4000:]}\n{done.stderr[-4000:]}"
     return done.stdout
 

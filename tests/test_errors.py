@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from helpers import noise
 
 import fortcwt
+from helpers import noise
 
 pytestmark = pytest.mark.core
 

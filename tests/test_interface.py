@@ -3,24 +3,28 @@
 import pickle
 
 import numpy as np
-import oracle
 import pytest
-from helpers import BOUNDARIES, METHODS, expected_cwt, morlet_hat, noise, row_errors
 from hypothesis import given
 from hypothesis import strategies as st
 
 import fortcwt
+import oracle
+from helpers import BOUNDARIES, METHODS, expected_cwt, morlet_hat, noise, row_errors
 
 pytestmark = pytest.mark.core
 
 
-@given(n=st.integers(2, 5000), voices=st.integers(1, 12), dx=st.floats(1e-6, 1e6), name=st.sampled_from(oracle.WAVELETS))
+@given(
+    n=st.integers(2, 5000), voices=st.integers(1, 12), dx=st.floats(1e-6, 1e6), name=st.sampled_from(oracle.WAVELETS)
+)
 def test_the_default_grid_climbs_from_half_a_cycle_to_nyquist(n, voices, dx, name):
     count = next(i for i in range(1000) if 2**i >= n**voices)
     expected = oracle.SCALE_PER_WAVENUMBER[name] * np.pi / (n * dx) * 2 ** (np.arange(count) / voices)
     np.testing.assert_allclose(fortcwt.Plan(n, name, dx=dx, voices=voices, method="m02").scales, expected, rtol=1e-13)
     below_w_max = expected[expected * dx <= 1.34 * oracle.SCALE_PER_WAVENUMBER[name]]
-    np.testing.assert_allclose(fortcwt.Plan(n, name, dx=dx, voices=voices, method="v97").scales, below_w_max, rtol=1e-13)
+    np.testing.assert_allclose(
+        fortcwt.Plan(n, name, dx=dx, voices=voices, method="v97").scales, below_w_max, rtol=1e-13
+    )
 
 
 def test_labels_follow_the_order_asked_for():
@@ -83,7 +87,9 @@ def test_any_numeric_sequence_works_and_is_left_alone(convert):
     values = np.round(100 * noise(101))
     given_ = convert(values)
     result = fortcwt.cwt(given_)
-    assert row_errors(result.coefficients, expected_cwt(values, 1, morlet_hat, result.scales, "symmetric")).max() < 1e-12
+    assert (
+        row_errors(result.coefficients, expected_cwt(values, 1, morlet_hat, result.scales, "symmetric")).max() < 1e-12
+    )
     np.testing.assert_array_equal(np.asarray(given_, float), values)
 
 

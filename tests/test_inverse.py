@@ -5,12 +5,12 @@ import dataclasses
 import numpy as np
 import pytest
 import pywt
-from helpers import BOUNDARIES, SPECTRA, noise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fortcwt
 from fortcwt import DOG, Morlet, Paul, cwt, icwt
+from helpers import BOUNDARIES, SPECTRA, noise
 
 pytestmark = pytest.mark.core
 
@@ -57,7 +57,9 @@ def test_a_long_slow_signal_comes_back(boundary):
 def test_a_lopsided_wavelet_inverts_too(boundary):
     _, samples, x = pywt.Wavelet("db4").wavefun(level=8)
     signal = noise(301)
-    assert error(icwt(cwt(signal, fortcwt.Wavelet.from_samples(samples, x), boundary=boundary)), signal) < LIMITS[boundary]
+    assert (
+        error(icwt(cwt(signal, fortcwt.Wavelet.from_samples(samples, x), boundary=boundary)), signal) < LIMITS[boundary]
+    )
 
 
 @pytest.mark.parametrize("boundary", BOUNDARIES)
@@ -69,7 +71,9 @@ def test_edited_coefficients_give_the_least_squares_signal(wavelet, boundary):
     result.coefficients[:] *= noise(result.coefficients.shape, 1) > 0
     centring = np.eye(n) - 1 / n
     system, target = matrix @ centring, result.coefficients.ravel() - matrix.sum(axis=1) * result.mean
-    solution = np.linalg.lstsq(np.vstack([system.real, system.imag]), np.append(target.real, target.imag), rcond=1e-10)[0]
+    solution = np.linalg.lstsq(np.vstack([system.real, system.imag]), np.append(target.real, target.imag), rcond=1e-10)[
+        0
+    ]
     np.testing.assert_allclose(icwt(result), result.mean + centring @ solution, atol=1e-9)
 
 
@@ -111,13 +115,22 @@ def test_one_sense_alone_returns_that_part_with_a_warning():
 
 
 @pytest.mark.parametrize("grid", ["logarithmic", "even", "shuffled"])
-@pytest.mark.parametrize("wavelet", ["cwgdw", "gdw", "cbsw", "mw", Paul(4), Morlet(8), DOG(4), fortcwt.Morse()], ids=str)
+@pytest.mark.parametrize(
+    "wavelet", ["cwgdw", "gdw", "cbsw", "mw", Paul(4), Morlet(8), DOG(4), fortcwt.Morse()], ids=str
+)
 def test_the_single_integral_has_a_gain_of_one(wavelet, grid):
     signal = 4 + np.sin(2 * np.pi * 16 * np.arange(4096) / 4096)
     frequencies = np.arange(0.5, 2048, 0.5) if grid == "even" else np.geomspace(0.05, 2048, 256)
     if grid == "shuffled":
         frequencies = np.random.default_rng(0).permutation(frequencies)
-    result = cwt(signal, wavelet, dx=1 / 4096, frequencies=frequencies, boundary="periodic", norm="amplitude" if grid == "even" else "l2")
+    result = cwt(
+        signal,
+        wavelet,
+        dx=1 / 4096,
+        frequencies=frequencies,
+        boundary="periodic",
+        norm="amplitude" if grid == "even" else "l2",
+    )
     # Leaving out MW's weak side would be 1e-3 off. An even grid is coarse, in log scale, at its low end.
     assert np.abs(icwt(result, "single") - signal).max() < (2e-3 if grid == "even" else 2e-4)
 

@@ -4,10 +4,10 @@ import importlib
 
 import numpy as np
 import pytest
-from helpers import PROJECT, noise, row_errors, run_python
-from m02cwt.m02cwt import m02cwt
 
 import fortcwt
+from helpers import PROJECT, noise, row_errors, run_python
+from m02cwt.m02cwt import m02cwt
 
 pytestmark = pytest.mark.core
 
@@ -54,7 +54,12 @@ def test_old_names_and_keywords_work_without_clearing_between_calls(ours, names)
 
 @pytest.mark.parametrize(
     ("arguments", "text"),
-    [((1, 2, "haar"), "no wavelet 'haar'"), ((1, 2, "mw"), "c routines"), ((0, 2, "gdw"), "lbox"), ((1, 2, "gdw", 9), "nmesh")],
+    [
+        ((1, 2, "haar"), "no wavelet 'haar'"),
+        ((1, 2, "mw"), "c routines"),
+        ((0, 2, "gdw"), "lbox"),
+        ((1, 2, "gdw", 9), "nmesh"),
+    ],
 )
 def test_bad_arguments_raise_and_keep_the_last_result(arguments, text):
     m02cwt.cwt = kept = np.ones(1)

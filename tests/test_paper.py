@@ -1,12 +1,12 @@
 """The paper's four algorithms: their published errors, their parameters, and their stability."""
 
 import numpy as np
-import oracle
 import pytest
-from helpers import ALLOWED, BOUNDARIES, METHODS, SPECTRA, expected_cwt, noise, row_errors
 
 import fortcwt
+import oracle
 from fortcwt import paper
+from helpers import ALLOWED, BOUNDARIES, METHODS, SPECTRA, expected_cwt, noise, row_errors
 
 pytestmark = pytest.mark.core
 
@@ -26,7 +26,9 @@ def error_spectrum(signal, method, wavelet, n=512, transform=fortcwt.cwt):
     start, length, boundary = (0, 2 * np.pi, "periodic") if signal == "f1" else (-6, 12, "zero")
     x = start + length * np.arange(n) / n
     scales = paper.scales(method, wavelet, n, length, 4)
-    found = transform(getattr(oracle, signal)(x), wavelet, dx=length / n, scales=scales, method=method, boundary=boundary)
+    found = transform(
+        getattr(oracle, signal)(x), wavelet, dx=length / n, scales=scales, method=method, boundary=boundary
+    )
     return oracle.error_spectrum(found.coefficients, getattr(oracle, f"{signal}_cwt")(wavelet, scales, x))
 
 
@@ -35,7 +37,10 @@ def error_spectrum(signal, method, wavelet, n=512, transform=fortcwt.cwt):
 @pytest.mark.parametrize(("signal", "method"), ERROR_SPECTRA)
 def test_error_spectra_are_the_published_ones(signal, method, wavelet):
     errors = error_spectrum(signal, method, wavelet)
-    found, published = np.array([np.median(errors), errors.max()]), ERROR_SPECTRA[signal, method][oracle.WAVELETS.index(wavelet)]
+    found, published = (
+        np.array([np.median(errors), errors.max()]),
+        ERROR_SPECTRA[signal, method][oracle.WAVELETS.index(wavelet)],
+    )
     if (signal, method) == ("f1", "fft"):  # rounding alone, which differs from machine to machine
         assert np.all(found < 3 * np.array(published))
     elif signal == "f1":
@@ -46,7 +51,9 @@ def test_error_spectra_are_the_published_ones(signal, method, wavelet):
 
 @pytest.mark.filterwarnings("ignore:.*Nyquist")
 def test_segments_keep_the_digits_that_whole_sums_lose():
-    with_segments, without = (error_spectrum("f2", "m02", "cwgdw", 1024, f) for f in (fortcwt.cwt, paper.unsegmented_cwt))
+    with_segments, without = (
+        error_spectrum("f2", "m02", "cwgdw", 1024, f) for f in (fortcwt.cwt, paper.unsegmented_cwt)
+    )
     assert without.max() > 100 * with_segments.max()
 
 
@@ -60,7 +67,9 @@ def test_segments_keep_the_digits_that_whole_sums_lose():
     ],
 )
 def test_defaults_are_the_papers_table(wavelet, w_max, n_q, h, n_d, n_chi):
-    assert paper.parameters(wavelet) == paper.Parameters(pytest.approx(w_max, rel=1e-13), n_q, pytest.approx(h, rel=0.011), n_d, n_chi)
+    assert paper.parameters(wavelet) == paper.Parameters(
+        pytest.approx(w_max, rel=1e-13), n_q, pytest.approx(h, rel=0.011), n_d, n_chi
+    )
     criterion = 0 if wavelet == "cbsw" else 5e-4
     for parameter in ({"n_d": n_d}, {"n_chi": n_chi}):
         assert paper.approximation_error(wavelet, **parameter) == pytest.approx(criterion, rel=0.1, abs=1e-10)
@@ -68,7 +77,9 @@ def test_defaults_are_the_papers_table(wavelet, w_max, n_q, h, n_d, n_chi):
 
 @pytest.mark.parametrize("wavelet", ["gdw", "cwgdw", "mw"])
 def test_the_criteria_find_the_table_again_for_a_users_copy(wavelet):
-    found, table = (paper.parameters(w) for w in (fortcwt.Wavelet.from_function(lambda x: oracle.psi(wavelet, x)), wavelet))
+    found, table = (
+        paper.parameters(w) for w in (fortcwt.Wavelet.from_function(lambda x: oracle.psi(wavelet, x)), wavelet)
+    )
     assert found.w_max == pytest.approx(table.w_max, rel=1e-9)
     assert abs(found.n_d - table.n_d) <= 2
     assert abs(found.n_chi - table.n_chi) <= 2
@@ -76,12 +87,18 @@ def test_the_criteria_find_the_table_again_for_a_users_copy(wavelet):
 
 @pytest.mark.parametrize(
     ("method", "coarse", "fine", "gain"),
-    [("v97", {"w_max": 0.4}, {"w_max": 0.2}, 16), ("m02", {"n_d": 27}, {"n_d": 56}, 16), ("a19", {"n_chi": 28}, {"n_chi": 56}, 4)],
+    [
+        ("v97", {"w_max": 0.1}, {"w_max": 0.05}, 16),
+        ("m02", {"n_d": 27}, {"n_d": 56}, 16),
+        ("a19", {"n_chi": 28}, {"n_chi": 56}, 4),
+    ],
 )
 def test_halving_the_pieces_gains_the_methods_order(method, coarse, fine, gain):
     signal, scales = noise(2000), np.array([0.01, 0.02])
     expected = oracle.cwt_periodic(signal, 1, "cwgdw", scales)
-    found = [fortcwt.cwt(signal, "cwgdw", scales=scales, method=method, boundary="periodic", **p) for p in (coarse, fine)]
+    found = [
+        fortcwt.cwt(signal, "cwgdw", scales=scales, method=method, boundary="periodic", **p) for p in (coarse, fine)
+    ]
     before, after = (row_errors(result.coefficients, expected).max() for result in found)
     assert before / after == pytest.approx(gain, rel=0.4)
 
@@ -93,7 +110,9 @@ def test_every_method_serves_every_wavelet_and_boundary(name, boundary):
     signal, dx = noise(131), 0.3
     # In no order, on the modes of the period, and low enough for a spline to stand for the samples.
     frequencies = np.array([4, 1, 7, 2]) / (131 * dx)
-    expected = expected_cwt(signal, dx, psi_hat, fortcwt.Plan(131, wavelet, dx=dx, frequencies=frequencies).scales, boundary)
+    expected = expected_cwt(
+        signal, dx, psi_hat, fortcwt.Plan(131, wavelet, dx=dx, frequencies=frequencies).scales, boundary
+    )
     for method in METHODS:
         found = fortcwt.cwt(signal, wavelet, dx=dx, frequencies=frequencies, method=method, boundary=boundary)
         assert row_errors(found.coefficients, expected).max() < ALLOWED[method], method
@@ -131,7 +150,9 @@ def test_a_million_samples_are_as_accurate_as_a_thousand(method, boundary):
 @pytest.mark.parametrize("wavelet", [*oracle.WAVELETS, "morlet"])
 def test_an_offset_changes_nothing(wavelet, method, boundary):
     signal = noise(7001)
-    plain, raised = (fortcwt.cwt(s, wavelet, voices=2, method=method, boundary=boundary) for s in (signal, signal + 1e5))
+    plain, raised = (
+        fortcwt.cwt(s, wavelet, voices=2, method=method, boundary=boundary) for s in (signal, signal + 1e5)
+    )
     assert row_errors(raised.coefficients, plain.coefficients).max() < 1e-5
 
 

@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import METHODS, noise, run_python
 
 import fortcwt
+from helpers import METHODS, noise, run_python
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -19,7 +19,9 @@ def test_python_threads_may_share_a_plan_and_make_their_own(method):
     signals, plan = noise((24, 4000)), fortcwt.Plan(4000, "gdw", voices=2, method=method)
 
     def both(i):
-        return plan(signals[i]).coefficients, fortcwt.cwt(signals[i, : 3000 + i], "gdw", voices=2, method=method).coefficients
+        return plan(signals[i]).coefficients, fortcwt.cwt(
+            signals[i, : 3000 + i], "gdw", voices=2, method=method
+        ).coefficients
 
     with ThreadPoolExecutor(6) as pool:
         for i, found in enumerate(pool.map(both, range(24))):

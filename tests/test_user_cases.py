@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from helpers import METHODS, noise, row_errors
 from hypothesis import given
 from hypothesis import strategies as st
 
 import fortcwt
 from fortcwt import DOG, Morlet, Morse, Paul
+from helpers import METHODS, noise, row_errors
 
 pytestmark = pytest.mark.core
 
@@ -62,10 +62,17 @@ def test_the_peak_is_in_the_row_nearest_its_frequency():
 
 
 @pytest.mark.parametrize("norm", ["l2", "amplitude"])
-@pytest.mark.parametrize("wavelet", ["cbsw", "gdw", "cwgdw", "mw", "morlet", Paul(2), DOG(1), DOG(5), Morse(3, 4)], ids=str)
+@pytest.mark.parametrize(
+    "wavelet", ["cbsw", "gdw", "cwgdw", "mw", "morlet", Paul(2), DOG(1), DOG(5), Morse(3, 4)], ids=str
+)
 def test_labels_and_amplitudes_are_exact_for_every_wavelet(wavelet, norm):
     tone = 1.7 * np.exp(2j * np.pi * 8 * np.arange(256) / 256)
-    options = {"dx": 1 / 256, "frequencies": 8 * np.array([1 - 1e-5, 1, 1 + 1e-5]), "norm": norm, "boundary": "periodic"}
+    options = {
+        "dx": 1 / 256,
+        "frequencies": 8 * np.array([1 - 1e-5, 1, 1 + 1e-5]),
+        "norm": norm,
+        "boundary": "periodic",
+    }
     crests = abs(fortcwt.cwt(tone.real, wavelet, **options).coefficients).max(axis=1)
     if wavelet != "mw":  # where the tone's other half leaks in, at 1e-7
         assert crests.argmax() == 1

@@ -4,15 +4,26 @@ import math
 import pickle
 
 import numpy as np
-import oracle
 import pytest
 import pywt
-from helpers import ALLOWED, BOUNDARIES, METHODS, SPECTRA, dog_hat, expected_cwt, morlet_hat, morse_hat, noise, row_errors
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fortcwt
+import oracle
 from fortcwt import DOG, Morlet, Morse, Paul, Wavelet
+from helpers import (
+    ALLOWED,
+    BOUNDARIES,
+    METHODS,
+    SPECTRA,
+    dog_hat,
+    expected_cwt,
+    morlet_hat,
+    morse_hat,
+    noise,
+    row_errors,
+)
 
 pytestmark = pytest.mark.core
 
@@ -71,7 +82,9 @@ def test_morse_peaks_where_its_formula_says(gamma, beta):
 @pytest.mark.parametrize("name", SPECTRA)
 def test_psi_is_the_inverse_transform_of_psi_hat(name):
     wavelet, psi_hat = SPECTRA[name]
-    k, step = np.linspace(-2000, 2000, 200001, retstep=True) if name == "cbsw" else np.linspace(-60, 60, 40001, retstep=True)
+    k, step = (
+        np.linspace(-2000, 2000, 200001, retstep=True) if name == "cbsw" else np.linspace(-60, 60, 40001, retstep=True)
+    )
     x = np.linspace(-4, 4, 17)
     expected = np.exp(-1j * np.outer(x, k)) @ psi_hat(k) * step / (2 * np.pi)
     np.testing.assert_allclose((Wavelet(wavelet) if isinstance(wavelet, str) else wavelet).psi(x), expected, atol=1e-9)
@@ -125,7 +138,9 @@ def test_haar_from_samples_or_a_function(boundary):
     signal, scales = noise(200), np.array([0.02, 0.1, 0.4])
     expected = expected_cwt(signal, 1, haar_hat, scales, boundary)
     for haar in (Wavelet.from_samples(samples, x), Wavelet.from_function(lambda x: -np.sign(x) * (abs(x) < 0.5))):
-        assert row_errors(fortcwt.cwt(signal, haar, scales=scales, boundary=boundary).coefficients, expected).max() < 1e-4
+        assert (
+            row_errors(fortcwt.cwt(signal, haar, scales=scales, boundary=boundary).coefficients, expected).max() < 1e-4
+        )
 
 
 def test_daubechies_is_blind_to_cubics_and_each_method_serves_or_says_why_not():
@@ -135,7 +150,10 @@ def test_daubechies_is_blind_to_cubics_and_each_method_serves_or_says_why_not():
     assert np.abs(rows.coefficients[:, 500:-500]).max() < 1e-7
     exact = fortcwt.cwt(noise(2000), db4, scales=[0.005, 0.01]).coefficients
     for method in ("fft", "v97", "m02"):
-        assert row_errors(fortcwt.cwt(noise(2000), db4, scales=[0.005, 0.01], method=method).coefficients, exact).max() < ALLOWED[method]
+        assert (
+            row_errors(fortcwt.cwt(noise(2000), db4, scales=[0.005, 0.01], method=method).coefficients, exact).max()
+            < ALLOWED[method]
+        )
     with pytest.raises(ValueError, match=r"second derivative.*'auto'"):
         fortcwt.cwt(t, db4, method="a19")
     haar = Wavelet.from_samples(np.repeat([1, -1], 5000))

@@ -36,7 +36,10 @@ def add_licences(tree: Path) -> None:
         shutil.copy(Path("/usr/share/common-licenses", name), folder)
     (folder / "README").write_text("\n".join(notes) + "\n")
 
-    fields = [f"License-Expression: {LICENCE}", *(f"License-File: bundled/{path.name}" for path in sorted(folder.iterdir()))]
+    fields = [
+        f"License-Expression: {LICENCE}",
+        *(f"License-File: bundled/{path.name}" for path in sorted(folder.iterdir())),
+    ]
     metadata = info / "METADATA"
     text = re.sub(r"(?m)^License-Expression: .*$", "\n".join(fields), metadata.read_text(encoding="utf-8"), count=1)
     metadata.write_text(text, encoding="utf-8")

@@ -71,11 +71,8 @@ contains
     complex(dp), allocatable :: complexes(:, :)
     integer :: first, rows, i
 
-    if (present(imaginary_part)) then
-      allocate (complexes(size(signal), block_rows), stat=status)
-    else
-      allocate (reals(size(signal), block_rows), stat=status)
-    end if
+    rows = merge(block_rows, 0, present(imaginary_part))
+    allocate (complexes(size(signal), rows), reals(size(signal), block_rows - rows), stat=status)
     status = merge(cwt_ok, cwt_out_of_memory, status == 0)
     do first = 1, size(real_part, 1), block_rows
       if (status /= cwt_ok) return

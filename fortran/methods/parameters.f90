@@ -60,7 +60,7 @@ contains
   !> The second derivative has finite energy if the spectrum's tail falls faster than 1 / k**2.
   pure logical function has_second_derivative(wavelet)
     type(wavelet_data), intent(in) :: wavelet
-    has_second_derivative = maxval(abs(band_at(wavelet, 1.0e-7_dp))) < 80*maxval(abs(band_at(wavelet, 1.0e-3_dp)))
+    has_second_derivative = maxval(abs(band_at(wavelet, 1.0e-5_dp))) < 1000**(1/2.1_dp)*maxval(abs(band_at(wavelet, 1.0e-2_dp)))
   end function has_second_derivative
 
   !> Counts up in steps of about 3 per cent until AE_M or AE_A meets the paper's criterion.

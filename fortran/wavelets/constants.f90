@@ -104,8 +104,18 @@ contains
 
     real(dp) function energy_of(stride)
       integer(ik), intent(in) :: stride
-      energy_of = stride*scanned%step/two_pi &
-                  *sum((squared(scanned%positive(::stride)) + squared(scanned%negative(::stride)))*scanned%u(::stride))
+      real(dp) :: term, lost, total
+      integer(ik) :: j
+
+      ! Kahan's sum: C_N multiplies every coefficient, so it should be right to the last digit.
+      total = 0
+      lost = 0
+      do j = 1, scanned%count, stride
+        term = (squared(scanned%positive(j)) + squared(scanned%negative(j)))*scanned%u(j) - lost
+        lost = ((total + term) - total) - term
+        total = total + term
+      end do
+      energy_of = stride*scanned%step/two_pi*total
     end function energy_of
   end subroutine scan_until_converged
 

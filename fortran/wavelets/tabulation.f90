@@ -323,7 +323,7 @@ contains
     real(dp) :: spacing
     integer(ik) :: count, m
 
-    spacing = pi/max(oversampling*maxval(abs(band_at(self, 1.0e-4_dp))), 2*maxval(abs(band_at(self, 1.0e-14_dp))))
+    spacing = pi/max(16*maxval(abs(band_at(self, 1.0e-2_dp))), 2*maxval(abs(band_at(self, 1.0e-14_dp))))
     ! A rough wavelet has too wide a band to hold whole; its table keeps 256 points to a period.
     spacing = max(spacing, two_pi*self%scale_per_wavenumber(2)/256)
     count = 4096

@@ -76,7 +76,14 @@ def bicoherence(
     means, squares = np.empty(len(triads), complex), np.empty(len(triads))
     if len(triads):
         rows = flat((triads + 1).astype(np.int32))
-        arguments = (setup.prepared(), parts(record.samples), flat(record.samples), bool(exclude_coi), len(triads), rows)
+        arguments = (
+            setup.prepared(),
+            parts(record.samples),
+            flat(record.samples),
+            bool(exclude_coi),
+            len(triads),
+            rows,
+        )
         work = setup.work(len(triads)) / len(kept) * 2
         check(watch(lambda monitor: plans.triads(*arguments, means, squares, monitor), len(triads), work, progress))
     if exclude_coi:

@@ -17,7 +17,8 @@ def whole(name: str, value: Any, least: int = 1, most: int = 2**62) -> int:
     """A whole number within bounds."""
     if type(value) is int and least <= value <= most:
         return value
-    if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real):
+    value = _unwrapped(value)
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if not (least <= float(value) <= most and value % 1 == 0):
         bounds = f"of at least {least}" if most >= 2**31 - 1 and not float(value) > most else f"from {least} to {most}"
@@ -26,14 +27,18 @@ def whole(name: str, value: Any, least: int = 1, most: int = 2**62) -> int:
 
 
 def real(name: str, value: Any) -> float:
-    """A real number, which may be an array of no dimensions."""
+    """A real number."""
     if type(value) is float:
         return value
-    if not isinstance(value, numbers.Real) and getattr(value, "ndim", None) == 0 and not has_unit(value):
-        value = np.asarray(value)[()]
+    value = _unwrapped(value)
     if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a real number, not {value!r}")
     return float(value)
+
+
+def _unwrapped(value: Any) -> Any:
+    """The number in an array of no dimensions."""
+    return np.asarray(value)[()] if getattr(value, "ndim", None) == 0 and not has_unit(value) else value
 
 
 def positive(name: str, value: Any) -> float:
@@ -68,9 +73,11 @@ def core_name(name: str, value: Any) -> str:
 
 def has_unit(value: Any) -> bool:
     """Whether this is a quantity of Astropy, Pint or unyt."""
-    return isinstance(value, np.ndarray | numbers.Number) and any(
-        getattr(value, attribute, None) is not None for attribute in ("unit", "units")
-    ) or hasattr(value, "magnitude")
+    return (
+        (isinstance(value, np.ndarray | numbers.Number)
+        and any(getattr(value, attribute, None) is not None for attribute in ("unit", "units")))
+        or hasattr(value, "magnitude")
+    )
 
 
 def numeric(name: str, values: Any) -> NDArray[Any]:

@@ -87,7 +87,12 @@ class Coherence(Plane):
         return np.array([[np.interp(chance * tally.sum(), np.append(0, tally.cumsum()), edges)] for tally in tallies])
 
     def plot(
-        self, ax: Axes | None = None, *, threshold: ArrayLike | None = None, arrows: bool = True, **style: Unpack[MapStyle]
+        self,
+        ax: Axes | None = None,
+        *,
+        threshold: ArrayLike | None = None,
+        arrows: bool = True,
+        **style: Unpack[MapStyle],
     ) -> Axes:
         """Draw the coherence, as `Transform.plot` draws power.
 

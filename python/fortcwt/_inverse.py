@@ -34,7 +34,7 @@ def icwt(result: Transform | tuple[Transform, Transform], formula: str = "exact"
         Of the signal's shape.
     """
     if isinstance(result, Transform):
-        if np.iscomplexobj(result.mean) and result.wavelet.is_complex:
+        if not result._is_real and result.wavelet.is_complex:
             warn(
                 "a complex wavelet sees one sense of rotation, so this is only that part of the complex signal; "
                 "for all of it, pass a pair of transforms, with the wavelet and with wavelet.conjugate()"
@@ -44,7 +44,7 @@ def icwt(result: Transform | tuple[Transform, Transform], formula: str = "exact"
     if not (isinstance(result, tuple | list) and len(result) == 2 and all(isinstance(r, Transform) for r in result)):
         raise TypeError(f"icwt takes what cwt returns, or a pair of those, not {type(result).__name__}")
     one, other = result
-    if not (np.iscomplexobj(one.mean) and one.wavelet.is_complex and other.wavelet == one.wavelet.conjugate()):
+    if not (not one._is_real and one.wavelet.is_complex and other.wavelet == one.wavelet.conjugate()):
         raise ValueError("a pair must be one complex signal's transforms with a complex wavelet and with its conjugate")
     if (one._settings.n, np.shape(one.mean)) != (other._settings.n, np.shape(other.mean)):
         raise ValueError("the two transforms are of signals with different shapes")

@@ -129,7 +129,9 @@ def modulus_maxima(
     finally:
         plans.take_maxima(found, 0, count, count, np.empty(1))  # frees the list, if the call above did not
     chain = _link(setup, rows, positions)
-    return ModulusMaxima(rows=rows, positions=positions, modulus=modulus, chain=chain, **row_fields(setup, record.labels))
+    return ModulusMaxima(
+        rows=rows, positions=positions, modulus=modulus, chain=chain, **row_fields(setup, record.labels)
+    )
 
 
 def _link(setup: Setup, rows: NDArray[np.int64], positions: NDArray[np.int64]) -> NDArray[np.int64]:

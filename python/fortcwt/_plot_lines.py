@@ -48,7 +48,9 @@ def plot_power(result: PowerSpectrum, ax: Any, kind: str, noise: Noise | None, l
 
 
 def _describe_bin(low: float, high: float) -> str:
-    return f"below {high:.3g}" if low == -np.inf else f"from {low:.3g}" if high == np.inf else f"{low:.3g} to {high:.3g}"
+    return (
+        f"below {high:.3g}" if low == -np.inf else f"from {low:.3g}" if high == np.inf else f"{low:.3g} to {high:.3g}"
+    )
 
 
 def plot_cross(result: CrossSpectrum, ax: Any, kind: str) -> Any:

@@ -80,7 +80,9 @@ class _Map:
         if y_edges[0] > 1e-4 and y_edges[-1] < 1e5:
             ax.yaxis.set_major_formatter("{x:g}")
         if style.get("colorbar", True):
-            extend = ("neither", "min", "max", "both")[int(values.min() < norm.vmin) + 2 * int(values.max() > norm.vmax)]
+            extend = ("neither", "min", "max", "both")[
+                int(values.min() < norm.vmin) + 2 * int(values.max() > norm.vmax)
+            ]
             ax.figure.colorbar(mesh, ax=ax, label=caption, pad=0.02, extend=extend)
         if style.get("coi", True) and result._settings.boundary != "periodic":
             last = result._settings.positions - 1
@@ -122,7 +124,14 @@ def _edges(centres: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def plot_transform(
-    result: Transform, ax: Any, show: str | None, noise: Noise | None, level: float, log: bool, index: Any, style: MapStyle
+    result: Transform,
+    ax: Any,
+    show: str | None,
+    noise: Noise | None,
+    level: float,
+    log: bool,
+    index: Any,
+    style: MapStyle,
 ) -> Any:
     """See Transform.plot."""
     rows = pick_signal(result.coefficients, index, 2)

@@ -52,6 +52,7 @@ class PowerSpectrum(Rows):
     row_counts: NDArray[np.int64] | None = None
     bin_edges: NDArray[np.float64] | None = None
     _excludes_coi: bool = False
+    _is_real: bool = True
 
     def plot(
         self,
@@ -111,13 +112,18 @@ def power_spectrum(
     if is_lazy(record.samples):
         table = _lazy_table(setup, exclude_coi, edges, record.samples, values)
     else:
-        table = _table(setup, exclude_coi, edges, progress, record.samples, None if values is None else np.asarray(values))
+        table = _table(
+            setup, exclude_coi, edges, progress, record.samples, None if values is None else np.asarray(values)
+        )
     fields = row_fields(setup, record.labels) | {"power": table[..., 0, :-1].copy(), "_excludes_coi": bool(exclude_coi)}
+    fields["_is_real"] = record.samples.dtype.kind != "c"
     if edges is None:
         return PowerSpectrum(**fields)
     tallies = table[..., len(edges) :, :].astype(np.int64)
     env_power = table[..., 1 : len(edges), :-1].copy()
-    return PowerSpectrum(env_power=env_power, counts=tallies[..., -1], row_counts=tallies[..., :-1], bin_edges=edges, **fields)
+    return PowerSpectrum(
+        env_power=env_power, counts=tallies[..., -1], row_counts=tallies[..., :-1], bin_edges=edges, **fields
+    )
 
 
 def _read_environment(environment: Any, signal: Any, record: Record, hop: int) -> Any:

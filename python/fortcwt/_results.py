@@ -134,6 +134,10 @@ class Transform(Plane):
     mean: Any
     quantity: str = "coefficients"
 
+    @property
+    def _is_real(self) -> bool:
+        return not np.iscomplexobj(self.mean)
+
     def _power(self, values: NDArray[Any]) -> NDArray[Any]:
         """abs(W)², from some of what is stored."""
         if self.quantity == "power":

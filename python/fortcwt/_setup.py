@@ -91,7 +91,9 @@ class Setup:
         names = (core_name("method", s.method), core_name("boundary", s.boundary), core_name("norm", s.norm))
         numbers = (s.hop, s.tol, s.threads, s.w_max, s.n_d, s.n_chi)
         wavelet = s.wavelet._built.handle
-        rows, status = plans.describe(self.handle, s.n, wavelet, grid, len(values), values, s.dx, s.voices, *names, *numbers)
+        rows, status = plans.describe(
+            self.handle, s.n, wavelet, grid, len(values), values, s.dx, s.voices, *names, *numbers
+        )
         check(status)
         return int(rows)
 

@@ -34,6 +34,7 @@ class ScaleAverage(Plane):
     """
 
     variance: NDArray[np.float64]
+    _is_real: bool
 
 
 def scale_average(result: Transform, low: Any, high: Any) -> ScaleAverage:
@@ -48,8 +49,10 @@ def scale_average(result: Transform, low: Any, high: Any) -> ScaleAverage:
         raise ValueError(f"the band from {low} to {high} must hold two rows or more, but holds {len(rows)}")
     setup = Setup(result._settings, frequencies=frequencies[rows])
     weights = _band_weights(setup)
-    variance: Any = sum(weight * result._power(result.coefficients[..., row, :]) for row, weight in zip(rows, weights, strict=True))
-    return ScaleAverage(variance=variance, **row_fields(setup, result._labels))
+    variance: Any = sum(
+        weight * result._power(result.coefficients[..., row, :]) for row, weight in zip(rows, weights, strict=True)
+    )
+    return ScaleAverage(variance=variance, _is_real=result._is_real, **row_fields(setup, result._labels))
 
 
 def significance(result: Transform | PowerSpectrum | ScaleAverage, noise: Noise, level: float = 0.95) -> Any:
@@ -71,8 +74,10 @@ def significance(result: Transform | PowerSpectrum | ScaleAverage, noise: Noise,
         (scales,) to compare with `power`. For a ScaleAverage, one number to compare with `variance`.
     """
     if not isinstance(result, Transform | PowerSpectrum | ScaleAverage):
-        raise TypeError(f"significance takes what cwt, power_spectrum or scale_average returns, not {type(result).__name__}")
-    if isinstance(result, Transform) and np.iscomplexobj(result.mean):
+        raise TypeError(
+            f"significance takes what cwt, power_spectrum or scale_average returns, not {type(result).__name__}"
+        )
+    if not result._is_real:
         raise TypeError("significance is for real signals")
     chance, model, setup = probability("level", level), as_noise(noise), result._setup()
     rows = np.arange(len(setup.scales))
@@ -103,8 +108,8 @@ def _band_weights(setup: Setup) -> NDArray[np.float64]:
 
 def _gains(
     setup: Setup, noise: RedNoise, rows: NDArray[np.intp], period: int | None
-) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
-    """The rows' gains at +k and −k, (2, rows, k), times the noise's amplitude there; and each k's share of 2π.
+) -> tuple[NDArray[np.complex128], NDArray[np.float64], NDArray[np.float64]]:
+    """The rows' gains at +k and −k, (2, rows, k), times the noise's amplitude; k; and each k's share of 2π.
 
     Given a period, the wavenumbers are its modes if a row could tell those from a continuum.
     """
@@ -119,13 +124,15 @@ def _gains(
         edges = np.geomspace(min(peaks.min(), np.pi) / _SPAN, k_high, _POINTS + 1)
         k, shares = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / (2 * np.pi)
     gains = setup.factors[rows, None] * s.wavelet.psi_hat(np.stack([-k, k])[:, None] / scales[:, None])
-    return gains * np.sqrt(noise._spectrum(k) * shares), shares
+    return gains * np.sqrt(noise._spectrum(k) * shares), k, shares
 
 
-def _local_moments(setup: Setup, noise: RedNoise, rows: NDArray[np.intp], weights: NDArray[np.float64]) -> tuple[float, float]:
+def _local_moments(
+    setup: Setup, noise: RedNoise, rows: NDArray[np.intp], weights: NDArray[np.float64]
+) -> tuple[float, float]:
     """The mean and degrees of freedom of a weighted sum of the rows' power at one position."""
     s = setup.settings
-    gains, _ = _gains(setup, noise, rows, s.n if s.boundary == "periodic" else None)
+    gains, _, _ = _gains(setup, noise, rows, s.n if s.boundary == "periodic" else None)
     up, down = gains * np.sqrt(weights)[:, None]
     covariance = up @ up.conj().T + down @ down.conj().T
     # This one is as large as the covariance for a real wavelet, and vanishes for a one-sided one.
@@ -136,19 +143,25 @@ def _local_moments(setup: Setup, noise: RedNoise, rows: NDArray[np.intp], weight
     return mean, 2 / (np.sum(np.abs(covariance / mean) ** 2) + np.sum(np.abs(pseudo_covariance / mean) ** 2))
 
 
-def _global_moments(setup: Setup, noise: RedNoise, row: int, local_freedom: float, exclude_coi: bool) -> tuple[float, float]:
+def _global_moments(
+    setup: Setup, noise: RedNoise, row: int, local_freedom: float, exclude_coi: bool
+) -> tuple[float, float]:
     """The same for a row's mean over position. Over a whole period, that is a sum over independent modes."""
     s = setup.settings
     is_whole = s.boundary == "periodic" or (s.boundary == "symmetric" and not exclude_coi)
     period = (s.n if s.boundary == "periodic" else 2 * s.n) if is_whole else None
-    gains, shares = _gains(setup, noise, np.array([row]), period)
+    gains, k, shares = _gains(setup, noise, np.array([row]), period)
     terms = (np.abs(gains[:, 0]) ** 2).sum(axis=0)
     count = np.diff(setup.clear[row])[0] if exclude_coi else s.positions
     if count <= 0 or terms.sum() == 0:
         return (np.nan if count <= 0 else 0.0), 1.0
+    width = s.wavelet.e_folding / (setup.scales[row] * s.dx)
+    if s.hop > 1 and width < 20 * s.hop:  # the kept positions alias the power, so its correlations are summed directly
+        lags = np.arange(min(count, int(10 * width / s.hop) + 8))
+        waves, (up, down) = np.exp(1j * s.hop * np.outer(lags, k)), gains[:, 0] / np.sqrt(terms.sum())
+        covariance = waves @ np.abs(up) ** 2 + waves.conj() @ np.abs(down) ** 2
+        squares = np.abs(covariance) ** 2 + np.abs(2 * waves.real @ (up * down)) ** 2
+        return terms.sum(), 2 * count / (2 * np.sum((1 - lags / count) * squares) - squares[0])
     freedom = 2 * count * s.hop / np.sum((terms / terms.sum()) ** 2 / shares)
-    if not is_whole:  # a short stretch has at least the freedom of one point
-        freedom = np.hypot(freedom, local_freedom)
-    if s.hop > 1:  # and far-apart points have no more than their sum
-        freedom = min(freedom, count * local_freedom)
-    return terms.sum(), freedom
+    # A short stretch has at least the freedom of one point.
+    return terms.sum(), freedom if is_whole else np.hypot(freedom, local_freedom)

@@ -100,7 +100,9 @@ def cwt(
     MemoryError
         If the result would not fit.
     """
-    options = Options(scales=scales, frequencies=frequencies, voices=voices, method=method, boundary=boundary, norm=norm)
+    options = Options(
+        scales=scales, frequencies=frequencies, voices=voices, method=method, boundary=boundary, norm=norm
+    )
     options.update(Options(hop=hop, tol=tol, threads=threads, w_max=w_max, n_d=n_d, n_chi=n_chi))
     storage = Storage(quantity, precision)
     record = read_record(signal, axis, dx)
@@ -116,7 +118,9 @@ def transform_record(setup: Setup, storage: Storage, record: Record, out: Any, p
     else:
         coefficients = lazy_transform(setup, storage, record.samples)
     mean = record.samples.sum(axis=-1, dtype=np.promote_types(record.samples.dtype, float)) / record.n
-    return Transform(coefficients=coefficients, mean=mean, quantity=storage.quantity, **row_fields(setup, record.labels))
+    return Transform(
+        coefficients=coefficients, mean=mean, quantity=storage.quantity, **row_fields(setup, record.labels)
+    )
 
 
 class Plan:

@@ -64,7 +64,9 @@ def scales(method: str, wavelet: str | Wavelet, n: int, length: float, voices: i
     """The paper's own scale grid for a method, for `n` samples that span `length`."""
     shape, voices = as_wavelet(wavelet), whole("voices", voices, most=2**31 - 1)
     name = one_of("method", method, ("fft", "v97", "m02", "a19"))
-    lowest, count, status = wavelets.legacy_grid(shape._built.handle, name, whole("n", n, 2), positive("length", length), voices)
+    lowest, count, status = wavelets.legacy_grid(
+        shape._built.handle, name, whole("n", n, 2), positive("length", length), voices
+    )
     check(status)
     return lowest * 2 ** (np.arange(count) / voices)
 

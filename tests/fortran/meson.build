@@ -1,0 +1,12 @@
+foreach name : ['native', 'legacy', 'threaded_host']
+  test(
+    name,
+    executable(
+      name, name + '.f90',
+      fortran_args: '-I' + fftw.get_variable('includedir'),
+      dependencies: [fortcwt_dep, external],
+      build_by_default: false,
+    ),
+    timeout: 300,
+  )
+endforeach

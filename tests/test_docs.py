@@ -1,0 +1,48 @@
+"""The manual's examples and the example scripts run."""
+
+import re
+
+import pytest
+
+import demo
+import denoise
+import environment
+import fortcwt
+import reproduce_paper
+from helpers import PROJECT
+
+PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_run_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, namespace = page.read_text(), {}
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(compile(block, page.name, "exec"), namespace)
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_manual_names_everything_public():
+    manual = "".join(page.read_text() for page in PAGES)
+    assert [name for name in fortcwt.__all__ + fortcwt.paper.__all__ if name not in manual] == []
+
+
+def test_the_demo_reports_every_method_and_saves_its_pictures(tmp_path, capsys):
+    demo.main(tmp_path)
+    rows = re.findall(r"(?m)^(\w+) +[\d.]+ +(\S+e\S+) +\S+$", capsys.readouterr().out)
+    assert [method for method, _ in rows] == ["auto", "fft", "v97", "m02", "a19"] * 2
+    assert all(float(error) < (1e-12 if method == "auto" else 0.1) for method, error in rows)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["nino3.png", "zeldovich.png"]
+
+
+def test_masking_removes_the_tone_and_the_noise(tmp_path):
+    before, after = denoise.main(tmp_path)
+    assert after < before / 8
+
+
+def test_the_papers_figures_are_drawn(tmp_path):
+    reproduce_paper.main(tmp_path, longest=10)
+    environment.main(tmp_path)
+    assert len(list(tmp_path.glob("*.png"))) == 6

@@ -1,0 +1,102 @@
+"""The Fortran library, installed to a temporary prefix and linked from outside the tree."""
+
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from helpers import PROJECT, run
+
+SIMULATION = PROJECT / "examples/simulation"
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The environment in which pkg-config finds it."""
+    build, prefix = tmp_path_factory.mktemp("build"), tmp_path_factory.mktemp("prefix")
+    run("meson", "setup", build, PROJECT, f"--prefix={prefix}")
+    run("meson", "install", "-C", build)
+    assert "python" not in (build / "meson-info/intro-dependencies.json").read_text().lower()
+    return os.environ | {"PKG_CONFIG_PATH": str(next(prefix.rglob("fortcwt.pc")).parent)}
+
+
+def link(source, environment, folder, *flags):
+    found = run("pkg-config", "--cflags", "--libs", "fortcwt", env=environment).split()
+    run("gfortran", source, *found, *flags, "-o", "program", cwd=folder)
+    return folder / "program"
+
+
+def check_simulation(program):
+    """Its tones shrink at each step by the scheme's amplification factor."""
+    table = np.loadtxt(run(program).splitlines()[1:])
+    k = 2 * np.pi * np.array([8, 128]) / 8192
+    expected = [1, 0.5] * abs(1 - 0.5 * (1 - np.cos(k)) + 0.2j * np.sin(k)) ** table[:, :1]
+    assert table[:, 0].tolist() == [50, 100, 150, 200]
+    np.testing.assert_allclose(table[:, 1:3], expected, atol=2e-7)
+
+
+def test_the_simulation_needs_only_pkg_config(installed, tmp_path):
+    check_simulation(link(SIMULATION / "simulation.f90", installed, tmp_path, "-std=f95", "-pedantic"))
+
+
+def test_the_simulation_builds_with_cmake(installed, tmp_path):
+    run("cmake", "-S", SIMULATION, "-B", tmp_path, env=installed)
+    run("cmake", "--build", tmp_path)
+    check_simulation(tmp_path / "simulation")
+
+
+def test_the_simulation_builds_as_a_subproject_without_openmp_or_x86_kernels(tmp_path):
+    source = shutil.copytree(SIMULATION, tmp_path / "source")
+    shutil.copytree(PROJECT / "fortran", source / "subprojects/fortcwt/fortran")
+    for name in ("meson.build", "meson.options"):
+        shutil.copy(PROJECT / name, source / "subprojects/fortcwt")
+    options = ["--force-fallback-for=fortcwt", "-Dfortcwt:openmp=disabled", "-Dfortcwt:x86_kernels=false"]
+    run("meson", "setup", tmp_path / "build", source, *options)
+    run("meson", "compile", "-C", tmp_path / "build")
+    check_simulation(tmp_path / "build/simulation")
+
+
+@pytest.mark.parametrize("name", ["native", "legacy"])
+def test_programs_pass_in_a_host_that_traps_floating_point_errors(installed, tmp_path, name):
+    assert (
+        run(link(PROJECT / f"tests/fortran/{name}.f90", installed, tmp_path, "-ffpe-trap=invalid,zero,overflow")) == ""
+    )
+
+
+def test_plans_work_inside_the_hosts_own_threads(installed, tmp_path):
+    fftw = run("pkg-config", "--libs", "fftw3").split(), run("pkg-config", "--variable=includedir", "fftw3").strip()
+    assert (
+        run(
+            link(PROJECT / "tests/fortran/threaded_host.f90", installed, tmp_path, "-fopenmp", *fftw[0], f"-I{fftw[1]}")
+        )
+        == ""
+    )
+
+
+def test_a_legacy_call_without_a_status_stops_with_a_message(installed, tmp_path):
+    program = link(PROJECT / "tests/fortran/legacy.f90", installed, tmp_path)
+    done = subprocess.run([program, "fail"], capture_output=True, text=True, check=False)
+    assert done.returncode != 0
+    assert "no wavelet 'haar'" in done.stderr
+
+
+@pytest.mark.skipif(not shutil.which("valgrind"), reason="needs valgrind")
+@pytest.mark.parametrize(
+    "source", ["examples/simulation/simulation.f90", "tests/fortran/native.f90", "tests/fortran/legacy.f90"]
+)
+def test_programs_are_clean_under_valgrind(installed, tmp_path, source):
+    """On one thread, since OpenMP's idle threads show as possible leaks."""
+    checks = ["--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect,possible"]
+    run("valgrind", *checks, link(PROJECT / source, installed, tmp_path), env=os.environ | {"OMP_NUM_THREADS": "1"})
+
+
+@pytest.mark.parametrize("page", ["fortran.md", "migrating.md"])
+def test_the_manuals_programs_run(installed, tmp_path, page):
+    programs = re.findall(r"```fortran\n(.*?)```", (PROJECT / "docs" / page).read_text(), re.DOTALL)
+    assert programs
+    for program in programs:
+        (tmp_path / "user.f90").write_text(program)
+        assert run(link("user.f90", installed, tmp_path)).strip()
