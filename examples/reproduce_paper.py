@@ -73,7 +73,7 @@ def draw_wavelets() -> Any:
 def draw_approximation_errors() -> Any:
     figure, (v97, m02, a19) = plt.subplots(1, 3, figsize=(11, 3.4), layout="constrained")
     ratios, counts = np.linspace(0.3, 1.6, 27), np.arange(3, 70)
-    print("\nwavelet  AE_V(w_max/2)  AE_V(w_max)  N_d   AE_M     N_chi  AE_A")
+    print("\nwavelet  AE_V(w_max/2)   AE_V(w_max)     AE_M(N_d)   AE_A(N_chi)")
     for name, title in WAVELETS.items():
         wavelet, table = fortcwt.Wavelet(name), paper.parameters(name)
         error = functools.partial(paper.approximation_error, wavelet)
@@ -90,9 +90,7 @@ def draw_approximation_errors() -> Any:
             m02.plot(table.h, at_table[2], "o", color=line.get_color())
             a19.semilogy(counts, [error(n_chi=n) for n in counts], color=line.get_color())
             a19.plot(table.n_chi, at_table[3], "o", color=line.get_color())
-        print(
-            f"{name:8} {at_table[0]:.1e}        {at_table[1]:.1e}      {table.n_d:<5} {at_table[2]:.1e}  {table.n_chi:<6} {at_table[3]:.1e}"
-        )
+        print(f"{name:8}", *(f"{value:13.1e}" for value in at_table))
     v97.set(xlabel="w dx / c_w", ylabel="AE_V")
     v97.legend(frameon=False)
     m02.set(xlabel="h", ylabel="AE_M", title="Dots mark the paper's parameters")

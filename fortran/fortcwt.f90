@@ -9,11 +9,12 @@ module fortcwt
                            cwt_scales
   use fortcwt_reductions, only: cwt_bicoherence, cwt_cross_spectrum, cwt_env_power_spectrum, cwt_modulus_maxima, &
                                 cwt_power_spectrum
-  use fortcwt_status  ! allow(use-all): every status is public
+  ! allow(C121)
+  use fortcwt_status  ! every status is public
   use fortcwt_transforms, only: cwt_execute, cwt_transform
   use fortcwt_wavelets, only: cwt_conjugate, cwt_constants, cwt_destroy_wavelet, cwt_dog, cwt_morlet, cwt_morse, &
                               cwt_named_wavelet, cwt_paul, cwt_psi, cwt_psi_hat, cwt_wavelet, cwt_wavelet_constants, &
                               cwt_wavelet_from_function, cwt_wavelet_from_samples, cwt_wavelet_from_spectrum
   implicit none
-  public  ! allow(default-public-accessibility): it holds only what it names above
+  public  ! it holds only what it names above
 end module fortcwt

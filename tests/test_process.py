@@ -71,7 +71,7 @@ def test_threadpoolctl_limits_the_default_team():
         x, before = np.zeros(2**17), len(os.listdir("/proc/self/task"))
         def extra_threads():
             counts = []
-            fortcwt.cwt(x, method="m02", voices=4, progress=lambda *_: counts.append(len(os.listdir("/proc/self/task"))))
+            fortcwt.cwt(x, method="m02", progress=lambda *_: counts.append(len(os.listdir("/proc/self/task"))))
             return max(counts) - before
         for limit in (1, 2):
             with threadpoolctl.threadpool_limits(limit, "openmp"):
@@ -120,7 +120,7 @@ def test_any_memory_cap_gives_a_result_or_memory_error(method):
     code = f"""
         import resource
         x = np.random.default_rng(0).standard_normal(200003)
-        options = dict(scales=[1e-4, 1e-2, 0.2], method="{method}", boundary="zero" if "{method}" == "v97" else "symmetric")
+        options = dict(scales=[1e-4, 1e-2, 0.2], method="{method}")
         most = resource.getrlimit(resource.RLIMIT_AS)[1]
         for megabytes in (*range(1, 40, 2), *range(40, 400, 12), 2000):
             used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
@@ -151,7 +151,8 @@ def test_repeated_calls_leak_nothing():
                 for method in ("auto", "fft", "v97", "m02", "a19"):
                     result = fortcwt.cwt(x, "gdw", voices=1, method=method, threads=1)
                 fortcwt.icwt(fortcwt.cwt(x[:64], voices=2, boundary="zero"))
-                fortcwt.modulus_maxima(x, fortcwt.Wavelet.from_function(lambda t: t * np.exp(-t * t)), voices=1, threads=1)
+                own = fortcwt.Wavelet.from_function(lambda t: t * np.exp(-t * t))
+                fortcwt.modulus_maxima(x, own, voices=1, threads=1)
                 fortcwt.cross_spectrum(x, x, voices=1, threads=1)
             gc.collect()
             usage = libc.mallinfo2().numbers

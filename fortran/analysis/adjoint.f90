@@ -55,6 +55,7 @@ contains
     call plan_fft(ffts, period, merge(forward, real_forward, task%parts == 2), self%row_to_modes)
     call create_partial_dft(self%to_signal, task%variant, series(period, 1, 0, 0, 0, task%n, 1), .true., memory, ffts)
     call make_room(self%to_signal, wishes)
+    wishes%mode_count = max(wishes%mode_count, period + 1)
     if (keep_gains) then
       call plan_fft(ffts, period, real_forward, self%signal_to_modes)
       call create_partial_dft(self%to_row, task%variant, series(period, 1, 0, 0, 0, task%n, task%parts), .true., memory, ffts)

@@ -24,8 +24,10 @@ contains
   !> The reals of whichever array is present, in place. The caller holds it as a contiguous target.
   function reals_of(extents, reals, complexes) result(parts)
     integer, intent(in) :: extents(:)
-    real(dp), optional, target :: reals(*)  ! allow(missing-intent): it only lends its address
-    complex(dp), optional, target :: complexes(*)  ! allow(missing-intent)
+    ! allow(missing-intent)
+    real(dp), optional, target :: reals(*)  ! it only lends its address
+    ! allow(missing-intent)
+    complex(dp), optional, target :: complexes(*)
     real(dp), pointer :: parts(:)
 
     if (present(reals)) then

@@ -19,7 +19,7 @@ module fortcwt_dilated_fir
   end type dilation
 
   !> A tile is this many outputs wide, and at most this many strides tall.
-  integer(ik), parameter :: width = 128, height = 32
+  integer(ik), parameter :: width = 64, height = 64
 
 contains
 

@@ -170,12 +170,30 @@ contains
     real(dp), intent(in) :: coefficients(*)
     integer(ik), intent(in) :: first, count
     real(dp), intent(out) :: sums(count + 24)
-    real(dp) :: running(4)
+    integer(ik), parameter :: in_cache = 2048
+    real(dp) :: running(4), offset
+    integer(ik) :: at
 
-    call extend(coefficients, spline_length(task), merge(zero, periodic, task%boundary == zero), &
-                first + spline_origin(task), count, sums)
-    call sum_four_times(count, mean(count, sums), sums, running)
+    ! A long segment is read twice, a piece at a time, so that it is written to memory only once.
+    offset = 0
+    do at = 0, count - 1, in_cache
+      call take(sums)
+      offset = offset + total(min(in_cache, count - at), sums)/count
+    end do
+    running = 0
+    do at = 0, count - 1, in_cache
+      if (count > in_cache) call take(sums(at + 1))
+      call sum_four_times(min(in_cache, count - at), offset, sums(at + 1), running)
+    end do
     sums(count + 1:) = 0
+
+  contains
+
+    subroutine take(piece)
+      real(dp), intent(out) :: piece(*)
+      call extend(coefficients, spline_length(task), merge(zero, periodic, task%boundary == zero), &
+                  first + spline_origin(task) + at, min(in_cache, count - at), piece)
+    end subroutine take
   end subroutine sum_segment
 
   !> g on the whole signal, for wavelets about as long as it. With a period, removing the mean
@@ -189,6 +207,7 @@ contains
     count = spline_length(task)
     call extend(coefficients, count, periodic, 0_ik, count, worker%sums)
     if (task%boundary == zero) then
+      worker%running = 0
       call sum_four_times(count, 0.0_dp, worker%sums, worker%running)
     else
       call sum_periodically(worker%sums)
@@ -199,23 +218,23 @@ contains
 
     pure subroutine sum_periodically(sums)
       real(dp), intent(inout) :: sums(count)
-      real(dp) :: offset, total
+      real(dp) :: offset, running
       integer(ik) :: l
       integer :: pass
 
       do pass = 1, 4
-        offset = mean(count, sums)
-        total = 0
+        offset = total(count, sums)/count
+        running = 0
         do l = 1, count
-          total = total + (sums(l) - offset)
-          sums(l) = total
+          running = running + (sums(l) - offset)
+          sums(l) = running
         end do
       end do
-      sums = sums - mean(count, sums)
+      sums = sums - total(count, sums)/count
     end subroutine sum_periodically
   end subroutine sum_whole
 
-  pure real(dp) function mean(count, values)
+  pure real(dp) function total(count, values)
     integer(ik), intent(in) :: count
     real(dp), intent(in) :: values(count)
     real(dp) :: totals(8)
@@ -225,21 +244,21 @@ contains
     do l = 1, count - 7, 8
       totals = totals + values(l:l + 7)
     end do
-    mean = (sum(totals) + sum(values(count - mod(count, 8_ik) + 1:)))/count
-  end function mean
+    total = sum(totals) + sum(values(count - mod(count, 8_ik) + 1:))
+  end function total
 
   pure subroutine sum_four_times(count, offset, values, running)
     integer(ik), intent(in) :: count
     real(dp), intent(in) :: offset
     real(dp), intent(inout) :: values(count)
-    real(dp), intent(out) :: running(4)
+    real(dp), intent(inout) :: running(4)
     real(dp) :: first, second, third, fourth
     integer(ik) :: l
 
-    first = 0
-    second = 0
-    third = 0
-    fourth = 0
+    first = running(1)
+    second = running(2)
+    third = running(3)
+    fourth = running(4)
     do l = 1, count
       first = first + (values(l) - offset)
       second = second + first

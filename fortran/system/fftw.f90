@@ -3,9 +3,11 @@
 !> Plans are made with FFTW_ESTIMATE, which is quick and gives the same numbers on every run.
 !> They run on arrays from fortcwt_memory, whose alignment is the planned one.
 module fortcwt_fftw
-  use, intrinsic :: iso_c_binding  ! allow(use-all): fftw3.f03 needs most of it
+  ! allow(C121)
+  use, intrinsic :: iso_c_binding  ! fftw3.f03 needs most of it
   use fortcwt_kinds, only: dp, ik
   use fortcwt_memory, only: buffer, claim, pool, release
+  use fortcwt_numbers, only: copy
   use fortcwt_platform, only: has_room
   implicit none
   private
@@ -20,7 +22,7 @@ module fortcwt_fftw
     type(c_ptr) :: handle = c_null_ptr
     integer(ik) :: length = 0
     integer :: direction = 0
-    !> Long complex transforms are faster in place. Pass them the same array twice.
+    !> Long transforms are faster in place. They save a copy if given the same array twice.
     logical :: in_place = .false.
     type(fft), pointer :: next => null()
   end type fft
@@ -97,7 +99,7 @@ contains
     allocate (known, stat=problem)
     store%failed = problem /= 0
     if (store%failed) return
-    known = fft(c_null_ptr, length, direction, direction <= backward .and. length > 32768, store%newest)
+    known = fft(c_null_ptr, length, direction, length > merge(2**15, 2**16, direction <= backward), store%newest)
     store%newest => known
     store%running_bytes = max(store%running_bytes, bytes/2)
     call make_handle(known)
@@ -149,37 +151,44 @@ contains
   end subroutine destroy_ffts
 
   !> Runs a complex plan from one array into another, destroying the first.
-  !> An in-place plan may be given the same array twice.
   subroutine run_fft(plan, from, to)
     type(fft), intent(in) :: plan
     complex(dp), intent(inout), target :: from(*), to(*)
 
     if (plan%in_place) then
-      if (.not. c_associated(c_loc(from), c_loc(to))) call copy(from, to)
+      call move(2*plan%length, c_loc(from), c_loc(to))
       call fftw_execute_dft(plan%handle, to, to)
     else
       call fftw_execute_dft(plan%handle, from, to)
     end if
-
-  contains
-
-    subroutine copy(original, duplicate)
-      complex(dp), intent(in) :: original(plan%length)
-      complex(dp), intent(out) :: duplicate(plan%length)
-      duplicate = original
-    end subroutine copy
   end subroutine run_fft
 
   !> Runs a real plan in its own direction, destroying its input.
   subroutine run_real_fft(plan, samples, modes)
     type(fft), intent(in) :: plan
-    real(dp), intent(inout) :: samples(*)
-    complex(dp), intent(inout) :: modes(*)
+    real(dp), intent(inout), target :: samples(*)
+    complex(dp), intent(inout), target :: modes(*)
+    real(dp), pointer, dimension(:) :: reals
 
+    call c_f_pointer(merge(c_loc(modes), c_loc(samples), plan%in_place), reals, [plan%length])
     if (plan%direction == real_forward) then
-      call fftw_execute_dft_r2c(plan%handle, samples, modes)
+      call move(plan%length, c_loc(samples), c_loc(reals(1)))
+      call fftw_execute_dft_r2c(plan%handle, reals, modes)
     else
-      call fftw_execute_dft_c2r(plan%handle, modes, samples)
+      call fftw_execute_dft_c2r(plan%handle, modes, reals)
+      call move(plan%length, c_loc(reals(1)), c_loc(samples))
     end if
   end subroutine run_real_fft
+
+  !> Copies count reals, unless they are in place already.
+  subroutine move(count, from, to)
+    integer(ik), intent(in) :: count
+    type(c_ptr), intent(in) :: from, to
+    real(dp), pointer, dimension(:) :: original, duplicate
+
+    if (c_associated(from, to)) return
+    call c_f_pointer(from, original, [count])
+    call c_f_pointer(to, duplicate, [count])
+    call copy(count, original, duplicate)
+  end subroutine move
 end module fortcwt_fftw

@@ -139,7 +139,8 @@ contains
   !> The parts of count complex numbers, in place. The caller's array must be a target.
   function as_reals(values, count) result(parts)
     integer(ik), intent(in) :: count
-    complex(dp), target :: values(count)  ! allow(missing-intent): it only lends its address
+    ! allow(missing-intent)
+    complex(dp), target :: values(count)  ! it only lends its address
     real(dp), pointer :: parts(:)
     call c_f_pointer(c_loc(values), parts, [2*count])
   end function as_reals

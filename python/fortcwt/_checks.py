@@ -74,10 +74,9 @@ def core_name(name: str, value: Any) -> str:
 def has_unit(value: Any) -> bool:
     """Whether this is a quantity of Astropy, Pint or unyt."""
     return (
-        (isinstance(value, np.ndarray | numbers.Number)
-        and any(getattr(value, attribute, None) is not None for attribute in ("unit", "units")))
-        or hasattr(value, "magnitude")
-    )
+        isinstance(value, np.ndarray | numbers.Number)
+        and any(getattr(value, attribute, None) is not None for attribute in ("unit", "units"))
+    ) or hasattr(value, "magnitude")
 
 
 def numeric(name: str, values: Any) -> NDArray[Any]:

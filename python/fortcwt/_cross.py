@@ -49,7 +49,7 @@ class CrossSpectrum(Rows):
 
     @property
     def correlation(self) -> NDArray[np.float64]:
-        """The wavelet cross-correlation, Re(cross) / √(power_a power_b): from −1 to 1, and 0 where there is no power."""
+        """The wavelet cross-correlation, Re(cross) / √(power_a power_b): from −1 to 1, or 0 without power."""
         return self.lagged_correlation[:, len(self.lags) // 2].copy()
 
     def plot(self, ax: Axes | None = None, *, x: str = "frequency") -> Axes:

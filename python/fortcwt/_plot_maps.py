@@ -59,7 +59,8 @@ class _Map:
             return np.where(high >= -low, high, low).astype(float)
 
         if is_lazy(rows):
-            return np.apply_along_axis(extremes, 1, rows, dtype=float, shape=starts.shape).compute()[self.order]
+            along = require("dask.array", "dask").apply_along_axis
+            return along(extremes, 1, rows, dtype=float, shape=starts.shape).compute()[self.order]
         return np.array([extremes(rows[row]) for row in self.order])
 
     def peak(self, values: NDArray[np.float64]) -> float:

@@ -115,7 +115,8 @@ def power_spectrum(
         table = _table(
             setup, exclude_coi, edges, progress, record.samples, None if values is None else np.asarray(values)
         )
-    fields = row_fields(setup, record.labels) | {"power": table[..., 0, :-1].copy(), "_excludes_coi": bool(exclude_coi)}
+    fields = row_fields(setup, record.labels)
+    fields |= {"power": table[..., 0, :-1].copy(), "_excludes_coi": bool(exclude_coi)}
     fields["_is_real"] = record.samples.dtype.kind != "c"
     if edges is None:
         return PowerSpectrum(**fields)

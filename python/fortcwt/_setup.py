@@ -77,11 +77,13 @@ class Setup:
         self._is_prepared = False
         self.handle = new_handle(self, plans.destroy)
         rows = self._describe()
-        self.scales, self.factors, clear = np.empty(rows), np.empty(rows), np.empty(2 * rows, np.int64)
+        self.scales, self.factors = np.empty(rows), np.empty(rows)
+        clear = np.empty(2 * rows, np.int64)
         if rows:
             plans.labels(self.handle, rows, self.scales, self.factors, clear)
         #: For each row, the first kept position outside the cone of influence, and one past the last.
-        self.clear: NDArray[np.int64] = clear.reshape(-1, 2) - [1, 0]
+        self.clear: NDArray[np.int64] = clear.reshape(-1, 2)
+        self.clear[:, 0] -= 1
         self.frequencies = self.scales / (2 * np.pi * settings.c_w) if frequencies is None else frequencies
 
     def _describe(self) -> int:
@@ -125,9 +127,11 @@ def set_up(n: int, wavelet: str | Wavelet, dx: float, unit: Unit, options: Optio
     unknown = options.keys() - Options.__annotations__.keys()
     if unknown:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    given: dict[str, Any] = {key: options[key] for key in ("method", "boundary", "norm") if key in options}  # type: ignore[literal-required]
+    given: dict[str, Any] = {}
     for key, value in options.items():
-        if key in ("voices", "hop") or (key in ("threads", "n_d", "n_chi") and value is not None):
+        if key in ("method", "boundary", "norm"):
+            given[key] = value  # the core knows the names
+        elif key in ("voices", "hop") or (key in ("threads", "n_d", "n_chi") and value is not None):
             given[key] = whole(key, value, most=2**62 if key == "hop" else _MOST)
         elif key == "tol":
             given[key] = probability(key, value)

@@ -86,8 +86,9 @@ def significance(result: Transform | PowerSpectrum | ScaleAverage, noise: Noise,
     mean, freedom = np.transpose([_local_moments(setup, model, rows[[row]], np.ones(1)) for row in rows])
     if isinstance(result, Transform):
         return _threshold(mean, freedom, chance)[:, None]
-    moments = [_global_moments(setup, model, row, freedom[row], result._excludes_coi) for row in rows]
-    return _threshold(*np.transpose(moments), chance)
+    moments = [_global_moments(setup, model, row, local, result._excludes_coi) for row, local in enumerate(freedom)]
+    mean, freedom = np.transpose(moments)
+    return _threshold(mean, freedom, chance)
 
 
 def _threshold(mean: Any, freedom: Any, level: float) -> Any:

@@ -24,7 +24,7 @@ def to_xarray(result: Transform) -> Any:
         coords[name] = variable.isel({along: slice(None, None, settings.hop)}, missing_dims="ignore")
     if along not in coords:
         coords[along] = (along, np.asarray(result.x), {"units": unit.name} if unit.name else {})
-    ours = {
+    ours: dict[Hashable, Any] = {
         "frequency": ("frequency", result._frequencies, per_unit),
         "wavenumber": ("frequency", 2 * np.pi * result._frequencies, per_unit),
         "scale": ("frequency", np.asarray(result.scales), per_unit),
@@ -33,7 +33,7 @@ def to_xarray(result: Transform) -> Any:
     }
     taken = ours.keys() & {*coords, *others}
     if taken:
-        raise ValueError(f"the signal has a coordinate {min(taken)!r}, which the transform needs too: rename it")
+        raise ValueError(f"the signal has a coordinate {taken.pop()!r}, which the transform needs too: rename it")
 
     attrs: dict[str, Any] = {"wavelet": repr(settings.wavelet), "quantity": result.quantity}
     attrs |= {name: getattr(settings, name) for name in ("n", "dx", "method", "boundary", "norm", "hop", "tol")}

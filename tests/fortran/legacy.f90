@@ -1,10 +1,14 @@
 !> FortranCWT's twelve routines, against the Fourier integral of a tone under a Gaussian.
 !> Given an argument, it makes a bad call without a status, which must stop it.
 program legacy
-  use FFTCWT  ! allow(use-all): as these modules' callers do
-  use V97CWT  ! allow(use-all)
-  use M02CWT  ! allow(use-all)
-  use A19CWT  ! allow(use-all)
+  ! allow(C121)
+  use FFTCWT  ! as these modules' callers do
+  ! allow(C121)
+  use V97CWT
+  ! allow(C121)
+  use M02CWT
+  ! allow(C121)
+  use A19CWT
   implicit none
 
   integer, parameter :: dp = kind(1.0d0), n = 256

@@ -24,7 +24,8 @@ end module own_wavelets
 
 !> The public module, against the closed-form transform of a tone.
 program native
-  use fortcwt  ! allow(use-all): it tests all of it
+  ! allow(C121)
+  use fortcwt  ! it tests all of it
   use own_wavelets, only: hat, hat_spectrum
   implicit none
 

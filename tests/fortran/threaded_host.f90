@@ -1,6 +1,7 @@
 !> A host that makes and runs plans inside its own OpenMP region, beside FFTW plans of its own.
 program threaded_host
-  use, intrinsic :: iso_c_binding  ! allow(use-all): fftw3.f03 needs most of it
+  ! allow(C121)
+  use, intrinsic :: iso_c_binding  ! fftw3.f03 needs most of it
   use fortcwt, only: cwt_create_plan, cwt_destroy_plan, cwt_execute, cwt_ok, cwt_options, cwt_plan, dp => cwt_real
   implicit none
   include "fftw3.f03"

@@ -1,0 +1,105 @@
+"""The speed targets. Each figure is a ratio of two times from the same race."""
+
+import functools
+
+import numpy as np
+import peers
+from measure import heading, race, report
+from peers import noise, ours
+
+import fortcwt
+
+
+def default_method() -> None:
+    if peers.is_installed(peers.fcwt):
+        heading("fCWT's time over ours")
+        for n, least in ((100_000, 2), (2**18, 2), (2**20, 4)):
+            for threads in (1, 2):
+                t = race({"ours": ours(n, threads), "fcwt": peers.fcwt(n, threads)})
+                report(f"N = {n}, {threads} thread{'s' * (threads > 1)}", t["fcwt"] / t["ours"], least=least)
+        plan = functools.partial(fortcwt.Plan(4096, boundary="periodic", threads=1), noise(4096))
+        t = race({"plan": plan, "call": ours(4096), "fcwt": peers.fcwt(4096)})
+        report("N = 4096, a Plan", t["fcwt"] / t["plan"], least=1)
+        report("N = 4096, a single call", t["fcwt"] / t["call"], least=1 / 1.5)
+
+    heading("time over that of the periodic Morlet transform")
+    for n in (4096, 2**18):
+        cases = {boundary: (ours(n, boundary=boundary), 1.5) for boundary in ("symmetric", "zero")}
+        cases[f"the prime {n + 3}"] = ours(n + 3), 2
+        cases |= {name: (ours(n, wavelet=name), 4 / 3) for name in ("gdw", "cwgdw", "mw")}
+        if n > 4096:
+            own = fortcwt.Wavelet.from_function(fortcwt.Morlet(5).psi)
+            cases |= {name: (ours(n, wavelet=name), None) for name in ("morse", "paul")}
+            cases |= {"a user's function": (ours(n, wavelet=own), None), "tol=1e-6": (ours(n, tol=1e-6), 1)}
+        t = race({"base": ours(n), "floor": peers.floor(n)} | {case: call for case, (call, _) in cases.items()})
+        for case, (_, most) in cases.items():
+            report(f"N = {n}, {case}", t[case] / t["base"], most=most)
+        report(f"N = {n}, the floor", t["floor"] / t["base"])
+    t = race({hop: ours(2**20, hop=hop) for hop in (1, 64)})
+    report(f"N = {2**20}, hop=64", t[64] / t[1], most=1 / 3)
+
+    heading('time over that of method="fft"')
+    for n, wavelet in (
+        (4096, "cbsw"),
+        (2**18, "cbsw"),
+        (64, "morlet"),
+        (1024, "morlet"),
+        (4096, "morlet"),
+        (8192, "gdw"),
+    ):
+        t = race({method: ours(n, wavelet=wavelet, method=method) for method in ("auto", "fft")}, seconds=2)
+        # Where no row has a better route the two are one code, so their ratio is 1 within the timer's noise.
+        report(f"N = {n}, {wavelet}", t["auto"] / t["fft"], most=1.03)
+
+    heading("10 000 signals of 1024 samples, as single-precision power")
+    stack, options = noise(10_000 * 1024).reshape(-1, 1024), {"quantity": "power", "precision": "single"}
+    out = np.zeros((len(stack), 80, 1024), np.float32)
+    calls = {threads: functools.partial(fortcwt.cwt, stack, out=out, threads=threads, **options) for threads in (1, 2)}
+    t = race(calls | {0: lambda: [fortcwt.cwt(line, threads=1, **options).mean for line in stack[:1000]]}, rounds=1)
+    report("separate calls over one call", 10 * t[0] / t[1], least=1)
+    report("one thread over two", t[1] / t[2], least=1.6)
+
+
+def papers_methods() -> None:
+    n, cases = (
+        2**18,
+        {("fft", "cwgdw"): 1, ("v97", "cwgdw"): 0.6, ("m02", "cbsw"): 1, ("m02", "cwgdw"): 4, ("a19", "cwgdw"): 4},
+    )
+    calls = {(*case, threads): ours(n, threads, case[1], method=case[0]) for case in cases for threads in (1, 2)}
+    has_fcwt = peers.is_installed(peers.fcwt)
+    t = race(calls | ({"fcwt": peers.fcwt(n)} if has_fcwt else {}), rounds=5)
+    if has_fcwt:
+        heading(f"our time over fCWT's, N = {n}")
+        for case, most in cases.items():
+            report(", ".join(case), t[*case, 1] / t["fcwt"], most=most)
+    heading("time on one thread over that on two")
+    for case in cases:
+        report(", ".join(case), t[*case, 1] / t[*case, 2], least=1.6)
+
+    heading("time per coefficient at N = 2^21 over that at 2^17")
+    for method, wavelet in list(cases)[1:]:
+        t = race({n: ours(n, 1, wavelet, method=method) for n in (2**17, 2**21)}, rounds=2)
+        short, long = (t[n] / np.prod(fortcwt.Plan(n, wavelet, method=method).shape) for n in t)
+        report(f"{method}, {wavelet}", long / short, most=1.25)
+
+
+def analysis() -> None:
+    n = 2**18
+    heading(f"the inverse and the power spectrum, N = {n}")
+    for boundary in ("periodic", "symmetric", "zero"):
+        size = n // 16 if boundary == "zero" else n
+        options = {"boundary": boundary, "threads": 1}
+        inverse = functools.partial(fortcwt.icwt, fortcwt.cwt(noise(size), **options))
+        t = race({"inverse": inverse, "fft": ours(size, method="fft", boundary=boundary)}, rounds=1)
+        case = f'icwt over method="fft", {boundary}' + f", N = {size}" * (size != n)
+        report(case, t["inverse"] / t["fft"], most=None if boundary == "zero" else 2)
+    spectrum = functools.partial(fortcwt.power_spectrum, noise(n), "morlet", threads=1, boundary="periodic")
+    t = race({"cwt": ours(n), "global": spectrum, "env": functools.partial(spectrum, noise(n), 8)})
+    report("power_spectrum over cwt", t["global"] / t["cwt"], most=1)
+    report("the same with 8 bins", t["env"] / t["cwt"], most=1)
+
+    import matplotlib.pyplot as plt
+
+    result = fortcwt.cwt(noise(10**6))
+    t = race({"plot": lambda: (result.plot().figure.canvas.draw(), plt.close())}, seconds=0, rounds=1)
+    report("seconds to draw a million samples", t["plot"], most=2)
