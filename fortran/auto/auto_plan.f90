@@ -12,8 +12,9 @@ module fortcwt_auto_plan
   use fortcwt_partial_dft, only: create_partial_dft, dft_room, make_room, partial_dft, series
   use fortcwt_problem, only: problem
   use fortcwt_resampling, only: create_interpolator, divide_by_kernel, most_doublings, resampler
-  use fortcwt_routes, only: choose_route, error_budget, frame_sources, in_band, in_frames, is_worth_routing, leg, &
-                            leg_series, most_kernels, route, set_budget, source_frames, source_period, sources
+  use fortcwt_routes, only: choose_route, drop_if_marginal, error_budget, frame_sources, in_band, in_frames, &
+                            is_worth_routing, leg, leg_series, most_kernels, route, set_budget, source_frames, &
+                            source_period, sources
   implicit none
   private
   public :: create_auto, destroy_auto, leg_gains
@@ -58,6 +59,7 @@ contains
           if (.not. split_is_short(self, task, row, ffts)) self%routes(row) = choose_route(task, self%budget, row, .false.)
         end if
       end do
+      call drop_if_marginal(self%routes)
       do source = 1, sources
         call create_source(self, task, source, rooms, memory, ffts)
       end do
@@ -145,7 +147,7 @@ contains
         call create_interpolator(self%interpolators(part%kernel, part%doublings), self%budget%kernels(part%kernel), &
                                  2_ik**part%doublings, task%parts, .false., memory)
       end if
-      if (side == in_band .and. part%last - part%first > max(task%n/64, 2_ik**14)) then
+      if (side == in_band .and. part%last - part%first > max(task%n/64, 2_ik**19/task%rows)) then
         room%gain_count = max(room%gain_count, part%last - part%first + 1)
       else
         call claim(memory, self%gains(side, row), part%last - part%first + 1)

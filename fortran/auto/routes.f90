@@ -14,7 +14,7 @@ module fortcwt_routes
   use fortcwt_shapes, only: decades
   implicit none
   private
-  public :: is_worth_routing, set_budget, choose_route, source_frames, source_period, leg_series
+  public :: is_worth_routing, set_budget, choose_route, drop_if_marginal, source_frames, source_period, leg_series
 
   !> Sources 1 to frame_sources are frames: each length at rate 1, then each at rate 2.
   !> The rest are bands of the whole signal, on ever longer periods if the boundary is zero.
@@ -41,6 +41,8 @@ module fortcwt_routes
   type, public :: route
     type(leg) :: legs(2)
     real(dp) :: split = 0
+    !> In nanoseconds, this way and by the FFT method.
+    real(dp) :: cost = 0, plain_cost = 0
   end type route
 
   type, public :: error_budget
@@ -55,8 +57,8 @@ module fortcwt_routes
     integer :: cut_rows = 0
   end type error_budget
 
-  !> Nanoseconds, like fft_cost: for a mode's product, and for working out its gain.
-  real(dp), parameter :: product_cost = 0.6_dp, gain_cost = 4
+  !> Nanoseconds, like fft_cost: for a mode's product, for working out its gain, and for planning an FFT.
+  real(dp), parameter :: product_cost = 0.6_dp, gain_cost = 3, set_up_cost = 3.0e4_dp
 
 contains
 
@@ -67,6 +69,14 @@ contains
     integer(ik), parameter :: shortest(2, 3) = reshape((/2500, 1000, 6000, 3500, 128, 128/), (/2, 3/))
     is_worth_routing = task%n >= shortest(task%parts, task%boundary) .and. task%tol >= 1.0e-13_dp
   end function is_worth_routing
+
+  !> The costs are rough, and routes bring set-up of their own. Unless they promise to save 30%
+  !> in all, the FFT method takes every row.
+  pure subroutine drop_if_marginal(routes)
+    type(route), intent(inout) :: routes(:)
+    type(route) :: plain
+    if (sum(routes%cost) > 0.7_dp*sum(routes%plain_cost)) routes = plain
+  end subroutine drop_if_marginal
 
   pure function set_budget(task) result(budget)
     type(problem), intent(in) :: task
@@ -165,19 +175,20 @@ contains
     integer, intent(in) :: row
     logical, intent(in) :: may_split
     type(route) :: best, candidate, none
-    real(dp) :: least, reach, taper, core, highest
+    real(dp) :: reach, taper, core, highest
     integer(ik) :: margin
     integer :: length, source
 
+    best%plain_cost = plain_cost(task, budget, row)
+    best%cost = best%plain_cost
     ! Rows far wider than a padded record, like unresolved ones, are small beside the wavelet's norm.
     if (is_unresolved(task, row)) return
     if (task%boundary == zero .and. task%n*task%scales(row) < task%wavelet%scale_per_wavenumber(1)) return
-    least = plain_cost(task, budget, row)
     reach = reach_at(task%wavelet, budget%level)/task%scales(row)
     core = reach_at(task%wavelet, 1.0e-3_dp)/task%scales(row)
 
     candidate%legs(in_band) = band_leg(task, budget, row, reach, pi)
-    call prefer(candidate, best, least)
+    call prefer(candidate, best)
     highest = highest_wavenumber(task, row, budget%level)
     taper = merge(step_reach(pi, budget%sharpness), 0.0_dp, highest > pi)
     do length = 1, size(frame_lengths)
@@ -194,21 +205,18 @@ contains
         candidate%legs(in_band) = band_leg(task, budget, row, reach + margin, candidate%split)
         if (candidate%legs(in_band)%source == 0) cycle
       end if
-      call prefer(candidate, best, least)
+      call prefer(candidate, best)
     end do
   end function choose_route
 
-  pure subroutine prefer(candidate, best, least)
+  pure subroutine prefer(candidate, best)
     type(route), intent(in) :: candidate
     type(route), intent(inout) :: best
-    real(dp), intent(inout) :: least
     real(dp) :: cost
 
     if (all(candidate%legs%source == 0)) return
     cost = sum(candidate%legs%cost, candidate%legs%source > 0)
-    if (cost >= least) return
-    best = candidate
-    least = cost
+    if (cost < best%cost) best = route(candidate%legs, candidate%split, cost, best%plain_cost)
   end subroutine prefer
 
   !> The FFT method's cost, with an eighth of the forward transform.
@@ -221,7 +229,8 @@ contains
     period = natural_period(task%n, task%boundary)
     if (task%boundary == zero) period = smooth_size(period)
     call mode_range(task, row, period, period/2, budget%level, first, last)
-    plain_cost = 1.1_dp*fft_cost(period, task%parts) + (product_cost + gain_cost)*(last - first) + 0.3_dp*task%positions
+    plain_cost = 1.1_dp*fft_cost(period, task%parts) + (product_cost + gain_cost)*(last - first) + 0.3_dp*task%positions &
+                 + set_up_cost/4
     if (task%boundary == zero) plain_cost = plain_cost + 3*gain_cost*period
   end function plain_cost
 
@@ -262,7 +271,7 @@ contains
     type(error_budget), intent(in) :: budget
     integer, intent(in) :: row, source
     integer(ik), intent(in) :: margin
-    real(dp), parameter :: doubling_cost = 20, rows_in_a_set = 8, set_up_cost = 2.0e4_dp
+    real(dp), parameter :: doubling_cost = 20, rows_in_a_set = 8
     type(frame_set) :: frames
     integer(ik) :: first, last
 
@@ -271,8 +280,9 @@ contains
     best = cheapest_grid(task, budget, row, frames%length, frames%outputs, first, last, .false.)
     best%source = source
     best%margin = margin
-    best%cost = frames%count*best%cost + gain_cost*(last - first) &
-                + (frames%count*1.3_dp*fft_cost(frames%rate*frames%length, 1_ik) + set_up_cost)/rows_in_a_set
+    ! The frames' spectra go through memory, so each product costs more than a band's.
+    best%cost = frames%count*(best%cost + product_cost*(last - first)) + gain_cost*(last - first) &
+                + (frames%count*(fft_cost(frames%rate*frames%length, 1_ik) + 4*last) + set_up_cost)/rows_in_a_set
     if (frames%rate == 2) best%cost = best%cost + (doubling_cost*task%n + 8*set_up_cost)/budget%cut_rows
   end function frames_leg
 

@@ -49,7 +49,7 @@ contains
     integer(ik), intent(in) :: length, parts
     ! For each complex point, by the power of two in their number. It climbs as the data outgrow each cache.
     real(dp), parameter :: per_point(9:20) = (/1.4_dp, 1.5_dp, 2.5_dp, 2.5_dp, 3.7_dp, 6.4_dp, 6.6_dp, 7.0_dp, 7.0_dp, &
-                                               8.0_dp, 10.0_dp, 18.0_dp/)
+                                               7.0_dp, 9.0_dp, 18.0_dp/)
     integer(ik) :: points
 
     points = length*parts/2
