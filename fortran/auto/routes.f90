@@ -181,9 +181,9 @@ contains
 
     best%plain_cost = plain_cost(task, budget, row)
     best%cost = best%plain_cost
-    ! Rows far wider than a padded record, like unresolved ones, are small beside the wavelet's norm.
+    ! The budget is a share of the wavelet's norm, and rows beyond either end of the default grid may be far smaller.
     if (is_unresolved(task, row)) return
-    if (task%boundary == zero .and. task%n*task%scales(row) < task%wavelet%scale_per_wavenumber(1)) return
+    if (task%n*task%scales(row) < merge(1.0_dp, 2.5_dp, task%boundary == zero)*task%wavelet%scale_per_wavenumber(1)) return
     reach = reach_at(task%wavelet, budget%level)/task%scales(row)
     core = reach_at(task%wavelet, 1.0e-3_dp)/task%scales(row)
 

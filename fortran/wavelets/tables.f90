@@ -6,14 +6,14 @@ module fortcwt_tables
   private
   public :: create_table, copy_table, look_up, table_end
 
-  !> Lagrange interpolation through 12 points is exact to rounding on 8 times oversampled data.
+  !> Lagrange interpolation through 12 points is exact to rounding on well oversampled data.
   integer, parameter, public :: smooth_stencil = 12, linear_stencil = 2
-  integer(ik), parameter, public :: oversampling = 8
 
   type, public :: table
     complex(dp), pointer :: values(:) => null()
     integer(ik) :: count = 0
-    !> values(j) belongs to origin + j step.
+    !> values(j) belongs to origin + (j - middle) step. Counting from the middle keeps positions near it exact.
+    integer(ik) :: middle = 0
     real(dp) :: origin = 0, step = 1
     integer :: stencil = smooth_stencil
     !> A table that is not periodic is zero beyond its ends.
@@ -53,7 +53,7 @@ contains
   !> Where the last value belongs.
   pure real(dp) function table_end(self)
     type(table), intent(in) :: self
-    table_end = self%origin + (self%count - 1)*self%step
+    table_end = self%origin + (self%count - 1 - self%middle)*self%step
   end function table_end
 
   pure complex(dp) function look_up(self, x) result(found)
@@ -69,7 +69,7 @@ contains
     at = (x - self%origin)/self%step
     if (self%is_periodic) then
       if (abs(at) > self%count) at = mod(at, real(self%count, dp))
-    else if (at <= -1 .or. at >= self%count) then
+    else if (at <= -1 - self%middle .or. at >= self%count - self%middle) then
       return
     end if
     first = floor(at, ik) - (self%stencil/2 - 1)
@@ -89,7 +89,7 @@ contains
       end do
     end if
     do i = 0, self%stencil - 1
-      j = first + i
+      j = self%middle + first + i
       if (j < 0 .or. j >= self%count) then
         if (.not. self%is_periodic) cycle
         j = modulo(j, self%count)

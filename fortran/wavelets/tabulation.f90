@@ -9,7 +9,7 @@ module fortcwt_tabulation
   use fortcwt_shapes, only: respond, sampled, spectral, wavelet_data
   use fortcwt_status, only: cwt_ok, cwt_wavelet_does_not_decay, cwt_wavelet_has_mean, cwt_wavelet_not_finite, &
                             cwt_wavelet_vanishes
-  use fortcwt_tables, only: create_table, linear_stencil, look_up, oversampling, smooth_stencil, table, table_end
+  use fortcwt_tables, only: create_table, linear_stencil, look_up, smooth_stencil, table, table_end
   implicit none
   private
   public :: tabulate_samples, tabulate_position, tabulate_wavenumber, tabulate_from_response
@@ -32,7 +32,7 @@ contains
     real(dp), parameter :: smooth_enough = 1.0e-6_dp
     type(pool) :: memory
     complex(dp), pointer :: samples(:)
-    integer(ik) :: length, peak
+    integer(ik) :: oversampling, length, peak
     real(dp) :: energy
 
     status = cwt_ok
@@ -46,6 +46,7 @@ contains
     self%second = spacing
     self%order = origin + count/2*spacing
     self%extent = max(abs(origin), abs(origin + (count - 1)*spacing)) + spacing
+    oversampling = merge(16, 8, count <= 2**15)
     length = oversampling*smooth_size(count + 2*smooth_stencil)
     call claim(memory, samples, 0_ik, count - 1)
     call create_table(self%in_wavenumber(1), self%memory, length, 0.0_dp, two_pi/(length*spacing))
@@ -60,7 +61,7 @@ contains
       self%guess = min(peak, length - peak)*self%in_wavenumber(1)%step
       energy = spacing*sum(squared(samples))
       if (share_near_nyquist(self%in_wavenumber(1)%values, 0.9_dp) < smooth_enough) then
-        call interpolate_finely(self, memory)
+        call interpolate_finely(self, oversampling, memory)
       else
         call create_table(self%in_position, self%memory, count, origin, spacing)
         self%in_position%stencil = linear_stencil
@@ -130,15 +131,17 @@ contains
     share_near_nyquist = sqrt(maxval(squared(spectrum(first:size(spectrum) - first)))/maxval(squared(spectrum)))
   end function share_near_nyquist
 
-  !> Tabulates the band-limited interpolant of the samples, from every 8th mode of their spectrum.
-  subroutine interpolate_finely(self, memory)
+  !> Tabulates the band-limited interpolant of the samples, from their oversampled spectrum.
+  subroutine interpolate_finely(self, oversampling, memory)
     type(wavelet_data), intent(inout) :: self
+    integer(ik), intent(in) :: oversampling
     type(pool), intent(inout) :: memory
     integer(ik) :: length, modes, m
 
     length = self%in_wavenumber(1)%count
     modes = length/oversampling
-    call create_table(self%in_position, self%memory, length, self%order - modes/2*self%second, self%second/oversampling)
+    call create_table(self%in_position, self%memory, length, self%order, self%second/oversampling)
+    self%in_position%middle = length/2
     if (self%memory%failed) return
     self%in_position%values = 0
     do m = 1 - modes/2, modes/2 - 1
@@ -344,7 +347,8 @@ contains
       call release(memory)
       count = 4*count
     end do
-    call create_table(self%in_position, self%memory, count, -count/2*spacing, spacing)
+    call create_table(self%in_position, self%memory, count, 0.0_dp, spacing)
+    self%in_position%middle = count/2
     status = max(pool_status(memory), pool_status(self%memory))
     if (status == cwt_ok) self%in_position%values = values
     self%extent = table_end(self%in_position) - smooth_stencil*spacing
