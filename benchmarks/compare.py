@@ -25,8 +25,8 @@ def run(folder: Path) -> None:
     for power in range(10, 21, 2):
         n, calls = 2**power, {name: make(2**power) for name, make in running.items()}
         seconds, cells = race(calls, rounds=2 if power < 18 else 1), dict.fromkeys(figures, "")
-        for name, call in calls.items():
-            nanoseconds, peak = 1e9 * seconds[name] / (n * peers.rows(n)), peak_memory(call)
+        for name in calls:
+            nanoseconds, peak = 1e9 * seconds[name] / (n * peers.rows(n)), peak_memory(running[name], n)
             figures[name].append((n, nanoseconds, peak / 2**20))
             cells[name] = f"{nanoseconds:.3g} ({peak / 2**20:.0f})"
             if 5 * seconds[name] > MOST_SECONDS or 4.5 * peak > MOST_BYTES:

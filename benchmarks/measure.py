@@ -1,9 +1,11 @@
 """How time and memory are measured, and how a figure is set beside its target."""
 
-import ctypes
+import multiprocessing
 import re
+import sys
 import time
 from collections.abc import Callable, Hashable, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
@@ -33,19 +35,21 @@ def _status(field: str) -> int:
     return 1024 * int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
 
-def peak_memory(call: Call) -> float:
-    """The most bytes that a call adds to the process, its result included. NaN except on Linux."""
-    try:
-        ctypes.CDLL(None).malloc_trim(0)
-        Path("/proc/self/clear_refs").write_text("5")
-    except (OSError, AttributeError):
-        call()
+def peak_memory(make: Callable[[int], Call], n: int) -> float:
+    """The most bytes that the call for n samples adds to a new process, its result included. NaN except on Linux."""
+    if sys.platform != "linux":
         return float("nan")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_peak_here, make, n).result()
+
+
+def _peak_here(make: Callable[[int], Call], n: int) -> int:
+    make(64)()  # so that imports and compilation do not count
+    call = make(n)
+    Path("/proc/self/clear_refs").write_text("5")
     before = _status("VmRSS")
-    result = call()
-    peak = _status("VmHWM") - before
-    del result
-    return peak
+    call()
+    return _status("VmHWM") - before
 
 
 def anonymous_memory() -> int:

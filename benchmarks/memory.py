@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from measure import anonymous_memory, heading, peak_memory, report
+from measure import Call, anonymous_memory, heading, peak_memory, report
 from peers import noise, ours
 
 import fortcwt
@@ -22,18 +22,20 @@ def working_memory() -> None:
     heading(f"memory beside the result in signal lengths, N = {n}, cwgdw, one thread")
     for method in ("auto", "fft", "v97", "m02"):
         for boundary in ("periodic", "zero"):
-            call = ours(n, 1, "cwgdw", method=method, boundary=boundary, voices=1)
-            report(f"{method}, {boundary}", (peak_memory(call) - call().coefficients.nbytes) / (8 * n))
+            make = functools.partial(ours, wavelet="cwgdw", method=method, boundary=boundary, voices=1)
+            report(f"{method}, {boundary}", (peak_memory(make, n) - make(n)().coefficients.nbytes) / (8 * n))
+
+
+def env_spectrum(n: int) -> Call:
+    return functools.partial(fortcwt.power_spectrum, noise(n), "morlet", noise(n), 8)
 
 
 def large_records() -> None:
     heading("large records")
-    long = noise(2**24)
-    peak = peak_memory(functools.partial(fortcwt.power_spectrum, long, "morlet", long, 8))
+    long, audio = noise(2**24), noise(5_500_000)
+    peak = peak_memory(env_spectrum, len(long))
     report("GiB for the env-WPS of 2^24 samples, the signal included", (peak + long.nbytes) / GIB, most=2)
-
-    audio = noise(5_500_000)
-    peak = peak_memory(functools.partial(fortcwt.cwt, audio, voices=16, hop=256))
+    peak = peak_memory(functools.partial(ours, threads=2, boundary="symmetric", voices=16, hop=256), len(audio))
     report("GiB for 5.5 million samples at 16 voices with hop=256, the result included", peak / GIB, most=1)
 
     plan = fortcwt.Plan(len(audio), voices=16, quantity="power", precision="single")

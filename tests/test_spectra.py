@@ -50,7 +50,7 @@ def test_each_bin_has_the_mean_power_of_its_positions(n, wavelet, method, bounda
     assert np.isnan(found.env_power[-1]).all()
 
 
-@pytest.mark.parametrize("bins", [None, 3, [-np.inf, 0, np.inf]])
+@pytest.mark.parametrize("bins", [None, 3, 100, [-np.inf, 0, np.inf]])
 def test_the_count_weighted_bins_sum_to_the_global_spectrum(bins):
     stack = noise((500, 4))
     found = fortcwt.power_spectrum(stack, "cwgdw", stack**3, bins, axis=0)

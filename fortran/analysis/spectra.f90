@@ -3,7 +3,6 @@
 module fortcwt_spectra
   use fortcwt_kinds, only: dp, ik
   use fortcwt_boundaries, only: periodic
-  use fortcwt_execution, only: to_power
   use fortcwt_kernels, only: dot
   use fortcwt_memory, only: buffer, claim, pool_status
   use fortcwt_monitor, only: count_rows, is_cancelled
@@ -114,8 +113,8 @@ contains
 
     subroutine reduce_row(row)
       integer, intent(in) :: row
-      real(dp) :: values(0:2*chunk - 1), powers(0:chunk - 1), totals(0:3, 0:bin_count), total
-      integer(ik) :: span(2), parts, first, low, high, i
+      real(dp) :: values(0:2*chunk - 1), totals(0:7, 0:bin_count), total
+      integer(ik) :: span(2), parts, first, low, high
 
       span = counted(plan, row, exclude_coi)
       parts = coefficient_parts(plan, signal_parts)
@@ -130,16 +129,31 @@ contains
           totals(0, 0) = totals(0, 0) + total
           cycle
         end if
-        call to_power(parts, high + 1, values, powers)
-        ! Neighbours tend to share a bin. Four tallies in turn keep each from waiting for the last.
-        do i = low, high
-          totals(iand(i, 3_ik), bins(first + i)) = totals(iand(i, 3_ik), bins(first + i)) + powers(i)
-        end do
+        call tally_squares(parts, high - low + 1, values(parts*low), bins(first + low), totals)
       end do
       power(row) = sum(totals)/max(1_ik, span(2) - span(1) + 1)
       if (bin_count > 0) env_power(:, row) = sum(totals(:, 1:), 1)/max(1_ik, counts(:, row))
     end subroutine reduce_row
   end subroutine power_spectrum
+
+  !> Adds the squares of each value's parts to its bin. Neighbours tend to share a bin, so four
+  !> tallies take turns, and none waits for the last.
+  pure subroutine tally_squares(parts, count, values, bins, totals)
+    integer(ik), intent(in) :: parts, count
+    real(dp), intent(in) :: values(0:parts*count - 1)
+    integer, intent(in) :: bins(0:count - 1)
+    real(dp), intent(inout) :: totals(2, 0:3, 0:*)
+    integer(ik) :: i, turn
+
+    do i = 0, count - 1
+      turn = iand(i, 3_ik)
+      if (parts == 2) then
+        totals(:, turn, bins(i)) = totals(:, turn, bins(i)) + values(2*i:2*i + 1)**2
+      else
+        totals(1, turn, bins(i)) = totals(1, turn, bins(i)) + values(i)**2
+      end if
+    end do
+  end subroutine tally_squares
 
   !> Reads a whole row as complex numbers, even if it is real.
   subroutine read_complex_row(reader, row, rows, slot, values)

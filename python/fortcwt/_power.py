@@ -155,7 +155,13 @@ def _bin_edges(values: Any, bins: Any) -> NDArray[np.float64]:
 
 def _bin_numbers(values: NDArray[Any], edges: NDArray[np.float64]) -> NDArray[np.int32]:
     """From 1, or 0 outside the edges. The last bin holds its upper edge."""
-    numbers = np.searchsorted(edges[:-1], values, side="right").astype(np.int32)
+    if len(edges) > 64:
+        numbers = np.searchsorted(edges[:-1], values, side="right").astype(np.int32)
+    else:  # comparing with every edge is several times quicker than a search, whose branches are unpredictable
+        passed = np.zeros(values.shape, np.int8)
+        for edge in edges[:-1]:
+            passed += (values >= np.array([edge])).view(np.int8)
+        numbers = passed.astype(np.int32)
     numbers[values > edges[-1]] = 0
     return numbers
 
