@@ -8,8 +8,8 @@ module fortcwt_maxima
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_problem, only: chunk
+  use fortcwt_reducing, only: finish_signal, open_signal
   use fortcwt_rows, only: coefficient_parts, read_row, row_reader, threads_for
-  use fortcwt_spectra, only: finish_signal, open_signal
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   implicit none
   private

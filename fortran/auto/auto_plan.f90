@@ -2,6 +2,7 @@
 module fortcwt_auto_plan
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_bands, only: band, create_band
+  use fortcwt_budget, only: error_budget, most_kernels, set_budget
   use fortcwt_fft, only: create_fft_method, fft_method
   use fortcwt_fftw, only: backward, fft, fft_store, plan_fft, run_fft
   use fortcwt_frames, only: frame_set, plan_frames
@@ -12,9 +13,8 @@ module fortcwt_auto_plan
   use fortcwt_partial_dft, only: create_partial_dft, dft_room, make_room, partial_dft, series
   use fortcwt_problem, only: problem
   use fortcwt_resampling, only: create_interpolator, divide_by_kernel, most_doublings, resampler
-  use fortcwt_routes, only: choose_route, drop_if_marginal, error_budget, frame_sources, in_band, in_frames, &
-                            is_worth_routing, leg, leg_series, most_kernels, route, set_budget, source_frames, &
-                            source_period, sources
+  use fortcwt_routes, only: choose_route, drop_if_marginal, frame_sources, in_band, in_frames, is_worth_routing, leg, &
+                            leg_series, route, source_frames, source_period, sources
   implicit none
   private
   public :: create_auto, destroy_auto, leg_gains

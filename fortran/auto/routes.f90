@@ -1,26 +1,24 @@
 !> Chooses how the default method computes each row: the cheapest route that keeps within tol.
-!> docs/method.md explains the routes and the error budget.
+!> docs/method.md explains the routes.
 module fortcwt_routes
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_boundaries, only: natural_period, zero
+  use fortcwt_budget, only: error_budget
   use fortcwt_constants, only: band_at, reach_at
   use fortcwt_fftw, only: smooth_size
   use fortcwt_frames, only: frame_layout, frame_set
   use fortcwt_gains, only: highest_wavenumber, is_unresolved, mode_range, step_reach
-  use fortcwt_kernel_constants, only: most_taps
   use fortcwt_partial_dft, only: fft_cost, partial_dft_cost, series
   use fortcwt_problem, only: problem
-  use fortcwt_resampling, only: aliasing, grid_lead, grid_points, kernel, most_doublings
-  use fortcwt_shapes, only: decades
+  use fortcwt_resampling, only: grid_lead, grid_points, most_doublings
   implicit none
   private
-  public :: is_worth_routing, set_budget, choose_route, drop_if_marginal, source_frames, source_period, leg_series
+  public :: is_worth_routing, choose_route, drop_if_marginal, source_frames, source_period, leg_series
 
   !> Sources 1 to frame_sources are frames: each length at rate 1, then each at rate 2.
   !> The rest are bands of the whole signal, on ever longer periods if the boundary is zero.
   integer(ik), parameter :: frame_lengths(5) = (/512, 1024, 2048, 4096, 16384/)
   integer, parameter, public :: frame_sources = 2*size(frame_lengths), sources = frame_sources + 12
-  integer, parameter, public :: most_kernels = 6
 
   !> Modes of a source, times gains, summed on a coarse grid and interpolated.
   type, public :: leg
@@ -45,18 +43,6 @@ module fortcwt_routes
     real(dp) :: cost = 0, plain_cost = 0
   end type route
 
-  type, public :: error_budget
-    !> What each source of error may add, relative to the row, and the steps that keep within it.
-    real(dp) :: level = 0, sharpness = 0
-    !> The kernels, shortest first. Each serves up to a scale, per coarse point, for the wavelet's
-    !> spectrum, and up to a wavenumber for a flat one.
-    integer :: kernel_count = 0
-    type(kernel) :: kernels(most_kernels)
-    real(dp) :: scale_limits(most_kernels) = 0, flat_limits(most_kernels) = 0
-    !> The rows that Nyquist cuts, which share the cost of doubling the rate.
-    integer :: cut_rows = 0
-  end type error_budget
-
   !> Nanoseconds, like fft_cost: for a mode's product, for working out its gain, and for planning an FFT.
   real(dp), parameter :: product_cost = 0.6_dp, gain_cost = 3, set_up_cost = 3.0e4_dp
 
@@ -77,64 +63,6 @@ contains
     type(route) :: plain
     if (sum(routes%cost) > 0.7_dp*sum(routes%plain_cost)) routes = plain
   end subroutine drop_if_marginal
-
-  pure function set_budget(task) result(budget)
-    type(problem), intent(in) :: task
-    type(error_budget) :: budget
-    real(dp) :: beta
-    integer(ik) :: taps
-    integer :: row
-
-    budget%level = min(task%tol, 1.0e-2_dp)/10
-    budget%sharpness = sqrt(-log(budget%level))
-    beta = 4.5_dp - log(budget%level)
-    do taps = 4, most_taps, 2
-      ! A Kaiser-Bessel kernel keeps the images out up to a wavenumber of 2 pi - 2 beta / taps.
-      if (two_pi - 2*beta/taps > 2.8_dp .or. budget%kernel_count == most_kernels) exit
-      if (two_pi - 2*beta/taps > 0.3_dp) then
-        call add_kernel(task, budget, kernel(taps, beta))
-      else if (taps <= 8) then
-        call add_kernel(task, budget, kernel(taps, 0))
-      end if
-    end do
-    do row = 1, task%rows
-      if (highest_wavenumber(task, row, budget%level) > pi) budget%cut_rows = budget%cut_rows + 1
-    end do
-  end function set_budget
-
-  pure subroutine add_kernel(task, budget, shape)
-    type(problem), intent(in) :: task
-    type(error_budget), intent(inout) :: budget
-    type(kernel), intent(in) :: shape
-    real(dp) :: share, limit
-    integer :: d
-
-    ! Between the edges of two decades lies at most the share of the norm that the inner one leaves.
-    limit = huge(limit)
-    do d = 1, decades
-      share = 10.0_dp**(1 - d)
-      if (share < budget%level) exit
-      limit = min(limit, widest_tone(shape, 3*budget%level/share)/maxval(abs(task%wavelet%band(:, d))))
-    end do
-    budget%kernel_count = budget%kernel_count + 1
-    budget%kernels(budget%kernel_count) = shape
-    budget%scale_limits(budget%kernel_count) = limit
-    budget%flat_limits(budget%kernel_count) = widest_tone(shape, budget%level)
-  end subroutine add_kernel
-
-  !> The highest wavenumber, per coarse point, on which a kernel aliases no more than allowed.
-  pure real(dp) function widest_tone(shape, allowed) result(theta)
-    type(kernel), intent(in) :: shape
-    real(dp), intent(in) :: allowed
-    real(dp) :: step
-
-    theta = 0
-    step = pi/2
-    do while (step > max(theta/64, 1.0e-5_dp))
-      if (aliasing(shape, theta + step) <= allowed) theta = theta + step
-      step = step/2
-    end do
-  end function widest_tone
 
   !> The frames of a source, for a kernel of the given margin.
   pure function source_frames(task, source, margin, doublings) result(frames)

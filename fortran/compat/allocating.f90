@@ -69,13 +69,13 @@ contains
     integer, parameter :: block_rows = 16
     real(dp), allocatable :: reals(:, :)
     complex(dp), allocatable :: complexes(:, :)
-    integer :: first, rows, i
+    integer :: first, rows, i, problem
 
     rows = merge(block_rows, 0, present(imaginary_part))
-    allocate (complexes(size(signal), rows), reals(size(signal), block_rows - rows), stat=status)
-    status = merge(cwt_ok, cwt_out_of_memory, status == 0)
+    allocate (complexes(size(signal), rows), reals(size(signal), block_rows - rows), stat=problem)
+    status = cwt_out_of_memory
+    if (problem /= 0) return
     do first = 1, size(real_part, 1), block_rows
-      if (status /= cwt_ok) return
       rows = min(block_rows, size(real_part, 1) - first + 1)
       if (present(imaginary_part)) then
         call cwt_execute(plan, signal, complexes(:, :rows), status, first)
@@ -89,6 +89,7 @@ contains
           real_part(first:first + rows - 1, i) = reals(i, :rows)
         end do
       end if
+      if (status /= cwt_ok) return
     end do
   end subroutine fill
 end module fortcwt_allocating

@@ -4,7 +4,8 @@ module fortcwt_reductions
   use fortcwt_arguments, only: check_signal, is_set
   use fortcwt_maxima, only: cwt_maximum, find_maxima
   use fortcwt_plans, only: cwt_plan, cwt_positions, cwt_rows, plan_contents, plan_data
-  use fortcwt_spectra, only: bispectrum, cross_spectrum, power_spectrum
+  use fortcwt_power, only: power_spectrum
+  use fortcwt_products, only: bispectrum, cross_spectrum
   use fortcwt_status, only: cwt_ok, cwt_wrong_shape
   implicit none
   private

@@ -15,7 +15,7 @@ module fortcwt_rows
   use fortcwt_problem, only: chunk
   use fortcwt_routes, only: in_band
   use fortcwt_spline_sums, only: claim_sums_worker, spline_coefficients, spline_length, spline_sums_row, sums_worker
-  use fortcwt_status, only: cwt_ok, cwt_out_of_memory
+  use fortcwt_status, only: cwt_out_of_memory
   use fortcwt_v97, only: claim_v97_worker, v97_rows, v97_worker
   implicit none
   private

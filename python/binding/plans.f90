@@ -10,7 +10,8 @@ module py_plans
   use fortcwt_maxima, only: find_maxima
   use fortcwt_platform, only: kernel_variant
   use fortcwt_plans, only: describe_plan, plan_data, prepare_plan
-  use fortcwt_spectra, only: bispectrum, cross_spectrum, power_spectrum
+  use fortcwt_power, only: power_spectrum
+  use fortcwt_products, only: bispectrum, cross_spectrum
   !$ use omp_lib, only: omp_get_max_threads, omp_set_num_threads
   implicit none
   private
