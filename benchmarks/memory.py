@@ -9,10 +9,10 @@ import time
 from pathlib import Path
 
 import numpy as np
-from measure import Call, anonymous_memory, heading, peak_memory, report
-from peers import noise, ours
 
 import fortcwt
+from measure import Call, anonymous_memory, heading, peak_memory, report
+from peers import noise, ours
 
 GIB = 2**30
 

@@ -7,9 +7,9 @@ import os
 from typing import Any
 
 import numpy as np
-from measure import Call
 
 import fortcwt
+from measure import Call
 
 
 def rows(n: int) -> int:

@@ -3,11 +3,11 @@
 import functools
 
 import numpy as np
+
+import fortcwt
 import peers
 from measure import heading, race, report
 from peers import noise, ours
-
-import fortcwt
 
 
 def default_method() -> None:

@@ -76,8 +76,8 @@ def test_tasks_take_one_thread_and_check_their_chunks(monkeypatch):
     )
     fortcwt.cwt(da.ones((2, 64), chunks=(1, 64))).coefficients.compute()
     assert teams == {1}
-    with pytest.raises(ValueError, match="NaN"):
-        fortcwt.cwt(da.full(64, np.nan)).coefficients.compute()
+    with pytest.raises(ValueError, match="1 NaN or infinite value, the first at index 250"):
+        fortcwt.cwt(da.where(da.arange(300, chunks=70) == 250, np.nan, 1), frequencies=[0.2]).coefficients.compute()
 
 
 @pytest.fixture

@@ -22,6 +22,7 @@ def with_gaps(value):
         (with_gaps(np.inf).reshape(8, 4), ValueError, r"3 NaN or infinite values, the first at index \(1, 1\)"),
         (with_gaps(complex(0, np.inf)), ValueError, "3 NaN or infinite"),
         (np.ma.masked_invalid(with_gaps(np.nan)), ValueError, "3 masked values, the first at index 5"),
+        ([np.ma.masked_invalid(with_gaps(np.nan))] * 2, ValueError, r"6 masked values, the first at index \(0, 5\)"),
         ([], ValueError, "empty"),
         (np.empty((0, 8)), ValueError, "empty"),
         ([1.0], ValueError, "at least 2 samples"),

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 import pywt
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import fortcwt
@@ -30,6 +30,7 @@ def error(found, signal):
     norm=st.sampled_from(["l2", "amplitude"]),
     redness=st.integers(0, 2),
 )
+@example(name="DOG(1)", n=101, boundary="zero", norm="l2", redness=0)
 def test_the_default_grid_returns_any_signal(name, n, boundary, norm, redness):
     if name == "DOG(1)" and boundary == "periodic":
         n |= 1  # an odd wavelet is blind to the Nyquist term of an even period
@@ -68,7 +69,7 @@ def test_edited_coefficients_give_the_least_squares_signal(wavelet, boundary):
     n = 24
     matrix = cwt(np.eye(n), wavelet, boundary=boundary).coefficients.reshape(n, -1).T
     result = cwt(noise(n), wavelet, boundary=boundary)
-    result.coefficients[:] *= noise(result.coefficients.shape, 1) > 0
+    result.coefficients *= noise(result.coefficients.shape, 1) > 0
     centring = np.eye(n) - 1 / n
     system, target = matrix @ centring, result.coefficients.ravel() - matrix.sum(axis=1) * result.mean
     solution = np.linalg.lstsq(np.vstack([system.real, system.imag]), np.append(target.real, target.imag), rcond=1e-10)[
@@ -92,7 +93,8 @@ def test_part_of_the_scales_gives_the_band_passed_signal(wavelet, hop, boundary)
 @pytest.mark.parametrize("rows", [slice(30, 50), slice(40, 41), np.r_[20:30, 60:70], slice(0, 60, 8)])
 def test_nothing_blows_up_at_the_edges_of_a_band(rows):
     result = cwt(noise(1024), boundary="periodic")
-    part = dataclasses.replace(result, scales=result.scales[rows], coefficients=result.coefficients[rows])
+    part = result.select(rows)
+    np.testing.assert_array_equal(part.frequencies, result.frequencies[rows])
     assert np.all(abs(np.fft.rfft(icwt(part))) <= abs(np.fft.rfft(noise(1024))) * (1 + 1e-9))
     edited = dataclasses.replace(part, coefficients=noise(part.coefficients.shape, 1))
     assert icwt(edited).std() < 3
@@ -139,6 +141,7 @@ def test_the_single_integral_has_a_gain_of_one(wavelet, grid):
     ("options", "formula", "text"),
     [
         ({"hop": 4}, "exact", "hop is too coarse"),
+        ({"wavelet": Morlet(200)}, "exact", "too sparse.*more voices"),
         ({"hop": 2, "frequencies": [0.01, 0.02]}, "single", "needs hop 1"),
         ({"wavelet": DOG(3)}, "single", "even or one-sided"),
         ({"quantity": "power"}, "exact", "lost the phase"),
@@ -157,5 +160,5 @@ def test_damaged_results_are_refused():
     with pytest.raises(TypeError, match="what cwt returns"):
         icwt(result.coefficients)
     result.coefficients[3, 3] = np.nan
-    with pytest.raises(ValueError, match="NaN"):
+    with pytest.raises(ValueError, match=r"1 NaN.*\(3, 3\)"):
         icwt(result)

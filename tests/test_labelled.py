@@ -24,6 +24,7 @@ HOURS = pd.date_range("2024-03-30", periods=240, freq="h", tz="Europe/Paris")
         (np.arange(10, 730, 3), 3),
         (HOURS, 3600),  # across a change of the clocks
         (HOURS.tz_localize(None)[:1].append(pd.date_range("2024-03-30 01:00", periods=239, freq="h")), 3600),
+        (pd.date_range("2024-01-01", periods=240).date.tolist(), 86400),
         (pd.to_timedelta(np.arange(240) * 20, "ms"), 0.02),
         (pd.period_range("2024-01-01", periods=240, freq="D"), 86400),
     ],
@@ -64,6 +65,7 @@ def test_rounding_is_not_unevenness_but_a_missing_sample_is(start, step, gap, st
     ("series", "error", "text"),
     [
         (pd.Series(SIGNAL, -np.arange(240.0)), ValueError, "must increase"),
+        (pd.DataFrame(noise((9, 3))), ValueError, "axis=0 for along its index"),
         (pd.Series([1, 2, 3], list("abc")), TypeError, "give dx"),
         (pd.Series([1, None, 3], dtype="Int64"), ValueError, "1 NaN or infinite value, the first at index 1"),
         (pd.Series([1, 2, 3], pd.to_datetime(["2020-01-01", None, "2020-01-03"])), ValueError, "NaN"),
@@ -152,3 +154,11 @@ def test_results_with_units_still_invert_test_and_plot():
 def test_units_are_never_silently_stripped(options, text):
     with pytest.raises(ValueError, match=text):
         fortcwt.cwt(SIGNAL, **options)
+
+
+def test_a_model_calendar_counts_in_seconds():
+    days = xr.date_range("2000-01-01", periods=240, calendar="noleap", use_cftime=True)
+    signal = xr.DataArray(SIGNAL, {"time": days})
+    result = fortcwt.coherence(signal, signal)
+    assert (result.dx, result.x[59]) == (86400, days[59])
+    assert result.plot().get_xlabel() == "time (s)"

@@ -93,6 +93,11 @@ def test_spectra_chains_and_bicoherence_plot_their_values():
     np.testing.assert_array_equal(
         lines[0].get_xydata()[::-1], np.column_stack([1 / spectrum.frequencies, spectrum.power])
     )
+    band = fortcwt.scale_average(fortcwt.cwt(a), 0, 0.1)
+    assert [line.get_ydata()[0] for line in band.plot(noise=a).lines] == [
+        band.variance[0],
+        fortcwt.significance(band, a),
+    ]
     cross = fortcwt.cross_spectrum(a, b)
     np.testing.assert_array_equal(cross.plot().lines[0].get_ydata(), abs(cross.cross))
     maxima = fortcwt.modulus_maxima(a)

@@ -150,3 +150,9 @@ def test_coherence_finds_a_shared_tone_and_its_phase():
 def test_bad_input(call, error, text):
     with pytest.raises(error, match=text):
         call()
+
+
+def test_hop_only_thins_the_coherence():
+    a, b = noise((2, 3000))
+    whole, thinned = (fortcwt.coherence(a, b, hop=hop) for hop in (1, 64))
+    np.testing.assert_allclose(thinned.coherence, whole.coherence[:, ::64], atol=1e-12)

@@ -162,3 +162,11 @@ def test_maxima_are_those_of_the_transform_and_chains_take_one_from_each_row(bou
     for chain in found.chains():
         np.testing.assert_allclose(chain.scales[:-1] / chain.scales[1:], 2**0.25)
     assert fortcwt.modulus_maxima(np.zeros(100)).chains() == []
+
+
+def test_a_constant_signal_has_no_structure_even_in_its_rounding():
+    constant = np.full(101, 0.1)
+    assert not fortcwt.cwt(constant).coefficients.any()
+    assert not fortcwt.cross_spectrum(constant, 3 * constant).correlation.any()
+    assert np.nanmax(fortcwt.bicoherence(constant).bicoherence) == 0
+    assert len(fortcwt.modulus_maxima(constant).rows) == 0

@@ -15,7 +15,7 @@ module fortcwt_least_squares
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: has_room
   use fortcwt_rows, only: threads_for
-  use fortcwt_status, only: cwt_not_converged, cwt_ok, cwt_out_of_memory
+  use fortcwt_status, only: cwt_not_converged, cwt_ok, cwt_out_of_memory, cwt_scales_too_sparse
   implicit none
   private
   public :: create_solver, destroy_solver, solve
@@ -43,6 +43,7 @@ contains
     type(dft_room) :: wishes
     integer(ik) :: m
     integer :: threads
+    logical :: has_gaps
 
     self%is_diagonal = plan%task%hop == 1 .and. (plan%task%boundary == periodic &
                                                  .or. (plan%task%boundary == symmetric .and. plan%task%wavelet%has_parity))
@@ -63,11 +64,15 @@ contains
     status = cwt_ok
 
     call row_strengths(plan, self%period, self%penalties)
-    call shape_passband(plan, self%period, self%penalties, self%inverses, self%shares)
+    call shape_passband(plan, self%period, self%penalties, self%inverses, self%shares, has_gaps)
+    if (has_gaps) status = cwt_scales_too_sparse
     do m = 0, self%period/2
       self%penalties(m) = self%inverses(m) - self%penalties(m)
-      self%inverses(m) = merge(0.0_dp, 1/self%inverses(m), m == 0)
+      self%inverses(m) = 1/self%inverses(m)
     end do
+    ! The mean is given, and a mirrored signal has nothing at Nyquist but rounding.
+    self%inverses(0) = 0
+    if (plan%task%boundary /= periodic) self%inverses(self%period/2) = 0
   end subroutine create_solver
 
   subroutine destroy_solver(self)

@@ -51,11 +51,13 @@ contains
   end subroutine row_strengths
 
   !> Gives what to divide each mode by, at least its strength, and the share of it to keep.
-  subroutine shape_passband(plan, period, strengths, divisors, shares)
+  !> has_gaps tells whether the rows miss a mode that lies between them.
+  subroutine shape_passband(plan, period, strengths, divisors, shares, has_gaps)
     type(plan_data), intent(in) :: plan
     integer(ik), intent(in) :: period
     real(dp), intent(in) :: strengths(0:period/2)
     real(dp), intent(out) :: divisors(0:period/2), shares(0:period/2)
+    logical, intent(out) :: has_gaps
     real(dp) :: labels(plan%task%rows), edges(plan%task%rows), k, octaves
     logical :: is_covered(0:plan%task%rows)
     integer(ik) :: m
@@ -75,6 +77,7 @@ contains
     end do
 
     below = 0
+    has_gaps = .false.
     do m = 0, period/2
       k = two_pi*max(real(m, dp), 0.5_dp)/period
       do while (below < rows)
@@ -89,6 +92,10 @@ contains
         octaves = abs(log(k/labels(near)))/ln2
         shares(m) = merge(cos(pi*octaves)**2, 0.0_dp, octaves < 0.5_dp)
         divisors(m) = max(divisors(m), edges(near))
+      else if (strengths(m) < divisors(m)) then
+        ! An odd wavelet is blind to the Nyquist term, however many rows there are.
+        has_gaps = has_gaps .or. (m > 0 .and. 2*m < period)
+        shares(m) = 0
       end if
       divisors(m) = max(divisors(m), strengths(m))
     end do

@@ -40,6 +40,7 @@ module fortcwt_status
   integer, parameter, public :: cwt_hop_too_coarse = 70
   integer, parameter, public :: cwt_no_single_integral = 71
   integer, parameter, public :: cwt_not_converged = 72
+  integer, parameter, public :: cwt_scales_too_sparse = 73
 
 contains
 
@@ -121,7 +122,9 @@ contains
     case (cwt_no_single_integral)
       text = "formula 'single' needs hop 1, two scales or more, and a wavelet that is even or one-sided: use 'exact'"
     case (cwt_not_converged)
-      text = "the inverse did not converge: the scales are too sparse for this wavelet; use more voices"
+      text = "the inverse did not converge: use more voices, a smaller hop, or a periodic or symmetric boundary"
+    case (cwt_scales_too_sparse)
+      text = "the scales are too sparse to invert: this wavelet sees nothing in the gaps between rows; use more voices"
     case default
       text = "unknown status"
     end select

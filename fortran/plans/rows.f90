@@ -166,12 +166,14 @@ contains
 
       mean = 0
       if (plan%task%boundary /= zero) then
+        ! Counting from the first sample makes a constant signal exactly zero.
         !$omp simd reduction(+:mean)
         do i = 1, plan%task%n
-          mean = mean + signal(part, i)
+          mean = mean + (signal(part, i) - signal(part, 1))
         end do
+        mean = signal(part, 1) + mean/plan%task%n
       end if
-      samples = (signal(part, :plan%task%n) - mean/plan%task%n)*signal_weight(plan, self%signal_parts)
+      samples = (signal(part, :plan%task%n) - mean)*signal_weight(plan, self%signal_parts)
     end subroutine take_part
   end subroutine load_signal
 

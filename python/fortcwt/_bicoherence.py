@@ -59,6 +59,8 @@ def bicoherence(
     record = read_series(signal, options.get("axis", -1), options.get("dx"))
     nyquist = 0.5 / record.dx
     if options.get("scales") is None and options.get("frequencies") is None:
+        if "voices" in options:
+            raise TypeError("bicoherence spreads its frequencies evenly, so it takes frequencies, not voices")
         options["frequencies"] = nyquist * np.arange(1, _DEFAULT_FREQUENCIES + 1) / (_DEFAULT_FREQUENCIES + 1)
     given = set_up_for(record, wavelet, options)
     if not given.settings.wavelet.is_complex:

@@ -79,10 +79,12 @@ def has_unit(value: Any) -> bool:
     ) or hasattr(value, "magnitude")
 
 
-def numeric(name: str, values: Any) -> NDArray[Any]:
+def numeric(name: str, values: Any, origin: Any = 0) -> NDArray[Any]:
     """An array of numbers with none masked, of whatever type and layout it has."""
+    if isinstance(values, list | tuple) and any(isinstance(item, np.ma.MaskedArray) for item in values):
+        values = np.ma.stack(values)
     if type(values) is not np.ndarray and np.ma.is_masked(values):
-        _refuse(name, np.ma.getmaskarray(values), "masked")
+        _refuse(name, np.ma.getmaskarray(values), "masked", origin)
     try:
         array = np.asarray(values)
         if array.dtype == object and all(isinstance(item, numbers.Number) for item in array.flat):
@@ -96,12 +98,12 @@ def numeric(name: str, values: Any) -> NDArray[Any]:
     return array
 
 
-def finite(name: str, values: Any) -> NDArray[Any]:
-    """An array of numbers, none of them NaN or infinite."""
-    array = numeric(name, values)
+def finite(name: str, values: Any, origin: Any = 0) -> NDArray[Any]:
+    """An array of numbers, none of them NaN or infinite. Errors count indices from origin."""
+    array = numeric(name, values, origin)
     good = np.isfinite(array)
     if not good.all():
-        _refuse(name, ~good, "NaN or infinite")
+        _refuse(name, ~good, "NaN or infinite", origin)
     return array
 
 
@@ -119,8 +121,8 @@ def doubles(array: NDArray[Any], as_complex: bool = False) -> NDArray[Any]:
     return array if array.flags.aligned else array.copy()
 
 
-def _refuse(name: str, bad: NDArray[np.bool_], what: str) -> None:
-    index = tuple(int(i) for i in np.unravel_index(np.argmax(bad), bad.shape))
+def _refuse(name: str, bad: NDArray[np.bool_], what: str, origin: Any) -> None:
+    index = tuple(int(i) for i in np.add(np.unravel_index(np.argmax(bad), bad.shape), origin))
     count = int(np.count_nonzero(bad))
     where = index[0] if len(index) == 1 else index
     raise ValueError(f"{name} has {count} {what} value{'s' * (count > 1)}, the first at index {where}")

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ._plot_maps import MapStyle
 
 _HISTOGRAM_BINS = 2048
+_BLOCK = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -128,14 +129,17 @@ def _cohere(setup: Setup, pair: NDArray[Any]) -> tuple[NDArray[np.float64], NDAr
     """The squared coherence and the smoothed cross transform."""
     s = setup.settings
     sizes = np.abs(pair).max(axis=1, keepdims=True)
-    transforms = compute(setup, Storage(), pair / np.where(sizes > 0, sizes, 1))
+    pair = pair / np.where(sizes > 0, sizes, 1)
     fields = allocate((len(setup.scales), 4, s.positions), float, "use hop=, or fewer scales")
-    widths = s.wavelet.e_folding / np.sqrt(2) / (setup.scales * s.dx * s.hop)
-    for field, (u, v), factor, width in zip(fields, transforms.swapaxes(0, 1), setup.factors, widths, strict=True):
-        product = u * v.conj()
-        raw = np.stack([np.abs(u) ** 2, np.abs(v) ** 2, product.real, product.imag])
-        field[:] = _smooth_along(raw / factor**2, width, s.boundary == "periodic")
-    del transforms
+    # Smoothing needs every position, so rows are thinned after it, a block at a time.
+    dense = setup.with_settings(hop=1) if s.hop > 1 else setup
+    widths = s.wavelet.e_folding / np.sqrt(2) / (setup.scales * s.dx)
+    for first in range(0, len(fields), _BLOCK):
+        block = compute(dense, Storage(), pair, slice(first, first + _BLOCK))
+        for row, (u, v) in enumerate(block.swapaxes(0, 1), first):
+            product = u * v.conj()
+            raw = np.stack([np.abs(u) ** 2, np.abs(v) ** 2, product.real, product.imag]) / setup.factors[row] ** 2
+            fields[row] = _smooth_along(raw, widths[row], s.boundary == "periodic")[:, :: s.hop]
 
     values, cross = np.zeros((len(fields), s.positions)), np.empty((len(fields), s.positions), complex)
     for row, (neighbours, weights) in enumerate(_scale_windows(setup)):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import doubles, finite
+from ._checks import doubles
 from ._compute import compute
 from ._extras import require
 from ._setup import Setup
@@ -24,11 +24,6 @@ _MOST_SAMPLES = 2**26
 def for_workers(setup: Setup) -> Setup:
     """Dask runs a task on every core already, so each takes one thread unless the caller asked for more."""
     return setup.with_settings(threads=setup.settings.threads or 1)
-
-
-def read_chunk(chunk: Any) -> NDArray[Any]:
-    """The checks that a lazy signal had to put off."""
-    return doubles(finite("a chunk of the signal", chunk))
 
 
 def join_positions(samples: Any, advice: str) -> Any:
@@ -97,7 +92,7 @@ def _with_overlaps(samples: Any, length: int, overlap: int, boundary: str) -> An
 
 
 def _transform_chunk(setup: Setup, storage: Storage, rows: slice, overlap: int, chunk: Any) -> NDArray[Any]:
-    samples = read_chunk(chunk)
+    samples = doubles(chunk)
     if not overlap:
         return compute(setup, storage, samples, rows)
     n, hop = samples.shape[-1], setup.settings.hop

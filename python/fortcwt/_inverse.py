@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import core_name, doubles, numeric, warn
+from ._checks import core_name, doubles, finite, numeric, warn
 from ._native import check, flat, parts, plans
 from ._progress import watch
 from ._results import Transform
@@ -68,7 +68,10 @@ def _invert(result: Transform, formula: str, keep_mean: bool) -> NDArray[Any]:
     signal = np.empty((*mean.shape, settings.n), mean.dtype)
     count = math.prod(mean.shape)
     arguments = (core_name("formula", formula), count, parts(mean), flat(coefficients), flat(mean), flat(signal))
-    check(watch(lambda monitor: plans.inverse(setup.handle, *arguments, monitor), 0, 100 * setup.work(count)))
+    status = watch(lambda monitor: plans.inverse(setup.handle, *arguments, monitor), 0, 100 * setup.work(count))
+    if status:
+        finite("coefficients", coefficients)  # the core has looked already, but does not say where
+    check(status)
     if not keep_mean:
         signal -= mean[..., None]
     return np.moveaxis(signal, -1, result._labels.axis)

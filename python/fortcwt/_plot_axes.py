@@ -40,7 +40,7 @@ def place_positions(ax: Any, result: Rows, kept: NDArray[Any]) -> NDArray[np.flo
         ax.set_xlabel("time" if name == "x" else name)
         return dates.date2num(own[0]) + offsets / 86400
     ax.set_xlabel(s.unit.caption(name, 1))
-    if own is None:
+    if own is None or own.dtype.kind == "O":
         return offsets
     return offsets + (own[0] / np.timedelta64(1, "s") if own.dtype.kind == "m" else own[0])
 

@@ -15,7 +15,7 @@ from ._noise import Noise
 from ._plot_axes import on_axis, open_axes, pick_signal, place_positions, row_caption
 from ._power import PowerSpectrum
 from ._results import Rows
-from ._significance import significance
+from ._significance import ScaleAverage, significance
 
 
 def _plot_spectra(result: Rows, ax: Any, kind: str, curves: list[tuple[NDArray[Any], dict[str, Any]]]) -> Any:
@@ -26,7 +26,7 @@ def _plot_spectra(result: Rows, ax: Any, kind: str, curves: list[tuple[NDArray[A
         ax.loglog(x[order], np.asarray(values)[order], **style)
     ax.set(xlabel=row_caption(result, kind), ylabel="power")
     if len(curves) > 1:
-        ax.legend(frameon=False)
+        ax.legend(frameon=False, **({"ncols": 3, "fontsize": "xx-small"} if len(curves) > 5 else {}))
     # The widest rows of a narrow wavelet fall between the record's modes, and would stretch the axis by decades.
     first = np.asarray(curves[0][0])
     if np.any(first > 0):
@@ -58,6 +58,17 @@ def plot_cross(result: CrossSpectrum, ax: Any, kind: str) -> Any:
     curves: list[tuple[NDArray[Any], dict[str, Any]]] = [(np.abs(result.cross), {"label": "|cross|", "color": "black"})]
     curves += [(result.power_a, {"label": "a", "linewidth": 1}), (result.power_b, {"label": "b", "linewidth": 1})]
     return _plot_spectra(result, ax, kind, curves)
+
+
+def plot_band(result: ScaleAverage, ax: Any, noise: Noise | None, level: float, index: Any) -> Any:
+    """See ScaleAverage.plot."""
+    variance = np.asarray(pick_signal(result.variance, index, 1))
+    ax = open_axes(ax, (8, 2.4))
+    ax.plot(place_positions(ax, result, np.arange(len(variance))), variance)
+    if noise is not None:
+        ax.axhline(significance(result, noise, level), color="grey", linestyle="--")
+    ax.set(ylabel="variance in the band", xmargin=0)
+    return ax
 
 
 def plot_maxima(result: ModulusMaxima, ax: Any, kind: str, min_length: int) -> Any:

@@ -100,8 +100,10 @@ class _Map:
             raise ValueError(f"threshold must be a number or have one for each row, not shape {np.shape(threshold)}")
         limits = np.broadcast_to(np.reshape(threshold, (-1, 1)), (len(self.result.scales), 1))[self.order]
         ratio = np.ma.masked_array(values / np.maximum(limits, 1e-200), ~self.is_clear)
-        if min(ratio.shape) > 1 and self.is_clear.any() and ratio.min() < 1 < ratio.max():
-            self.ax.contour(self.x, self.y, ratio, [1], colors=colour, linewidths=0.8)
+        if len(self.x) > 1 and self.is_clear.any() and ratio.min() < 1 < ratio.max():
+            # The first and last rows are repeated at the map's edges, so that contours reach those.
+            y = np.insert(np.exp(_edges(np.log(self.y))[[0, -1]]), 1, self.y)
+            self.ax.contour(self.x, y, ratio[[0, *range(len(self.y)), -1]], [1], colors=colour, linewidths=0.8)
         return ratio.filled(0) > 1
 
     def point(self, phase: NDArray[np.float64], is_shown: NDArray[np.bool_]) -> None:

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import finite, numeric, whole
-from ._dask import for_workers, join_positions, read_chunk
+from ._checks import doubles, finite, numeric, whole
+from ._dask import for_workers, join_positions
 from ._extras import is_instance, is_lazy, require
 from ._native import check, flat, parts, plans
 from ._progress import Progress, watch
-from ._records import Record, read_record
+from ._records import Record, read_array, read_record
 from ._results import Rows, row_fields
 from ._setup import Options, Setup, set_up_for
 from ._wavelets import Wavelet
@@ -133,7 +133,7 @@ def _read_environment(environment: Any, signal: Any, record: Record, hop: int) -
         if is_instance(signal, "xarray", "DataArray") and set(environment.dims) == set(signal.dims):
             environment = environment.transpose(*signal.dims)
         environment = environment.data
-    values = environment if is_lazy(environment) else finite("environment", environment)
+    values = read_array("environment", environment)
     if values.dtype.kind == "c":
         raise TypeError("environment must be real")
     if values.shape not in ((record.n,), np.shape(signal)):
@@ -173,6 +173,7 @@ def _table(
     power and each bin's counts; its columns are the scales, and one more for the bins' full counts."""
     rows, bins = len(setup.scales), 0 if edges is None else len(edges) - 1
     table = np.zeros((*samples.shape[:-1], 1 + 2 * bins, rows + 1))
+    samples = doubles(samples)
     handle, count = setup.prepared(), math.prod(samples.shape[:-1])
     shared = np.zeros(1, np.int32) if values is None else _bin_numbers(values, edges) if values.ndim == 1 else None
 
@@ -203,14 +204,9 @@ def _lazy_table(setup: Setup, exclude_coi: bool, edges: Any, samples: Any, value
         arrays.append(da.broadcast_to(da.asarray(values), (*samples.shape[:-1], values.shape[-1])).rechunk(chunks))
     lines = 1 if edges is None else 2 * len(edges) - 1
     return da.map_blocks(
-        functools.partial(_table_of_chunk, for_workers(setup), exclude_coi, edges),
+        functools.partial(_table, for_workers(setup), exclude_coi, edges, False),
         *arrays,
         new_axis=samples.ndim,
         chunks=(*arrays[0].chunks[:-1], (lines,), (len(setup.scales) + 1,)),
         meta=np.empty((0,) * (samples.ndim + 1)),
     )
-
-
-def _table_of_chunk(setup: Setup, exclude_coi: bool, edges: Any, chunk: Any, values: Any = None) -> NDArray[np.float64]:
-    checked = None if values is None else finite("a chunk of the environment", values)
-    return _table(setup, exclude_coi, edges, False, read_chunk(chunk), checked)

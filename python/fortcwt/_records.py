@@ -10,7 +10,7 @@ import numpy as np
 
 from ._checks import doubles, finite, whole
 from ._extras import is_instance, is_lazy
-from ._spacing import even_spacing
+from ._spacing import even_spacing, offsets_from
 from ._units import SECONDS, Unit, read_spacing
 
 
@@ -56,17 +56,19 @@ def read_record(signal: Any, axis: Hashable, dx: Any, name: str = "signal") -> R
         coords = {key: coord.variable for key, coord in signal.coords.items()}
         signal = signal.data
     elif is_instance(signal, "pandas", "Series") or is_instance(signal, "pandas", "DataFrame"):
+        if signal.ndim == 2 and axis == -1:
+            raise ValueError("say which way a DataFrame's signals run: axis=0 for along its index, or axis=1")
         dims = tuple(index.name or default for index, default in zip(signal.axes, ("x", "column"), strict=False))
         coords = {dim: _index_values(index) for dim, index in zip(dims, signal.axes, strict=True)}
         title = signal.name if signal.ndim == 1 else None
         signal = signal.to_numpy(na_value=np.nan) if signal.isna().any(axis=None) else signal.to_numpy()
 
-    samples = _check_lazy(name, signal) if is_lazy(signal) else finite(name, signal)
+    samples = read_array(name, signal)
     if samples.ndim == 0:
         raise ValueError(f"{name} is a single number: a signal needs at least 2 samples")
     index = _find_axis(axis, dims, samples.ndim)
     if samples.shape[index] < 2:
-        hint = f" along axis {axis!r}, but its shape is {samples.shape}" if samples.ndim > 1 else ""
+        hint = f" along axis {axis!r}, but its shape is {samples.shape}: see axis=" if samples.ndim > 1 else ""
         raise ValueError(f"{name} needs at least 2 samples{hint}")
     if index != samples.ndim - 1:
         samples = np.moveaxis(samples, index, -1)
@@ -78,7 +80,7 @@ def read_record(signal: Any, axis: Hashable, dx: Any, name: str = "signal") -> R
         positions = np.array(coords[dims[-1]])
         spacing = even_spacing(f"the axis {dims[-1]!r}", positions)
         own_unit = getattr(coords[dims[-1]], "attrs", {}).get("units", "")
-        unit = SECONDS if positions.dtype.kind in "mM" else Unit(str(own_unit))
+        unit = SECONDS if positions.dtype.kind in "mMO" else Unit(str(own_unit))
     labels = Labels(index, positions, dims, coords, title)
     return Record(samples if is_lazy(samples) else doubles(samples), spacing, unit, labels)
 
@@ -100,10 +102,8 @@ def read_pair(a: Any, b: Any, axis: Hashable, dx: Any) -> tuple[Record, Record]:
     if ours is None and theirs is not None:
         first = Record(first.samples, second.dx, second.unit, second.labels)
     elif theirs is not None:
-        is_time = ours.dtype.kind in "mM"
-        if is_time != (theirs.dtype.kind in "mM") or (
-            np.abs((ours - theirs) / (np.timedelta64(1, "s") if is_time else 1)).max() > first.dx / 2
-        ):
+        is_alike = ours.dtype.kind == theirs.dtype.kind or {ours.dtype.kind, theirs.dtype.kind} <= set("iuf")
+        if not is_alike or np.abs(offsets_from(theirs, ours)).max() > first.dx / 2:
             raise ValueError("a and b are sampled at different positions: align them, or give dx to pair them in order")
     return first, second
 
@@ -113,17 +113,25 @@ def _index_values(index: Any) -> Any:
         index = index.to_timestamp()
     if getattr(index, "tz", None) is not None:
         index = index.tz_convert(None)
-    return index.to_numpy(copy=True)
+    return np.array(index.tolist(), "datetime64[s]") if index.inferred_type == "date" else index.to_numpy(copy=True)
 
 
-def _check_lazy(name: str, signal: Any) -> Any:
+def read_array(name: str, signal: Any) -> Any:
+    """Finite numbers. A Dask array's are checked when they are computed."""
+    if not is_lazy(signal):
+        return finite(name, signal)
     if signal.dtype.kind not in "biufc":
         raise TypeError(f"{name} must be numeric, not of type {signal.dtype}")
     if np.isnan(signal.size):
         raise ValueError(f"{name} has chunks of unknown size: call its compute_chunk_sizes() first")
     if signal.size == 0:
         raise ValueError(f"{name} is empty: its shape is {signal.shape}")
-    return signal
+    return signal.map_blocks(_check_chunk, name, meta=np.empty((0,) * signal.ndim, signal.dtype))
+
+
+def _check_chunk(chunk: Any, name: str, block_info: Any = None) -> Any:
+    origin = [start for start, _ in block_info[0]["array-location"]]
+    return finite(f"a chunk of {name}", chunk, origin) if chunk.size else chunk
 
 
 def _find_axis(axis: Hashable, dims: tuple[Hashable, ...], ndim: int) -> int:

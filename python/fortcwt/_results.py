@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import FrozenInstanceError, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -144,6 +144,12 @@ class Transform(Plane):
             return values
         return values.real**2 + values.imag**2 if values.dtype.kind == "c" else values**2
 
+    def select(self, rows: Any) -> Transform:
+        """A copy with only some rows, chosen by an index, a slice or a mask."""
+        kept = np.atleast_1d(np.arange(len(self.scales))[rows])
+        coefficients = self.coefficients[..., kept, :]
+        return replace(self, coefficients=coefficients, scales=self.scales[kept], frequencies=self.frequencies[kept])
+
     def plot(
         self,
         ax: Axes | None = None,
@@ -189,3 +195,12 @@ class Transform(Plane):
     def __repr__(self) -> str:
         stored = self.coefficients
         return f"<Transform: {stored.dtype} {self.quantity} {stored.shape}, {self._summary()}, {self._settings.method}>"
+
+
+def _allow_in_place(self: Transform, name: str, value: Any) -> None:
+    """``result.coefficients *= mask`` ends by assigning the same array, which must not fail after the edit."""
+    if value is not getattr(self, name, None):
+        raise FrozenInstanceError(f"cannot replace {name}: edit it in place, or use dataclasses.replace")
+
+
+Transform.__setattr__ = _allow_in_place  # type: ignore[assignment, method-assign]

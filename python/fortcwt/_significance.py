@@ -7,17 +7,20 @@ wavelet's spectrum and the noise's, and the χ² distribution with those two giv
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import probability
+from ._checks import probability, real
 from ._extras import require
 from ._noise import Noise, RedNoise, as_noise
 from ._power import PowerSpectrum
 from ._results import Plane, Transform, row_fields
-from ._setup import Setup, read_rows
+from ._setup import Setup
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 #: Points in an integral over wavenumber, which reaches this factor either side of the rows' peaks.
 _POINTS, _SPAN = 4096, 1e3
@@ -36,13 +39,25 @@ class ScaleAverage(Plane):
     variance: NDArray[np.float64]
     _is_real: bool
 
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        noise: Noise | None = None,
+        level: float = 0.95,
+        index: int | tuple[int, ...] = (),
+    ) -> Axes:
+        """Draw the variance against position, with the level that `noise` reaches. `index` picks one of a batch."""
+        from ._plot_lines import plot_band
+
+        return plot_band(self, ax, noise, level, index)
+
 
 def scale_average(result: Transform, low: Any, high: Any) -> ScaleAverage:
     """The power in the rows from frequency `low` to `high`, weighted so that its mean is the band's variance."""
     if not isinstance(result, Transform):
         raise TypeError(f"scale_average takes what cwt returns, not {type(result).__name__}")
-    band = read_rows("the band", [low, high], result._settings.unit)
-    assert band is not None
+    band = [real(name, result._settings.unit.strip(name, end, -1)) for name, end in (("low", low), ("high", high))]
     frequencies = result._frequencies
     rows = np.flatnonzero((frequencies >= band[0] * (1 - 1e-9)) & (frequencies <= band[1] * (1 + 1e-9)))
     if len(np.unique(frequencies[rows])) < 2:
@@ -70,7 +85,7 @@ def significance(result: Transform | PowerSpectrum | ScaleAverage, noise: Noise,
     Returns
     -------
     ndarray or float
-        For a Transform, a column (scales, 1) to compare with ``abs(coefficients)**2``. For a PowerSpectrum,
+        For a Transform, a column (scales, 1) to compare with power, whatever is stored. For a PowerSpectrum,
         (scales,) to compare with `power`. For a ScaleAverage, one number to compare with `variance`.
     """
     if not isinstance(result, Transform | PowerSpectrum | ScaleAverage):

@@ -12,19 +12,30 @@ from ._checks import finite
 _ADVICE = "resample the signal, or give dx to treat it as even"
 
 
+def offsets_from(origin: Any, positions: NDArray[Any]) -> NDArray[np.float64]:
+    """The differences as plain numbers: seconds for times, those of cftime's calendars included."""
+    if positions.dtype.kind == "O":
+        return np.array([difference.total_seconds() for difference in positions - origin])
+    if positions.dtype.kind in "mM":
+        if np.datetime_data(positions.dtype)[0] in ("Y", "M"):
+            positions = positions.astype("datetime64[D]")
+        return (positions - origin) / np.timedelta64(1, "s")
+    if positions.dtype.kind == "u":
+        positions, origin = positions.astype(np.int64), np.asarray(origin).astype(np.int64)
+    return (positions - origin).astype(float)
+
+
 def even_spacing(name: str, positions: NDArray[Any]) -> float:
     """The step between positions, in seconds if they are times.
 
     Positions may stray from a straight line by their own rounding: that of their floating-point type,
     or of the decimals they were typed with. Neither may be so coarse as to hide a missing sample.
     """
-    if positions.dtype.kind in "mM":
-        if np.datetime_data(positions.dtype)[0] in ("Y", "M"):
-            positions = positions.astype("datetime64[D]")
-        offsets = (positions - positions[0]) / np.timedelta64(1, "s")
-        rounding = _decimal_step(finite(name, offsets), 1e-15)
+    if positions.dtype.kind in "mM" or hasattr(positions[0], "strftime"):
+        offsets = finite(name, offsets_from(positions[0], positions))
+        rounding = _decimal_step(offsets, 1e-15)
     elif positions.dtype.kind in "iu":
-        offsets, rounding = (positions.astype(np.int64) - np.int64(positions[0])).astype(float), 1.0
+        offsets, rounding = offsets_from(positions[0], positions), 1.0
     elif positions.dtype.kind == "f":
         precision = float(np.finfo(positions.dtype).eps)
         values = finite(name, positions).astype(float)

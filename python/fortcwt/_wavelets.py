@@ -60,6 +60,7 @@ class _Built:
                     raise ValueError("a wavelet's function must take an array and return one of the same shape")
                 self.answers.append(values.tobytes())
             except BaseException as error:
+                error.add_note("fortcwt calls a wavelet's function with a NumPy array of points")
                 errors.append(error)
                 values = np.full(at.shape, np.nan, complex)
             return values
