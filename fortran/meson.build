@@ -41,7 +41,7 @@ base = static_library(
 # Fortran does not search the system's headers for fftw3.f03 by itself.
 platform_layer = static_library(
   'platform',
-  files('system/platform.c', 'system/platform.f90', 'system/memory.f90', 'system/fftw.f90'),
+  files('system/platform.c', 'system/platform.f90', 'system/memory.f90', 'system/fftw.f90', 'system/sections.f90'),
   c_args: platform_flags,
   fortran_args: edge + ['-I' + fftw.get_variable('includedir')],
   link_with: base,

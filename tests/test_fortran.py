@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -76,11 +77,28 @@ def test_plans_work_inside_the_hosts_own_threads(installed, tmp_path):
     )
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a memory cap that holds")
+def test_a_section_too_large_to_copy_gives_a_status(installed, tmp_path):
+    (tmp_path / "halo.f90").write_text("""
+        use fortcwt
+        real(8), allocatable :: rows(:, :), signal(:)
+        type(cwt_plan) :: plan
+        integer :: status
+        call cwt_create_plan(plan, 2**20, "gdw", status)
+        allocate (signal(2**20), rows(0:2**20 + 1, cwt_rows(plan)))
+        signal = 1
+        call cwt_execute(plan, signal, rows(1:2**20, :), status)
+        print *, status == cwt_out_of_memory
+        end
+    """)
+    assert run("sh", "-c", f"ulimit -v 2000000; {link('halo.f90', installed, tmp_path)}").split() == ["T"]
+
+
 def test_a_legacy_call_without_a_status_stops_with_a_message(installed, tmp_path):
     program = link(PROJECT / "tests/fortran/legacy.f90", installed, tmp_path)
     done = subprocess.run([program, "fail"], capture_output=True, text=True, check=False)
     assert done.returncode != 0
-    assert "no wavelet 'haar'" in done.stderr
+    assert re.search("no such wavelet.*'haar'", done.stderr)
 
 
 @pytest.mark.skipif(not shutil.which("valgrind"), reason="needs valgrind")

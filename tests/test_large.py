@@ -57,6 +57,12 @@ def test_storing_less_only_rounds_the_double_result(method, wavelet, factor):
             np.testing.assert_allclose(found, expected, rtol=4 * np.finfo(dtype).eps)
 
 
+@pytest.mark.parametrize("size", [1e-200, 1e200])
+def test_the_modulus_has_the_whole_range_of_doubles(size):
+    found = fortcwt.cwt(size * noise(100), quantity="modulus").coefficients
+    assert row_errors(found / size, abs(fortcwt.cwt(noise(100)).coefficients)).max() < 1e-13
+
+
 def test_hop_and_blocks_agree_on_a_long_audio_record():
     signal = noise(5_500_000)
     thinned = fortcwt.cwt(signal, dx=1 / 44100, voices=16, hop=4096)

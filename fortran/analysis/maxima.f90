@@ -5,12 +5,13 @@ module fortcwt_maxima
   use fortcwt_execution, only: to_power
   use fortcwt_memory, only: buffer
   use fortcwt_monitor, only: count_rows, is_cancelled
+  use fortcwt_numbers, only: is_finite
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_problem, only: chunk
   use fortcwt_reducing, only: finish_signal, open_signal
   use fortcwt_rows, only: coefficient_parts, read_row, row_reader, threads_for
-  use fortcwt_status, only: cwt_ok, cwt_out_of_memory
+  use fortcwt_status, only: cwt_bad_threshold, cwt_ok, cwt_out_of_memory
   implicit none
   private
   public :: find_maxima
@@ -43,6 +44,9 @@ contains
     integer :: j
 
     nullify (maxima)
+    status = cwt_bad_threshold
+    if (.not. is_finite(threshold)) return
+    if (threshold < 0 .or. threshold > 1) return
     call open_signal(reader, plan, signal_parts, signal, threads_for(plan, int(plan%task%rows, ik)), 1, powers, status)
     if (status == cwt_ok) then
       !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic)

@@ -9,7 +9,7 @@ module fortcwt_products
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: counted, finish_signal, open_signal
   use fortcwt_rows, only: coefficient_parts, read_row, row_reader, threads_for
-  use fortcwt_status, only: cwt_bad_index, cwt_ok, cwt_wrong_type
+  use fortcwt_status, only: cwt_bad_index, cwt_needs_complex_wavelet, cwt_ok
   implicit none
   private
   public :: cross_spectrum, bispectrum
@@ -123,7 +123,7 @@ contains
 
     status = cwt_ok
     if (any(triads < 1 .or. triads > plan%task%rows)) status = cwt_bad_index
-    if (plan%task%parts /= 2) status = cwt_wrong_type
+    if (plan%task%parts /= 2) status = cwt_needs_complex_wavelet
     if (status /= cwt_ok) return
     call open_signal(reader, plan, signal_parts, signal, threads_for(plan, int(size(triads, 2), ik)), 3, rows, status)
     if (status == cwt_ok) then

@@ -11,4 +11,7 @@ module fortcwt_kinds
   real(dp), parameter, public :: pi = 3.14159265358979323846264338327950288_dp
   real(dp), parameter, public :: two_pi = 2*pi
   real(dp), parameter, public :: ln2 = 0.693147180559945309417232121458176568_dp
+
+  !> Marks a handle as ours. gfortran leaves an OpenMP private copy uninitialised, and that must not be freed.
+  integer(ik), parameter, public :: seal = 7381244131595749993_ik
 end module fortcwt_kinds

@@ -7,15 +7,16 @@ module fortcwt_numbers
 
 contains
 
+  !> By the bits, since comparing a NaN would stop a host that traps floating-point errors.
   elemental logical function is_finite(x)
     real(dp), intent(in) :: x
-    is_finite = abs(x) <= huge(x)
+    is_finite = ibits(transfer(x, 0_ik), 52, 11) /= 2047
   end function is_finite
 
   !> Positive and finite.
   elemental logical function is_positive(x)
     real(dp), intent(in) :: x
-    is_positive = x > 0 .and. x <= huge(x)
+    is_positive = is_finite(x) .and. transfer(x, 0_ik) > 0
   end function is_positive
 
   elemental integer(ik) function ceiling_ratio(a, b)

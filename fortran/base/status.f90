@@ -19,16 +19,19 @@ module fortcwt_status
   integer, parameter, public :: cwt_bad_threads = 18
   integer, parameter, public :: cwt_bad_parameter = 19
   integer, parameter, public :: cwt_misplaced_parameter = 20
+  integer, parameter, public :: cwt_bad_threshold = 21
   integer, parameter, public :: cwt_unknown_wavelet = 30
   integer, parameter, public :: cwt_unknown_method = 31
   integer, parameter, public :: cwt_unknown_boundary = 32
   integer, parameter, public :: cwt_unknown_norm = 33
   integer, parameter, public :: cwt_unknown_quantity = 34
   integer, parameter, public :: cwt_unknown_formula = 35
+  integer, parameter, public :: cwt_unknown_legacy_wavelet = 36
   integer, parameter, public :: cwt_not_finite = 40
   integer, parameter, public :: cwt_wrong_shape = 41
   integer, parameter, public :: cwt_wrong_type = 42
   integer, parameter, public :: cwt_bad_index = 43
+  integer, parameter, public :: cwt_needs_complex_wavelet = 44
   integer, parameter, public :: cwt_bad_wavelet_parameter = 50
   integer, parameter, public :: cwt_wavelet_not_finite = 51
   integer, parameter, public :: cwt_wavelet_vanishes = 52
@@ -75,11 +78,13 @@ contains
     case (cwt_bad_tolerance)
       text = "tol must lie between 0 and 1"
     case (cwt_bad_threads)
-      text = "threads must be at least 1"
+      text = "threads must be at least 1, or 0 for OpenMP's default"
     case (cwt_bad_parameter)
       text = "w_max must lie between 0.001 and 100, n_d between 1 and 4096, and n_chi between 3 and 4096"
     case (cwt_misplaced_parameter)
       text = "w_max belongs to method 'v97', n_d to 'm02' and n_chi to 'a19'"
+    case (cwt_bad_threshold)
+      text = "threshold must lie between 0 and 1"
     case (cwt_unknown_wavelet)
       text = "unknown wavelet: the names are 'morlet', 'mexican_hat', 'paul', 'morse', 'cbsw', 'gdw', 'cwgdw' and 'mw'"
     case (cwt_unknown_method)
@@ -92,6 +97,8 @@ contains
       text = "unknown quantity: the names are 'coefficients', 'power' and 'modulus'"
     case (cwt_unknown_formula)
       text = "unknown formula: the names are 'exact' and 'single'"
+    case (cwt_unknown_legacy_wavelet)
+      text = "no such wavelet here: r routines take 'cbsw', 'gdw' or 'cwgdw', and c routines 'mw'"
     case (cwt_not_finite)
       text = "the input holds NaN or infinity"
     case (cwt_wrong_shape)
@@ -100,13 +107,15 @@ contains
       text = "coefficients are complex if the signal or the wavelet is, and otherwise real; power and modulus are real"
     case (cwt_bad_index)
       text = "a row, bin or lag is out of range"
+    case (cwt_needs_complex_wavelet)
+      text = "bicoherence needs phases, so a complex wavelet"
     case (cwt_bad_wavelet_parameter)
       text = "Morlet needs omega0 from 0.1 to 1000; Paul and DOG a whole order from 1 to 100; "// &
              "Morse gamma from 0.5 to 50 and beta from 0.5 to 1000"
     case (cwt_wavelet_not_finite)
-      text = "this is no wavelet: it holds NaN or infinity"
+      text = "this is no wavelet: it holds NaN or infinity, or values beyond 1e140"
     case (cwt_wavelet_vanishes)
-      text = "this is no wavelet: it is zero everywhere"
+      text = "this is no wavelet: it is zero everywhere, or below 1e-140"
     case (cwt_wavelet_has_mean)
       text = "this is no wavelet: its mean is not zero (its Fourier transform must vanish at k = 0)"
     case (cwt_wavelet_does_not_decay)
@@ -116,7 +125,8 @@ contains
     case (cwt_no_second_derivative)
       text = "method 'a19' needs a wavelet with a second derivative: use method 'auto' or 'fft'"
     case (cwt_cannot_approximate)
-      text = "this method's splines cannot follow the wavelet, which is too rough or too long: use method 'auto' or 'fft'"
+      text = "this method's splines cannot follow the wavelet: it is too rough, or too long for w_max; "// &
+             "use method 'auto' or 'fft'"
     case (cwt_hop_too_coarse)
       text = "hop is too coarse to invert: the finest rows are aliased; lower hop, or leave out the finest scales"
     case (cwt_no_single_integral)

@@ -2,7 +2,7 @@
 module fortcwt_allocating
   use, intrinsic :: iso_fortran_env, only: error_unit
   use fortcwt, only: cwt_create_plan, cwt_destroy_plan, cwt_destroy_wavelet, cwt_execute, cwt_message, cwt_named_wavelet, &
-                     cwt_ok, cwt_options, cwt_out_of_memory, cwt_plan, cwt_unknown_wavelet, cwt_wavelet, cwt_wrong_type
+                     cwt_ok, cwt_options, cwt_out_of_memory, cwt_plan, cwt_unknown_legacy_wavelet, cwt_wavelet
   use fortcwt_kinds, only: dp, ik
   use fortcwt_legacy, only: grid_scale, paper_grid, scale_grid, short_name
   implicit none
@@ -26,7 +26,7 @@ contains
     integer :: outcome, i
 
     call cwt_named_wavelet(wavelet, short_name(name), outcome)
-    if (outcome == cwt_ok .and. (short_name(name) == "mw" .neqv. present(imaginary_part))) outcome = cwt_wrong_type
+    if (short_name(name) == "" .or. (short_name(name) == "mw" .neqv. present(imaginary_part))) outcome = cwt_unknown_legacy_wavelet
     if (outcome == cwt_ok) call paper_grid(method, wavelet, int(n, ik), length, voices, grid, outcome)
     if (outcome == cwt_ok) then
       allocate (scales(0:grid%count - 1), real_part(0:grid%count - 1, 0:n - 1), stat=outcome)
@@ -50,12 +50,7 @@ contains
       if (allocated(imaginary_part)) deallocate (imaginary_part)
     end if
     if (present(status)) return
-    if (outcome == cwt_unknown_wavelet .or. outcome == cwt_wrong_type) then
-      write (error_unit, "(3a)") "fortcwt: no wavelet '", trim(name), &
-        "' here: r routines take cbsw, gdw or cwgdw, and c routines mw"
-    else
-      write (error_unit, "(2a)") "fortcwt: ", trim(cwt_message(outcome))
-    end if
+    write (error_unit, "(5a)") "fortcwt: ", trim(cwt_message(outcome)), " (in a call for the wavelet '", trim(name), "')"
     stop 1
   end subroutine legacy_transform
 

@@ -5,7 +5,8 @@ module fortcwt_inverses
   use fortcwt_inverse, only: invert
   use fortcwt_plans, only: cwt_plan, cwt_positions, cwt_rows, plan_contents, plan_data
   use fortcwt_rows, only: coefficient_parts
-  use fortcwt_status, only: cwt_ok, cwt_wrong_shape, cwt_wrong_type
+  use fortcwt_sections, only: can_pass
+  use fortcwt_status, only: cwt_ok, cwt_out_of_memory, cwt_wrong_shape, cwt_wrong_type
   implicit none
   private
   public :: cwt_inverse
@@ -48,7 +49,9 @@ contains
     real(dp), intent(in) :: coefficients(:, :), mean
     real(dp), intent(inout) :: signal(:)
     include "inverse_arguments.inc"
-    call run(plan, shape(coefficients), (/mean/), size(signal), status, formula, real_in=coefficients, real_out=signal)
+    status = cwt_out_of_memory
+    if (can_pass(coefficients)) call run(plan, shape(coefficients), (/mean/), size(signal), status, formula, &
+                                         real_in=coefficients, real_out=signal)
   end subroutine real_from_real
 
   subroutine real_from_complex(plan, coefficients, mean, signal, status, formula)
@@ -56,14 +59,17 @@ contains
     real(dp), intent(in) :: mean
     real(dp), intent(inout) :: signal(:)
     include "inverse_arguments.inc"
-    call run(plan, shape(coefficients), (/mean/), size(signal), status, formula, complex_in=coefficients, real_out=signal)
+    status = cwt_out_of_memory
+    if (can_pass(coefficients)) call run(plan, shape(coefficients), (/mean/), size(signal), status, formula, &
+                                         complex_in=coefficients, real_out=signal)
   end subroutine real_from_complex
 
   subroutine complex_from_complex(plan, coefficients, mean, signal, status, formula)
     complex(dp), intent(in) :: coefficients(:, :), mean
     complex(dp), intent(inout) :: signal(:)
     include "inverse_arguments.inc"
-    call run(plan, shape(coefficients), (/real(mean, dp), aimag(mean)/), size(signal), status, formula, &
-             complex_in=coefficients, complex_out=signal)
+    status = cwt_out_of_memory
+    if (can_pass(coefficients)) call run(plan, shape(coefficients), (/real(mean, dp), aimag(mean)/), size(signal), &
+                                         status, formula, complex_in=coefficients, complex_out=signal)
   end subroutine complex_from_complex
 end module fortcwt_inverses

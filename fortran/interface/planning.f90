@@ -4,7 +4,7 @@ module fortcwt_planning
   use fortcwt_approximation, only: support
   use fortcwt_options, only: cwt_options
   use fortcwt_parameters, only: default_n_chi, default_n_d, default_w_max, filter_half_length
-  use fortcwt_plans, only: cwt_plan, describe_plan, prepare_plan
+  use fortcwt_plans, only: cwt_destroy_plan, cwt_plan, describe_plan, prepare_plan
   use fortcwt_shapes, only: wavelet_data
   use fortcwt_status, only: cwt_ok
   use fortcwt_wavelets, only: cwt_destroy_wavelet, cwt_named_wavelet, cwt_wavelet, wavelet_contents
@@ -43,6 +43,7 @@ contains
     include "plan_arguments.inc"
     type(cwt_wavelet) :: named
 
+    call cwt_destroy_plan(plan)
     call cwt_named_wavelet(named, wavelet, status)
     if (status == cwt_ok) call create_long(plan, n, named, status, options, scales, frequencies)
     call cwt_destroy_wavelet(named)

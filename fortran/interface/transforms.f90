@@ -7,6 +7,7 @@ module fortcwt_transforms
   use fortcwt_options, only: cwt_options, index_of
   use fortcwt_planning, only: cwt_create_plan
   use fortcwt_plans, only: cwt_destroy_plan, cwt_plan, cwt_positions, cwt_rows, cwt_scales, plan_contents, plan_data
+  use fortcwt_sections, only: can_pass
   use fortcwt_status, only: cwt_bad_index, cwt_ok, cwt_out_of_memory, cwt_unknown_quantity, cwt_wrong_shape, cwt_wrong_type
   implicit none
   private
@@ -47,14 +48,14 @@ contains
     wanted%signals = product(signal_shape(2:))
     wanted%signal_parts = merge(2, 1, present(complex_in))
     if (present(first_row)) wanted%first_row = first_row
-    wanted%last_row = wanted%first_row + result_shape(2) - 1
     if (present(quantity)) wanted%quantity = index_of(quantity, quantity_names)
     if (stored_parts(self, wanted) /= merge(2, 1, present(complex_out))) status = cwt_wrong_type
     if (wanted%quantity == 0) status = cwt_unknown_quantity
-    if (wanted%first_row < 1 .or. wanted%last_row > cwt_rows(plan)) status = cwt_bad_index
+    if (wanted%first_row < 1 .or. wanted%first_row > cwt_rows(plan) - result_shape(2) + 1) status = cwt_bad_index
     if (result_shape(1) /= cwt_positions(plan) .or. product(result_shape(3:)) /= wanted%signals &
         .or. (result_shape(2) /= cwt_rows(plan) .and. .not. present(first_row))) status = cwt_wrong_shape
     if (status /= cwt_ok) return
+    wanted%last_row = wanted%first_row + result_shape(2) - 1
     signals => reals_of(signal_shape, real_in, complex_in)
     results => reals_of(result_shape, real_out, complex_out)
     monitor = 0
@@ -66,14 +67,18 @@ contains
     real(dp), intent(inout) :: coefficients(:, :)
     include "execute_arguments.inc"
     character(len=*), intent(in), optional :: quantity
-    call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, real_in=signal, real_out=coefficients)
+    status = cwt_out_of_memory
+    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, &
+                                         real_in=signal, real_out=coefficients)
   end subroutine real_to_real
 
   subroutine real_to_complex(plan, signal, coefficients, status, first_row)
     real(dp), intent(in) :: signal(:)
     complex(dp), intent(inout) :: coefficients(:, :)
     include "execute_arguments.inc"
-    call run(plan, shape(signal), shape(coefficients), status, first_row, real_in=signal, complex_out=coefficients)
+    status = cwt_out_of_memory
+    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, &
+                                         real_in=signal, complex_out=coefficients)
   end subroutine real_to_complex
 
   subroutine complex_to_real(plan, signal, coefficients, status, first_row, quantity)
@@ -81,14 +86,18 @@ contains
     real(dp), intent(inout) :: coefficients(:, :)
     include "execute_arguments.inc"
     character(len=*), intent(in), optional :: quantity
-    call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, complex_in=signal, real_out=coefficients)
+    status = cwt_out_of_memory
+    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, &
+                                         complex_in=signal, real_out=coefficients)
   end subroutine complex_to_real
 
   subroutine complex_to_complex(plan, signal, coefficients, status, first_row)
     complex(dp), intent(in) :: signal(:)
     complex(dp), intent(inout) :: coefficients(:, :)
     include "execute_arguments.inc"
-    call run(plan, shape(signal), shape(coefficients), status, first_row, complex_in=signal, complex_out=coefficients)
+    status = cwt_out_of_memory
+    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, &
+                                         complex_in=signal, complex_out=coefficients)
   end subroutine complex_to_complex
 
   subroutine real_batch_to_real(plan, signal, coefficients, status, first_row, quantity)
@@ -96,14 +105,18 @@ contains
     real(dp), intent(inout) :: coefficients(:, :, :)
     include "execute_arguments.inc"
     character(len=*), intent(in), optional :: quantity
-    call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, real_in=signal, real_out=coefficients)
+    status = cwt_out_of_memory
+    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, &
+                                         real_in=signal, real_out=coefficients)
   end subroutine real_batch_to_real
 
   subroutine real_batch_to_complex(plan, signal, coefficients, status, first_row)
     real(dp), intent(in) :: signal(:, :)
     complex(dp), intent(inout) :: coefficients(:, :, :)
     include "execute_arguments.inc"
-    call run(plan, shape(signal), shape(coefficients), status, first_row, real_in=signal, complex_out=coefficients)
+    status = cwt_out_of_memory
+    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, &
+                                         real_in=signal, complex_out=coefficients)
   end subroutine real_batch_to_complex
 
   subroutine complex_batch_to_real(plan, signal, coefficients, status, first_row, quantity)
@@ -111,14 +124,18 @@ contains
     real(dp), intent(inout) :: coefficients(:, :, :)
     include "execute_arguments.inc"
     character(len=*), intent(in), optional :: quantity
-    call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, complex_in=signal, real_out=coefficients)
+    status = cwt_out_of_memory
+    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, &
+                                         complex_in=signal, real_out=coefficients)
   end subroutine complex_batch_to_real
 
   subroutine complex_batch_to_complex(plan, signal, coefficients, status, first_row)
     complex(dp), intent(in) :: signal(:, :)
     complex(dp), intent(inout) :: coefficients(:, :, :)
     include "execute_arguments.inc"
-    call run(plan, shape(signal), shape(coefficients), status, first_row, complex_in=signal, complex_out=coefficients)
+    status = cwt_out_of_memory
+    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, &
+                                         complex_in=signal, complex_out=coefficients)
   end subroutine complex_batch_to_complex
 
   subroutine real_to_new_real(signal, wavelet, coefficients, scales, status, options)

@@ -146,8 +146,8 @@ contains
           single(at:at + parts*count - 1) = real(values(:parts*count - 1), sp)
           cycle
         end if
-        call to_power(coefficient_parts(reader%plan, wanted%signal_parts), count, values, powers)
-        if (wanted%quantity == modulus) powers(:count - 1) = sqrt(powers(:count - 1))
+        if (wanted%quantity == power) call to_power(coefficient_parts(reader%plan, wanted%signal_parts), count, values, powers)
+        if (wanted%quantity == modulus) call to_modulus(coefficient_parts(reader%plan, wanted%signal_parts), count, values, powers)
         if (present(double)) double(at:at + count - 1) = powers(:count - 1)
         if (present(single)) single(at:at + count - 1) = real(powers(:count - 1), sp)
       end do
@@ -165,4 +165,25 @@ contains
       powers = values(1:2*count:2)**2 + values(2:2*count:2)**2
     end if
   end subroutine to_power
+
+  pure subroutine to_modulus(parts, count, values, moduli)
+    integer(ik), intent(in) :: parts, count
+    real(dp), intent(in) :: values(parts*count)
+    real(dp), intent(out) :: moduli(count)
+    integer(ik) :: i
+
+    if (parts == 1) then
+      moduli = abs(values(:count))
+      return
+    end if
+    do i = 1, count
+      ! The intrinsic is several times slower, so it takes only what would leave the range when squared.
+      moduli(i) = abs(values(2*i - 1)) + abs(values(2*i))
+      if (moduli(i) > 1.0e-140_dp .and. moduli(i) < 1.0e140_dp) then
+        moduli(i) = sqrt(values(2*i - 1)**2 + values(2*i)**2)
+      else
+        moduli(i) = abs(cmplx(values(2*i - 1), values(2*i), dp))
+      end if
+    end do
+  end subroutine to_modulus
 end module fortcwt_execution

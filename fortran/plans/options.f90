@@ -2,7 +2,7 @@
 module fortcwt_options
   use fortcwt_kinds, only: dp, ik
   use fortcwt_boundaries, only: boundary_names
-  use fortcwt_numbers, only: is_positive
+  use fortcwt_numbers, only: is_finite, is_positive
   use fortcwt_parameters, only: most_pieces
   use fortcwt_status, only: cwt_bad_hop, cwt_bad_parameter, cwt_bad_spacing, cwt_bad_threads, cwt_bad_tolerance, &
                             cwt_bad_voices, cwt_misplaced_parameter, cwt_ok, cwt_unknown_boundary, cwt_unknown_method, &
@@ -46,7 +46,11 @@ contains
     logical :: has_w_max
 
     method = index_of(options%method, method_names)
-    has_w_max = .not. abs(options%w_max) <= 0
+    if (.not. (is_finite(options%tol) .and. is_finite(options%w_max))) then
+      status = merge(cwt_bad_parameter, cwt_bad_tolerance, is_finite(options%tol))
+      return
+    end if
+    has_w_max = abs(options%w_max) > 0
     if (.not. is_positive(options%dx)) then
       status = cwt_bad_spacing
     else if (options%voices < 1 .or. options%voices > 1000000) then

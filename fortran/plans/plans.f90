@@ -4,7 +4,7 @@
 !> is all that the inverse needs. Preparing builds the method's tables. After that a plan is only
 !> read, so any number of threads may use it at once.
 module fortcwt_plans
-  use fortcwt_kinds, only: dp, ik, ln2, pi, two_pi
+  use fortcwt_kinds, only: dp, ik, ln2, pi, seal, two_pi
   use fortcwt_approximation, only: a19_jumps, m02_jumps
   use fortcwt_auto_plan, only: auto_method, create_auto, destroy_auto
   use fortcwt_boundaries, only: boundary_names, periodic
@@ -49,6 +49,7 @@ module fortcwt_plans
   type, public :: cwt_plan
     private
     type(plan_data), pointer :: contents => null()
+    integer(ik) :: mark = 0
   end type cwt_plan
 
 contains
@@ -63,6 +64,8 @@ contains
   subroutine cwt_destroy_plan(plan)
     type(cwt_plan), intent(inout) :: plan
 
+    if (plan%mark /= seal) nullify (plan%contents)
+    plan%mark = 0
     if (.not. associated(plan%contents)) return
     call destroy_auto(plan%contents%spectral)
     call destroy_ffts(plan%contents%ffts)
@@ -91,7 +94,7 @@ contains
     allocate (self, stat=status)
     status = merge(cwt_ok, cwt_out_of_memory, status == 0)
     if (status /= cwt_ok) return
-    plan%contents => self
+    plan = cwt_plan(self, seal)
 
     self%options = options
     self%method = index_of(options%method, method_names)

@@ -35,10 +35,12 @@ contains
     integer(ik) :: oversampling, length, peak
     real(dp) :: energy
 
+    status = cwt_wavelet_not_finite
+    if (.not. all(is_finite(real(given, dp)) .and. is_finite(aimag(given)))) return
+    if (any(abs(given) > 1.0e140_dp)) return
     status = cwt_ok
     if (abs(sum(given)) > mean_tolerance*sum(abs(given))) status = cwt_wavelet_has_mean
-    if (.not. any(abs(given) > 0)) status = cwt_wavelet_vanishes
-    if (.not. all(is_finite(abs(given)))) status = cwt_wavelet_not_finite
+    if (.not. any(abs(given) > 1.0e-140_dp)) status = cwt_wavelet_vanishes
     if (status /= cwt_ok) return
 
     self%family = sampled

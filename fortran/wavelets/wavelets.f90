@@ -2,7 +2,7 @@
 !>
 !> A constructor first frees whatever the wavelet held. Plans keep their own copy.
 module fortcwt_wavelets
-  use fortcwt_kinds, only: dp, ik
+  use fortcwt_kinds, only: dp, ik, seal
   use fortcwt_constants, only: derive_spatial_constants, derive_spectral_constants
   use fortcwt_memory, only: pool, release
   use fortcwt_numbers, only: is_finite, is_positive
@@ -21,6 +21,7 @@ module fortcwt_wavelets
   type, public :: cwt_wavelet
     private
     type(wavelet_data), pointer :: contents => null()
+    integer(ik) :: mark = 0
   end type cwt_wavelet
 
   !> The constants of the paper's Table 2, and a few more. docs/wavelets.md defines them.
@@ -63,6 +64,7 @@ contains
     case ("morse")
       call cwt_morse(wavelet, 3.0_dp, 20.0_dp, status)
     case default
+      call cwt_destroy_wavelet(wavelet)
       status = cwt_unknown_wavelet
     end select
     do i = 1, size(paper_names)
@@ -77,7 +79,9 @@ contains
     real(dp), intent(in) :: omega0
     integer, intent(out) :: status
 
+    call cwt_destroy_wavelet(wavelet)
     status = cwt_bad_wavelet_parameter
+    if (.not. is_finite(omega0)) return
     if (omega0 >= 0.1_dp .and. omega0 <= 1000) call from_family(wavelet, morlet, omega0, 0.0_dp, omega0, 12.0_dp, status)
   end subroutine cwt_morlet
 
@@ -88,6 +92,7 @@ contains
     ! The tail is a power law, so it must be cut somewhere when a zero boundary is padded.
     real(dp), parameter :: longest = 2.0_dp**15
 
+    call cwt_destroy_wavelet(wavelet)
     status = cwt_bad_wavelet_parameter
     if (m >= 1 .and. m <= 100) call from_family(wavelet, paul, real(m, dp), 0.0_dp, real(m, dp), longest, status)
   end subroutine cwt_paul
@@ -97,6 +102,7 @@ contains
     integer, intent(in) :: m
     integer, intent(out) :: status
 
+    call cwt_destroy_wavelet(wavelet)
     status = cwt_bad_wavelet_parameter
     if (m >= 1 .and. m <= 100) call from_family(wavelet, dog, real(m, dp), 0.0_dp, sqrt(real(m, dp)), 16.0_dp, status)
   end subroutine cwt_dog
@@ -106,7 +112,9 @@ contains
     real(dp), intent(in) :: gamma, beta
     integer, intent(out) :: status
 
+    call cwt_destroy_wavelet(wavelet)
     status = cwt_bad_wavelet_parameter
+    if (.not. (is_finite(gamma) .and. is_finite(beta))) return
     if (gamma >= 0.5_dp .and. gamma <= 50 .and. beta >= 0.5_dp .and. beta <= 1000) then
       call from_family(wavelet, morse, beta, gamma, (beta/gamma)**(1/gamma), 0.0_dp, status)
     end if
@@ -138,6 +146,7 @@ contains
     real(dp), intent(in) :: first, spacing
     integer, intent(out) :: status
 
+    call cwt_destroy_wavelet(wavelet)
     status = cwt_bad_spacing
     if (.not. (is_positive(spacing) .and. is_finite(first))) return
     call begin(wavelet, status)
@@ -174,7 +183,9 @@ contains
     call cwt_destroy_wavelet(wavelet)
     allocate (wavelet%contents, stat=status)
     status = merge(cwt_ok, cwt_out_of_memory, status == 0)
-    if (status == cwt_ok) wavelet%contents%variant = kernel_variant()
+    if (status /= cwt_ok) return
+    wavelet%mark = seal
+    wavelet%contents%variant = kernel_variant()
   end subroutine begin
 
   subroutine finish(wavelet, status)
@@ -207,6 +218,8 @@ contains
   subroutine cwt_destroy_wavelet(wavelet)
     type(cwt_wavelet), intent(inout) :: wavelet
 
+    if (wavelet%mark /= seal) nullify (wavelet%contents)
+    wavelet%mark = 0
     if (.not. associated(wavelet%contents)) return
     call release(wavelet%contents%memory)
     deallocate (wavelet%contents)
@@ -227,7 +240,8 @@ contains
     real(dp), intent(in) :: k
 
     cwt_psi_hat = 0
-    if (associated(wavelet%contents) .and. abs(k) < 1.0e100_dp) cwt_psi_hat = response_at(wavelet%contents, -k)
+    if (.not. (associated(wavelet%contents) .and. is_finite(k))) return
+    if (abs(k) < 1.0e50_dp) cwt_psi_hat = response_at(wavelet%contents, -k)
   end function cwt_psi_hat
 
   function cwt_wavelet_constants(wavelet) result(constants)

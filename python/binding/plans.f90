@@ -64,7 +64,7 @@ contains
       call describe_plan(plan, n, wavelet_of(wavelet), options, status)
     end if
     rows = cwt_rows(plan)
-    handle(:1) = transfer(plan, handle)
+    handle(:2) = transfer(plan, handle)
   end subroutine describe
 
   subroutine labels(handle, rows, scales, factors, clear)
@@ -88,7 +88,7 @@ contains
 
     plan = plan_of(handle)
     call prepare_plan(plan, is_segmented /= 0, status)
-    handle(:1) = transfer(plan, handle)
+    handle(:2) = transfer(plan, handle)
   end subroutine prepare
 
   subroutine destroy(handle)

@@ -37,7 +37,7 @@ contains
     case default
       call cwt_named_wavelet(wavelet, name, status)
     end select
-    handle(:1) = transfer(wavelet, handle)
+    handle(:2) = transfer(wavelet, handle)
   end subroutine from_name
 
   subroutine from_samples(handle, count, samples, first, spacing, status)
@@ -49,7 +49,7 @@ contains
     type(cwt_wavelet) :: wavelet
 
     call cwt_wavelet_from_samples(wavelet, samples, first, spacing, status)
-    handle(:1) = transfer(wavelet, handle)
+    handle(:2) = transfer(wavelet, handle)
   end subroutine from_samples
 
   subroutine from_function(handle, shape, of_wavenumber, status)
@@ -64,7 +64,7 @@ contains
     else
       call cwt_wavelet_from_function(wavelet, shape, status)
     end if
-    handle(:1) = transfer(wavelet, handle)
+    handle(:2) = transfer(wavelet, handle)
   end subroutine from_function
 
   subroutine conjugate(handle, status)

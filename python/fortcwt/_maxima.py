@@ -112,8 +112,7 @@ def modulus_maxima(
     none. The default grid is cut to the rows that clear the cone of influence and lie below a quarter of
     Nyquist, since finer ones ring at a sharp feature. Other keywords are as in `cwt`.
     """
-    if not 0 <= real("threshold", threshold) <= 1:
-        raise ValueError(f"threshold must lie between 0 and 1, not {threshold!r}")
+    threshold = real("threshold", threshold)
     record = read_series(signal, options.get("axis", -1), options.get("dx"))
     setup = set_up_for(record, wavelet, options)
     if options.get("scales") is None and options.get("frequencies") is None:

@@ -186,11 +186,15 @@ contains
     call expect(status == cwt_wrong_shape, "a short signal")
     call cwt_execute(plan, tone, rows, status, 2, "power")
     call expect(status == cwt_bad_index, "rows past the last")
+    call cwt_execute(plan, tone, rows, status, huge(1), "power")
+    call expect(status == cwt_bad_index, "rows far past the last")
     bad = tone
     bad(9) = transfer(-1_cwt_int, 1.0_dp)
     call cwt_execute(plan, bad, rows, status, quantity="power")
     call expect(status == cwt_not_finite .and. all(abs(rows - 7) <= 0), "NaN, with nothing written")
-    options%dx = 0
+    call cwt_create_plan(plan, n, "typo", status)
+    call expect(status == cwt_unknown_wavelet .and. cwt_rows(plan) == 0, "the old plan is gone")
+    options%dx = bad(9)
     call cwt_create_plan(plan, n, "gdw", status, options)
     call expect(status == cwt_bad_spacing .and. index(cwt_message(status), "spacing") > 0, "no spacing")
     call cwt_execute(plan, tone, rows, status)

@@ -21,6 +21,14 @@ program threaded_host
     if (.not. (own_fft_works(500 + task) .and. own_plan_works(n + task) .and. sees_tone(shared, n))) failures = failures + 1
   end do
   !$omp end parallel do
+  ! gfortran does not initialise private copies.
+  !$omp parallel do num_threads(4) private(shared, status) reduction(+:failures)
+  do task = 1, 8
+    call cwt_create_plan(shared, n, "gdw", status)
+    if (status /= cwt_ok) failures = failures + 1
+    call cwt_destroy_plan(shared)
+  end do
+  !$omp end parallel do
   call cwt_destroy_plan(shared)
   call expect(failures == 0 .and. own_fft_works(64), "every task")
 
