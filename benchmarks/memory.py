@@ -59,12 +59,11 @@ def large_records() -> None:
         )
 
     for method in ("auto", "m02"):
-        report(
-            f"seconds from Ctrl-C to the end of a call on 2^24 samples, {method}", interrupt_delay(long, method), most=1
-        )
+        longest = max(interrupt_delay(long, method, after) for after in (0.1, 0.2, 0.4, 0.7, 1, 1.5, 2))
+        report(f"seconds from Ctrl-C to the end of a call on 2^24 samples, {method}, worst of 7", longest, most=1)
 
 
-def interrupt_delay(samples: np.ndarray, method: str) -> float:
+def interrupt_delay(samples: np.ndarray, method: str, after: float) -> float:
     pressed = []
 
     def press() -> None:
@@ -72,7 +71,7 @@ def interrupt_delay(samples: np.ndarray, method: str) -> float:
         os.kill(os.getpid(), signal.SIGINT)
 
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Timer(2, press).start()
+    threading.Timer(after, press).start()
     try:
         fortcwt.power_spectrum(samples, method=method, voices=32)
     except KeyboardInterrupt:

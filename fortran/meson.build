@@ -41,7 +41,8 @@ base = static_library(
 # Fortran does not search the system's headers for fftw3.f03 by itself.
 platform_layer = static_library(
   'platform',
-  files('system/platform.c', 'system/platform.f90', 'system/memory.f90', 'system/fftw.f90', 'system/sections.f90'),
+  files('system/platform.c', 'system/platform.f90', 'system/memory.f90', 'system/fftw.f90', 'system/sections.f90',
+        'system/monitor.f90'),
   c_args: platform_flags,
   fortran_args: edge + ['-I' + fftw.get_variable('includedir')],
   link_with: base,
@@ -69,7 +70,7 @@ core = static_library(
     'methods/dilated_fir.f90', 'methods/v97.f90', 'methods/combs.f90', 'methods/spline_sums.f90',
     'auto/resampling.f90', 'auto/bands.f90', 'auto/frames.f90', 'auto/half_samples.f90', 'auto/budget.f90',
     'auto/routes.f90', 'auto/auto_plan.f90', 'auto/auto.f90',
-    'plans/options.f90', 'plans/plans.f90', 'plans/monitor.f90', 'plans/rows.f90', 'plans/execution.f90',
+    'plans/options.f90', 'plans/plans.f90', 'plans/rows.f90', 'plans/execution.f90',
     'analysis/reducing.f90', 'analysis/power.f90', 'analysis/products.f90', 'analysis/maxima.f90',
     'analysis/passband.f90', 'analysis/adjoint.f90', 'analysis/least_squares.f90', 'analysis/inverse.f90',
     'interface/arguments.f90', 'interface/planning.f90', 'interface/transforms.f90', 'interface/inverses.f90',

@@ -103,6 +103,23 @@ def test_ctrl_c_ends_a_long_call_and_leaves_the_plan_usable():
     assert run_python(code).split() == ["unfinished", "True"]
 
 
+def test_a_call_that_is_ended_while_it_analyses_the_signal_writes_no_wrong_row(monkeypatch):
+    def give_up(done, total):
+        raise KeyboardInterrupt
+
+    signal = noise(2**19)
+    plan = fortcwt.Plan(len(signal), hop=4, voices=2)
+    right = plan(signal).coefficients
+    for seconds in (1e-4, 1e-3, 3e-3, 1e-2):
+        monkeypatch.setattr("fortcwt._progress._POLL_SECONDS", seconds)
+        out = np.zeros_like(right)
+        with pytest.raises(KeyboardInterrupt):
+            plan(signal, out, progress=give_up)
+        written = out.any(axis=1)
+        assert (out[written] == right[written]).all()
+    assert (plan(signal).coefficients == right).all()
+
+
 def test_progress_counts_up_to_all_the_rows(capsys):
     reports = []
     result = fortcwt.cwt(noise((3, 30000)), method="m02", progress=lambda *report: reports.append(report))

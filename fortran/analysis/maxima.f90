@@ -47,7 +47,7 @@ contains
     status = cwt_bad_threshold
     if (.not. is_finite(threshold)) return
     if (threshold < 0 .or. threshold > 1) return
-    call open_signal(reader, plan, signal_parts, signal, threads_for(plan, int(plan%task%rows, ik)), 1, powers, status)
+    call open_signal(reader, plan, signal_parts, signal, threads_for(plan, int(plan%task%rows, ik)), 1, monitor, powers, status)
     if (status == cwt_ok) then
       !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic)
       do j = 1, plan%task%rows

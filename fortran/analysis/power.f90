@@ -35,7 +35,7 @@ contains
       status = cwt_bad_index
       if (any(bins(:plan%task%positions - 1) < 0 .or. bins(:plan%task%positions - 1) > bin_count)) return
     end if
-    call open_signal(reader, plan, signal_parts, signal, threads_for(plan, int(plan%task%rows, ik)), 0, none, status)
+    call open_signal(reader, plan, signal_parts, signal, threads_for(plan, int(plan%task%rows, ik)), 0, monitor, none, status)
     if (status == cwt_ok) then
       if (bin_count > 0) call count_bins()
       !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic)

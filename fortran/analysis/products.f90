@@ -53,8 +53,8 @@ contains
     status = cwt_bad_index
     if (any(abs(lags) >= plan%task%positions)) return
     threads = threads_for(plan, int(plan%task%rows, ik))
-    call open_signal(readers(1), plan, signal_parts, a, threads, 1, rows(1), status)
-    if (status == cwt_ok) call open_signal(readers(2), plan, signal_parts, b, threads, 1, rows(2), status)
+    call open_signal(readers(1), plan, signal_parts, a, threads, 1, monitor, rows(1), status)
+    if (status == cwt_ok) call open_signal(readers(2), plan, signal_parts, b, threads, 1, monitor, rows(2), status)
     if (status == cwt_ok) then
       !$omp parallel do num_threads(threads) if (threads > 1) schedule(dynamic)
       do j = 1, plan%task%rows
@@ -125,7 +125,7 @@ contains
     if (any(triads < 1 .or. triads > plan%task%rows)) status = cwt_bad_index
     if (plan%task%parts /= 2) status = cwt_needs_complex_wavelet
     if (status /= cwt_ok) return
-    call open_signal(reader, plan, signal_parts, signal, threads_for(plan, int(size(triads, 2), ik)), 3, rows, status)
+    call open_signal(reader, plan, signal_parts, signal, threads_for(plan, int(size(triads, 2), ik)), 3, monitor, rows, status)
     if (status == cwt_ok) then
       held = 0
       !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic, 8) firstprivate(held)

@@ -14,11 +14,12 @@ module fortcwt_reducing
 contains
 
   !> Checks a signal, and loads it into a reader with room for so many whole rows on each thread.
-  subroutine open_signal(reader, plan, signal_parts, signal, threads, whole_rows, rows, status)
+  subroutine open_signal(reader, plan, signal_parts, signal, threads, whole_rows, monitor, rows, status)
     type(row_reader), intent(out) :: reader
     type(plan_data), pointer :: plan
     integer, intent(in) :: signal_parts, threads, whole_rows
     real(dp), intent(in) :: signal(*)
+    integer(ik), intent(in) :: monitor(2)
     type(buffer), intent(out) :: rows
     integer, intent(out) :: status
 
@@ -27,7 +28,7 @@ contains
     if (status /= cwt_ok) return
     call claim(reader%memory, rows, threads*whole_rows*plan%task%positions)
     status = pool_status(reader%memory)
-    if (status == cwt_ok) call load_signal(reader, signal)
+    if (status == cwt_ok) call load_signal(reader, signal, monitor)
   end subroutine open_signal
 
   subroutine finish_signal(reader, monitor, status)

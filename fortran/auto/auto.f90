@@ -8,6 +8,7 @@ module fortcwt_auto
   use fortcwt_frames, only: frame_spectrum
   use fortcwt_half_samples, only: double_the_rate
   use fortcwt_memory, only: buffer, claim, pool
+  use fortcwt_monitor, only: is_cancelled
   use fortcwt_numbers, only: copy
   use fortcwt_partial_dft, only: dft_room, sum_modes
   use fortcwt_platform, only: this_thread
@@ -59,22 +60,24 @@ contains
     end if
   end subroutine claim_auto_analysis
 
-  !> Fills the analysis, on as many threads as there are pairs of rooms.
-  subroutine auto_analyse(self, task, signal, rooms, analysis)
+  !> Fills the analysis, on as many threads as there are pairs of rooms. A cancelled call leaves it unfit to read.
+  subroutine auto_analyse(self, task, signal, rooms, monitor, analysis)
     type(auto_method), intent(in) :: self
     type(problem), intent(in) :: task
     real(dp), intent(in) :: signal(task%n)
     type(dft_room), intent(in) :: rooms(:, :)
+    integer(ik), intent(in) :: monitor(2)
     type(auto_analysis), intent(in) :: analysis
     integer(ik) :: frame
     integer :: source
 
     if (associated(analysis%doubled%r)) then
-      call double_the_rate(self%halves, task, signal, analysis%nyquist_modes%z, rooms, analysis%doubled%r)
+      call double_the_rate(self%halves, task, signal, analysis%nyquist_modes%z, rooms, monitor, analysis%doubled%r)
     end if
     !$omp parallel num_threads(size(rooms, 2)) if (size(rooms, 2) > 1) private(source, frame)
     !$omp do schedule(dynamic)
     do source = sources + 1, frame_sources + 1, -1
+      if (is_cancelled(monitor)) cycle
       call analyse_whole(self, task, signal, source, rooms(in_band, this_thread()), analysis)
     end do
     !$omp end do nowait
@@ -82,6 +85,7 @@ contains
       if (.not. associated(analysis%spectra(source)%z)) cycle
       !$omp do schedule(guided)
       do frame = 0, self%frames(source)%count - 1
+        if (is_cancelled(monitor)) cycle
         call analyse_frame(self, task, signal, source, frame, rooms(in_frames, this_thread()), analysis)
       end do
       !$omp end do nowait

@@ -12,6 +12,7 @@ module fortcwt_half_samples
   use fortcwt_frames, only: frame_layout, frame_set, frame_spectrum, plan_frames
   use fortcwt_gains, only: falling_step, share_ends, step_reach
   use fortcwt_memory, only: claim, pool
+  use fortcwt_monitor, only: is_cancelled
   use fortcwt_numbers, only: round_up
   use fortcwt_partial_dft, only: create_partial_dft, dft_room, make_room, partial_dft, series, sum_modes
   use fortcwt_phases, only: phase_run
@@ -100,12 +101,13 @@ contains
 
   !> Interleaves the extended signal with its half-way values. It needs room for the band's modes,
   !> and two rooms for each thread.
-  subroutine double_the_rate(self, task, signal, modes, rooms, doubled)
+  subroutine double_the_rate(self, task, signal, modes, rooms, monitor, doubled)
     type(half_sampler), intent(in) :: self
     type(problem), intent(in) :: task
     real(dp), intent(in) :: signal(*)
     complex(dp), intent(out) :: modes(*)
     type(dft_room), intent(in) :: rooms(:, :)
+    integer(ik), intent(in) :: monitor(2)
     real(dp), intent(out) :: doubled(2, 0:self%count - 1)
     integer(ik) :: frame
 
@@ -114,6 +116,7 @@ contains
                    self%nyquist%first, modes)
     !$omp parallel do num_threads(size(rooms, 2)) if (size(rooms, 2) > 1) schedule(static)
     do frame = 0, self%frames%count - 1
+      if (is_cancelled(monitor)) cycle
       call double_frame(self, task, signal, rooms(2, 1)%grid%r(self%far%start:), frame, rooms(1, this_thread()), doubled)
     end do
     !$omp end parallel do

@@ -85,7 +85,7 @@ contains
       integer :: group
 
       if (is_cancelled(monitor)) return
-      call load_signal(reader, signals(1, which))
+      call load_signal(reader, signals(1, which), monitor)
       !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic)
       do group = 1, groups
         if (is_cancelled(monitor)) cycle

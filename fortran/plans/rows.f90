@@ -7,6 +7,7 @@ module fortcwt_rows
   use fortcwt_boundaries, only: zero
   use fortcwt_fft, only: fft_read_row
   use fortcwt_memory, only: claim, pool, pool_status, release
+  use fortcwt_monitor, only: is_cancelled
   use fortcwt_numbers, only: copy
   use fortcwt_options, only: auto, fft, v97
   use fortcwt_partial_dft, only: claim_room, dft_room
@@ -135,10 +136,11 @@ contains
     if (associated(self%rooms)) deallocate (self%rooms)
   end subroutine close_reader
 
-  !> Does the work that all rows of a signal share.
-  subroutine load_signal(self, signal)
+  !> Does the work that all rows of a signal share. Read no row once the call is cancelled.
+  subroutine load_signal(self, signal, monitor)
     type(row_reader), intent(inout) :: self
     real(dp), intent(in) :: signal(self%signal_parts, *)
+    integer(ik), intent(in) :: monitor(2)
     type(plan_data), pointer :: plan
     integer :: part
 
@@ -147,9 +149,10 @@ contains
     self%workers%pyramid%level = -1
     self%workers%sums%is_whole = .false.
     do part = 1, self%signal_parts
+      if (is_cancelled(monitor)) return
       call take_part(self%analyses(part)%samples)
       if (any(plan%method == (/auto, fft/))) then
-        call auto_analyse(plan%spectral, plan%task, self%analyses(part)%samples, self%rooms(:, :, part), &
+        call auto_analyse(plan%spectral, plan%task, self%analyses(part)%samples, self%rooms(:, :, part), monitor, &
                           self%analyses(part)%spectral)
       else if (plan%method /= v97) then
         call spline_coefficients(plan%task, self%analyses(part)%samples, self%analyses(part)%spline)
