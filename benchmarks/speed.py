@@ -6,7 +6,7 @@ import numpy as np
 
 import fortcwt
 import peers
-from measure import heading, race, report
+from measure import Call, heading, race, report
 from peers import noise, ours
 
 
@@ -78,9 +78,17 @@ def papers_methods() -> None:
 
     heading("time per coefficient at N = 2^21 over that at 2^17")
     for method, wavelet in list(cases)[1:]:
-        t = race({n: ours(n, 1, wavelet, method=method) for n in (2**17, 2**21)}, rounds=2)
-        short, long = (t[n] / np.prod(fortcwt.Plan(n, wavelet, method=method).shape) for n in t)
-        report(f"{method}, {wavelet}", long / short, most=1.25)
+        calls = {n: ours(n, 1, wavelet, method=method) for n in (2**17, 2**21)}
+        report(f"{method}, {wavelet}", growth(calls, wavelet, method), most=1.25)
+        calls = {n: functools.partial(call, out=call().coefficients) for n, call in calls.items()}
+        report(f"{method}, {wavelet}, into a reused out=", growth(calls, wavelet, method), most=1.25)
+
+
+def growth(calls: dict[int, Call], wavelet: str, method: str) -> float:
+    """The time per coefficient at the second length, over that at the first."""
+    t = race(calls, rounds=2)
+    short, long = (t[n] / np.prod(fortcwt.Plan(n, wavelet, method=method).shape) for n in t)
+    return float(long / short)
 
 
 def analysis() -> None:
