@@ -16,8 +16,10 @@ pytestmark = pytest.mark.core
 LENGTHS = [
     2,
     3,
-    127,
-    128,
+    159,
+    160,
+    399,
+    400,
     999,
     1000,
     1024,

@@ -9,7 +9,6 @@ module fortcwt_auto_plan
   use fortcwt_gains, only: falling_step, sample_gains, share_ends
   use fortcwt_half_samples, only: create_half_sampler, half_sampler
   use fortcwt_memory, only: buffer, claim, pool, release
-  use fortcwt_numbers, only: squared
   use fortcwt_partial_dft, only: create_partial_dft, dft_room, make_room, partial_dft, series
   use fortcwt_problem, only: problem
   use fortcwt_resampling, only: create_interpolator, divide_by_kernel, most_doublings, resampler
@@ -27,6 +26,8 @@ module fortcwt_auto_plan
     !> The highest mode that any row takes from each source, or -1.
     integer(ik) :: highest(sources) = -1
     type(frame_set) :: frames(frame_sources)
+    !> For frames of the doubled signal, a factor on each mode's gain.
+    type(buffer) :: fades(frame_sources)
     type(band) :: bands(frame_sources + 1:sources)
     type(half_sampler) :: halves
     type(partial_dft) :: sums(0:most_doublings, sources)
@@ -54,9 +55,9 @@ contains
     if (is_worth_routing(task) .and. .not. only_plain) then
       self%budget = set_budget(task)
       do row = 1, task%rows
-        self%routes(row) = choose_route(task, self%budget, row, .true.)
-        if (self%routes(row)%split > 0) then
-          if (.not. split_is_short(self, task, row, ffts)) self%routes(row) = choose_route(task, self%budget, row, .false.)
+        call route_row(self, task, row, .true., memory)
+        if (self%routes(row)%split > 0 .and. .not. memory%failed) then
+          if (.not. split_is_short(self, task, row, ffts)) call route_row(self, task, row, .false., memory)
         end if
       end do
       call drop_if_marginal(self%routes)
@@ -81,6 +82,30 @@ contains
     if (associated(self%routes)) deallocate (self%routes)
     if (associated(self%gains)) deallocate (self%gains)
   end subroutine destroy_auto
+
+  !> Chooses a row's route, and sees that its frames have their fade. The doubled signal has
+  !> nothing beyond pi, so the response may fade there as it likes.
+  subroutine route_row(self, task, row, may_split, memory)
+    type(auto_method), intent(inout) :: self
+    type(problem), intent(in) :: task
+    integer, intent(in) :: row
+    logical, intent(in) :: may_split
+    type(pool), intent(inout) :: memory
+    type(frame_set) :: frames
+    integer(ik) :: m
+    integer :: source
+
+    self%routes(row) = choose_route(task, self%budget, row, may_split)
+    source = self%routes(row)%legs(in_frames)%source
+    if (source == 0) return
+    frames = source_frames(task, source, 0_ik, 0)
+    if (frames%rate == 1 .or. associated(self%fades(source)%r)) return
+    call claim(memory, self%fades(source), frames%length/2)
+    if (memory%failed) return
+    do m = 0, frames%length - 1
+      self%fades(source)%r(m) = falling_step(real(2*m - frames%length, dp)/frames%length, self%budget%sharpness)/2
+    end do
+  end subroutine route_row
 
   !> Builds a source, and a sum for each coarse grid, to suit all the legs that use them.
   subroutine create_source(self, task, source, rooms, memory, ffts)
@@ -179,6 +204,7 @@ contains
     integer(ik), intent(in) :: period, first, last
     complex(dp), intent(out) :: gains(first:last)
     type(frame_set) :: frames
+    real(dp), pointer :: fade(:)
     real(dp) :: split, below
     integer(ik) :: m, reached
 
@@ -186,9 +212,9 @@ contains
     if (side == in_frames) frames = source_frames(task, self%routes(row)%legs(side)%source, 0_ik, 0)
     call share_ends(task%parts, frames%rate*period, first, last, gains)
     if (frames%rate == 2) then
-      ! The doubled signal has nothing beyond pi, so the response may fade there as it likes.
+      fade => self%fades(self%routes(row)%legs(side)%source)%r
       do m = first, last
-        gains(m) = gains(m)*(falling_step(real(2*abs(m) - period, dp)/period, self%budget%sharpness)/2)
+        gains(m) = gains(m)*fade(abs(m))
       end do
     end if
     split = self%routes(row)%split
@@ -230,8 +256,13 @@ contains
         modes(modulo(m, length)) = gains(m)
       end do
       call run_fft(to_kernel, modes, taps)
-      split_is_short = sum(squared(taps(margin + 1:length - margin - 1))) < (2*self%budget%level)**2*sum(squared(taps))
+      split_is_short = energy(taps(margin + 1:length - margin - 1)) < (2*self%budget%level)**2*energy(taps)
     end if
     call release(memory)
   end function split_is_short
+
+  pure real(dp) function energy(values)
+    complex(dp), intent(in) :: values(:)
+    energy = real(dot_product(values, values), dp)
+  end function energy
 end module fortcwt_auto_plan

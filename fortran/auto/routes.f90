@@ -52,7 +52,7 @@ contains
   pure logical function is_worth_routing(task)
     type(problem), intent(in) :: task
     ! For real and complex wavelets, under the symmetric, periodic and zero boundaries.
-    integer(ik), parameter :: shortest(2, 3) = reshape((/2500, 1000, 6000, 3500, 128, 128/), (/2, 3/))
+    integer(ik), parameter :: shortest(2, 3) = reshape((/2500, 1000, 6000, 3500, 400, 160/), (/2, 3/))
     is_worth_routing = task%n >= shortest(task%parts, task%boundary) .and. task%tol >= 1.0e-13_dp
   end function is_worth_routing
 
@@ -130,6 +130,8 @@ contains
         candidate%split = step_reach(margin - 2*core - taper, budget%sharpness)
         if (candidate%split > min(pi, highest)/2) cycle
         candidate%legs(in_frames) = frames_leg(task, budget, row, source, margin)
+        ! The plan checks each split with an FFT.
+        candidate%legs(in_frames)%cost = candidate%legs(in_frames)%cost + 3*fft_cost(2*frame_lengths(length), 2_ik)
         candidate%legs(in_band) = band_leg(task, budget, row, reach + margin, candidate%split)
         if (candidate%legs(in_band)%source == 0) cycle
       end if
@@ -209,7 +211,7 @@ contains
     best%source = source
     best%margin = margin
     ! The frames' spectra go through memory, so each product costs more than a band's.
-    best%cost = frames%count*(best%cost + product_cost*(last - first)) + gain_cost*(last - first) &
+    best%cost = frames%count*(best%cost + product_cost*(last - first)) + frames%rate*gain_cost*(last - first) &
                 + (frames%count*(fft_cost(frames%rate*frames%length, 1_ik) + 4*last) + set_up_cost)/rows_in_a_set
     if (frames%rate == 2) best%cost = best%cost + (doubling_cost*task%n + 8*set_up_cost)/budget%cut_rows
   end function frames_leg
