@@ -25,7 +25,10 @@ def run(folder: Path) -> None:
     print(f"\n| ns per coefficient (peak MiB) | {' | '.join(figures)} |\n|{'---|' * (len(figures) + 1)}")
     for power in range(10, 21, 2):
         n, calls = 2**power, {name: make(2**power) for name, make in running.items()}
-        seconds, cells = race(calls, rounds=2 if power < 18 else 1), dict.fromkeys(figures, "")
+        seconds, cells = race(calls, rounds=1), dict.fromkeys(figures, "")
+        # A virtual machine's idle pages are slow to touch, so one round can be far off for the quicker ones.
+        again = race({name: call for name, call in calls.items() if seconds[name] < MOST_SECONDS / 3})
+        seconds |= {name: min(seconds[name], best) for name, best in again.items()}
         for name in calls:
             nanoseconds, peak = 1e9 * seconds[name] / (n * peers.rows(n)), peak_memory(running[name], n)
             figures[name].append((n, nanoseconds, peak / 2**20))
@@ -38,7 +41,7 @@ def run(folder: Path) -> None:
 
 def draw(figures: dict[str, list[tuple[int, float, float]]], path: Path) -> None:
     figure, (speed, memory) = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
-    styles = {"fortcwt": {"color": "crimson", "linewidth": 2.5}, "floor": {"color": "grey", "linestyle": ":"}}
+    styles = {"fortcwt": {"color": "black", "linewidth": 2.5}, "floor": {"color": "grey", "linestyle": ":"}}
     for name, points in figures.items():
         lengths, nanoseconds, mebibytes = zip(*points, strict=True)
         label = "floor: filling the result" if name == "floor" else name

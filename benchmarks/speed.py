@@ -39,17 +39,20 @@ def default_method() -> None:
     report(f"N = {2**20}, hop=64", t[64] / t[1], most=1 / 3)
 
     heading('time over that of method="fft"')
-    for n, wavelet in (
-        (4096, "cbsw"),
-        (2**18, "cbsw"),
-        (64, "morlet"),
-        (1024, "morlet"),
-        (4096, "morlet"),
-        (8192, "gdw"),
+    for n, wavelet, boundary in (
+        (4096, "cbsw", "periodic"),
+        (2**18, "cbsw", "periodic"),
+        (8192, "cbsw", "symmetric"),
+        (8192, "cbsw", "zero"),
+        (64, "morlet", "periodic"),
+        (1024, "morlet", "periodic"),
+        (4096, "morlet", "periodic"),
+        (8192, "gdw", "periodic"),
+        (256, "gdw", "zero"),
     ):
-        t = race({method: ours(n, wavelet=wavelet, method=method) for method in ("auto", "fft")}, seconds=2)
+        t = race({method: ours(n, 1, wavelet, method=method, boundary=boundary) for method in ("auto", "fft")})
         # Where no row has a better route the two are one code, so their ratio is 1 within the timer's noise.
-        report(f"N = {n}, {wavelet}", t["auto"] / t["fft"], most=1.03)
+        report(f"N = {n}, {wavelet}, {boundary}", t["auto"] / t["fft"], most=1.03)
 
     heading("10 000 signals of 1024 samples, as single-precision power")
     stack, options = noise(10_000 * 1024).reshape(-1, 1024), {"quantity": "power", "precision": "single"}

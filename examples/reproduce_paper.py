@@ -135,7 +135,8 @@ def draw_times(longest: int) -> Any:
                     call = functools.partial(
                         fortcwt.cwt, values, wavelet, method=method, voices=4, threads=1, **options
                     )
-                    seconds.append(min(timeit.repeat(call, number=1, repeat=3)) / len(call().scales))
+                    repeats = max(3, min(30, 2**18 // n))
+                    seconds.append(min(timeit.repeat(call, number=1, repeat=repeats)) / len(call().scales))
                 ax.loglog(lengths, seconds, label=method.upper(), linestyle="--" if method == "a19" else "-")
                 ax.set(title=f"{name}, {title}", xlabel="N")
                 cells.append(f"{1e9 * seconds[-1] / lengths[-1]:5.1f}")
