@@ -41,8 +41,7 @@ base = static_library(
 # Fortran does not search the system's headers for fftw3.f03 by itself.
 platform_layer = static_library(
   'platform',
-  files('system/platform.c', 'system/platform.f90', 'system/memory.f90', 'system/fftw.f90', 'system/sections.f90',
-        'system/monitor.f90'),
+  files('system/platform.c', 'system/platform.f90', 'system/memory.f90', 'system/fftw.f90', 'system/sections.f90'),
   c_args: platform_flags,
   fortran_args: edge + ['-I' + fftw.get_variable('includedir')],
   link_with: base,
@@ -60,7 +59,7 @@ endforeach
 core = static_library(
   'core',
   files(
-    'kernels/kernels.f90',
+    'base/monitor.f90', 'kernels/kernels.f90',
     'splines/bsplines.f90', 'splines/iir.f90',
     'wavelets/tables.f90', 'wavelets/shapes.f90', 'wavelets/constants.f90', 'wavelets/tabulation.f90',
     'wavelets/wavelets.f90',

@@ -9,6 +9,7 @@ module fortcwt_auto_plan
   use fortcwt_gains, only: falling_step, sample_gains, share_ends
   use fortcwt_half_samples, only: create_half_sampler, half_sampler
   use fortcwt_memory, only: buffer, claim, pool, release
+  use fortcwt_numbers, only: squared_norm
   use fortcwt_partial_dft, only: create_partial_dft, dft_room, make_room, partial_dft, series
   use fortcwt_problem, only: problem
   use fortcwt_resampling, only: create_interpolator, divide_by_kernel, most_doublings, resampler
@@ -55,10 +56,11 @@ contains
     if (is_worth_routing(task) .and. .not. only_plain) then
       self%budget = set_budget(task)
       do row = 1, task%rows
-        call route_row(self, task, row, .true., memory)
-        if (self%routes(row)%split > 0 .and. .not. memory%failed) then
-          if (.not. split_is_short(self, task, row, ffts)) call route_row(self, task, row, .false., memory)
-        end if
+        self%routes(row) = choose_route(task, self%budget, row, .true.)
+        if (self%routes(row)%split <= 0) cycle
+        call tabulate_fade(self, task, self%routes(row)%legs(in_frames)%source, memory)
+        if (memory%failed) return
+        if (.not. split_is_short(self, task, row, ffts)) self%routes(row) = choose_route(task, self%budget, row, .false.)
       end do
       call drop_if_marginal(self%routes)
       do source = 1, sources
@@ -83,21 +85,16 @@ contains
     if (associated(self%gains)) deallocate (self%gains)
   end subroutine destroy_auto
 
-  !> Chooses a row's route, and sees that its frames have their fade. The doubled signal has
-  !> nothing beyond pi, so the response may fade there as it likes.
-  subroutine route_row(self, task, row, may_split, memory)
+  !> Gives frames of the doubled signal their fade, once. That signal has nothing beyond pi, so the
+  !> response may fade there as it likes.
+  subroutine tabulate_fade(self, task, source, memory)
     type(auto_method), intent(inout) :: self
     type(problem), intent(in) :: task
-    integer, intent(in) :: row
-    logical, intent(in) :: may_split
+    integer, intent(in) :: source
     type(pool), intent(inout) :: memory
     type(frame_set) :: frames
     integer(ik) :: m
-    integer :: source
 
-    self%routes(row) = choose_route(task, self%budget, row, may_split)
-    source = self%routes(row)%legs(in_frames)%source
-    if (source == 0) return
     frames = source_frames(task, source, 0_ik, 0)
     if (frames%rate == 1 .or. associated(self%fades(source)%r)) return
     call claim(memory, self%fades(source), frames%length/2)
@@ -105,7 +102,7 @@ contains
     do m = 0, frames%length - 1
       self%fades(source)%r(m) = falling_step(real(2*m - frames%length, dp)/frames%length, self%budget%sharpness)/2
     end do
-  end subroutine route_row
+  end subroutine tabulate_fade
 
   !> Builds a source, and a sum for each coarse grid, to suit all the legs that use them.
   subroutine create_source(self, task, source, rooms, memory, ffts)
@@ -139,6 +136,7 @@ contains
     if (side == in_frames) then
       self%frames(source) = source_frames(task, source, margin, coarsest)
       call plan_frames(self%frames(source), rooms(side), ffts)
+      call tabulate_fade(self, task, source, memory)
       period = self%frames(source)%length
       outputs = self%frames(source)%outputs
     else
@@ -256,13 +254,8 @@ contains
         modes(modulo(m, length)) = gains(m)
       end do
       call run_fft(to_kernel, modes, taps)
-      split_is_short = energy(taps(margin + 1:length - margin - 1)) < (2*self%budget%level)**2*energy(taps)
+      split_is_short = squared_norm(taps(margin + 1:length - margin - 1)) < (2*self%budget%level)**2*squared_norm(taps)
     end if
     call release(memory)
   end function split_is_short
-
-  pure real(dp) function energy(values)
-    complex(dp), intent(in) :: values(:)
-    energy = real(dot_product(values, values), dp)
-  end function energy
 end module fortcwt_auto_plan

@@ -3,7 +3,7 @@ module fortcwt_numbers
   use fortcwt_kinds, only: dp, ik
   implicit none
   private
-  public :: is_finite, is_positive, ceiling_ratio, round_up, squared, copy, sort_order
+  public :: is_finite, is_positive, ceiling_ratio, round_up, squared, squared_norm, copy, sort_order
 
 contains
 
@@ -35,6 +35,12 @@ contains
     complex(dp), intent(in) :: z
     squared = real(z, dp)**2 + aimag(z)**2
   end function squared
+
+  !> Here squared is inlined, which it cannot be in another module's loop.
+  pure real(dp) function squared_norm(values)
+    complex(dp), intent(in) :: values(:)
+    squared_norm = sum(squared(values))
+  end function squared_norm
 
   !> Copies between arrays that do not overlap, which the compiler cannot know of pointers.
   pure subroutine copy(count, from, to)

@@ -5,7 +5,7 @@ module fortcwt_tabulation
   use fortcwt_constants, only: band_at, derive_spectral_constants
   use fortcwt_fftw, only: backward, destroy_ffts, fft, fft_store, forward, plan_fft, run_fft, smooth_size
   use fortcwt_memory, only: claim, pool, pool_status, release
-  use fortcwt_numbers, only: is_finite, squared
+  use fortcwt_numbers, only: is_finite, squared, squared_norm
   use fortcwt_shapes, only: respond, sampled, spectral, wavelet_data
   use fortcwt_status, only: cwt_ok, cwt_wavelet_does_not_decay, cwt_wavelet_has_mean, cwt_wavelet_not_finite, &
                             cwt_wavelet_vanishes
@@ -61,7 +61,7 @@ contains
     if (.not. (memory%failed .or. self%memory%failed)) then
       peak = maxloc(squared(self%in_wavenumber(1)%values(1:)), 1)
       self%guess = min(peak, length - peak)*self%in_wavenumber(1)%step
-      energy = spacing*sum(squared(samples))
+      energy = spacing*squared_norm(samples)
       if (share_near_nyquist(self%in_wavenumber(1)%values, 0.9_dp) < smooth_enough) then
         call interpolate_finely(self, oversampling, memory)
       else
@@ -85,7 +85,7 @@ contains
 
     excess = sum(samples)
     if (abs(excess) < 1.0e-15_dp*sum(abs(samples))) return
-    energy = sum(squared(samples))
+    energy = squared_norm(samples)
     centre = 0
     width = 0
     do j = 1, size(samples)
