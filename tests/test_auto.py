@@ -16,8 +16,8 @@ pytestmark = pytest.mark.core
 LENGTHS = [
     2,
     3,
-    159,
-    160,
+    239,
+    240,
     399,
     400,
     999,

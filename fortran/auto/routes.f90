@@ -52,7 +52,7 @@ contains
   pure logical function is_worth_routing(task)
     type(problem), intent(in) :: task
     ! For real and complex wavelets, under the symmetric, periodic and zero boundaries.
-    integer(ik), parameter :: shortest(2, 3) = reshape((/2500, 1000, 6000, 3500, 400, 160/), (/2, 3/))
+    integer(ik), parameter :: shortest(2, 3) = reshape((/2500, 1000, 6000, 3500, 400, 240/), (/2, 3/))
     is_worth_routing = task%n >= shortest(task%parts, task%boundary) .and. task%tol >= 1.0e-13_dp
   end function is_worth_routing
 
