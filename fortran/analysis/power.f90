@@ -103,12 +103,15 @@ contains
     real(dp), intent(in) :: values(0:parts*count - 1)
     integer, intent(in) :: bins(0:count - 1)
     real(dp), intent(inout) :: totals(2, 0:3, 0:*)
+    real(dp) :: pair(2)
     integer(ik) :: i, turn
 
     do i = 0, count - 1
       turn = iand(i, 3_ik)
       if (parts == 2) then
-        totals(:, turn, bins(i)) = totals(:, turn, bins(i)) + values(2*i:2*i + 1)**2
+        ! With both parts read before either is stored, one instruction adds the pair.
+        pair = totals(:, turn, bins(i)) + values(2*i:2*i + 1)**2
+        totals(:, turn, bins(i)) = pair
       else
         totals(1, turn, bins(i)) = totals(1, turn, bins(i)) + values(i)**2
       end if
