@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 
-from helpers import PROJECT, run
+from helpers import PROJECT, RELEASE, run
 
 SIMULATION = PROJECT / "examples/simulation"
 
@@ -118,3 +118,14 @@ def test_the_manuals_programs_run(installed, tmp_path, page):
     for program in programs:
         (tmp_path / "user.f90").write_text(program)
         assert run(link("user.f90", installed, tmp_path)).strip()
+
+
+def test_a_program_of_the_release_keeps_its_numbers(installed, tmp_path):
+    found = run(link(PROJECT / "tests/release/program.f90", installed, tmp_path)).splitlines()
+    for line, expected in zip(found, (RELEASE / "fortran.txt").read_text().splitlines(), strict=True):
+        name, status, *values = line.split()
+        numbers = expected.split()[2:]
+        assert [name, status] == expected.split()[:2]
+        # The fourfold sums of M02 and A19 magnify the rounding of each processor.
+        limit = 1e-6 if name in ("m02", "a19", "legacy") else 1e-10
+        np.testing.assert_allclose(np.double(values), np.double(numbers), rtol=limit, atol=limit, err_msg=name)

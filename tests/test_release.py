@@ -1,0 +1,64 @@
+"""Programs written against a release keep its numbers, and what it stored keeps opening."""
+
+import gzip
+import pickle
+import shutil
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from helpers import RELEASE
+from release import program
+
+NUMBERS = dict(np.load(RELEASE / "python.npz"))
+
+
+def check_numbers(found, expected):
+    assert found.keys() == expected.keys()
+    for name, values in expected.items():
+        assert (found[name].shape, found[name].dtype.kind) == (values.shape, values.dtype.kind), name
+        if values.dtype.kind not in "fc":
+            np.testing.assert_array_equal(found[name], values, name)
+            continue
+        # Processors round differently. Single precision and the fourfold sums of M02 and A19 magnify that.
+        is_rough = values.dtype == np.float32 or any(word in name for word in ("m02", "a19", "unsegmented"))
+        limit = (1e-6 if is_rough else 1e-10) * np.abs(values[np.isfinite(values)]).max(initial=0)
+        np.testing.assert_allclose(found[name], values, rtol=0, atol=limit, err_msg=name)
+
+
+def stored_objects():
+    return pickle.loads(gzip.decompress((RELEASE / "objects.pickle.gz").read_bytes()))
+
+
+def test_a_python_program_keeps_its_numbers():
+    check_numbers(program.numbers(), NUMBERS)
+
+
+def test_pickles_open_whole():
+    objects = stored_objects()
+    assert objects.keys() == program.objects().keys()
+    for name, thing in objects.items():
+        expected = {key: values for key, values in NUMBERS.items() if key.startswith(f"{name}: ")}
+        check_numbers(program.plain(name, program.examine(thing)), expected)
+
+
+@pytest.fixture(params=["transform.nc", "complex.nc", "series.nc", "labelled.nc", "quantity.nc", "labelled.zarr"])
+def stored(request, tmp_path):
+    """A file's name, and what xarray reads from it."""
+    name, suffix = request.param.split(".")
+    if suffix == "nc":
+        return name, xr.load_dataarray(RELEASE / request.param, auto_complex=True)
+    shutil.unpack_archive(RELEASE / f"{request.param}.zip", tmp_path)
+    return name, xr.load_dataarray(tmp_path, engine="zarr", consolidated=False)
+
+
+def test_the_layout_of_to_xarray_only_grows(stored):
+    name, old = stored
+    new = program.objects()[name].to_xarray()
+    assert (new.name, new.dims) == (old.name, old.dims)
+    assert new.attrs.items() >= old.attrs.items()
+    xr.testing.assert_allclose(new.variable, old.variable, atol=1e-11)
+    for key, coord in old.coords.items():
+        xr.testing.assert_allclose(new[key].variable, coord.variable, rtol=1e-12)
+        assert new[key].attrs.items() >= coord.attrs.items()
