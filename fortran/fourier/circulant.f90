@@ -1,7 +1,7 @@
 !> Each row as a circular convolution over one period, exact for the plan's boundary.
 !>
 !> A periodic or symmetric record has a period of its own. For the zero boundary the paper pads
-!> with chi / w zeros, up to 20 N. About N are enough, given gains whose kernel is the true one at
+!> with chi / w zeros, up to 20 N. About N are enough, given gains whose impulse response is the true one at
 !> the lags below N, the only ones that the record meets. The FFT method and the inverse use these.
 module fortcwt_circulant
   use fortcwt_kinds, only: dp, ik, pi
@@ -9,11 +9,11 @@ module fortcwt_circulant
   use fortcwt_constants, only: reach_at
   use fortcwt_fftw, only: backward, fft, fft_store, forward, plan_fft, run_fft, smooth_size
   use fortcwt_gains, only: falling_step, highest_wavenumber, mode_range, sample_gains, share_ends, step_reach
-  use fortcwt_memory, only: buffer, claim, pool
-  use fortcwt_partial_dft, only: dft_room
-  use fortcwt_problem, only: problem
+  use fortcwt_memory, only: allocate_in, buffer, pool
+  use fortcwt_partial_dft, only: dft_workspace
   use fortcwt_shapes, only: psi
   use fortcwt_sinc, only: nyquist_cut
+  use fortcwt_specification, only: specification
   implicit none
   private
   public :: create_circulant, circulant_modes, circulant_gains
@@ -23,65 +23,65 @@ module fortcwt_circulant
   type, public :: circulant
     integer(ik) :: period = 0
     !> For the zero boundary: the cut at Nyquist on the modes of 2**j periods, and plans that take
-    !> those modes to a kernel, and a kernel to this period's modes.
+    !> those modes to an impulse response, and an impulse response to this period's modes.
     type(buffer) :: cuts(0:most_doublings)
-    type(fft) :: to_modes, to_kernel(most_doublings)
+    type(fft) :: to_modes, to_impulse_response(most_doublings)
   end type circulant
 
-  !> Ways to a row's gains, besides a number of doublings of the period that hold its cut kernel.
+  !> Ways to a row's gains, besides a number of doublings of the period that hold its cut impulse response.
   integer, parameter :: from_response = -2, from_samples = -1
   real(dp), parameter :: negligible = 1.0e-15_dp, sharpness = 6
 
 contains
 
-  !> Prepares the rows for which wanted is true, and adds what they need to the room.
-  subroutine create_circulant(self, task, wanted, room, memory, ffts)
+  !> Prepares the rows for which wanted is true, and adds what they need to the workspace.
+  subroutine create_circulant(self, spec, wanted, workspace, memory, ffts)
     type(circulant), intent(out) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     logical, intent(in) :: wanted(:)
-    type(dft_room), intent(inout) :: room
+    type(dft_workspace), intent(inout) :: workspace
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
     real(dp) :: margin
     integer(ik) :: first, last
     integer :: row, way
 
-    self%period = natural_period(task%n, task%boundary)
-    if (task%boundary == zero) then
+    self%period = natural_period(spec%n, spec%boundary)
+    if (spec%boundary == zero) then
       margin = 0
-      do row = 1, task%rows
-        if (wanted(row) .and. is_cut(task, row)) margin = max(margin, cut_reach(task, row))
+      do row = 1, spec%rows
+        if (wanted(row) .and. is_cut(spec, row)) margin = max(margin, cut_reach(spec, row))
       end do
-      self%period = smooth_size(2*(task%n + ceiling(min(margin, max(task%n/2.0_dp, 128.0_dp)), ik)))
+      self%period = smooth_size(2*(spec%n + ceiling(min(margin, max(spec%n/2.0_dp, 128.0_dp)), ik)))
     end if
 
-    do row = 1, task%rows
+    do row = 1, spec%rows
       if (.not. wanted(row)) cycle
-      call circulant_modes(self, task, row, first, last)
-      room%gain_count = max(room%gain_count, last - first + 1)
-      way = way_to_gains(self, task, row)
+      call circulant_modes(self, spec, row, first, last)
+      workspace%gain_count = max(workspace%gain_count, last - first + 1)
+      way = way_to_gains(self, spec, row)
       if (way == from_response) cycle
       if (way > most_doublings) memory%failed = .true.
       if (memory%failed) return
-      room%mode_count = max(room%mode_count, self%period*2_ik**max(way, 0) + 1)
-      room%grid_count = max(room%grid_count, room%mode_count)
+      workspace%mode_count = max(workspace%mode_count, self%period*2_ik**max(way, 0) + 1)
+      workspace%grid_count = max(workspace%grid_count, workspace%mode_count)
       if (way /= 0) call plan_fft(ffts, self%period, forward, self%to_modes)
-      if (way > 0) call plan_fft(ffts, self%period*2_ik**way, backward, self%to_kernel(way))
+      if (way > 0) call plan_fft(ffts, self%period*2_ik**way, backward, self%to_impulse_response(way))
       if (way == from_samples) cycle
       if (.not. associated(self%cuts(way)%r)) call tabulate_cut(self%period*2_ik**way, memory, self%cuts(way))
     end do
   end subroutine create_circulant
 
-  pure logical function is_cut(task, row)
-    type(problem), intent(in) :: task
+  pure logical function is_cut(spec, row)
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row
-    is_cut = highest_wavenumber(task, row, negligible) > pi
+    is_cut = highest_wavenumber(spec, row, negligible) > pi
   end function is_cut
 
-  pure real(dp) function cut_reach(task, row)
-    type(problem), intent(in) :: task
+  pure real(dp) function cut_reach(spec, row)
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row
-    cut_reach = reach_at(task%wavelet, negligible)/task%scales(row) + step_reach(pi, sharpness)
+    cut_reach = reach_at(spec%wavelet, negligible)/spec%scales(row) + step_reach(pi, sharpness)
   end function cut_reach
 
   !> The cut, times a step that ends the response smoothly by twice Nyquist.
@@ -91,106 +91,106 @@ contains
     type(buffer), intent(out) :: cut
     integer(ik) :: m
 
-    call claim(memory, cut, period/2 + 1)
+    call allocate_in(memory, cut, period/2 + 1)
     if (memory%failed) return
     do m = 0, period
       cut%r(m) = nyquist_cut(m, period)*falling_step(real(2*m - period, dp)/period, sharpness)
     end do
   end subroutine tabulate_cut
 
-  pure integer function way_to_gains(self, task, row) result(way)
+  pure integer function way_to_gains(self, spec, row) result(way)
     type(circulant), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row
 
     way = from_response
-    if (task%boundary /= zero) return
-    if (is_cut(task, row)) then
+    if (spec%boundary /= zero) return
+    if (is_cut(spec, row)) then
       do way = 0, most_doublings
-        if (2*(task%n + cut_reach(task, row)) <= self%period*2.0_dp**way) exit
+        if (2*(spec%n + cut_reach(spec, row)) <= self%period*2.0_dp**way) exit
       end do
-    else if (reach_at(task%wavelet, negligible)/task%scales(row) > self%period - task%n) then
+    else if (reach_at(spec%wavelet, negligible)/spec%scales(row) > self%period - spec%n) then
       way = from_samples
     end if
   end function way_to_gains
 
   !> The modes on which a row's gains are not negligible.
-  pure subroutine circulant_modes(self, task, row, first, last)
+  pure subroutine circulant_modes(self, spec, row, first, last)
     type(circulant), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row
     integer(ik), intent(out) :: first, last
 
     last = self%period/2
-    first = merge(-last, 0_ik, task%parts == 2)
-    if (way_to_gains(self, task, row) == from_response) then
-      call mode_range(task, row, self%period, self%period/2, negligible/100, first, last)
+    first = merge(-last, 0_ik, spec%components == 2)
+    if (way_to_gains(self, spec, row) == from_response) then
+      call mode_range(spec, row, self%period, self%period/2, negligible/100, first, last)
     end if
   end subroutine circulant_modes
 
-  !> The gains on the modes that circulant_modes names. It overwrites the room's modes and grid.
-  subroutine circulant_gains(self, task, row, first, last, room, gains)
+  !> The gains on the modes that circulant_modes names. It overwrites the workspace's modes and grid.
+  subroutine circulant_gains(self, spec, row, first, last, workspace, gains)
     type(circulant), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row
     integer(ik), intent(in) :: first, last
-    type(dft_room), intent(in) :: room
+    type(dft_workspace), intent(in) :: workspace
     complex(dp), intent(out) :: gains(first:last)
     integer(ik) :: m
     integer :: way
 
-    way = way_to_gains(self, task, row)
+    way = way_to_gains(self, spec, row)
     if (way == from_response) then
-      call sample_gains(task, row, self%period, first, last, gains)
+      call sample_gains(spec, row, self%period, first, last, gains)
     else
       if (way == 0) then
-        call cut_gains(task, row, self%period, self%cuts(0)%r, room%modes%z, room%grid%z)
+        call cut_gains(spec, row, self%period, self%cuts(0)%r, workspace%modes%z, workspace%grid%z)
       else
-        call find_kernel(self, task, row, way, room)
-        call run_fft(self%to_modes, room%modes%z, room%grid%z)
+        call find_impulse_response(self, spec, row, way, workspace)
+        call run_fft(self%to_modes, workspace%modes%z, workspace%grid%z)
       end if
       do m = first, last
-        gains(m) = room%grid%z(merge(m, m + self%period, m >= 0))
+        gains(m) = workspace%grid%z(merge(m, m + self%period, m >= 0))
       end do
     end if
-    call share_ends(task%parts, self%period, first, last, gains)
+    call share_ends(spec%components, self%period, first, last, gains)
   end subroutine circulant_gains
 
   !> A period of gains for a row that Nyquist cuts. Mode m also stands for mode m - period.
-  subroutine cut_gains(task, row, period, cut, scratch, gains)
-    type(problem), intent(in) :: task
+  subroutine cut_gains(spec, row, period, cut, scratch, gains)
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row
     integer(ik), intent(in) :: period
     real(dp), intent(in) :: cut(0:period)
     complex(dp), intent(out) :: scratch(0:period - 1), gains(0:period - 1)
 
-    call sample_gains(task, row, period, 0_ik, period - 1, gains)
-    call sample_gains(task, row, period, -period, -1_ik, scratch)
+    call sample_gains(spec, row, period, 0_ik, period - 1, gains)
+    call sample_gains(spec, row, period, -period, -1_ik, scratch)
     gains = gains*cut(:period - 1) + scratch*cut(period:1:-1)
   end subroutine cut_gains
 
-  !> Leaves in the room's modes one period of a wide row's kernel, over the period.
-  subroutine find_kernel(self, task, row, way, room)
+  !> Leaves in the workspace's modes one period of a wide row's impulse response, over the period.
+  subroutine find_impulse_response(self, spec, row, way, workspace)
     type(circulant), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row, way
-    type(dft_room), intent(in) :: room
+    type(dft_workspace), intent(in) :: workspace
     integer(ik) :: longer, lag
     complex(dp) :: tap
 
     longer = self%period*2_ik**max(way, 0)
     if (way > 0) then
-      call cut_gains(task, row, longer, self%cuts(way)%r, room%grid%z, room%modes%z)
-      call run_fft(self%to_kernel(way), room%modes%z, room%grid%z)
+      call cut_gains(spec, row, longer, self%cuts(way)%r, workspace%grid%z, workspace%modes%z)
+      call run_fft(self%to_impulse_response(way), workspace%modes%z, workspace%grid%z)
     end if
-    room%modes%z(task%n:self%period - task%n) = 0
-    do lag = 1 - task%n, task%n - 1
+    workspace%modes%z(spec%n:self%period - spec%n) = 0
+    do lag = 1 - spec%n, spec%n - 1
       if (way > 0) then
-        tap = room%grid%z(modulo(lag, longer))
+        tap = workspace%grid%z(modulo(lag, longer))
       else
-        tap = task%factors(row)*task%scales(row)*psi(task%wavelet, task%scales(row)*lag)
+        tap = spec%factors(row)*spec%scales(row)*psi(spec%wavelet, spec%scales(row)*lag)
       end if
-      room%modes%z(merge(lag, lag + self%period, lag >= 0)) = tap/self%period
+      workspace%modes%z(merge(lag, lag + self%period, lag >= 0)) = tap/self%period
     end do
-  end subroutine find_kernel
+  end subroutine find_impulse_response
 end module fortcwt_circulant

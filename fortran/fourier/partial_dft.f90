@@ -5,14 +5,13 @@
 !> wanted, but not on the period. So prime lengths and long zero paddings cost little.
 module fortcwt_partial_dft
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_fftw, only: backward, fft, fft_store, forward, is_smooth, plan_fft, real_backward, run_fft, &
-                          run_real_fft, smooth_size
+  use fortcwt_fftw, only: backward, fft, fft_store, forward, is_smooth, plan_fft, real_backward, run_fft, run_real_fft, smooth_size
   use fortcwt_kernels, only: multiply
-  use fortcwt_memory, only: buffer, claim, pool, release
+  use fortcwt_memory, only: allocate_in, buffer, pool, release
   use fortcwt_phases, only: phase_run
   implicit none
   private
-  public :: fft_cost, partial_dft_cost, create_partial_dft, make_room, claim_room, sum_modes
+  public :: fft_cost, partial_dft_cost, create_partial_dft, reserve_workspace, allocate_workspace, sum_modes
 
   !> What is summed, and where.
   type, public :: series
@@ -20,7 +19,7 @@ module fortcwt_partial_dft
     integer(ik) :: first_mode = 0, last_mode = -1
     integer(ik) :: first_point = 0, points = 0
     !> With one part, the modes are those from 0 up, and the result is twice the real part of y.
-    integer(ik) :: parts = 2
+    integer(ik) :: components = 2
   end type series
 
   type, public :: partial_dft
@@ -34,10 +33,10 @@ module fortcwt_partial_dft
   end type partial_dft
 
   !> A thread's arrays, and how long its plans need them to be.
-  type, public :: dft_room
+  type, public :: dft_workspace
     integer(ik) :: mode_count = 0, grid_count = 0, gain_count = 0
     type(buffer) :: modes, grid, gains
-  end type dft_room
+  end type dft_workspace
 
   !> Room in front of the grid for points below 0, in complex numbers. It keeps the alignment.
   integer(ik), parameter :: lead = 16
@@ -45,22 +44,22 @@ module fortcwt_partial_dft
 contains
 
   !> Roughly the nanoseconds that an FFT takes. Only ratios matter: they pick between strategies.
-  pure real(dp) function fft_cost(length, parts)
-    integer(ik), intent(in) :: length, parts
+  pure real(dp) function fft_cost(length, components)
+    integer(ik), intent(in) :: length, components
     ! For each complex point, by the power of two in their number. It climbs as the data outgrow each cache.
     real(dp), parameter :: per_point(9:20) = (/1.4_dp, 1.5_dp, 2.5_dp, 2.5_dp, 3.7_dp, 6.4_dp, 6.6_dp, 7.0_dp, 7.0_dp, &
                                                7.0_dp, 9.0_dp, 18.0_dp/)
     integer(ik) :: points
 
-    points = length*parts/2
-    fft_cost = 30 + points*(per_point(max(9, min(20, exponent(1.2_dp*points)))) + (2 - parts))
+    points = length*components/2
+    fft_cost = 30 + points*(per_point(max(9, min(20, exponent(1.2_dp*points)))) + (2 - components))
     if (.not. is_smooth(length)) fft_cost = 6*fft_cost
   end function fft_cost
 
   pure real(dp) function folded_cost(of)
     type(series), intent(in) :: of
     folded_cost = huge(1.0_dp)
-    if (mod(of%period, of%stride) == 0) folded_cost = fft_cost(of%period/of%stride, of%parts)
+    if (mod(of%period, of%stride) == 0) folded_cost = fft_cost(of%period/of%stride, of%components)
   end function folded_cost
 
   pure real(dp) function chirped_cost(of)
@@ -92,8 +91,8 @@ contains
       call create_chirps(self, variant, memory, ffts)
     else
       self%length = of%period/of%stride
-      self%start = self%start + of%parts*min(of%first_point, modulo(of%first_point, self%length))
-      call plan_fft(ffts, self%length, merge(backward, real_backward, of%parts == 2), self%back)
+      self%start = self%start + of%components*min(of%first_point, modulo(of%first_point, self%length))
+      call plan_fft(ffts, self%length, merge(backward, real_backward, of%components == 2), self%back)
     end if
   end subroutine create_partial_dft
 
@@ -113,10 +112,10 @@ contains
     self%length = smooth_size(modes + points - 1)
     call plan_fft(ffts, self%length, forward, self%there)
     call plan_fft(ffts, self%length, backward, self%back)
-    call claim(memory, self%before, 0_ik, modes - 1)
-    call claim(memory, self%after, 0_ik, points - 1)
-    call claim(memory, self%chirp_spectrum, 0_ik, self%length - 1)
-    call claim(scratch, lags, 0_ik, self%length - 1)
+    call allocate_in(memory, self%before, 0_ik, modes - 1)
+    call allocate_in(memory, self%after, 0_ik, points - 1)
+    call allocate_in(memory, self%chirp_spectrum, 0_ik, self%length - 1)
+    call allocate_in(scratch, lags, 0_ik, self%length - 1)
     if (scratch%failed) memory%failed = .true.
     if (.not. (memory%failed .or. ffts%failed)) then
       call chirp(self%of%first_mode, self%before)
@@ -139,56 +138,56 @@ contains
     end subroutine chirp
   end subroutine create_chirps
 
-  !> Lengthens a room's wishes to suit this transform.
-  pure subroutine make_room(self, room)
+  !> Lengthens a workspace's sizes to suit this transform.
+  pure subroutine reserve_workspace(self, workspace)
     type(partial_dft), intent(in) :: self
-    type(dft_room), intent(inout) :: room
+    type(dft_workspace), intent(inout) :: workspace
 
-    if (.not. self%back%in_place) room%mode_count = max(room%mode_count, self%length)
-    room%grid_count = max(room%grid_count, lead + self%length, (self%start + self%of%parts*self%of%points + 1)/2)
-  end subroutine make_room
+    if (.not. self%back%in_place) workspace%mode_count = max(workspace%mode_count, self%length)
+    workspace%grid_count = max(workspace%grid_count, lead + self%length, (self%start + self%of%components*self%of%points + 1)/2)
+  end subroutine reserve_workspace
 
-  subroutine claim_room(wishes, memory, room)
-    type(dft_room), intent(in) :: wishes
+  subroutine allocate_workspace(sizes, memory, workspace)
+    type(dft_workspace), intent(in) :: sizes
     type(pool), intent(inout) :: memory
-    type(dft_room), intent(out) :: room
+    type(dft_workspace), intent(out) :: workspace
 
-    room = wishes
-    call claim(memory, room%modes, room%mode_count)
-    call claim(memory, room%grid, room%grid_count)
-    call claim(memory, room%gains, room%gain_count)
-  end subroutine claim_room
+    workspace = sizes
+    call allocate_in(memory, workspace%modes, workspace%mode_count)
+    call allocate_in(memory, workspace%grid, workspace%grid_count)
+    call allocate_in(memory, workspace%gains, workspace%gain_count)
+  end subroutine allocate_workspace
 
   !> Leaves y in room%grid%r(self%start:), for x(m) = gains(m) spectrum(m), or gains(m) alone.
   !> The spectrum is a real signal's: it holds the modes from lowest up, and implies those below 0.
-  subroutine sum_modes(self, variant, first, last, gains, room, lowest, spectrum)
+  subroutine sum_modes(self, variant, first, last, gains, workspace, lowest, spectrum)
     type(partial_dft), intent(in) :: self
     integer, intent(in) :: variant
     integer(ik), intent(in) :: first, last
     complex(dp), intent(in) :: gains(first:last)
-    type(dft_room), intent(in) :: room
+    type(dft_workspace), intent(in) :: workspace
     integer(ik), intent(in), optional :: lowest
     complex(dp), intent(in), optional :: spectrum(0:*)
     complex(dp), pointer :: modes(:), grid(:)
     integer(ik) :: shift, used
 
-    grid => room%grid%z(lead:)
-    modes => room%modes%z(0:)
+    grid => workspace%grid%z(lead:)
+    modes => workspace%modes%z(0:)
     if (self%back%in_place) modes => grid
     shift = merge(self%of%first_mode, 0_ik, self%is_chirped)
     used = self%length
     if (self%back%direction == real_backward .and. 2*last <= self%length) used = self%length/2 + 1
     call gather(modes)
     if (self%is_chirped) then
-      call convolve_with_chirp(self, first - shift, last - shift, modes, grid, room%grid%r(2*lead:))
+      call convolve_with_chirp(self, first - shift, last - shift, modes, grid, workspace%grid%r(2*lead:))
     else
-      if (self%of%parts == 2) then
+      if (self%of%components == 2) then
         call run_fft(self%back, modes, grid)
       else
         call add_conjugates(self%length, used, modes)
-        call run_real_fft(self%back, room%grid%r(2*lead:), modes)
+        call run_real_fft(self%back, workspace%grid%r(2*lead:), modes)
       end if
-      call wrap(self, room%grid%r)
+      call wrap(self, workspace%grid%r)
     end if
 
   contains
@@ -242,21 +241,21 @@ contains
     real(dp), intent(inout) :: grid(0:*)
     integer(ik) :: i, period
 
-    period = self%of%parts*self%length
+    period = self%of%components*self%length
     do i = 2*lead - 1, self%start, -1
       grid(i) = grid(i + period)
     end do
-    do i = 2*lead + period, self%start + self%of%parts*self%of%points - 1
+    do i = 2*lead + period, self%start + self%of%components*self%of%points - 1
       grid(i) = grid(i - period)
     end do
   end subroutine wrap
 
-  !> modes may be grid itself, and parts is always the reals of grid: hence the pointers.
-  subroutine convolve_with_chirp(self, first, last, modes, grid, parts)
+  !> modes may be grid itself, and components is always the reals of grid: hence the pointers.
+  subroutine convolve_with_chirp(self, first, last, modes, grid, components)
     type(partial_dft), intent(in) :: self
     integer(ik), intent(in) :: first, last
     complex(dp), pointer :: modes(:), grid(:)
-    real(dp), intent(inout), target :: parts(:)
+    real(dp), intent(inout), target :: components(:)
     integer(ik) :: i
 
     do i = first, last
@@ -267,13 +266,13 @@ contains
       modes(i) = grid(i)*self%chirp_spectrum(i - 1)
     end do
     call run_fft(self%back, modes, grid)
-    if (self%of%parts == 2) then
+    if (self%of%components == 2) then
       do i = 1, self%of%points
         grid(i) = grid(i)*self%after(i - 1)
       end do
     else
       do i = 1, self%of%points
-        parts(i) = 2*real(grid(i)*self%after(i - 1), dp)
+        components(i) = 2*real(grid(i)*self%after(i - 1), dp)
       end do
     end if
   end subroutine convolve_with_chirp

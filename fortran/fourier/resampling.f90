@@ -1,32 +1,32 @@
 !> Moves narrow-band sequences between a coarse grid and one a power of two finer.
 !>
-!> As in a non-uniform FFT, the kernel need not be flat: the caller divides the band by the kernel's
-!> spectrum, so the only error is the kernel's aliasing. A Kaiser-Bessel kernel is best where the
+!> As in a non-uniform FFT, the window need not be flat: the caller divides the band by the window's
+!> spectrum, so the only error is the window's aliasing. A Kaiser-Bessel window is best where the
 !> band fills much of the coarse grid, and a B-spline is shorter where it fills little.
 module fortcwt_resampling
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_bsplines, only: spline_weights
   use fortcwt_kernel_constants, only: most_taps
   use fortcwt_kernels, only: dot, exponentiate, square_sines, upsample
-  use fortcwt_memory, only: claim, pool
+  use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: copy
   implicit none
   private
-  public :: aliasing, divide_by_kernel, create_interpolator, create_decimator, interpolate, decimate, grid_points
+  public :: aliasing, divide_by_window, create_interpolator, create_decimator, interpolate, decimate, grid_points
 
-  integer, parameter, public :: most_doublings = 8
+  integer, parameter, public :: most_log2_ratio = 8
   !> Coarse grids start this many points before position 0.
   integer(ik), parameter, public :: grid_lead = most_taps/2 - 1
 
-  type, public :: kernel
+  type, public :: window
     integer(ik) :: taps = 0
     !> The Kaiser-Bessel beta, or 0 for the B-spline.
     real(dp) :: beta = 0
-  end type kernel
+  end type window
 
   type, public :: resampler
-    type(kernel) :: shape
-    integer(ik) :: ratio = 1, parts = 1
+    type(window) :: shape
+    integer(ik) :: ratio = 1, components = 1
     real(dp), pointer :: weights(:) => null()
   end type resampler
 
@@ -44,7 +44,7 @@ contains
 
   !> The relative error on a tone of theta radians per coarse point, up to pi.
   pure real(dp) function aliasing(shape, theta)
-    type(kernel), intent(in) :: shape
+    type(window), intent(in) :: shape
     real(dp), intent(in) :: theta
     real(dp) :: image
 
@@ -62,9 +62,9 @@ contains
     end if
   end function aliasing
 
-  !> Divides gains by the kernel's spectrum, at theta = (first + i) spacing for i from 0.
-  pure subroutine divide_by_kernel(shape, variant, first, spacing, count, gains)
-    type(kernel), intent(in) :: shape
+  !> Divides gains by the window's spectrum, at theta = (first + i) spacing for i from 0.
+  pure subroutine divide_by_window(shape, variant, first, spacing, count, gains)
+    type(window), intent(in) :: shape
     integer, intent(in) :: variant
     real(dp), intent(in) :: first, spacing
     integer(ik), intent(in) :: count
@@ -96,11 +96,11 @@ contains
       end if
       gains(at:at + n - 1) = cmplx(factor(:n)*real(gains(at:at + n - 1), dp), factor(:n)*aimag(gains(at:at + n - 1)), dp)
     end do
-  end subroutine divide_by_kernel
+  end subroutine divide_by_window
 
-  !> The kernel's weights on its taps, for a position a fraction past the middle one.
+  !> The window's weights on its taps, for a position a fraction past the middle one.
   pure subroutine tap_weights(shape, fraction, weights)
-    type(kernel), intent(in) :: shape
+    type(window), intent(in) :: shape
     real(dp), intent(in) :: fraction
     real(dp), intent(out) :: weights(0:shape%taps - 1)
     real(dp) :: quarter_square(0:most_taps - 1), series(0:most_taps - 1), distance
@@ -124,30 +124,30 @@ contains
   end subroutine tap_weights
 
   !> With alternating set, the band lies around the fine grid's Nyquist wavenumber, not around 0.
-  subroutine create_interpolator(self, shape, ratio, parts, alternating, memory)
+  subroutine create_interpolator(self, shape, ratio, components, alternating, memory)
     type(resampler), intent(out) :: self
-    type(kernel), intent(in) :: shape
-    integer(ik), intent(in) :: ratio, parts
+    type(window), intent(in) :: shape
+    integer(ik), intent(in) :: ratio, components
     logical, intent(in) :: alternating
     type(pool), intent(inout) :: memory
     real(dp) :: weights(0:shape%taps - 1)
-    integer(ik) :: pattern, phase, point, part, at
+    integer(ik) :: pattern, phase, point, component, at
 
     self%shape = shape
     self%ratio = ratio
-    self%parts = parts
+    self%components = components
     if (ratio == 1) return
-    pattern = max(8_ik, parts*ratio)
-    call claim(memory, self%weights, 0_ik, pattern*(shape%taps + pattern/(parts*ratio) - 1) - 1)
+    pattern = max(8_ik, components*ratio)
+    call allocate_in(memory, self%weights, 0_ik, pattern*(shape%taps + pattern/(components*ratio) - 1) - 1)
     if (memory%failed) return
     self%weights = 0
     do phase = 0, ratio - 1
       call tap_weights(shape, real(phase, dp)/ratio, weights)
       if (alternating .and. btest(phase, 0)) weights = -weights
       ! Each later point of a pattern takes the same weights one tap later.
-      do point = 0, pattern/(parts*ratio) - 1
-        do part = 0, parts - 1
-          at = part + parts*(phase + ratio*point) + pattern*point
+      do point = 0, pattern/(components*ratio) - 1
+        do component = 0, components - 1
+          at = component + components*(phase + ratio*point) + pattern*point
           self%weights(at:at + pattern*(shape%taps - 1):pattern) = weights
         end do
       end do
@@ -159,30 +159,31 @@ contains
     type(resampler), intent(in) :: self
     integer, intent(in) :: variant
     !> From point -grid_lead, or from 0 if the ratio is 1.
-    real(dp), intent(in) :: grid(self%parts, 0:*)
+    real(dp), intent(in) :: grid(self%components, 0:*)
     integer(ik), intent(in) :: first, count
-    real(dp), intent(out) :: fine(self%parts*count)
-    real(dp) :: last_block(16*2**most_doublings)
+    real(dp), intent(out) :: fine(self%components*count)
+    real(dp) :: last_block(16*2**most_log2_ratio)
     integer(ik) :: span, block_points, points, at
 
     if (self%ratio == 1) then
-      call copy(self%parts*count, grid(1, first), fine)
+      call copy(self%components*count, grid(1, first), fine)
       return
     end if
-    span = self%parts*self%ratio
+    span = self%components*self%ratio
     block_points = max(8_ik, 64/span)
     points = count/(self%ratio*block_points)*block_points
     at = first/self%ratio + grid_lead + 1 - self%shape%taps/2
-    call upsample(variant, points, self%parts, self%ratio, self%shape%taps, self%weights, grid(1, at), fine)
+    call upsample(variant, points, self%components, self%ratio, self%shape%taps, self%weights, grid(1, at), fine)
     if (points*self%ratio == count) return
-    call upsample(variant, block_points, self%parts, self%ratio, self%shape%taps, self%weights, grid(1, at + points), last_block)
-    fine(points*span + 1:) = last_block(:self%parts*count - points*span)
+    call upsample(variant, block_points, self%components, self%ratio, self%shape%taps, self%weights, grid(1, at + points), &
+                  last_block)
+    fine(points*span + 1:) = last_block(:self%components*count - points*span)
   end subroutine interpolate
 
   !> The transpose of an interpolator of real values.
   subroutine create_decimator(self, shape, ratio, alternating, memory)
     type(resampler), intent(out) :: self
-    type(kernel), intent(in) :: shape
+    type(window), intent(in) :: shape
     integer(ik), intent(in) :: ratio
     logical, intent(in) :: alternating
     type(pool), intent(inout) :: memory
@@ -192,7 +193,7 @@ contains
     self%shape = shape
     self%ratio = ratio
     if (ratio == 1) return
-    call claim(memory, self%weights, 0_ik, ratio*shape%taps - 1)
+    call allocate_in(memory, self%weights, 0_ik, ratio*shape%taps - 1)
     if (memory%failed) return
     do phase = 0, ratio - 1
       call tap_weights(shape, real(phase, dp)/ratio, weights)

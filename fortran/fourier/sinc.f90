@@ -1,6 +1,6 @@
 !> The cut at Nyquist, as a finite period must see it to give the zero boundary exactly.
 !>
-!> The sharp cut has the kernel sinc(n), which never ends, so any padding would wrap some of it
+!> The sharp cut has the impulse response sinc(n), which never ends, so any padding would wrap some of it
 !> round. But a record of N samples meets only lags below N. Ending the sinc at half the period
 !> therefore changes nothing, and turns the sharp cut into a sum of sine integrals.
 module fortcwt_sinc

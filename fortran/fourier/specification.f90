@@ -1,5 +1,5 @@
 !> The transform that a plan stands for, in units of samples, as every method sees it.
-module fortcwt_problem
+module fortcwt_specification
   use fortcwt_kinds, only: dp, ik
   use fortcwt_shapes, only: wavelet_data
   implicit none
@@ -8,17 +8,17 @@ module fortcwt_problem
   !> Rows are read in pieces of this many positions, or a multiple, that start at a multiple.
   integer(ik), parameter, public :: chunk = 2048
 
-  type, public :: problem
+  type, public :: specification
     type(wavelet_data) :: wavelet
     !> Samples, the step between kept positions, and how many are kept.
     integer(ik) :: n = 0, hop = 1, positions = 0
     !> Reals in a coefficient of a real signal: 2 for a complex wavelet.
-    integer(ik) :: parts = 1
+    integer(ik) :: components = 1
     integer :: rows = 0, boundary = 0, variant = 0
     real(dp) :: tol = 0
     !> The dimensionless scale of each row, w dx.
     real(dp), pointer :: scales(:) => null()
     !> A row's gain on the tone exp(i k n) is its factor times response(k / scale).
     real(dp), pointer :: factors(:) => null()
-  end type problem
-end module fortcwt_problem
+  end type specification
+end module fortcwt_specification

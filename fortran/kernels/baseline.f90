@@ -1,10 +1,10 @@
 !> The tuned loops, compiled for any processor.
 module fortcwt_kernels_baseline
   use fortcwt_kinds, only: dp, ik, ln2, pi
-  use fortcwt_kernel_constants, only: comb_span, inverse_factorials, most_taps, rounder
+  use fortcwt_kernel_constants, only: group_span, inverse_factorials, most_taps, rounder
   implicit none
   private
-  public :: fir, comb, upsample, dot, multiply, recur, exponentiate, square_sines, add_bells, rotations
+  public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations
 
   integer, parameter :: lanes = 2
 

@@ -4,8 +4,8 @@ module fortcwt_kernel_constants
   implicit none
   private
 
-  !> The most samples of a tooth that one call of comb reads: 7 more than its outputs.
-  integer(ik), parameter, public :: comb_span = 264
+  !> The most samples of a tap group that one call of sparse_fir reads: 7 more than its outputs.
+  integer(ik), parameter, public :: group_span = 264
   !> The most taps that upsample takes.
   integer(ik), parameter, public :: most_taps = 16
   !> Adding this and taking it away again rounds to a whole number.

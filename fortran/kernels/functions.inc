@@ -51,11 +51,11 @@ pure subroutine square_sines(count, x)
   end do
 end subroutine square_sines
 
-!> values = (line(1) + line(2) x) exp(-rate (x - centre)**2), summed over the columns of bells,
+!> values = (line(1) + line(2) x) exp(-rate (x - centre)**2), summed over the columns of gaussians,
 !> each of which holds line, rate and centre.
-pure subroutine add_bells(count, x, bell_count, bells, values)
-  integer(ik), intent(in) :: count, bell_count
-  real(dp), intent(in) :: x(count), bells(4, bell_count)
+pure subroutine add_gaussians(count, x, gaussian_count, gaussians, values)
+  integer(ik), intent(in) :: count, gaussian_count
+  real(dp), intent(in) :: x(count), gaussians(4, gaussian_count)
   real(dp), intent(out) :: values(count)
   integer(ik), parameter :: batch = 256
   real(dp) :: powers(batch)
@@ -64,13 +64,13 @@ pure subroutine add_bells(count, x, bell_count, bells, values)
   do first = 1, count, batch
     last = min(first + batch - 1, count)
     values(first:last) = 0
-    do j = 1, bell_count
-      powers(:last - first + 1) = -bells(3, j)*(x(first:last) - bells(4, j))**2
+    do j = 1, gaussian_count
+      powers(:last - first + 1) = -gaussians(3, j)*(x(first:last) - gaussians(4, j))**2
       call exponentiate(last - first + 1, powers)
-      values(first:last) = values(first:last) + (bells(1, j) + bells(2, j)*x(first:last))*powers(:last - first + 1)
+      values(first:last) = values(first:last) + (gaussians(1, j) + gaussians(2, j)*x(first:last))*powers(:last - first + 1)
     end do
   end do
-end subroutine add_bells
+end subroutine add_gaussians
 
 !> values = exp(2 pi i x), from the series of the half angle.
 pure subroutine rotations(count, x, values)

@@ -1,24 +1,21 @@
 !> Sends each tuned loop to the chosen variant. The .inc files describe them.
 module fortcwt_kernels
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_kernels_baseline, only: &
-    fir_baseline => fir, comb_baseline => comb, upsample_baseline => upsample, dot_baseline => dot, &
-    multiply_baseline => multiply, recur_baseline => recur, &
-    exponentiate_baseline => exponentiate, square_sines_baseline => square_sines, &
-    add_bells_baseline => add_bells, rotations_baseline => rotations
-  use fortcwt_kernels_avx2, only: &
-    fir_avx2 => fir, comb_avx2 => comb, upsample_avx2 => upsample, dot_avx2 => dot, &
-    multiply_avx2 => multiply, recur_avx2 => recur, &
-    exponentiate_avx2 => exponentiate, square_sines_avx2 => square_sines, &
-    add_bells_avx2 => add_bells, rotations_avx2 => rotations
-  use fortcwt_kernels_avx512, only: &
-    fir_avx512 => fir, comb_avx512 => comb, upsample_avx512 => upsample, dot_avx512 => dot, &
-    multiply_avx512 => multiply, recur_avx512 => recur, &
-    exponentiate_avx512 => exponentiate, square_sines_avx512 => square_sines, &
-    add_bells_avx512 => add_bells, rotations_avx512 => rotations
+  use fortcwt_kernels_baseline, only: fir_baseline => fir, sparse_fir_baseline => sparse_fir, upsample_baseline => upsample, &
+                                      dot_baseline => dot, multiply_baseline => multiply, recur_baseline => recur, &
+                                      exponentiate_baseline => exponentiate, square_sines_baseline => square_sines, &
+                                      add_gaussians_baseline => add_gaussians, rotations_baseline => rotations
+  use fortcwt_kernels_avx2, only: fir_avx2 => fir, sparse_fir_avx2 => sparse_fir, upsample_avx2 => upsample, dot_avx2 => dot, &
+                                  multiply_avx2 => multiply, recur_avx2 => recur, exponentiate_avx2 => exponentiate, &
+                                  square_sines_avx2 => square_sines, add_gaussians_avx2 => add_gaussians, &
+                                  rotations_avx2 => rotations
+  use fortcwt_kernels_avx512, only: fir_avx512 => fir, sparse_fir_avx512 => sparse_fir, upsample_avx512 => upsample, &
+                                    dot_avx512 => dot, multiply_avx512 => multiply, recur_avx512 => recur, &
+                                    exponentiate_avx512 => exponentiate, square_sines_avx512 => square_sines, &
+                                    add_gaussians_avx512 => add_gaussians, rotations_avx512 => rotations
   implicit none
   private
-  public :: fir, comb, upsample, dot, multiply, recur, exponentiate, square_sines, add_bells, rotations
+  public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations
 
   !> As platform.c numbers them; 0 is the baseline.
   integer, parameter :: avx2 = 1, avx512 = 2
@@ -41,33 +38,33 @@ contains
     end if
   end subroutine fir
 
-  pure subroutine comb(variant, count, teeth, starts, weights, source, filtered)
+  pure subroutine sparse_fir(variant, count, groups, starts, weights, source, filtered)
     integer, intent(in) :: variant
-    integer(ik), intent(in) :: count, teeth, starts(*)
+    integer(ik), intent(in) :: count, groups, starts(*)
     real(dp), intent(in) :: weights(*), source(*)
     real(dp), intent(out) :: filtered(*)
 
     if (variant == avx512) then
-      call comb_avx512(count, teeth, starts, weights, source, filtered)
+      call sparse_fir_avx512(count, groups, starts, weights, source, filtered)
     else if (variant == avx2) then
-      call comb_avx2(count, teeth, starts, weights, source, filtered)
+      call sparse_fir_avx2(count, groups, starts, weights, source, filtered)
     else
-      call comb_baseline(count, teeth, starts, weights, source, filtered)
+      call sparse_fir_baseline(count, groups, starts, weights, source, filtered)
     end if
-  end subroutine comb
+  end subroutine sparse_fir
 
-  pure subroutine upsample(variant, points, parts, ratio, taps, weights, grid, fine)
+  pure subroutine upsample(variant, points, components, ratio, taps, weights, grid, fine)
     integer, intent(in) :: variant
-    integer(ik), intent(in) :: points, parts, ratio, taps
+    integer(ik), intent(in) :: points, components, ratio, taps
     real(dp), intent(in) :: weights(*), grid(*)
     real(dp), intent(out) :: fine(*)
 
     if (variant == avx512) then
-      call upsample_avx512(points, parts, ratio, taps, weights, grid, fine)
+      call upsample_avx512(points, components, ratio, taps, weights, grid, fine)
     else if (variant == avx2) then
-      call upsample_avx2(points, parts, ratio, taps, weights, grid, fine)
+      call upsample_avx2(points, components, ratio, taps, weights, grid, fine)
     else
-      call upsample_baseline(points, parts, ratio, taps, weights, grid, fine)
+      call upsample_baseline(points, components, ratio, taps, weights, grid, fine)
     end if
   end subroutine upsample
 
@@ -145,20 +142,20 @@ contains
     end if
   end subroutine square_sines
 
-  pure subroutine add_bells(variant, count, x, bell_count, bells, values)
+  pure subroutine add_gaussians(variant, count, x, gaussian_count, gaussians, values)
     integer, intent(in) :: variant
-    integer(ik), intent(in) :: count, bell_count
-    real(dp), intent(in) :: x(*), bells(*)
+    integer(ik), intent(in) :: count, gaussian_count
+    real(dp), intent(in) :: x(*), gaussians(*)
     real(dp), intent(out) :: values(*)
 
     if (variant == avx512) then
-      call add_bells_avx512(count, x, bell_count, bells, values)
+      call add_gaussians_avx512(count, x, gaussian_count, gaussians, values)
     else if (variant == avx2) then
-      call add_bells_avx2(count, x, bell_count, bells, values)
+      call add_gaussians_avx2(count, x, gaussian_count, gaussians, values)
     else
-      call add_bells_baseline(count, x, bell_count, bells, values)
+      call add_gaussians_baseline(count, x, gaussian_count, gaussians, values)
     end if
-  end subroutine add_bells
+  end subroutine add_gaussians
 
   pure subroutine rotations(variant, count, x, values)
     integer, intent(in) :: variant

@@ -44,17 +44,17 @@ pure subroutine fir(count, taps, stride, weights, source, filtered, accumulate)
   end do
 end subroutine fir
 
-!> A sparse filter of teeth with eight taps each:
+!> A sparse filter of tap groups with eight taps each:
 !> filtered(i) = sum over c and t of weights(t, c) source(starts(c) + i + t).
 !>
-!> Summing over the teeth first lets one unaligned load feed eight multiply-adds. It reads
-!> comb_span samples of each tooth at most, and rounds count + 7 up to a multiple of 24.
-pure subroutine comb(count, teeth, starts, weights, source, filtered)
-  integer(ik), intent(in) :: count, teeth, starts(teeth)
-  real(dp), intent(in) :: weights(0:7, teeth), source(0:*)
+!> Summing over the tap groups first lets one unaligned load feed eight multiply-adds. It reads
+!> group_span samples of each tap group at most, and rounds count + 7 up to a multiple of 24.
+pure subroutine sparse_fir(count, groups, starts, weights, source, filtered)
+  integer(ik), intent(in) :: count, groups, starts(groups)
+  real(dp), intent(in) :: weights(0:7, groups), source(0:*)
   real(dp), intent(out) :: filtered(0:count - 1)
   integer(ik), parameter :: wide = 3*lanes, together = max(4, lanes)
-  real(dp) :: sums(0:wide - 1, 0:together - 1), partial(0:comb_span - 1, 0:7)
+  real(dp) :: sums(0:wide - 1, 0:together - 1), partial(0:group_span - 1, 0:7)
   integer(ik) :: i, first, c, t, l, at
 
   do i = 0, count + 6, wide
@@ -65,7 +65,7 @@ pure subroutine comb(count, teeth, starts, weights, source, filtered)
           sums(l, t) = weights(first + t, 1)*source(starts(1) + i + l)
         end do
       end do
-      do c = 2, teeth
+      do c = 2, groups
         at = starts(c) + i
         do t = 0, together - 1
           !$omp simd
@@ -87,31 +87,31 @@ pure subroutine comb(count, teeth, starts, weights, source, filtered)
     filtered(i) = ((partial(i, 0) + partial(i + 1, 1)) + (partial(i + 2, 2) + partial(i + 3, 3))) &
                   + ((partial(i + 4, 4) + partial(i + 5, 5)) + (partial(i + 6, 6) + partial(i + 7, 7)))
   end do
-end subroutine comb
+end subroutine sparse_fir
 
-!> Polyphase interpolation of points grid values, each of `parts` reals, to ratio values apiece.
+!> Polyphase interpolation of points grid values, each of `components` reals, to ratio values apiece.
 !>
 !> ratio is a power of two. A pattern is the outputs of one point, or of as many as fill 8 reals;
 !> weights(:, t) gives its share of the t-th point from its first. Each grid value is first spread
 !> over a vector, so real and complex data share one loop, with no shuffles or unaligned loads.
 !> points must make a multiple of eight patterns.
-pure subroutine upsample(points, parts, ratio, taps, weights, grid, fine)
-  integer(ik), intent(in) :: points, parts, ratio, taps
+pure subroutine upsample(points, components, ratio, taps, weights, grid, fine)
+  integer(ik), intent(in) :: points, components, ratio, taps
   real(dp), intent(in) :: weights(*), grid(0:*)
-  real(dp), intent(out) :: fine(0:points*parts*ratio - 1)
+  real(dp), intent(out) :: fine(0:points*components*ratio - 1)
   integer(ik), parameter :: batch = 128
   real(dp) :: spread(0:lanes - 1, 0:batch + most_taps - 1)
   integer(ik) :: span, first, count, j, l, at
 
-  span = parts*ratio
+  span = components*ratio
   do first = 0, points - 1, batch
     count = min(batch, points - first)
     do j = 0, count + taps - 2
-      at = parts*(first + j)
+      at = components*(first + j)
       !$omp simd
       do l = 0, lanes/2 - 1
         spread(2*l, j) = grid(at)
-        spread(2*l + 1, j) = grid(at + parts - 1)
+        spread(2*l + 1, j) = grid(at + components - 1)
       end do
     end do
     if (span >= 8*lanes) then

@@ -8,7 +8,7 @@ module fortcwt_dilated_fir
   use fortcwt_kernels, only: fir
   implicit none
   private
-  public :: tile_size, filter_dilated, store_part
+  public :: tile_size, filter_dilated, store_component
 
   !> Output n of a filter with these taps reads the source at first + n + t stride, for t from 0.
   type, public :: dilation
@@ -29,15 +29,15 @@ contains
     tile_size = width*(2*height + taps)
   end function tile_size
 
-  !> Applies filter j, which has one or two parts, into column columns(j) of the result.
+  !> Applies filter j, which has one or two components, into column columns(j) of the result.
   !> A filter's outer trims(j) taps on each side are zero.
-  subroutine filter_dilated(variant, layout, source, parts, weights, trims, columns, count, filtered, tile)
+  subroutine filter_dilated(variant, layout, source, components, weights, trims, columns, count, filtered, tile)
     integer, intent(in) :: variant, columns(:)
     type(dilation), intent(in) :: layout
     real(dp), intent(in) :: source(*)
-    integer(ik), intent(in) :: parts, trims(:), count
-    real(dp), intent(in) :: weights(0:layout%taps - 1, parts, *)
-    real(dp), intent(inout) :: filtered(parts, 0:count - 1, *)
+    integer(ik), intent(in) :: components, trims(:), count
+    real(dp), intent(in) :: weights(0:layout%taps - 1, components, *)
+    real(dp), intent(inout) :: filtered(components, 0:count - 1, *)
     real(dp), intent(out) :: tile(0:*)
     integer(ik) :: stride, top, left, across, down, line
 
@@ -66,16 +66,16 @@ contains
 
     subroutine filter_tile(first, run, lines, pitch)
       integer(ik), intent(in) :: first, run, lines, pitch
-      integer(ik) :: part, i, at
+      integer(ik) :: component, i, at
       integer :: j
 
       do j = 1, size(columns)
-        do part = 1, parts
-          call fir(variant, run*lines, layout%taps - 2*trims(j), pitch, weights(trims(j), part, j), &
+        do component = 1, components
+          call fir(variant, run*lines, layout%taps - 2*trims(j), pitch, weights(trims(j), component, j), &
                    tile(width*height + trims(j)*pitch), tile, .false.)
           do i = 0, lines - 1
             at = first + i*stride
-            call store_part(min(run, count - at), parts, part, tile(i*run), filtered(1, at, columns(j)))
+            call store_component(min(run, count - at), components, component, tile(i*run), filtered(1, at, columns(j)))
           end do
         end do
       end do
@@ -83,15 +83,15 @@ contains
   end subroutine filter_dilated
 
   !> Copies values into the real or the imaginary part of a row.
-  pure subroutine store_part(count, parts, part, values, row)
-    integer(ik), intent(in) :: count, parts, part
+  pure subroutine store_component(count, components, component, values, row)
+    integer(ik), intent(in) :: count, components, component
     real(dp), intent(in) :: values(count)
-    real(dp), intent(inout) :: row(parts*count)
+    real(dp), intent(inout) :: row(components*count)
 
-    if (parts == 1) then
+    if (components == 1) then
       row(:count) = values
     else
-      row(part::2) = values
+      row(component::2) = values
     end if
-  end subroutine store_part
+  end subroutine store_component
 end module fortcwt_dilated_fir

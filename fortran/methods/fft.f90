@@ -4,9 +4,10 @@ module fortcwt_fft
   use fortcwt_boundaries, only: extend
   use fortcwt_circulant, only: circulant, circulant_gains, circulant_modes, create_circulant
   use fortcwt_fftw, only: fft, fft_store, plan_fft, real_forward, run_real_fft
-  use fortcwt_memory, only: claim, pool, release
-  use fortcwt_partial_dft, only: claim_room, create_partial_dft, dft_room, make_room, partial_dft, series, sum_modes
-  use fortcwt_problem, only: problem
+  use fortcwt_memory, only: allocate_in, pool, release
+  use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series, &
+                                 sum_modes
+  use fortcwt_specification, only: specification
   implicit none
   private
   public :: create_fft_method, fft_analyse, fft_open_row, fft_read_row
@@ -24,93 +25,93 @@ module fortcwt_fft
 
 contains
 
-  !> Prepares the rows for which wanted is true, and adds what they need to the room.
-  subroutine create_fft_method(self, task, wanted, room, memory, ffts)
+  !> Prepares the rows for which wanted is true, and adds what they need to the workspace.
+  subroutine create_fft_method(self, spec, wanted, workspace, memory, ffts)
     type(fft_method), intent(out) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     logical, intent(in) :: wanted(:)
-    type(dft_room), intent(inout) :: room
+    type(dft_workspace), intent(inout) :: workspace
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
 
-    call create_circulant(self%rows, task, wanted, room, memory, ffts)
+    call create_circulant(self%rows, spec, wanted, workspace, memory, ffts)
     call plan_fft(ffts, self%rows%period, real_forward, self%to_spectrum)
-    call create_partial_dft(self%to_row, task%variant, series(self%rows%period, 1, 0, 0, 0, task%n, task%parts), .true., &
+    call create_partial_dft(self%to_row, spec%variant, series(self%rows%period, 1, 0, 0, 0, spec%n, spec%components), .true., &
                             memory, ffts)
-    call make_room(self%to_row, room)
-    if (.not. (memory%failed .or. ffts%failed)) call keep_gains(self, task, wanted, room, memory)
+    call reserve_workspace(self%to_row, workspace)
+    if (.not. (memory%failed .or. ffts%failed)) call keep_gains(self, spec, wanted, workspace, memory)
   end subroutine create_fft_method
 
-  subroutine keep_gains(self, task, wanted, wishes, memory)
+  subroutine keep_gains(self, spec, wanted, sizes, memory)
     type(fft_method), intent(inout) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     logical, intent(in) :: wanted(:)
-    type(dft_room), intent(in) :: wishes
+    type(dft_workspace), intent(in) :: sizes
     type(pool), intent(inout) :: memory
     type(pool) :: scratch
-    type(dft_room) :: room
+    type(dft_workspace) :: workspace
     integer(ik) :: first, last, total
     integer :: row
 
-    call claim(memory, self%starts, 1_ik, int(task%rows, ik))
+    call allocate_in(memory, self%starts, 1_ik, int(spec%rows, ik))
     if (memory%failed) return
     total = 0
-    do row = 1, task%rows
+    do row = 1, spec%rows
       if (.not. wanted(row)) cycle
-      call circulant_modes(self%rows, task, row, first, last)
+      call circulant_modes(self%rows, spec, row, first, last)
       self%starts(row) = total
       total = total + last - first + 1
     end do
     if (total > most_kept_gains) return
 
-    call claim(memory, self%gains, 0_ik, total - 1)
-    call claim_room(wishes, scratch, room)
+    call allocate_in(memory, self%gains, 0_ik, total - 1)
+    call allocate_workspace(sizes, scratch, workspace)
     if (scratch%failed) memory%failed = .true.
-    do row = 1, task%rows
+    do row = 1, spec%rows
       if (memory%failed .or. .not. wanted(row)) cycle
-      call circulant_modes(self%rows, task, row, first, last)
-      call circulant_gains(self%rows, task, row, first, last, room, self%gains(self%starts(row):))
+      call circulant_modes(self%rows, spec, row, first, last)
+      call circulant_gains(self%rows, spec, row, first, last, workspace, self%gains(self%starts(row):))
     end do
     call release(scratch)
   end subroutine keep_gains
 
   !> The modes 0 to period / 2 of the extended signal.
-  subroutine fft_analyse(self, task, signal, room, spectrum)
+  subroutine fft_analyse(self, spec, signal, workspace, spectrum)
     type(fft_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     real(dp), intent(in) :: signal(*)
-    type(dft_room), intent(in) :: room
+    type(dft_workspace), intent(in) :: workspace
     complex(dp), intent(out) :: spectrum(*)
 
-    call extend(signal, task%n, task%boundary, 0_ik, self%rows%period, room%grid%r)
-    call run_real_fft(self%to_spectrum, room%grid%r, spectrum)
+    call extend(signal, spec%n, spec%boundary, 0_ik, self%rows%period, workspace%grid%r)
+    call run_real_fft(self%to_spectrum, workspace%grid%r, spectrum)
   end subroutine fft_analyse
 
-  !> Computes a row into the room.
-  subroutine fft_open_row(self, task, row, spectrum, room)
+  !> Computes a row into the workspace.
+  subroutine fft_open_row(self, spec, row, spectrum, workspace)
     type(fft_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row
     complex(dp), intent(in) :: spectrum(*)
-    type(dft_room), intent(in) :: room
+    type(dft_workspace), intent(in) :: workspace
     complex(dp), pointer :: gains(:)
     integer(ik) :: first, last
 
-    call circulant_modes(self%rows, task, row, first, last)
+    call circulant_modes(self%rows, spec, row, first, last)
     if (associated(self%gains)) then
       gains => self%gains(self%starts(row):)
     else
-      gains => room%gains%z
-      call circulant_gains(self%rows, task, row, first, last, room, gains)
+      gains => workspace%gains%z
+      call circulant_gains(self%rows, spec, row, first, last, workspace, gains)
     end if
-    call sum_modes(self%to_row, task%variant, first, last, gains, room, 0_ik, spectrum)
+    call sum_modes(self%to_row, spec%variant, first, last, gains, workspace, 0_ik, spectrum)
   end subroutine fft_open_row
 
   !> The open row at every sample.
-  function fft_read_row(self, room) result(row)
+  function fft_read_row(self, workspace) result(row)
     type(fft_method), intent(in) :: self
-    type(dft_room), intent(in) :: room
+    type(dft_workspace), intent(in) :: workspace
     real(dp), pointer :: row(:)
-    row => room%grid%r(self%to_row%start:)
+    row => workspace%grid%r(self%to_row%start:)
   end function fft_read_row
 end module fortcwt_fft

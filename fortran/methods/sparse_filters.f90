@@ -2,13 +2,13 @@
 !>
 !> Both write the wavelet's fourth derivative as spikes on even knots, so a row is the spikes'
 !> weighted sum of the fourth antiderivative, sum of g(l) beta_7(x - l - 2). The eight beta_7
-!> weights of a knot do not depend on position: they make one tooth of a comb.
-module fortcwt_combs
+!> weights of a knot do not depend on position: they make one tap group of a sparse filter.
+module fortcwt_sparse_filters
   use fortcwt_kinds, only: dp, ik
   use fortcwt_bsplines, only: spline_weights
   implicit none
   private
-  public :: remove_moments, design_comb
+  public :: remove_moments, design_sparse_filter
 
 contains
 
@@ -31,14 +31,14 @@ contains
     end do
   end subroutine remove_moments
 
-  !> The comb for spikes that lie spacing samples apart: output n is the sum over teeth c and
-  !> taps t of weights(t, c, part) g(n + starts(c) + t). Teeth that overlap are merged.
-  pure subroutine design_comb(jumps, spacing, parts, teeth, starts, weights)
+  !> The sparse filter for spikes that lie spacing samples apart: output n is the sum over tap groups c and
+  !> taps t of weights(t, c, part) g(n + starts(c) + t). Groups that overlap are merged.
+  pure subroutine design_sparse_filter(jumps, spacing, components, groups, starts, weights)
     complex(dp), intent(in) :: jumps(:)
     real(dp), intent(in) :: spacing
-    integer(ik), intent(in) :: parts
-    integer(ik), intent(out) :: teeth, starts(size(jumps))
-    real(dp), intent(out) :: weights(0:8*size(jumps) - 1, parts)
+    integer(ik), intent(in) :: components
+    integer(ik), intent(out) :: groups, starts(size(jumps))
+    real(dp), intent(out) :: weights(0:8*size(jumps) - 1, components)
     real(dp) :: shift, beta(0:7)
     integer(ik) :: at
     integer :: knots, j
@@ -51,11 +51,11 @@ contains
       call spline_weights(shift - floor(shift, ik), beta)
       at = merge(starts(j) - starts(1), 8_ik*(j - 1), spacing < 8)
       weights(at:at + 7, 1) = weights(at:at + 7, 1) + real(jumps(knots + 1 - j), dp)*beta
-      if (parts == 2) weights(at:at + 7, 2) = weights(at:at + 7, 2) + aimag(jumps(knots + 1 - j))*beta
+      if (components == 2) weights(at:at + 7, 2) = weights(at:at + 7, 2) + aimag(jumps(knots + 1 - j))*beta
     end do
-    teeth = knots
+    groups = knots
     if (spacing >= 8) return
-    teeth = (starts(knots) - starts(1) + 15)/8
+    groups = (starts(knots) - starts(1) + 15)/8
     starts = starts(1) + 8*(/(j, j=0, knots - 1)/)
-  end subroutine design_comb
-end module fortcwt_combs
+  end subroutine design_sparse_filter
+end module fortcwt_sparse_filters

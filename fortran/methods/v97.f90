@@ -6,13 +6,13 @@ module fortcwt_v97
   use fortcwt_boundaries, only: extend, natural_period, zero
   use fortcwt_dilated_fir, only: dilation, filter_dilated, tile_size
   use fortcwt_iir, only: deconvolution_gain, deconvolve, quartic_poles
-  use fortcwt_memory, only: claim, pool
+  use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: copy
   use fortcwt_parameters, only: filter_half_length
-  use fortcwt_problem, only: problem
+  use fortcwt_specification, only: specification
   implicit none
   private
-  public :: v97_level, create_v97, claim_v97_worker, v97_rows
+  public :: v97_level, create_v97, allocate_v97_worker, v97_rows
 
   !> The most rows of an octave that are filtered together.
   integer, parameter, public :: most_voices = 16
@@ -42,9 +42,9 @@ contains
     v97_level = floor(log(w_max/scale)/ln2 + 1.0e-9_dp, ik)
   end function v97_level
 
-  subroutine create_v97(self, task, w_max, memory)
+  subroutine create_v97(self, spec, w_max, memory)
     type(v97_method), intent(out) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     real(dp), intent(in) :: w_max
     type(pool), intent(inout) :: memory
     integer, parameter :: farthest_twin = 128
@@ -52,19 +52,19 @@ contains
     integer(ik) :: length
     integer :: row, twin
 
-    self%half = filter_half_length(task%wavelet, w_max)
-    length = filter_size(self, task)
-    call claim(memory, self%levels, 1_ik, int(task%rows, ik))
-    call claim(memory, self%trims, 1_ik, int(task%rows, ik))
-    call claim(memory, self%filters, 0_ik, length*task%rows - 1)
+    self%half = filter_half_length(spec%wavelet, w_max)
+    length = filter_size(self, spec)
+    call allocate_in(memory, self%levels, 1_ik, int(spec%rows, ik))
+    call allocate_in(memory, self%trims, 1_ik, int(spec%rows, ik))
+    call allocate_in(memory, self%filters, 0_ik, length*spec%rows - 1)
     if (memory%failed) return
-    do row = 1, task%rows
-      self%levels(row) = v97_level(task%scales(row), w_max)
-      scale = task%scales(row)*2.0_dp**self%levels(row)
-      self%trims(row) = max(0_ik, self%half - ceiling(support(task%wavelet)/scale - 0.5_dp, ik))
+    do row = 1, spec%rows
+      self%levels(row) = v97_level(spec%scales(row), w_max)
+      scale = spec%scales(row)*2.0_dp**self%levels(row)
+      self%trims(row) = max(0_ik, self%half - ceiling(support(spec%wavelet)/scale - 0.5_dp, ik))
       ! Rows whole octaves apart share their filter.
       do twin = row - 1, max(1, row - farthest_twin), -1
-        if (abs(task%scales(twin)*2.0_dp**self%levels(twin) - scale) < 1.0e-14_dp*scale) exit
+        if (abs(spec%scales(twin)*2.0_dp**self%levels(twin) - scale) < 1.0e-14_dp*scale) exit
       end do
       if (twin >= max(1, row - farthest_twin)) then
         call copy(length, self%filters(length*(twin - 1):), self%filters(length*(row - 1):))
@@ -77,52 +77,52 @@ contains
 
     subroutine design_filter(half, weights)
       integer, intent(in) :: half
-      real(dp), intent(out) :: weights(-half:half, task%parts)
+      real(dp), intent(out) :: weights(-half:half, spec%components)
       complex(dp) :: q(-half:half)
 
-      call v97_filter(task%wavelet, scale, half, q)
+      call v97_filter(spec%wavelet, scale, half, q)
       weights(:, 1) = deconvolution_gain(quartic_poles)*real(q(half:-half:-1), dp)
-      if (task%parts == 2) weights(:, 2) = deconvolution_gain(quartic_poles)*aimag(q(half:-half:-1))
+      if (spec%components == 2) weights(:, 2) = deconvolution_gain(quartic_poles)*aimag(q(half:-half:-1))
     end subroutine design_filter
   end subroutine create_v97
 
-  pure integer(ik) function filter_size(self, task)
+  pure integer(ik) function filter_size(self, spec)
     type(v97_method), intent(in) :: self
-    type(problem), intent(in) :: task
-    filter_size = (2*self%half + 1)*task%parts
+    type(specification), intent(in) :: spec
+    filter_size = (2*self%half + 1)*spec%components
   end function filter_size
 
   !> The zero boundary is padded level by level, so fine levels do not pay for the coarsest.
-  pure integer(ik) function period_at(self, task, level)
+  pure integer(ik) function period_at(self, spec, level)
     type(v97_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer(ik), intent(in) :: level
     integer(ik), parameter :: for_recursive_tails = 16
 
-    period_at = natural_period(task%n, task%boundary)
-    if (task%boundary == zero) period_at = task%n + (self%half + for_recursive_tails)*2_ik**min(level, 48_ik)
+    period_at = natural_period(spec%n, spec%boundary)
+    if (spec%boundary == zero) period_at = spec%n + (self%half + for_recursive_tails)*2_ik**min(level, 48_ik)
   end function period_at
 
-  subroutine claim_v97_worker(self, task, memory, worker)
+  subroutine allocate_v97_worker(self, spec, memory, worker)
     type(v97_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     type(pool), intent(inout) :: memory
     type(v97_worker), intent(out) :: worker
     integer(ik) :: top, period
 
     top = max(0_ik, maxval(self%levels))
-    period = period_at(self, task, top)
-    call claim(memory, worker%smoothed, 0_ik, period - 1)
-    call claim(memory, worker%coefficients, 0_ik, period - 1)
-    call claim(memory, worker%starts, 0_ik, min(period, 2_ik**min(top, 60_ik)))
-    call claim(memory, worker%tile, 0_ik, tile_size(max(2*self%half + 1, 5_ik)))
-    call claim(memory, worker%filters, 0_ik, most_voices*filter_size(self, task))
-  end subroutine claim_v97_worker
+    period = period_at(self, spec, top)
+    call allocate_in(memory, worker%smoothed, 0_ik, period - 1)
+    call allocate_in(memory, worker%coefficients, 0_ik, period - 1)
+    call allocate_in(memory, worker%starts, 0_ik, min(period, 2_ik**min(top, 60_ik)))
+    call allocate_in(memory, worker%tile, 0_ik, tile_size(max(2*self%half + 1, 5_ik)))
+    call allocate_in(memory, worker%filters, 0_ik, most_voices*filter_size(self, spec))
+  end subroutine allocate_v97_worker
 
   !> Computes rows of one level, at every sample, into the given columns of the result.
-  subroutine v97_rows(self, task, signal, worker, rows, columns, result)
+  subroutine v97_rows(self, spec, signal, worker, rows, columns, result)
     type(v97_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     real(dp), intent(in) :: signal(*)
     type(v97_worker), intent(inout) :: worker
     integer, intent(in) :: rows(:), columns(:)
@@ -131,55 +131,55 @@ contains
     integer :: j
 
     level = self%levels(rows(1))
-    if (worker%level < 0 .or. worker%level > level) call smooth_signal(self, task, signal, worker)
+    if (worker%level < 0 .or. worker%level > level) call smooth_signal(self, spec, signal, worker)
     do while (worker%level < level)
-      call climb(self, task, worker)
+      call climb(self, spec, worker)
     end do
-    if (.not. worker%has_coefficients) call find_coefficients(self, task, worker)
+    if (.not. worker%has_coefficients) call find_coefficients(self, spec, worker)
 
     ! W = F_i * q_j, dilated
-    length = filter_size(self, task)
+    length = filter_size(self, spec)
     do j = 1, size(rows)
-      worker%filters(length*(j - 1):length*j - 1) = task%factors(rows(j))*task%scales(rows(j)) &
-                                                    *self%filters(length*(rows(j) - 1):length*rows(j) - 1)
+      worker%filters(length*(j - 1):length*j - 1) = spec%factors(rows(j))*spec%scales(rows(j)) *self%filters(length*(rows(j) &
+          - 1):length*rows(j) - 1)
     end do
-    call filter_dilated(task%variant, dilation(period_at(self, task, level), worker%origin - self%half*worker%stride, &
-                                               2*self%half + 1, worker%stride, 2.0_dp**level >= task%n), &
-                        worker%coefficients, task%parts, worker%filters, self%trims(rows), columns, task%n, result, worker%tile)
+    call filter_dilated(spec%variant, dilation(period_at(self, spec, level), worker%origin - self%half*worker%stride, 2*self%half &
+                                               + 1, worker%stride, 2.0_dp**level >= spec%n), worker%coefficients, &
+                        spec%components, worker%filters, self%trims(rows), columns, spec%n, result, worker%tile)
   end subroutine v97_rows
 
   !> f_0 = f * beta_3.
-  subroutine smooth_signal(self, task, signal, worker)
+  subroutine smooth_signal(self, spec, signal, worker)
     type(v97_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     real(dp), intent(in) :: signal(*)
     type(v97_worker), intent(inout) :: worker
 
     worker%level = 0
     worker%origin = 0
     worker%stride = 1
-    call extend(signal, task%n, task%boundary, 0_ik, period_at(self, task, 0_ik), worker%smoothed)
-    call smooth(task, period_at(self, task, 0_ik), (/1, 4, 1/)/6.0_dp, worker)
+    call extend(signal, spec%n, spec%boundary, 0_ik, period_at(self, spec, 0_ik), worker%smoothed)
+    call smooth(spec, period_at(self, spec, 0_ik), (/1, 4, 1/)/6.0_dp, worker)
   end subroutine smooth_signal
 
   !> f_i = f_(i-1) * h, dilated.
-  subroutine climb(self, task, worker)
+  subroutine climb(self, spec, worker)
     type(v97_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     type(v97_worker), intent(inout) :: worker
     integer(ik) :: period
 
-    period = period_at(self, task, worker%level + 1)
-    worker%smoothed(period_at(self, task, worker%level):period - 1) = 0
-    call smooth(task, period, (/1, 4, 6, 4, 1/)/8.0_dp, worker)
+    period = period_at(self, spec, worker%level + 1)
+    worker%smoothed(period_at(self, spec, worker%level):period - 1) = 0
+    call smooth(spec, period, (/1, 4, 6, 4, 1/)/8.0_dp, worker)
     worker%level = worker%level + 1
     worker%stride = mod(2*worker%stride, period)
-    if (task%boundary == zero) worker%stride = 2_ik**worker%level
+    if (spec%boundary == zero) worker%stride = 2_ik**worker%level
   end subroutine climb
 
   !> Filters causally and moves the origin to match, so that a padded signal only grows to the right.
-  subroutine smooth(task, period, taps, worker)
-    type(problem), intent(in) :: task
+  subroutine smooth(spec, period, taps, worker)
+    type(specification), intent(in) :: spec
     integer(ik), intent(in) :: period
     real(dp), intent(in) :: taps(:)
     type(v97_worker), intent(inout) :: worker
@@ -188,23 +188,23 @@ contains
     older => worker%smoothed
     worker%smoothed => worker%coefficients
     worker%coefficients => older
-    call filter_dilated(task%variant, dilation(period, (1 - size(taps))*worker%stride, int(size(taps), ik), worker%stride, &
-                                               2.0_dp**worker%level >= period), &
-                        older, 1_ik, taps, (/0_ik/), (/1/), period, worker%smoothed, worker%tile)
+    call filter_dilated(spec%variant, dilation(period, (1 - size(taps))*worker%stride, int(size(taps), ik), worker%stride, &
+                                               2.0_dp**worker%level >= period), older, 1_ik, taps, (/0_ik/), (/1/), period, &
+                        worker%smoothed, worker%tile)
     worker%origin = mod(worker%origin + size(taps)/2*worker%stride, period)
     worker%has_coefficients = .false.
   end subroutine smooth
 
   !> F_i = f_i * q_12, dilated, where q_12 undoes beta_4.
-  subroutine find_coefficients(self, task, worker)
+  subroutine find_coefficients(self, spec, worker)
     type(v97_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     type(v97_worker), intent(inout) :: worker
     integer(ik) :: period
 
-    period = period_at(self, task, worker%level)
+    period = period_at(self, spec, worker%level)
     call copy(period, worker%smoothed, worker%coefficients)
-    call deconvolve(task%variant, quartic_poles, worker%stride, period, worker%coefficients, worker%starts)
+    call deconvolve(spec%variant, quartic_poles, worker%stride, period, worker%coefficients, worker%starts)
     worker%has_coefficients = .true.
   end subroutine find_coefficients
 end module fortcwt_v97

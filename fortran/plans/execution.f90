@@ -5,38 +5,38 @@ module fortcwt_execution
   use fortcwt_options, only: v97
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
-  use fortcwt_problem, only: chunk
-  use fortcwt_rows, only: all_finite, close_reader, coefficient_parts, load_signal, open_reader, read_row, row_reader, &
+  use fortcwt_rows, only: all_finite, close_reader, coefficient_components, load_signal, open_reader, read_row, row_reader, &
                           threads_for, write_rows
+  use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_cancelled, cwt_not_finite, cwt_ok, cwt_out_of_memory
   use fortcwt_v97, only: most_voices
   implicit none
   private
-  public :: execute, stored_parts, to_power
+  public :: execute, stored_components, to_power
 
   integer, parameter, public :: coefficients = 1, power = 2, modulus = 3
   character(len=12), parameter, public :: quantity_names(3) = (/"coefficients", "power       ", "modulus     "/)
 
   type, public :: request
     integer(ik) :: signals = 1
-    integer :: signal_parts = 1, first_row = 1, last_row = 0, quantity = coefficients
+    integer :: signal_components = 1, first_row = 1, last_row = 0, quantity = coefficients
   end type request
 
 contains
 
   !> The reals stored for each position.
-  pure integer(ik) function stored_parts(plan, wanted)
+  pure integer(ik) function stored_components(plan, wanted)
     type(plan_data), intent(in) :: plan
     type(request), intent(in) :: wanted
-    stored_parts = merge(coefficient_parts(plan, wanted%signal_parts), 1_ik, wanted%quantity == coefficients)
-  end function stored_parts
+    stored_components = merge(coefficient_components(plan, wanted%signal_components), 1_ik, wanted%quantity == coefficients)
+  end function stored_components
 
-  !> Fills one of double and single, as (parts, positions, rows, signals). Unless the call is
+  !> Fills one of double and single, as (components, positions, rows, signals). Unless the call is
   !> cancelled, a failure comes before anything is written.
   subroutine execute(plan, wanted, signals, monitor, status, double, single)
     type(plan_data), pointer :: plan
     type(request), intent(in) :: wanted
-    real(dp), intent(in) :: signals(wanted%signal_parts*plan%task%n, *)
+    real(dp), intent(in) :: signals(wanted%signal_components*plan%spec%n, *)
     integer(ik), intent(inout) :: monitor(2)
     integer, intent(out) :: status
     real(dp), intent(inout), optional :: double(0:*)
@@ -45,7 +45,7 @@ contains
     integer :: rows(wanted%last_row - wanted%first_row + 1), starts(size(rows) + 1), groups, threads, teams, team
     integer(ik) :: signal
 
-    status = merge(cwt_ok, cwt_not_finite, all_finite(wanted%signals*wanted%signal_parts*plan%task%n, signals))
+    status = merge(cwt_ok, cwt_not_finite, all_finite(wanted%signals*wanted%signal_components*plan%spec%n, signals))
     if (status /= cwt_ok .or. size(rows) == 0 .or. wanted%signals == 0) return
     threads = threads_for(plan, size(rows)*wanted%signals)
     teams = merge(threads, 1, wanted%signals >= 4*threads .or. threads > size(rows))
@@ -53,7 +53,7 @@ contains
     status = merge(cwt_ok, cwt_out_of_memory, status == 0)
     if (status /= cwt_ok) return
     do team = 1, teams
-      if (status == cwt_ok) call open_reader(readers(team), plan, wanted%signal_parts, wanted%first_row, wanted%last_row, &
+      if (status == cwt_ok) call open_reader(readers(team), plan, wanted%signal_components, wanted%first_row, wanted%last_row, &
                                              threads/teams, status)
     end do
 
@@ -128,51 +128,53 @@ contains
     real(dp), intent(inout), optional :: double(0:*)
     real(sp), intent(inout), optional :: single(0:*)
     real(dp) :: values(0:2*chunk - 1), powers(0:chunk - 1)
-    integer(ik) :: positions, parts, first, count, at
+    integer(ik) :: positions, components, first, count, at
     integer :: j
 
-    positions = reader%plan%task%positions
-    parts = stored_parts(reader%plan, wanted)
+    positions = reader%plan%spec%positions
+    components = stored_components(reader%plan, wanted)
     if (present(double) .and. wanted%quantity == coefficients) then
-      call write_rows(reader, this_thread(), rows, rows - wanted%first_row + 1, double(parts*positions*rows_before))
+      call write_rows(reader, this_thread(), rows, rows - wanted%first_row + 1, double(components*positions*rows_before))
       return
     end if
     do j = 1, size(rows)
       do first = 0, positions - 1, chunk
         count = min(chunk, positions - first)
-        at = parts*(positions*(rows_before + rows(j) - wanted%first_row) + first)
+        at = components*(positions*(rows_before + rows(j) - wanted%first_row) + first)
         call read_row(reader, this_thread(), rows(j), first, count, values)
         if (wanted%quantity == coefficients) then
-          single(at:at + parts*count - 1) = real(values(:parts*count - 1), sp)
+          single(at:at + components*count - 1) = real(values(:components*count - 1), sp)
           cycle
         end if
-        if (wanted%quantity == power) call to_power(coefficient_parts(reader%plan, wanted%signal_parts), count, values, powers)
-        if (wanted%quantity == modulus) call to_modulus(coefficient_parts(reader%plan, wanted%signal_parts), count, values, powers)
+        if (wanted%quantity == power) call to_power(coefficient_components(reader%plan, wanted%signal_components), count, values, &
+                                                    powers)
+        if (wanted%quantity == modulus) call to_modulus(coefficient_components(reader%plan, wanted%signal_components), count, &
+                                                        values, powers)
         if (present(double)) double(at:at + count - 1) = powers(:count - 1)
         if (present(single)) single(at:at + count - 1) = real(powers(:count - 1), sp)
       end do
     end do
   end subroutine store_rows
 
-  pure subroutine to_power(parts, count, values, powers)
-    integer(ik), intent(in) :: parts, count
-    real(dp), intent(in) :: values(parts*count)
+  pure subroutine to_power(components, count, values, powers)
+    integer(ik), intent(in) :: components, count
+    real(dp), intent(in) :: values(components*count)
     real(dp), intent(out) :: powers(count)
 
-    if (parts == 1) then
+    if (components == 1) then
       powers = values(:count)**2
     else
       powers = values(1:2*count:2)**2 + values(2:2*count:2)**2
     end if
   end subroutine to_power
 
-  pure subroutine to_modulus(parts, count, values, moduli)
-    integer(ik), intent(in) :: parts, count
-    real(dp), intent(in) :: values(parts*count)
+  pure subroutine to_modulus(components, count, values, moduli)
+    integer(ik), intent(in) :: components, count
+    real(dp), intent(in) :: values(components*count)
     real(dp), intent(out) :: moduli(count)
     integer(ik) :: i
 
-    if (parts == 1) then
+    if (components == 1) then
       moduli = abs(values(:count))
       return
     end if

@@ -4,9 +4,8 @@ module fortcwt_options
   use fortcwt_boundaries, only: boundary_names
   use fortcwt_numbers, only: is_finite, is_positive
   use fortcwt_parameters, only: most_pieces
-  use fortcwt_status, only: cwt_bad_hop, cwt_bad_parameter, cwt_bad_spacing, cwt_bad_threads, cwt_bad_tolerance, &
-                            cwt_bad_voices, cwt_misplaced_parameter, cwt_ok, cwt_unknown_boundary, cwt_unknown_method, &
-                            cwt_unknown_norm
+  use fortcwt_status, only: cwt_bad_hop, cwt_bad_parameter, cwt_bad_spacing, cwt_bad_threads, cwt_bad_tolerance, cwt_bad_voices, &
+                            cwt_misplaced_parameter, cwt_ok, cwt_unknown_boundary, cwt_unknown_method, cwt_unknown_norm
   implicit none
   private
   public :: check_options, index_of

@@ -9,29 +9,26 @@ module fortcwt_plans
   use fortcwt_auto_plan, only: auto_method, create_auto, destroy_auto
   use fortcwt_boundaries, only: boundary_names, periodic
   use fortcwt_fftw, only: destroy_ffts, fft_store
-  use fortcwt_memory, only: claim, pool, pool_status, release
+  use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_numbers, only: ceiling_ratio, is_positive, sort_order
-  use fortcwt_options, only: a19, amplitude, auto, check_options, cwt_options, fft, index_of, m02, method_names, &
-                             norm_names, v97
-  use fortcwt_parameters, only: default_n_chi, default_n_d, default_w_max, filter_half_length, has_second_derivative, &
-                                most_pieces
-  use fortcwt_partial_dft, only: dft_room
+  use fortcwt_options, only: a19, amplitude, auto, check_options, cwt_options, fft, index_of, m02, method_names, norm_names, v97
+  use fortcwt_parameters, only: default_n_chi, default_n_d, default_w_max, filter_half_length, has_second_derivative, most_pieces
+  use fortcwt_partial_dft, only: dft_workspace
   use fortcwt_platform, only: kernel_variant
-  use fortcwt_problem, only: problem
+  use fortcwt_shapes, only: wavelet_data
+  use fortcwt_specification, only: specification
   use fortcwt_spline_sums, only: create_spline_sums, spline_sums
-  use fortcwt_status, only: cwt_above_w_max, cwt_bad_length, cwt_bad_scales, cwt_cannot_approximate, &
-                            cwt_no_second_derivative, cwt_not_created, cwt_ok, cwt_out_of_memory, &
-                            cwt_scale_out_of_range, cwt_scales_and_frequencies
+  use fortcwt_status, only: cwt_above_w_max, cwt_bad_length, cwt_bad_scales, cwt_cannot_approximate, cwt_no_second_derivative, &
+                            cwt_not_created, cwt_ok, cwt_out_of_memory, cwt_scale_out_of_range, cwt_scales_and_frequencies
   use fortcwt_v97, only: create_v97, v97_level, v97_method
   use fortcwt_wavelets, only: copy_wavelet, cwt_wavelet, wavelet_contents
-  use fortcwt_shapes, only: wavelet_data
   implicit none
   private
-  public :: describe_plan, prepare_plan, cwt_destroy_plan, plan_contents, clear_positions, signal_weight, &
-            cwt_rows, cwt_positions, cwt_scales, cwt_frequencies, cwt_clear_positions
+  public :: describe_plan, prepare_plan, cwt_destroy_plan, plan_contents, valid_range, signal_weight, cwt_rows, cwt_positions, &
+            cwt_scales, cwt_frequencies, cwt_clear_positions
 
   type, public :: plan_data
-    type(problem) :: task
+    type(specification) :: spec
     !> As given, with the method's own parameter settled.
     type(cwt_options) :: options
     integer :: method = 0, norm = 0
@@ -41,7 +38,7 @@ module fortcwt_plans
     type(auto_method) :: spectral
     type(v97_method) :: pyramid
     type(spline_sums) :: sums
-    type(dft_room) :: rooms(2)
+    type(dft_workspace) :: workspaces(2)
     type(pool) :: memory
     type(fft_store) :: ffts
   end type plan_data
@@ -99,15 +96,15 @@ contains
     self%options = options
     self%method = index_of(options%method, method_names)
     self%norm = index_of(options%norm, norm_names)
-    self%task%n = n
-    self%task%hop = min(options%hop, n)
-    self%task%positions = ceiling_ratio(n, self%task%hop)
-    self%task%parts = merge(2, 1, shape%is_complex)
-    self%task%boundary = index_of(options%boundary, boundary_names)
-    self%task%tol = options%tol
-    self%task%variant = kernel_variant()
-    call copy_wavelet(shape, self%task%wavelet, self%memory)
-    self%task%wavelet%variant = self%task%variant
+    self%spec%n = n
+    self%spec%hop = min(options%hop, n)
+    self%spec%positions = ceiling_ratio(n, self%spec%hop)
+    self%spec%components = merge(2, 1, shape%is_complex)
+    self%spec%boundary = index_of(options%boundary, boundary_names)
+    self%spec%tol = options%tol
+    self%spec%variant = kernel_variant()
+    call copy_wavelet(shape, self%spec%wavelet, self%memory)
+    self%spec%wavelet%variant = self%spec%variant
     status = pool_status(self%memory)
     if (status == cwt_ok) call settle_parameter(self, status)
     if (status == cwt_ok) call settle_scales(self, status, scales, frequencies)
@@ -121,16 +118,16 @@ contains
     status = cwt_cannot_approximate
     select case (self%method)
     case (v97)
-      if (self%options%w_max <= 0) self%options%w_max = default_w_max(self%task%wavelet)
+      if (self%options%w_max <= 0) self%options%w_max = default_w_max(self%spec%wavelet)
       if (self%options%w_max <= 0) return
-      if (filter_half_length(self%task%wavelet, self%options%w_max) > most_pieces) return
+      if (filter_half_length(self%spec%wavelet, self%options%w_max) > most_pieces) return
     case (m02)
-      if (self%options%n_d == 0) self%options%n_d = default_n_d(self%task%wavelet)
+      if (self%options%n_d == 0) self%options%n_d = default_n_d(self%spec%wavelet)
       if (self%options%n_d == 0) return
     case (a19)
-      if (.not. has_second_derivative(self%task%wavelet)) status = cwt_no_second_derivative
+      if (.not. has_second_derivative(self%spec%wavelet)) status = cwt_no_second_derivative
       if (status == cwt_no_second_derivative) return
-      if (self%options%n_chi == 0) self%options%n_chi = default_n_chi(self%task%wavelet)
+      if (self%options%n_chi == 0) self%options%n_chi = default_n_chi(self%spec%wavelet)
       if (self%options%n_chi == 0) return
     case default
       ! The spectral methods have no parameter.
@@ -145,15 +142,15 @@ contains
     real(dp) :: c_w, dx, lowest
     integer(ik) :: rows, row
 
-    c_w = self%task%wavelet%scale_per_wavenumber(self%norm)
+    c_w = self%spec%wavelet%scale_per_wavenumber(self%norm)
     dx = self%options%dx
-    lowest = c_w*pi/self%task%n
+    lowest = c_w*pi/self%spec%n
     if (present(scales)) then
       rows = merge(size(scales), 0, all(is_positive(scales)))
     else if (present(frequencies)) then
       rows = merge(size(frequencies), 0, all(is_positive(frequencies)))
     else
-      rows = ceiling(self%options%voices*log(real(self%task%n, dp))/ln2*(1 - 1.0e-14_dp), ik)
+      rows = ceiling(self%options%voices*log(real(self%spec%n, dp))/ln2*(1 - 1.0e-14_dp), ik)
     end if
     status = merge(cwt_bad_scales, cwt_ok, rows == 0)
     if (status /= cwt_ok) return
@@ -161,11 +158,11 @@ contains
       rows = max(0_ik, min(rows, 1 + floor(self%options%voices*(log(self%options%w_max/lowest)/ln2 + 1.0e-10_dp), ik)))
     end if
 
-    self%task%rows = int(rows)
-    call claim(self%memory, self%scales, 1_ik, rows)
-    call claim(self%memory, self%task%scales, 1_ik, rows)
-    call claim(self%memory, self%task%factors, 1_ik, rows)
-    call claim(self%memory, self%order, 1_ik, rows)
+    self%spec%rows = int(rows)
+    call allocate_in(self%memory, self%scales, 1_ik, rows)
+    call allocate_in(self%memory, self%spec%scales, 1_ik, rows)
+    call allocate_in(self%memory, self%spec%factors, 1_ik, rows)
+    call allocate_in(self%memory, self%order, 1_ik, rows)
     status = pool_status(self%memory)
     if (status /= cwt_ok) return
     if (present(scales)) then
@@ -177,17 +174,17 @@ contains
         self%scales(row) = lowest/dx*2**(real(row - 1, dp)/self%options%voices)
       end do
     end if
-    self%task%scales = self%scales*dx
-    if (.not. all(self%task%scales >= 1.0e-15_dp .and. self%task%scales <= 1.0e15_dp)) then
+    self%spec%scales = self%scales*dx
+    if (.not. all(self%spec%scales >= 1.0e-15_dp .and. self%spec%scales <= 1.0e15_dp)) then
       status = cwt_scale_out_of_range
     else if (self%method == v97) then
-      if (any(v97_level(self%task%scales, self%options%w_max) < 0)) status = cwt_above_w_max
+      if (any(v97_level(self%spec%scales, self%options%w_max) < 0)) status = cwt_above_w_max
     end if
     if (status /= cwt_ok) return
 
-    self%task%factors = 1/sqrt(self%scales)
+    self%spec%factors = 1/sqrt(self%scales)
     ! A complex wavelet sees only one of a real tone's two halves.
-    if (self%norm == amplitude) self%task%factors = self%task%parts/self%task%wavelet%peak_gain
+    if (self%norm == amplitude) self%spec%factors = self%spec%components/self%spec%wavelet%peak_gain
     call sort_order(-self%scales, self%order)
   end subroutine settle_scales
 
@@ -201,13 +198,13 @@ contains
     self => plan%contents
     select case (self%method)
     case (auto, fft)
-      call create_auto(self%spectral, self%task, self%method == fft, self%rooms, self%memory, self%ffts)
+      call create_auto(self%spectral, self%spec, self%method == fft, self%workspaces, self%memory, self%ffts)
     case (v97)
-      call create_v97(self%pyramid, self%task, self%options%w_max, self%memory)
+      call create_v97(self%pyramid, self%spec, self%options%w_max, self%memory)
     case (m02)
-      call create_spline_sums(self%sums, self%task, m02_jumps(self%task%wavelet, self%options%n_d), is_segmented, self%memory)
+      call create_spline_sums(self%sums, self%spec, m02_jumps(self%spec%wavelet, self%options%n_d), is_segmented, self%memory)
     case default
-      call create_spline_sums(self%sums, self%task, a19_jumps(self%task%wavelet, self%options%n_chi), is_segmented, self%memory)
+      call create_spline_sums(self%sums, self%spec, a19_jumps(self%spec%wavelet, self%options%n_chi), is_segmented, self%memory)
     end select
     status = merge(cwt_out_of_memory, cwt_ok, self%memory%failed .or. self%ffts%failed)
     if (status /= cwt_ok) call cwt_destroy_plan(plan)
@@ -215,36 +212,36 @@ contains
 
   !> The first and last kept positions, from 0, that lie an e-folding distance or more from both
   !> ends: the outside of the cone of influence. If there are none, last is below first.
-  pure function clear_positions(self, row) result(clear)
+  pure function valid_range(self, row) result(valid)
     type(plan_data), intent(in) :: self
     integer, intent(in) :: row
-    integer(ik) :: clear(2)
+    integer(ik) :: valid(2)
     real(dp) :: distance
 
-    distance = min(self%task%wavelet%e_folding/self%task%scales(row), real(self%task%n, dp))
-    if (self%task%boundary == periodic) distance = 0
-    clear = (/ceiling(distance/self%task%hop, ik), floor((self%task%n - 1 - distance)/self%task%hop, ik)/)
-  end function clear_positions
+    distance = min(self%spec%wavelet%e_folding/self%spec%scales(row), real(self%spec%n, dp))
+    if (self%spec%boundary == periodic) distance = 0
+    valid = (/ceiling(distance/self%spec%hop, ik), floor((self%spec%n - 1 - distance)/self%spec%hop, ik)/)
+  end function valid_range
 
   !> A complex tone has no second half for the amplitude norm to make up for.
-  pure real(dp) function signal_weight(self, signal_parts)
+  pure real(dp) function signal_weight(self, signal_components)
     type(plan_data), intent(in) :: self
-    integer, intent(in) :: signal_parts
-    signal_weight = merge(0.5_dp, 1.0_dp, self%norm == amplitude .and. signal_parts == 2 .and. self%task%parts == 2)
+    integer, intent(in) :: signal_components
+    signal_weight = merge(0.5_dp, 1.0_dp, self%norm == amplitude .and. signal_components == 2 .and. self%spec%components == 2)
   end function signal_weight
 
   !> The number of scales; 0 for a plan that was never created.
   pure integer function cwt_rows(plan)
     type(cwt_plan), intent(in) :: plan
     cwt_rows = 0
-    if (associated(plan%contents)) cwt_rows = plan%contents%task%rows
+    if (associated(plan%contents)) cwt_rows = plan%contents%spec%rows
   end function cwt_rows
 
   !> The number of kept positions.
   pure integer(ik) function cwt_positions(plan)
     type(cwt_plan), intent(in) :: plan
     cwt_positions = 0
-    if (associated(plan%contents)) cwt_positions = plan%contents%task%positions
+    if (associated(plan%contents)) cwt_positions = plan%contents%spec%positions
   end function cwt_positions
 
   pure function cwt_scales(plan) result(scales)
@@ -258,17 +255,17 @@ contains
     real(dp) :: frequencies(cwt_rows(plan))
 
     if (.not. associated(plan%contents)) return
-    frequencies = plan%contents%scales/(two_pi*plan%contents%task%wavelet%scale_per_wavenumber(plan%contents%norm))
+    frequencies = plan%contents%scales/(two_pi*plan%contents%spec%wavelet%scale_per_wavenumber(plan%contents%norm))
   end function cwt_frequencies
 
   !> For each row, the first and last kept positions, from 1, that the ends leave alone.
-  pure function cwt_clear_positions(plan) result(clear)
+  pure function cwt_clear_positions(plan) result(valid)
     type(cwt_plan), intent(in) :: plan
-    integer(ik) :: clear(2, cwt_rows(plan))
+    integer(ik) :: valid(2, cwt_rows(plan))
     integer :: row
 
     do row = 1, cwt_rows(plan)
-      clear(:, row) = 1 + clear_positions(plan%contents, row)
+      valid(:, row) = 1 + valid_range(plan%contents, row)
     end do
   end function cwt_clear_positions
 end module fortcwt_plans

@@ -6,9 +6,9 @@ module fortcwt_fftw
   ! allow(C121)
   use, intrinsic :: iso_c_binding  ! fftw3.f03 needs most of it
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_memory, only: buffer, claim, pool, release
+  use fortcwt_memory, only: allocate_in, buffer, pool, release
   use fortcwt_numbers, only: copy
-  use fortcwt_platform, only: has_room
+  use fortcwt_platform, only: has_memory
   implicit none
   private
   public :: plan_fft, destroy_ffts, run_fft, run_real_fft, is_smooth, smooth_size
@@ -58,13 +58,13 @@ contains
   !> estimated plans for them take up to twice as long.
   pure integer(ik) function smooth_size(least)
     integer(ik), intent(in) :: least
-    integer(ik), parameter :: odd_parts(3) = [1, 5, 25]
+    integer(ik), parameter :: odd_components(3) = [1, 5, 25]
     integer(ik) :: candidate
     integer :: i
 
     smooth_size = huge(least)
-    do i = 1, size(odd_parts)
-      candidate = 2*odd_parts(i)
+    do i = 1, size(odd_components)
+      candidate = 2*odd_components(i)
       do while (candidate < least)
         candidate = 2*candidate
       end do
@@ -81,7 +81,7 @@ contains
     real(dp), parameter :: planner_bytes = 1.0e6_dp
     type(fft), pointer :: known
     real(dp) :: bytes
-    integer :: problem
+    integer :: failure
 
     known => store%newest
     do while (associated(known))
@@ -94,10 +94,10 @@ contains
 
     ! Twiddle factors, and for large prime factors the tables of Bluestein's or Rader's algorithm.
     bytes = merge(24, 200, is_smooth(length))*real(length, dp)
-    if (.not. store%failed) store%failed = .not. has_room(bytes + planner_bytes)
+    if (.not. store%failed) store%failed = .not. has_memory(bytes + planner_bytes)
     if (store%failed) return
-    allocate (known, stat=problem)
-    store%failed = problem /= 0
+    allocate (known, stat=failure)
+    store%failed = failure /= 0
     if (store%failed) return
     known = fft(c_null_ptr, length, direction, length > merge(2**15, 2**16, direction <= backward), store%newest)
     store%newest => known
@@ -115,8 +115,8 @@ contains
     type(buffer) :: from, to
 
     ! Estimating reads only the arrays' addresses, so short stand-ins will do.
-    call claim(memory, from, 4_ik)
-    call claim(memory, to, 4_ik)
+    call allocate_in(memory, from, 4_ik)
+    call allocate_in(memory, to, 4_ik)
     if (.not. memory%failed) then
       if (plan%in_place) to = from
       dimensions(1) = fftw_iodim64(plan%length, 1, 1)

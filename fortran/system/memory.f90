@@ -1,14 +1,14 @@
 !> Aligned arrays, owned by a pool that frees them together. Fortran 2003, because it calls C.
 !>
-!> Fortran 95 has no allocatable components, so objects hold pointers into a pool. A failed claim
-!> marks the pool, and its owner checks that mark once, before using what it claimed.
+!> Fortran 95 has no allocatable components, so objects hold pointers into a pool. A failed allocation
+!> marks the pool, and its owner checks that mark once, before using what it allocated.
 module fortcwt_memory
   use, intrinsic :: iso_c_binding, only: c_associated, c_f_pointer, c_loc, c_null_ptr, c_ptr, c_size_t
   use fortcwt_kinds, only: dp, ik
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   implicit none
   private
-  public :: claim, release, pool_status, as_reals
+  public :: allocate_in, release, pool_status, as_reals
 
   type :: allocation
     type(c_ptr) :: address
@@ -20,16 +20,16 @@ module fortcwt_memory
     logical :: failed = .false.
   end type pool
 
-  !> One array seen both as complex numbers z(0:) and as their parts r(0:).
+  !> One array seen both as complex numbers z(0:) and as their components r(0:).
   type, public :: buffer
     real(dp), pointer :: r(:) => null()
     complex(dp), pointer :: z(:) => null()
   end type buffer
 
-  !> claim(memory, array, first, last), or claim(memory, buffer, complex_count).
-  interface claim
-    module procedure claim_reals, claim_complexes, claim_integers, claim_buffer
-  end interface claim
+  !> allocate_in(memory, array, first, last), or allocate_in(memory, buffer, complex_count).
+  interface allocate_in
+    module procedure allocate_reals, allocate_complexes, allocate_integers, allocate_buffer
+  end interface allocate_in
 
   interface
     type(c_ptr) function c_allocate(bytes) bind(c, name="fortcwt_allocate")
@@ -47,75 +47,75 @@ module fortcwt_memory
 
 contains
 
-  logical function claimed(memory, count, element_bytes, address)
+  logical function has_allocated(memory, count, element_bytes, address)
     type(pool), intent(inout) :: memory
     integer(ik), intent(in) :: count
     integer, intent(in) :: element_bytes
     type(c_ptr), intent(out) :: address
     type(allocation), pointer :: added
-    integer :: problem
+    integer :: failure
 
     address = c_null_ptr
     if (.not. memory%failed .and. count < 2_ik**56) then
-      allocate (added, stat=problem)
-      if (problem == 0) then
+      allocate (added, stat=failure)
+      if (failure == 0) then
         address = c_allocate(int(max(count, 0_ik)*element_bytes, c_size_t))
         added%address = address
         added%next => memory%newest
         memory%newest => added
       end if
     end if
-    claimed = c_associated(address)
-    memory%failed = .not. claimed
-  end function claimed
+    has_allocated = c_associated(address)
+    memory%failed = .not. has_allocated
+  end function has_allocated
 
-  subroutine claim_reals(memory, array, first, last)
+  subroutine allocate_reals(memory, array, first, last)
     type(pool), intent(inout) :: memory
     real(dp), pointer, intent(out) :: array(:)
     integer(ik), intent(in) :: first, last
     type(c_ptr) :: address
 
     nullify (array)
-    if (.not. claimed(memory, last - first + 1, 8, address)) return
+    if (.not. has_allocated(memory, last - first + 1, 8, address)) return
     call c_f_pointer(address, array, [last - first + 1])
     array(first:) => array
-  end subroutine claim_reals
+  end subroutine allocate_reals
 
-  subroutine claim_complexes(memory, array, first, last)
+  subroutine allocate_complexes(memory, array, first, last)
     type(pool), intent(inout) :: memory
     complex(dp), pointer, intent(out) :: array(:)
     integer(ik), intent(in) :: first, last
     type(buffer) :: both
 
     nullify (array)
-    call claim_buffer(memory, both, last - first + 1)
+    call allocate_buffer(memory, both, last - first + 1)
     if (.not. memory%failed) array(first:) => both%z
-  end subroutine claim_complexes
+  end subroutine allocate_complexes
 
-  subroutine claim_integers(memory, array, first, last)
+  subroutine allocate_integers(memory, array, first, last)
     type(pool), intent(inout) :: memory
     integer(ik), pointer, intent(out) :: array(:)
     integer(ik), intent(in) :: first, last
     type(c_ptr) :: address
 
     nullify (array)
-    if (.not. claimed(memory, last - first + 1, 8, address)) return
+    if (.not. has_allocated(memory, last - first + 1, 8, address)) return
     call c_f_pointer(address, array, [last - first + 1])
     array(first:) => array
-  end subroutine claim_integers
+  end subroutine allocate_integers
 
-  subroutine claim_buffer(memory, both, count)
+  subroutine allocate_buffer(memory, both, count)
     type(pool), intent(inout) :: memory
     type(buffer), intent(out) :: both
     integer(ik), intent(in) :: count
     type(c_ptr) :: address
 
-    if (.not. claimed(memory, count, 16, address)) return
+    if (.not. has_allocated(memory, count, 16, address)) return
     call c_f_pointer(address, both%z, [count])
     call c_f_pointer(address, both%r, [2*count])
     both%z(0:) => both%z
     both%r(0:) => both%r
-  end subroutine claim_buffer
+  end subroutine allocate_buffer
 
   !> Frees every array of the pool, which can then be used again.
   subroutine release(memory)
@@ -136,12 +136,12 @@ contains
     pool_status = merge(cwt_out_of_memory, cwt_ok, memory%failed)
   end function pool_status
 
-  !> The parts of count complex numbers, in place. The caller's array must be a target.
-  function as_reals(values, count) result(parts)
+  !> The components of count complex numbers, in place. The caller's array must be a target.
+  function as_reals(values, count) result(components)
     integer(ik), intent(in) :: count
     ! allow(missing-intent)
     complex(dp), target :: values(count)  ! it only lends its address
-    real(dp), pointer :: parts(:)
-    call c_f_pointer(c_loc(values), parts, [2*count])
+    real(dp), pointer :: components(:)
+    call c_f_pointer(c_loc(values), components, [2*count])
   end function as_reals
 end module fortcwt_memory

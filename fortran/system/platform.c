@@ -35,7 +35,7 @@ void *fortcwt_allocate(size_t bytes) {
 }
 
 /* Whether so many more bytes could be had now. No page is touched. */
-int fortcwt_has_room(size_t bytes) {
+int fortcwt_has_memory(size_t bytes) {
   if (bytes < (size_t)32 << 20) { /* from the heap, which mostly needs no system call */
     void *volatile small = malloc(bytes);
     const int found = small != NULL;

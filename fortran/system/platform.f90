@@ -5,7 +5,7 @@ module fortcwt_platform
   !$ use omp_lib, only: omp_get_max_threads, omp_get_num_procs, omp_get_thread_num
   implicit none
   private
-  public :: kernel_variant, has_room, usable_threads, this_thread, c_erfc
+  public :: kernel_variant, has_memory, usable_threads, this_thread, c_erfc
 
   interface
     integer(c_int) function kernel_variant() bind(c, name="fortcwt_kernel_variant")
@@ -13,11 +13,11 @@ module fortcwt_platform
       implicit none
     end function kernel_variant
 
-    integer(c_int) function c_has_room(bytes) bind(c, name="fortcwt_has_room")
+    integer(c_int) function c_has_memory(bytes) bind(c, name="fortcwt_has_memory")
       import :: c_int, c_size_t
       implicit none
       integer(c_size_t), intent(in), value :: bytes
-    end function c_has_room
+    end function c_has_memory
 
     integer(c_int) function is_forked() bind(c, name="fortcwt_is_forked")
       import :: c_int
@@ -35,11 +35,11 @@ contains
 
   !> Whether so many more bytes could be had now. FFTW and OpenMP end the process when their own
   !> allocations fail, so we ask on their behalf before calling them.
-  logical function has_room(bytes)
+  logical function has_memory(bytes)
     real(dp), intent(in) :: bytes
-    has_room = bytes < 1.0e18_dp
-    if (has_room) has_room = c_has_room(int(bytes, c_size_t) + 1) /= 0
-  end function has_room
+    has_memory = bytes < 1.0e18_dp
+    if (has_memory) has_memory = c_has_memory(int(bytes, c_size_t) + 1) /= 0
+  end function has_memory
 
   !> How many threads to start for so many tasks; 0 wanted means OpenMP's default.
   integer function usable_threads(wanted, tasks) result(threads)
@@ -53,7 +53,7 @@ contains
     ! A forked child inherits OpenMP's pool without its threads, and would wait for them forever.
     if (is_forked() /= 0) threads = 1
     do while (threads > 1)
-      if (has_room(threads*stack_and_heap)) exit
+      if (has_memory(threads*stack_and_heap)) exit
       threads = threads/2
     end do
   end function usable_threads

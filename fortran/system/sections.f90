@@ -5,7 +5,7 @@
 module fortcwt_sections
   use, intrinsic :: iso_c_binding, only: c_intptr_t, c_loc, c_ptr
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_platform, only: has_room
+  use fortcwt_platform, only: has_memory
   implicit none
   private
   public :: can_pass
@@ -23,7 +23,7 @@ contains
     integer, intent(in) :: bytes
 
     fits = transfer(last, 0_c_intptr_t) - transfer(first, 0_c_intptr_t) == (count - 1)*bytes
-    if (.not. fits) fits = has_room(real(count, dp)*bytes)
+    if (.not. fits) fits = has_memory(real(count, dp)*bytes)
   end function fits
 
   logical function real_matrix(a) result(can)

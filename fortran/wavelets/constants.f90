@@ -1,7 +1,7 @@
 !> Derives a wavelet's constants and envelopes from its values. Nothing here knows a family.
 module fortcwt_constants
   use fortcwt_kinds, only: dp, ik, ln2, two_pi
-  use fortcwt_memory, only: claim, pool, pool_status, release
+  use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_numbers, only: squared
   use fortcwt_shapes, only: decades, psi, respond, response_at, wavelet_data
   implicit none
@@ -129,9 +129,9 @@ contains
 
     scanned%step = step
     scanned%count = count
-    call claim(memory, scanned%u, 1_ik, count)
-    call claim(memory, scanned%positive, 1_ik, count)
-    call claim(memory, scanned%negative, 1_ik, count)
+    call allocate_in(memory, scanned%u, 1_ik, count)
+    call allocate_in(memory, scanned%positive, 1_ik, count)
+    call allocate_in(memory, scanned%negative, 1_ik, count)
     if (memory%failed) return
     do j = 1, count
       scanned%u(j) = -exp(lowest + (j - 1)*step)

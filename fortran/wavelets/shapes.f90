@@ -5,7 +5,7 @@
 module fortcwt_shapes
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_bsplines, only: cubic_spline
-  use fortcwt_kernels, only: add_bells, exponentiate, square_sines
+  use fortcwt_kernels, only: add_gaussians, exponentiate, square_sines
   use fortcwt_memory, only: pool
   use fortcwt_tables, only: linear_stencil, look_up, table
   implicit none
@@ -172,19 +172,20 @@ contains
       call square_sines(self%variant, n, gains)
       gains = 64*gains*(gains/max(u**2, 1.0e-100_dp))**2
     case (gdw)
-      call add_bells(self%variant, n, u, 1_ik, (/0.0_dp, 8*sqrt(pi), 1.0_dp, 0.0_dp/), gains)
+      call add_gaussians(self%variant, n, u, 1_ik, (/0.0_dp, 8*sqrt(pi), 1.0_dp, 0.0_dp/), gains)
       gains = u*gains
     case (cwgdw)
       constant = root_two_pi*exp(0.5_dp)/2
-      call add_bells(self%variant, n, u, 2_ik, (/-constant, constant, 0.5_dp, 1.0_dp, constant, constant, 0.5_dp, -1.0_dp/), gains)
+      call add_gaussians(self%variant, n, u, 2_ik, (/-constant, constant, 0.5_dp, 1.0_dp, constant, constant, 0.5_dp, -1.0_dp/), &
+                         gains)
       gains = u*gains
       if (least_size(n, u) < 0.5_dp) then
         where (abs(u) < 0.5_dp) gains = root_two_pi*small_cwgdw(u**2)
       end if
     case (morlet)
       constant = -root_two_pi*exp(-min(self%order, 30.0_dp)**2/2)
-      call add_bells(self%variant, n, u, merge(2_ik, 1_ik, self%order < 30), &
-                     (/root_two_pi, 0.0_dp, 0.5_dp, self%order, constant, 0.0_dp, 0.5_dp, 0.0_dp/), gains)
+      call add_gaussians(self%variant, n, u, merge(2_ik, 1_ik, self%order < 30), (/root_two_pi, 0.0_dp, 0.5_dp, self%order, &
+          constant, 0.0_dp, 0.5_dp, 0.0_dp/), gains)
       if (least_size(n, u) < 0.04_dp/self%order .and. self%order < 30) then
         where (abs(u) < 0.04_dp/self%order) gains = -2*constant*exp(u*(self%order - u)/2)*sinh(u*self%order/2)
       end if

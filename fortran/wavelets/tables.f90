@@ -1,7 +1,7 @@
 !> Complex functions tabulated on an even grid.
 module fortcwt_tables
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_memory, only: claim, pool
+  use fortcwt_memory, only: allocate_in, pool
   implicit none
   private
   public :: create_table, copy_table, look_up, table_end
@@ -31,7 +31,7 @@ contains
     self%count = count
     self%origin = origin
     self%step = step
-    call claim(memory, self%values, 0_ik, count - 1)
+    call allocate_in(memory, self%values, 0_ik, count - 1)
   end subroutine create_table
 
   !> Gives a table that shares its values with another a copy of its own.
@@ -43,7 +43,7 @@ contains
 
     if (self%count == 0) return
     shared => self%values
-    call claim(memory, self%values, 0_ik, self%count - 1)
+    call allocate_in(memory, self%values, 0_ik, self%count - 1)
     if (memory%failed) return
     do j = 0, self%count - 1
       self%values(j) = shared(j)

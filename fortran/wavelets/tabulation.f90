@@ -4,11 +4,10 @@ module fortcwt_tabulation
   use fortcwt_kinds, only: dp, ik, ln2, pi, two_pi
   use fortcwt_constants, only: band_at, derive_spectral_constants
   use fortcwt_fftw, only: backward, destroy_ffts, fft, fft_store, forward, plan_fft, run_fft, smooth_size
-  use fortcwt_memory, only: claim, pool, pool_status, release
+  use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_numbers, only: is_finite, squared, squared_norm
   use fortcwt_shapes, only: respond, sampled, spectral, wavelet_data
-  use fortcwt_status, only: cwt_ok, cwt_wavelet_does_not_decay, cwt_wavelet_has_mean, cwt_wavelet_not_finite, &
-                            cwt_wavelet_vanishes
+  use fortcwt_status, only: cwt_ok, cwt_wavelet_does_not_decay, cwt_wavelet_has_mean, cwt_wavelet_not_finite, cwt_wavelet_vanishes
   use fortcwt_tables, only: create_table, linear_stencil, look_up, smooth_stencil, table, table_end
   implicit none
   private
@@ -50,7 +49,7 @@ contains
     self%extent = max(abs(origin), abs(origin + (count - 1)*spacing)) + spacing
     oversampling = merge(16, 8, count <= 2**15)
     length = oversampling*smooth_size(count + 2*smooth_stencil)
-    call claim(memory, samples, 0_ik, count - 1)
+    call allocate_in(memory, samples, 0_ik, count - 1)
     call create_table(self%in_wavenumber(1), self%memory, length, 0.0_dp, two_pi/(length*spacing))
     if (.not. (memory%failed .or. self%memory%failed)) then
       samples = given
@@ -162,7 +161,7 @@ contains
     type(fft_store) :: ffts
     type(fft) :: plan
 
-    call claim(memory, copy, 1_ik, int(size(values), ik))
+    call allocate_in(memory, copy, 1_ik, int(size(values), ik))
     call plan_fft(ffts, int(size(values), ik), direction, plan)
     if (ffts%failed) memory%failed = .true.
     if (.not. memory%failed) then
@@ -230,9 +229,9 @@ contains
     count = 1024
     do
       spacing = 2*edge/count
-      call claim(memory, x, 0_ik, count - 1)
-      call claim(memory, samples, 0_ik, count - 1)
-      call claim(memory, spectrum, 0_ik, count - 1)
+      call allocate_in(memory, x, 0_ik, count - 1)
+      call allocate_in(memory, samples, 0_ik, count - 1)
+      call allocate_in(memory, spectrum, 0_ik, count - 1)
       if (memory%failed) exit
       do j = 0, count - 1
         x(j) = (j + 0.5_dp)*spacing - edge
@@ -270,7 +269,7 @@ contains
     count = 2048
     do
       call release(self%memory)
-      call claim(self%memory, k, 0_ik, count - 1)
+      call allocate_in(self%memory, k, 0_ik, count - 1)
       peak = 0
       misfit = 0
       do side = 1, 2
@@ -333,8 +332,8 @@ contains
     spacing = max(spacing, two_pi*self%scale_per_wavenumber(2)/256)
     count = 4096
     do
-      call claim(memory, u, 0_ik, count - 1)
-      call claim(memory, values, 0_ik, count - 1)
+      call allocate_in(memory, u, 0_ik, count - 1)
+      call allocate_in(memory, values, 0_ik, count - 1)
       if (memory%failed) exit
       do m = 0, count - 1
         u(m) = merge(m, m - count, 2*m < count)*two_pi/(count*spacing)

@@ -1,15 +1,15 @@
 !> Plans and what they compute, for f2py. The facade has checked every array's size and type,
-!> and passes complex arrays as their parts.
+!> and passes complex arrays as their components.
 module py_plans
   use fortcwt, only: cwt_clear_positions, cwt_destroy_plan, cwt_message, cwt_ok, cwt_options, cwt_out_of_memory, cwt_plan, &
                      cwt_rows, cwt_scales
+  use fortcwt_kinds, only: dp, ik, sp
   use fortcwt_execution, only: execute, request
   use fortcwt_handles, only: contents_of, handle_size, maxima_list, plan_of, wavelet_of
   use fortcwt_inverse, only: invert
-  use fortcwt_kinds, only: dp, ik, sp
   use fortcwt_maxima, only: find_maxima
-  use fortcwt_platform, only: kernel_variant
   use fortcwt_plans, only: describe_plan, plan_data, prepare_plan
+  use fortcwt_platform, only: kernel_variant
   use fortcwt_power, only: power_spectrum
   use fortcwt_products, only: bispectrum, cross_spectrum
   !$ use omp_lib, only: omp_get_max_threads, omp_set_num_threads
@@ -67,17 +67,17 @@ contains
     handle(:2) = transfer(plan, handle)
   end subroutine describe
 
-  subroutine labels(handle, rows, scales, factors, clear)
+  subroutine labels(handle, rows, scales, factors, valid)
     integer(ik), intent(in) :: handle(handle_size)
     integer, intent(in) :: rows
     real(dp), intent(inout) :: scales(rows), factors(rows)
-    integer(ik), intent(inout) :: clear(2, rows)
+    integer(ik), intent(inout) :: valid(2, rows)
     type(plan_data), pointer :: plan
 
     plan => contents_of(handle)
     scales = cwt_scales(plan_of(handle))
-    factors = plan%task%factors
-    clear = cwt_clear_positions(plan_of(handle))
+    factors = plan%spec%factors
+    valid = cwt_clear_positions(plan_of(handle))
   end subroutine labels
 
   subroutine prepare(handle, is_segmented, status)
@@ -100,81 +100,81 @@ contains
     handle = 0
   end subroutine destroy
 
-  subroutine transform(handle, count, parts, signals, first_row, last_row, quantity, results, monitor, status)
+  subroutine transform(handle, count, components, signals, first_row, last_row, quantity, results, monitor, status)
     integer(ik), intent(in) :: handle(handle_size), count
-    integer, intent(in) :: parts, first_row, last_row, quantity
+    integer, intent(in) :: components, first_row, last_row, quantity
     real(dp), intent(in) :: signals(*)
     real(dp), intent(inout) :: results(*)
     integer(ik), intent(inout) :: monitor(2)
     integer, intent(out) :: status
-    call execute(contents_of(handle), request(count, parts, first_row, last_row, quantity), signals, monitor, status, results)
+    call execute(contents_of(handle), request(count, components, first_row, last_row, quantity), signals, monitor, status, results)
   end subroutine transform
 
-  subroutine transform_single(handle, count, parts, signals, first_row, last_row, quantity, results, monitor, status)
+  subroutine transform_single(handle, count, components, signals, first_row, last_row, quantity, results, monitor, status)
     integer(ik), intent(in) :: handle(handle_size), count
-    integer, intent(in) :: parts, first_row, last_row, quantity
+    integer, intent(in) :: components, first_row, last_row, quantity
     real(dp), intent(in) :: signals(*)
     real(sp), intent(inout) :: results(*)
     integer(ik), intent(inout) :: monitor(2)
     integer, intent(out) :: status
-    call execute(contents_of(handle), request(count, parts, first_row, last_row, quantity), signals, monitor, status, &
+    call execute(contents_of(handle), request(count, components, first_row, last_row, quantity), signals, monitor, status, &
                  single=results)
   end subroutine transform_single
 
-  subroutine inverse(handle, formula, count, parts, coefficients, means, signals, monitor, status)
+  subroutine inverse(handle, formula, count, components, coefficients, means, signals, monitor, status)
     integer(ik), intent(in) :: handle(handle_size), count
     character(len=*), intent(in) :: formula
-    integer, intent(in) :: parts
+    integer, intent(in) :: components
     real(dp), intent(in) :: coefficients(*), means(*)
     real(dp), intent(inout) :: signals(*)
     integer(ik), intent(inout) :: monitor(2)
     integer, intent(out) :: status
-    call invert(contents_of(handle), formula, parts, count, coefficients, means, monitor, signals, status)
+    call invert(contents_of(handle), formula, components, count, coefficients, means, monitor, signals, status)
   end subroutine inverse
 
-  subroutine power(handle, parts, signal, exclude_coi, bin_count, bins, powers, env_power, counts, monitor, status)
+  subroutine power(handle, components, signal, exclude_coi, bin_count, bins, powers, env_power, counts, monitor, status)
     integer(ik), intent(in) :: handle(handle_size)
-    integer, intent(in) :: parts, exclude_coi, bin_count, bins(*)
+    integer, intent(in) :: components, exclude_coi, bin_count, bins(*)
     real(dp), intent(in) :: signal(*)
     real(dp), intent(inout) :: powers(*), env_power(*)
     integer(ik), intent(inout) :: counts(*), monitor(2)
     integer, intent(out) :: status
-    call power_spectrum(contents_of(handle), parts, signal, exclude_coi /= 0, bin_count, bins, monitor, powers, env_power, &
+    call power_spectrum(contents_of(handle), components, signal, exclude_coi /= 0, bin_count, bins, monitor, powers, env_power, &
                         counts, status)
   end subroutine power
 
-  subroutine cross(handle, parts, a, b, exclude_coi, count, lags, products, powers, monitor, status)
+  subroutine cross(handle, components, a, b, exclude_coi, count, lags, products, powers, monitor, status)
     integer(ik), intent(in) :: handle(handle_size), count, lags(count)
-    integer, intent(in) :: parts, exclude_coi
+    integer, intent(in) :: components, exclude_coi
     real(dp), intent(in) :: a(*), b(*)
     complex(dp), intent(inout) :: products(*)
     real(dp), intent(inout) :: powers(*)
     integer(ik), intent(inout) :: monitor(2)
     integer, intent(out) :: status
-    call cross_spectrum(contents_of(handle), parts, a, b, exclude_coi /= 0, lags, monitor, products, powers, status)
+    call cross_spectrum(contents_of(handle), components, a, b, exclude_coi /= 0, lags, monitor, products, powers, status)
   end subroutine cross
 
-  subroutine triads(handle, parts, signal, exclude_coi, count, rows, means, bicoherence, monitor, status)
+  subroutine triads(handle, components, signal, exclude_coi, count, rows, means, bicoherence, monitor, status)
     integer(ik), intent(in) :: handle(handle_size), count
-    integer, intent(in) :: parts, exclude_coi, rows(3, count)
+    integer, intent(in) :: components, exclude_coi, rows(3, count)
     real(dp), intent(in) :: signal(*)
     complex(dp), intent(inout) :: means(*)
     real(dp), intent(inout) :: bicoherence(*)
     integer(ik), intent(inout) :: monitor(2)
     integer, intent(out) :: status
-    call bispectrum(contents_of(handle), parts, signal, exclude_coi /= 0, rows, monitor, means, bicoherence, status)
+    call bispectrum(contents_of(handle), components, signal, exclude_coi /= 0, rows, monitor, means, bicoherence, status)
   end subroutine triads
 
   !> Leaves in list the maxima, for take_maxima, and in count their number.
-  subroutine maxima(handle, parts, signal, threshold, list, count, monitor, status)
+  subroutine maxima(handle, components, signal, threshold, list, count, monitor, status)
     integer(ik), intent(in) :: handle(handle_size)
-    integer, intent(in) :: parts
+    integer, intent(in) :: components
     real(dp), intent(in) :: signal(*), threshold
     integer(ik), intent(inout) :: list(handle_size), count(1), monitor(2)
     integer, intent(out) :: status
     type(maxima_list) :: held
 
-    call find_maxima(contents_of(handle), parts, signal, threshold, monitor, held%found, status)
+    call find_maxima(contents_of(handle), components, signal, threshold, monitor, held%found, status)
     if (status /= cwt_ok) return
     list(:size(transfer(held, list))) = transfer(held, list)
     count = size(held%found)

@@ -3,10 +3,10 @@ module py_wavelets
   use fortcwt, only: cwt_conjugate, cwt_constants, cwt_default_parameters, cwt_destroy_wavelet, cwt_dog, cwt_morlet, &
                      cwt_morse, cwt_named_wavelet, cwt_parameters, cwt_paul, cwt_psi, cwt_psi_hat, cwt_wavelet, &
                      cwt_wavelet_constants, cwt_wavelet_from_function, cwt_wavelet_from_samples, cwt_wavelet_from_spectrum
+  use fortcwt_kinds, only: dp, ik
   use fortcwt_approximation, only: a19_error, m02_error, v97_error
   use fortcwt_constants, only: reach_at
   use fortcwt_handles, only: handle_size, wavelet_of
-  use fortcwt_kinds, only: dp, ik
   use fortcwt_legacy, only: paper_grid, scale_grid, short_name
   use fortcwt_shapes, only: wavelet_data
   use fortcwt_wavelets, only: wavelet_contents

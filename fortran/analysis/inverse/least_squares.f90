@@ -8,12 +8,12 @@ module fortcwt_least_squares
   use fortcwt_adjoint, only: adjoint, apply_adjoint, apply_normal, create_adjoint, destroy_adjoint, row_view, to_samples
   use fortcwt_boundaries, only: extend, natural_period, periodic, symmetric, zero
   use fortcwt_fftw, only: destroy_ffts, fft, fft_store, plan_fft, real_backward, real_forward, run_real_fft
-  use fortcwt_memory, only: claim, pool, release
+  use fortcwt_memory, only: allocate_in, pool, release
   use fortcwt_monitor, only: is_cancelled
-  use fortcwt_partial_dft, only: dft_room
+  use fortcwt_partial_dft, only: dft_workspace
   use fortcwt_passband, only: row_strengths, shape_passband
   use fortcwt_plans, only: plan_data
-  use fortcwt_platform, only: has_room
+  use fortcwt_platform, only: has_memory
   use fortcwt_rows, only: threads_for
   use fortcwt_status, only: cwt_not_converged, cwt_ok, cwt_out_of_memory, cwt_scales_too_sparse
   implicit none
@@ -40,27 +40,27 @@ contains
     type(solver), intent(out) :: self
     type(plan_data), intent(in) :: plan
     integer, intent(out) :: status
-    type(dft_room) :: wishes
+    type(dft_workspace) :: sizes
     integer(ik) :: m
     integer :: threads
     logical :: has_gaps
 
-    self%is_diagonal = plan%task%hop == 1 .and. (plan%task%boundary == periodic &
-                                                 .or. (plan%task%boundary == symmetric .and. plan%task%wavelet%has_parity))
-    self%period = natural_period(plan%task%n, plan%task%boundary)
-    threads = threads_for(plan, int(plan%task%rows, ik))
-    call create_adjoint(self%transform, plan%task, threads, .not. self%is_diagonal, wishes, self%memory, self%ffts)
-    call claim(self%memory, self%inverses, 0_ik, self%period/2)
-    call claim(self%memory, self%penalties, 0_ik, self%period/2)
-    call claim(self%memory, self%shares, 0_ik, self%period/2)
+    self%is_diagonal = plan%spec%hop == 1 .and. (plan%spec%boundary == periodic .or. (plan%spec%boundary == symmetric &
+                       .and. plan%spec%wavelet%has_parity))
+    self%period = natural_period(plan%spec%n, plan%spec%boundary)
+    threads = threads_for(plan, int(plan%spec%rows, ik))
+    call create_adjoint(self%transform, plan%spec, threads, .not. self%is_diagonal, sizes, self%memory, self%ffts)
+    call allocate_in(self%memory, self%inverses, 0_ik, self%period/2)
+    call allocate_in(self%memory, self%penalties, 0_ik, self%period/2)
+    call allocate_in(self%memory, self%shares, 0_ik, self%period/2)
     if (.not. self%is_diagonal) then
-      call claim(self%memory, self%vectors, 1_ik, 4*plan%task%n)
+      call allocate_in(self%memory, self%vectors, 1_ik, 4*plan%spec%n)
       call plan_fft(self%ffts, self%period, real_forward, self%to_modes)
       call plan_fft(self%ffts, self%period, real_backward, self%from_modes)
     end if
     status = cwt_out_of_memory
     if (self%memory%failed .or. self%ffts%failed) return
-    if (.not. has_room(threads*(self%ffts%running_bytes + 1.0e6_dp))) return
+    if (.not. has_memory(threads*(self%ffts%running_bytes + 1.0e6_dp))) return
     status = cwt_ok
 
     call row_strengths(plan, self%period, self%penalties)
@@ -72,7 +72,7 @@ contains
     end do
     ! The mean is given, and a mirrored signal has nothing at Nyquist but rounding.
     self%inverses(0) = 0
-    if (plan%task%boundary /= periodic) self%inverses(self%period/2) = 0
+    if (plan%spec%boundary /= periodic) self%inverses(self%period/2) = 0
   end subroutine create_solver
 
   subroutine destroy_solver(self)
@@ -90,20 +90,20 @@ contains
     type(row_view), intent(in) :: view
     real(dp), intent(in) :: coefficients(*), mean
     integer(ik), intent(inout) :: monitor(2)
-    real(dp), intent(out) :: signal(plan%task%n)
+    real(dp), intent(out) :: signal(plan%spec%n)
     integer, intent(out) :: status
     complex(dp), pointer :: modes(:)
     integer(ik) :: m, n
 
     status = cwt_ok
-    n = plan%task%n
-    call apply_adjoint(self%transform, plan%task, view, coefficients, monitor)
+    n = plan%spec%n
+    call apply_adjoint(self%transform, plan%spec, view, coefficients, monitor)
     if (self%is_diagonal) then
       modes => self%transform%modes(1)%z
       do m = 0, self%period/2
         modes(m) = modes(m)*(self%inverses(m)*self%shares(m))
       end do
-      call to_samples(self%transform, plan%task, signal)
+      call to_samples(self%transform, plan%spec, signal)
     else
       call iterate(self, plan, mean, monitor, signal, self%vectors, self%vectors(n + 1:), self%vectors(2*n + 1:), &
                    self%vectors(3*n + 1:), status)
@@ -116,15 +116,15 @@ contains
     type(plan_data), intent(in) :: plan
     real(dp), intent(in) :: mean
     integer(ik), intent(inout) :: monitor(2)
-    real(dp), dimension(plan%task%n), intent(out) :: signal, residual, step, direction, image
+    real(dp), dimension(plan%spec%n), intent(out) :: signal, residual, step, direction, image
     integer, intent(out) :: status
     integer, parameter :: most_rounds = 400
     real(dp), parameter :: converged = 1.0e-12_dp
     real(dp) :: progress, previous, length, unit
     integer :: round
 
-    call to_samples(self%transform, plan%task, residual)
-    if (plan%task%boundary == zero) then
+    call to_samples(self%transform, plan%spec, residual)
+    if (plan%spec%boundary == zero) then
       ! Under this boundary the rows see the mean too, as a step at each end.
       direction = mean
       call normal(direction, image)
@@ -163,24 +163,25 @@ contains
       real(dp), intent(in) :: from(*)
       real(dp), intent(out) :: to(*)
 
-      call apply_normal(self%transform, plan%task, from, monitor)
-      call to_samples(self%transform, plan%task, to)
+      call apply_normal(self%transform, plan%spec, from, monitor)
+      call to_samples(self%transform, plan%spec, to)
     end subroutine normal
 
     subroutine filter(gains, from, to)
       real(dp), intent(in) :: gains(0:*), from(*)
-      real(dp), intent(out) :: to(plan%task%n)
-      type(dft_room) :: room
+      real(dp), intent(out) :: to(plan%spec%n)
+      type(dft_workspace) :: workspace
       integer(ik) :: m
 
-      room = self%transform%rooms(1)
-      call extend(from, plan%task%n, merge(periodic, symmetric, plan%task%boundary == periodic), 0_ik, self%period, room%grid%r)
-      call run_real_fft(self%to_modes, room%grid%r, room%modes%z)
+      workspace = self%transform%workspaces(1)
+      call extend(from, plan%spec%n, merge(periodic, symmetric, plan%spec%boundary == periodic), 0_ik, self%period, &
+                  workspace%grid%r)
+      call run_real_fft(self%to_modes, workspace%grid%r, workspace%modes%z)
       do m = 0, self%period/2
-        room%modes%z(m) = room%modes%z(m)*(gains(m)/self%period)
+        workspace%modes%z(m) = workspace%modes%z(m)*(gains(m)/self%period)
       end do
-      call run_real_fft(self%from_modes, room%grid%r, room%modes%z)
-      to = room%grid%r(:plan%task%n - 1)
+      call run_real_fft(self%from_modes, workspace%grid%r, workspace%modes%z)
+      to = workspace%grid%r(:plan%spec%n - 1)
     end subroutine filter
   end subroutine iterate
 end module fortcwt_least_squares

@@ -33,21 +33,21 @@ contains
 
     strengths = 0
     nyquist = 0
-    do row = 1, plan%task%rows
-      call mode_range(plan%task, row, period, period/2, 1.0e-9_dp*faintest, first, last)
+    do row = 1, plan%spec%rows
+      call mode_range(plan%spec, row, period, period/2, 1.0e-9_dp*faintest, first, last)
       do m = first, last, batch
-        call sample_gains(plan%task, row, period, m, min(m + batch - 1, last), gains)
+        call sample_gains(plan%spec, row, period, m, min(m + batch - 1, last), gains)
         do i = m, min(m + batch - 1, last)
           strengths(abs(i)) = strengths(abs(i)) + (real(gains(i - m), dp)**2 + aimag(gains(i - m))**2)
         end do
       end do
-      call sample_gains(plan%task, row, period, period/2, period/2, ends(1))
-      call sample_gains(plan%task, row, period, -period/2, -period/2, ends(2))
+      call sample_gains(plan%spec, row, period, period/2, period/2, ends(1))
+      call sample_gains(plan%spec, row, period, -period/2, -period/2, ends(2))
       nyquist = nyquist + squared(sum(ends)/2)
     end do
-    strengths = strengths/plan%task%parts
+    strengths = strengths/plan%spec%components
     if (mod(period, 2_ik) == 0) strengths(period/2) = nyquist
-    strengths = strengths*real(period, dp)**2/plan%task%hop
+    strengths = strengths*real(period, dp)**2/plan%spec%hop
   end subroutine row_strengths
 
   !> Gives what to divide each mode by, at least its strength, and the share of it to keep.
@@ -58,19 +58,19 @@ contains
     real(dp), intent(in) :: strengths(0:period/2)
     real(dp), intent(out) :: divisors(0:period/2), shares(0:period/2)
     logical, intent(out) :: has_gaps
-    real(dp) :: labels(plan%task%rows), edges(plan%task%rows), k, octaves
-    logical :: is_covered(0:plan%task%rows)
+    real(dp) :: labels(plan%spec%rows), edges(plan%spec%rows), k, octaves
+    logical :: is_covered(0:plan%spec%rows)
     integer(ik) :: m
     integer :: rows, below, near
 
-    rows = plan%task%rows
-    labels = plan%task%scales(plan%order(rows:1:-1))/plan%task%wavelet%scale_per_wavenumber(plan%norm)
-    is_covered(0) = labels(1) <= pi/plan%task%n*(1 + 1.0e-9_dp)
+    rows = plan%spec%rows
+    labels = plan%spec%scales(plan%order(rows:1:-1))/plan%spec%wavelet%scale_per_wavenumber(plan%norm)
+    is_covered(0) = labels(1) <= pi/plan%spec%n*(1 + 1.0e-9_dp)
     is_covered(1:rows - 1) = labels(2:) <= widest_gap*labels(:rows - 1)
     ! The default grid stops within one step of Nyquist.
     is_covered(rows) = .false.
     if (rows > 1) is_covered(rows) = is_covered(rows - 1) .and. labels(rows)**2/labels(rows - 1) >= pi*(1 - 1.0e-9_dp)
-    if (plan%task%n == 2) is_covered(rows) = is_covered(0)
+    if (plan%spec%n == 2) is_covered(rows) = is_covered(0)
     do near = 1, rows
       edges(near) = 0
       if (.not. all(is_covered(near - 1:near))) edges(near) = strength_at(plan, labels(near))
@@ -87,7 +87,7 @@ contains
       near = max(below, 1)
       if (below < rows .and. k**2 > labels(near)*labels(min(below + 1, rows))) near = below + 1
       shares(m) = 1
-      divisors(m) = (faintest*plan%task%factors(plan%order(rows + 1 - near))*plan%task%wavelet%peak_gain)**2
+      divisors(m) = (faintest*plan%spec%factors(plan%order(rows + 1 - near))*plan%spec%wavelet%peak_gain)**2
       if (.not. is_covered(below)) then
         octaves = abs(log(k/labels(near)))/ln2
         shares(m) = merge(cos(pi*octaves)**2, 0.0_dp, octaves < 0.5_dp)
@@ -109,10 +109,10 @@ contains
     integer :: row
 
     total = 0
-    do row = 1, plan%task%rows
-      total = total + plan%task%factors(row)**2*(squared(response_at(plan%task%wavelet, k/plan%task%scales(row))) &
-                                                 + squared(response_at(plan%task%wavelet, -k/plan%task%scales(row))))
+    do row = 1, plan%spec%rows
+      total = total + plan%spec%factors(row)**2*(squared(response_at(plan%spec%wavelet, k/plan%spec%scales(row))) &
+                                                 + squared(response_at(plan%spec%wavelet, -k/plan%spec%scales(row))))
     end do
-    total = total/(2*plan%task%hop)
+    total = total/(2*plan%spec%hop)
   end function strength_at
 end module fortcwt_passband

@@ -8,9 +8,9 @@ module fortcwt_maxima
   use fortcwt_numbers, only: is_finite
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
-  use fortcwt_problem, only: chunk
   use fortcwt_reducing, only: finish_signal, open_signal
-  use fortcwt_rows, only: coefficient_parts, read_row, row_reader, threads_for
+  use fortcwt_rows, only: coefficient_components, read_row, row_reader, threads_for
+  use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_bad_threshold, cwt_ok, cwt_out_of_memory
   implicit none
   private
@@ -31,14 +31,14 @@ contains
 
   !> Allocates the maxima that reach threshold times their row's peak, by row and then by position.
   !> The ends of a row count only if the boundary is periodic.
-  subroutine find_maxima(plan, signal_parts, signal, threshold, monitor, maxima, status)
+  subroutine find_maxima(plan, signal_components, signal, threshold, monitor, maxima, status)
     type(plan_data), pointer :: plan
-    integer, intent(in) :: signal_parts
+    integer, intent(in) :: signal_components
     real(dp), intent(in) :: signal(*), threshold
     integer(ik), intent(inout) :: monitor(2)
     type(cwt_maximum), pointer :: maxima(:)
     integer, intent(out) :: status
-    type(row_maxima) :: rows(plan%task%rows)
+    type(row_maxima) :: rows(plan%spec%rows)
     type(row_reader) :: reader
     type(buffer) :: powers
     integer :: j
@@ -47,13 +47,14 @@ contains
     status = cwt_bad_threshold
     if (.not. is_finite(threshold)) return
     if (threshold < 0 .or. threshold > 1) return
-    call open_signal(reader, plan, signal_parts, signal, threads_for(plan, int(plan%task%rows, ik)), 1, monitor, powers, status)
+    call open_signal(reader, plan, signal_components, signal, threads_for(plan, int(plan%spec%rows, ik)), 1, monitor, powers, &
+                     status)
     if (status == cwt_ok) then
       !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic)
-      do j = 1, plan%task%rows
+      do j = 1, plan%spec%rows
         if (is_cancelled(monitor)) cycle
-        call search_row(reader, int(plan%order(j)), threshold, plan%task%positions, &
-                        powers%r(2*(this_thread() - 1)*plan%task%positions:), rows(plan%order(j)))
+        call search_row(reader, int(plan%order(j)), threshold, plan%spec%positions, &
+                        powers%r(2*(this_thread() - 1)*plan%spec%positions:), rows(plan%order(j)))
         call count_rows(monitor, 1)
       end do
       !$omp end parallel do
@@ -74,19 +75,19 @@ contains
     type(row_maxima), intent(inout) :: maxima
     real(dp) :: values(2*chunk), lowest
     integer(ik) :: first, found, i
-    integer :: problem
+    integer :: failure
 
     do first = 0, n - 1, chunk
       call read_row(reader, this_thread(), row, first, min(chunk, n - first), values)
-      call to_power(coefficient_parts(reader%plan, reader%signal_parts), min(chunk, n - first), values, powers(first + 1))
+      call to_power(coefficient_components(reader%plan, reader%signal_components), min(chunk, n - first), values, powers(first + 1))
     end do
     lowest = threshold**2*maxval(powers)
     found = 0
     do i = 1, n
       if (is_maximum(i)) found = found + 1
     end do
-    allocate (maxima%found(found), stat=problem)
-    if (problem /= 0) return
+    allocate (maxima%found(found), stat=failure)
+    if (failure /= 0) return
     found = 0
     do i = 1, n
       if (.not. is_maximum(i)) cycle
@@ -100,7 +101,7 @@ contains
       integer(ik), intent(in) :: at
 
       is_maximum = powers(at) > powers(merge(n, at - 1, at == 1)) .and. powers(at) >= powers(merge(1_ik, at + 1, at == n)) &
-                   .and. powers(at) >= lowest .and. (reader%plan%task%boundary == periodic .or. (at > 1 .and. at < n))
+                   .and. powers(at) >= lowest .and. (reader%plan%spec%boundary == periodic .or. (at > 1 .and. at < n))
     end function is_maximum
   end subroutine search_row
 

@@ -6,9 +6,9 @@ module fortcwt_power
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
-  use fortcwt_problem, only: chunk
   use fortcwt_reducing, only: counted, finish_signal, open_signal
-  use fortcwt_rows, only: coefficient_parts, read_row, row_reader, threads_for
+  use fortcwt_rows, only: coefficient_components, read_row, row_reader, threads_for
+  use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_bad_index, cwt_ok
   implicit none
   private
@@ -18,9 +18,10 @@ contains
 
   !> The mean power of each row, and its means and counts over the positions in each of bin_count
   !> bins (the paper's env-WPS). Bin 0 is no bin. A mean over nothing is 0.
-  subroutine power_spectrum(plan, signal_parts, signal, exclude_coi, bin_count, bins, monitor, power, env_power, counts, status)
+  subroutine power_spectrum(plan, signal_components, signal, exclude_coi, bin_count, bins, monitor, power, env_power, counts, &
+                            status)
     type(plan_data), pointer :: plan
-    integer, intent(in) :: signal_parts, bin_count, bins(0:*)
+    integer, intent(in) :: signal_components, bin_count, bins(0:*)
     real(dp), intent(in) :: signal(*)
     logical, intent(in) :: exclude_coi
     integer(ik), intent(inout) :: monitor(2)
@@ -33,13 +34,13 @@ contains
 
     if (bin_count > 0) then
       status = cwt_bad_index
-      if (any(bins(:plan%task%positions - 1) < 0 .or. bins(:plan%task%positions - 1) > bin_count)) return
+      if (any(bins(:plan%spec%positions - 1) < 0 .or. bins(:plan%spec%positions - 1) > bin_count)) return
     end if
-    call open_signal(reader, plan, signal_parts, signal, threads_for(plan, int(plan%task%rows, ik)), 0, monitor, none, status)
+    call open_signal(reader, plan, signal_components, signal, threads_for(plan, int(plan%spec%rows, ik)), 0, monitor, none, status)
     if (status == cwt_ok) then
       if (bin_count > 0) call count_bins()
       !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic)
-      do j = 1, plan%task%rows
+      do j = 1, plan%spec%rows
         if (is_cancelled(monitor)) cycle
         call reduce_row(int(plan%order(j)))
         call count_rows(monitor, 1)
@@ -57,7 +58,7 @@ contains
 
       tally = 0
       done = (/0_ik, -1_ik/)
-      do k = plan%task%rows, 1, -1
+      do k = plan%spec%rows, 1, -1
         span = counted(plan, int(plan%order(k)), exclude_coi)
         if (done(2) < done(1)) done = (/span(1), span(1) - 1/)
         do i = span(1), done(1) - 1
@@ -74,10 +75,10 @@ contains
     subroutine reduce_row(row)
       integer, intent(in) :: row
       real(dp) :: values(0:2*chunk - 1), totals(0:7, 0:bin_count), total
-      integer(ik) :: span(2), parts, first, low, high
+      integer(ik) :: span(2), components, first, low, high
 
       span = counted(plan, row, exclude_coi)
-      parts = coefficient_parts(plan, signal_parts)
+      components = coefficient_components(plan, signal_components)
       totals = 0
       do first = span(1)/chunk*chunk, span(2), chunk
         low = max(span(1), first) - first
@@ -85,22 +86,22 @@ contains
         if (high < low) exit
         call read_row(reader, this_thread(), row, first, high + 1, values)
         if (bin_count == 0) then
-          call dot(plan%task%variant, parts*(high - low + 1), values(parts*low), values(parts*low), total)
+          call dot(plan%spec%variant, components*(high - low + 1), values(components*low), values(components*low), total)
           totals(0, 0) = totals(0, 0) + total
           cycle
         end if
-        call tally_squares(parts, high - low + 1, values(parts*low), bins(first + low), totals)
+        call tally_squares(components, high - low + 1, values(components*low), bins(first + low), totals)
       end do
       power(row) = sum(totals)/max(1_ik, span(2) - span(1) + 1)
       if (bin_count > 0) env_power(:, row) = sum(totals(:, 1:), 1)/max(1_ik, counts(:, row))
     end subroutine reduce_row
   end subroutine power_spectrum
 
-  !> Adds the squares of each value's parts to its bin. Neighbours tend to share a bin, so four
+  !> Adds the squares of each value's components to its bin. Neighbours tend to share a bin, so four
   !> tallies take turns, and none waits for the last.
-  pure subroutine tally_squares(parts, count, values, bins, totals)
-    integer(ik), intent(in) :: parts, count
-    real(dp), intent(in) :: values(0:parts*count - 1)
+  pure subroutine tally_squares(components, count, values, bins, totals)
+    integer(ik), intent(in) :: components, count
+    real(dp), intent(in) :: values(0:components*count - 1)
     integer, intent(in) :: bins(0:count - 1)
     real(dp), intent(inout) :: totals(2, 0:3, 0:*)
     real(dp) :: pair(2)
@@ -108,8 +109,8 @@ contains
 
     do i = 0, count - 1
       turn = iand(i, 3_ik)
-      if (parts == 2) then
-        ! With both parts read before either is stored, one instruction adds the pair.
+      if (components == 2) then
+        ! With both components read before either is stored, one instruction adds the pair.
         pair = totals(:, turn, bins(i)) + values(2*i:2*i + 1)**2
         totals(:, turn, bins(i)) = pair
       else

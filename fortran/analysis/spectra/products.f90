@@ -8,7 +8,7 @@ module fortcwt_products
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: counted, finish_signal, open_signal
-  use fortcwt_rows, only: coefficient_parts, read_row, row_reader, threads_for
+  use fortcwt_rows, only: coefficient_components, read_row, row_reader, threads_for
   use fortcwt_status, only: cwt_bad_index, cwt_needs_complex_wavelet, cwt_ok
   implicit none
   private
@@ -24,11 +24,11 @@ contains
     complex(dp), pointer :: values(:)
     integer(ik) :: count, at, i
 
-    count = reader%plan%task%positions
+    count = reader%plan%spec%positions
     at = slot*count
     values => rows%z(at:at + count - 1)
     call read_row(reader, this_thread(), row, 0_ik, count, rows%r(2*at:))
-    if (coefficient_parts(reader%plan, reader%signal_parts) == 2) return
+    if (coefficient_components(reader%plan, reader%signal_components) == 2) return
     do i = count, 1, -1
       values(i) = rows%r(2*at + i - 1)
     end do
@@ -36,28 +36,28 @@ contains
 
   !> The mean of W_a(x) conjg(W_b(x + lag)) for lags in kept positions, and the mean powers.
   !> Pairs that leave the counted positions add nothing, unless the boundary is periodic.
-  subroutine cross_spectrum(plan, signal_parts, a, b, exclude_coi, lags, monitor, cross, powers, status)
+  subroutine cross_spectrum(plan, signal_components, a, b, exclude_coi, lags, monitor, cross, powers, status)
     type(plan_data), pointer :: plan
-    integer, intent(in) :: signal_parts
+    integer, intent(in) :: signal_components
     real(dp), intent(in) :: a(*), b(*)
     logical, intent(in) :: exclude_coi
     integer(ik), intent(in) :: lags(:)
     integer(ik), intent(inout) :: monitor(2)
     complex(dp), intent(inout) :: cross(size(lags), *)
-    real(dp), intent(inout) :: powers(plan%task%rows, 2)
+    real(dp), intent(inout) :: powers(plan%spec%rows, 2)
     integer, intent(out) :: status
     type(row_reader) :: readers(2)
     type(buffer) :: rows(2)
     integer :: threads, j
 
     status = cwt_bad_index
-    if (any(abs(lags) >= plan%task%positions)) return
-    threads = threads_for(plan, int(plan%task%rows, ik))
-    call open_signal(readers(1), plan, signal_parts, a, threads, 1, monitor, rows(1), status)
-    if (status == cwt_ok) call open_signal(readers(2), plan, signal_parts, b, threads, 1, monitor, rows(2), status)
+    if (any(abs(lags) >= plan%spec%positions)) return
+    threads = threads_for(plan, int(plan%spec%rows, ik))
+    call open_signal(readers(1), plan, signal_components, a, threads, 1, monitor, rows(1), status)
+    if (status == cwt_ok) call open_signal(readers(2), plan, signal_components, b, threads, 1, monitor, rows(2), status)
     if (status == cwt_ok) then
       !$omp parallel do num_threads(threads) if (threads > 1) schedule(dynamic)
-      do j = 1, plan%task%rows
+      do j = 1, plan%spec%rows
         if (is_cancelled(monitor)) cycle
         call reduce_row(int(plan%order(j)))
         call count_rows(monitor, 1)
@@ -86,7 +86,7 @@ contains
         if (is_cancelled(monitor)) exit
         cross(k, row) = lagged(count, u, v, lags(k))
         shift = lags(k) - sign(count, lags(k))
-        if (plan%task%boundary == periodic .and. count*plan%task%hop == plan%task%n) then
+        if (plan%spec%boundary == periodic .and. count*plan%spec%hop == plan%spec%n) then
           cross(k, row) = cross(k, row) + lagged(count, u, v, shift)
         end if
         cross(k, row) = cross(k, row)/max(count, 1_ik)
@@ -108,9 +108,9 @@ contains
 
   !> For each triad of rows, the mean of W_1 W_2 conjg(W_3), and its squared modulus over
   !> mean |W_1 W_2|**2 times mean |W_3|**2. Triads that share rows are cheapest side by side.
-  subroutine bispectrum(plan, signal_parts, signal, exclude_coi, triads, monitor, means, bicoherence, status)
+  subroutine bispectrum(plan, signal_components, signal, exclude_coi, triads, monitor, means, bicoherence, status)
     type(plan_data), pointer :: plan
-    integer, intent(in) :: signal_parts, triads(:, :)
+    integer, intent(in) :: signal_components, triads(:, :)
     real(dp), intent(in) :: signal(*)
     logical, intent(in) :: exclude_coi
     integer(ik), intent(inout) :: monitor(2)
@@ -122,10 +122,10 @@ contains
     integer :: held(3), j
 
     status = cwt_ok
-    if (any(triads < 1 .or. triads > plan%task%rows)) status = cwt_bad_index
-    if (plan%task%parts /= 2) status = cwt_needs_complex_wavelet
+    if (any(triads < 1 .or. triads > plan%spec%rows)) status = cwt_bad_index
+    if (plan%spec%components /= 2) status = cwt_needs_complex_wavelet
     if (status /= cwt_ok) return
-    call open_signal(reader, plan, signal_parts, signal, threads_for(plan, int(size(triads, 2), ik)), 3, monitor, rows, status)
+    call open_signal(reader, plan, signal_components, signal, threads_for(plan, int(size(triads, 2), ik)), 3, monitor, rows, status)
     if (status == cwt_ok) then
       held = 0
       !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic, 8) firstprivate(held)
@@ -154,7 +154,7 @@ contains
         if (in_slots(k) /= triads(k, triad)) call read_complex_row(reader, triads(k, triad), rows, slot + k - 1, unused)
       end do
       in_slots = triads(:, triad)
-      count = plan%task%positions
+      count = plan%spec%positions
       span = slot*count + counted(plan, in_slots(minloc(plan%scales(in_slots), 1)), exclude_coi)
       total = 0
       pair_power = 0

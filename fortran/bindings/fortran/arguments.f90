@@ -18,22 +18,22 @@ contains
 
     self => plan_contents(plan)
     status = cwt_not_created
-    if (associated(self)) status = merge(cwt_ok, cwt_wrong_shape, length == self%task%n)
+    if (associated(self)) status = merge(cwt_ok, cwt_wrong_shape, length == self%spec%n)
   end function check_signal
 
   !> The reals of whichever array is present, in place. The caller holds it as a contiguous target.
-  function reals_of(extents, reals, complexes) result(parts)
+  function reals_of(extents, reals, complexes) result(components)
     integer, intent(in) :: extents(:)
     ! allow(missing-intent)
     real(dp), optional, target :: reals(*)  ! it only lends its address
     ! allow(missing-intent)
     complex(dp), optional, target :: complexes(*)
-    real(dp), pointer :: parts(:)
+    real(dp), pointer :: components(:)
 
     if (present(reals)) then
-      parts => reals(1:product(int(extents, ik)))
+      components => reals(1:product(int(extents, ik)))
     else
-      parts => as_reals(complexes, product(int(extents, ik)))
+      components => as_reals(complexes, product(int(extents, ik)))
     end if
   end function reals_of
 

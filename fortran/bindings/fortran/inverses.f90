@@ -4,7 +4,7 @@ module fortcwt_inverses
   use fortcwt_arguments, only: check_signal, reals_of
   use fortcwt_inverse, only: invert
   use fortcwt_plans, only: cwt_plan, cwt_positions, cwt_rows, plan_contents, plan_data
-  use fortcwt_rows, only: coefficient_parts
+  use fortcwt_rows, only: coefficient_components
   use fortcwt_sections, only: can_pass
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory, cwt_wrong_shape, cwt_wrong_type
   implicit none
@@ -34,7 +34,7 @@ contains
     status = check_signal(plan, length)
     if (status /= cwt_ok) return
     self => plan_contents(plan)
-    if (coefficient_parts(self, size(mean)) /= merge(2, 1, present(complex_in))) status = cwt_wrong_type
+    if (coefficient_components(self, size(mean)) /= merge(2, 1, present(complex_in))) status = cwt_wrong_type
     if (given_shape(1) /= cwt_positions(plan) .or. given_shape(2) /= cwt_rows(plan)) status = cwt_wrong_shape
     if (status /= cwt_ok) return
     given => reals_of(given_shape, real_in, complex_in)

@@ -3,7 +3,7 @@
 module fortcwt_transforms
   use fortcwt_kinds, only: dp, ik
   use fortcwt_arguments, only: check_signal, reals_of
-  use fortcwt_execution, only: execute, quantity_names, request, stored_parts
+  use fortcwt_execution, only: execute, quantity_names, request, stored_components
   use fortcwt_options, only: cwt_options, index_of
   use fortcwt_planning, only: cwt_create_plan
   use fortcwt_plans, only: cwt_destroy_plan, cwt_plan, cwt_positions, cwt_rows, cwt_scales, plan_contents, plan_data
@@ -46,10 +46,10 @@ contains
     if (status /= cwt_ok) return
     self => plan_contents(plan)
     wanted%signals = product(signal_shape(2:))
-    wanted%signal_parts = merge(2, 1, present(complex_in))
+    wanted%signal_components = merge(2, 1, present(complex_in))
     if (present(first_row)) wanted%first_row = first_row
     if (present(quantity)) wanted%quantity = index_of(quantity, quantity_names)
-    if (stored_parts(self, wanted) /= merge(2, 1, present(complex_out))) status = cwt_wrong_type
+    if (stored_components(self, wanted) /= merge(2, 1, present(complex_out))) status = cwt_wrong_type
     if (wanted%quantity == 0) status = cwt_unknown_quantity
     if (wanted%first_row < 1 .or. wanted%first_row > cwt_rows(plan) - result_shape(2) + 1) status = cwt_bad_index
     if (result_shape(1) /= cwt_positions(plan) .or. product(result_shape(3:)) /= wanted%signals &

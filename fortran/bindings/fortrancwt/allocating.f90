@@ -64,12 +64,12 @@ contains
     integer, parameter :: block_rows = 16
     real(dp), allocatable :: reals(:, :)
     complex(dp), allocatable :: complexes(:, :)
-    integer :: first, rows, i, problem
+    integer :: first, rows, i, failure
 
     rows = merge(block_rows, 0, present(imaginary_part))
-    allocate (complexes(size(signal), rows), reals(size(signal), block_rows - rows), stat=problem)
+    allocate (complexes(size(signal), rows), reals(size(signal), block_rows - rows), stat=failure)
     status = cwt_out_of_memory
-    if (problem /= 0) return
+    if (failure /= 0) return
     do first = 1, size(real_part, 1), block_rows
       rows = min(block_rows, size(real_part, 1) - first + 1)
       if (present(imaginary_part)) then

@@ -1,23 +1,23 @@
 !> Runs the default method: analyses a signal into the sources, and reads rows from them.
 module fortcwt_auto
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_auto_plan, only: auto_method, leg_gains
+  use fortcwt_auto_plan, only: auto_method, branch_gains
   use fortcwt_bands, only: analyse_band
   use fortcwt_boundaries, only: zero
   use fortcwt_fft, only: fft_analyse, fft_open_row
   use fortcwt_frames, only: frame_spectrum
   use fortcwt_half_samples, only: double_the_rate
-  use fortcwt_memory, only: buffer, claim, pool
+  use fortcwt_memory, only: allocate_in, buffer, pool
   use fortcwt_monitor, only: is_cancelled
   use fortcwt_numbers, only: copy
-  use fortcwt_partial_dft, only: dft_room, sum_modes
+  use fortcwt_partial_dft, only: dft_workspace, sum_modes
   use fortcwt_platform, only: this_thread
-  use fortcwt_problem, only: chunk, problem
   use fortcwt_resampling, only: interpolate
-  use fortcwt_routes, only: frame_sources, in_band, in_frames, leg, sources
+  use fortcwt_specification, only: chunk, specification
+  use fortcwt_strategies, only: branch, frame_sources, in_band, in_frames, sources
   implicit none
   private
-  public :: claim_auto_analysis, auto_analyse, is_plain_row, auto_open_row, auto_read_row
+  public :: allocate_auto_analysis, auto_analyse, is_plain_row, auto_open_row, auto_read_row
 
   !> One signal, as the rows that are wanted of it see it. Unwanted sources stay null.
   type, public :: auto_analysis
@@ -29,10 +29,10 @@ contains
   pure logical function is_plain_row(self, row)
     type(auto_method), intent(in) :: self
     integer, intent(in) :: row
-    is_plain_row = all(self%routes(row)%legs%source == 0)
+    is_plain_row = all(self%strategies(row)%branches%source == 0)
   end function is_plain_row
 
-  subroutine claim_auto_analysis(self, first_row, last_row, memory, analysis)
+  subroutine allocate_auto_analysis(self, first_row, last_row, memory, analysis)
     type(auto_method), intent(in) :: self
     integer, intent(in) :: first_row, last_row
     type(pool), intent(inout) :: memory
@@ -43,42 +43,43 @@ contains
     is_wanted = .false.
     has_plain_rows = .false.
     do row = first_row, last_row
-      is_wanted(self%routes(row)%legs(in_frames)%source) = .true.
-      is_wanted(self%routes(row)%legs(in_band)%source) = .true.
+      is_wanted(self%strategies(row)%branches(in_frames)%source) = .true.
+      is_wanted(self%strategies(row)%branches(in_band)%source) = .true.
       has_plain_rows = has_plain_rows .or. is_plain_row(self, row)
     end do
     do source = 1, frame_sources
-      if (is_wanted(source)) call claim(memory, analysis%spectra(source), (self%highest(source) + 1)*self%frames(source)%count)
+      if (is_wanted(source)) call allocate_in(memory, analysis%spectra(source), (self%highest(source) &
+          + 1)*self%frames(source)%count)
     end do
     do source = frame_sources + 1, sources
-      if (is_wanted(source)) call claim(memory, analysis%spectra(source), self%highest(source) + 1)
+      if (is_wanted(source)) call allocate_in(memory, analysis%spectra(source), self%highest(source) + 1)
     end do
-    if (has_plain_rows) call claim(memory, analysis%plain_spectrum, self%plain%rows%period/2 + 1)
+    if (has_plain_rows) call allocate_in(memory, analysis%plain_spectrum, self%plain%rows%period/2 + 1)
     if (any(is_wanted(1:frame_sources) .and. self%frames%rate == 2)) then
-      call claim(memory, analysis%doubled, self%halves%count)
-      call claim(memory, analysis%nyquist_modes, self%halves%nyquist%last - self%halves%nyquist%first + 1)
+      call allocate_in(memory, analysis%doubled, self%halves%count)
+      call allocate_in(memory, analysis%nyquist_modes, self%halves%nyquist%last - self%halves%nyquist%first + 1)
     end if
-  end subroutine claim_auto_analysis
+  end subroutine allocate_auto_analysis
 
-  !> Fills the analysis, on as many threads as there are pairs of rooms. A cancelled call leaves it unfit to read.
-  subroutine auto_analyse(self, task, signal, rooms, monitor, analysis)
+  !> Fills the analysis, on as many threads as there are pairs of workspaces. A cancelled call leaves it unfit to read.
+  subroutine auto_analyse(self, spec, signal, workspaces, monitor, analysis)
     type(auto_method), intent(in) :: self
-    type(problem), intent(in) :: task
-    real(dp), intent(in) :: signal(task%n)
-    type(dft_room), intent(in) :: rooms(:, :)
+    type(specification), intent(in) :: spec
+    real(dp), intent(in) :: signal(spec%n)
+    type(dft_workspace), intent(in) :: workspaces(:, :)
     integer(ik), intent(in) :: monitor(2)
     type(auto_analysis), intent(in) :: analysis
     integer(ik) :: frame
     integer :: source
 
     if (associated(analysis%doubled%r)) then
-      call double_the_rate(self%halves, task, signal, analysis%nyquist_modes%z, rooms, monitor, analysis%doubled%r)
+      call double_the_rate(self%halves, spec, signal, analysis%nyquist_modes%z, workspaces, monitor, analysis%doubled%r)
     end if
-    !$omp parallel num_threads(size(rooms, 2)) if (size(rooms, 2) > 1) private(source, frame)
+    !$omp parallel num_threads(size(workspaces, 2)) if (size(workspaces, 2) > 1) private(source, frame)
     !$omp do schedule(dynamic)
     do source = sources + 1, frame_sources + 1, -1
       if (is_cancelled(monitor)) cycle
-      call analyse_whole(self, task, signal, source, rooms(in_band, this_thread()), analysis)
+      call analyse_whole(self, spec, signal, source, workspaces(in_band, this_thread()), analysis)
     end do
     !$omp end do nowait
     do source = 1, frame_sources
@@ -86,7 +87,7 @@ contains
       !$omp do schedule(guided)
       do frame = 0, self%frames(source)%count - 1
         if (is_cancelled(monitor)) cycle
-        call analyse_frame(self, task, signal, source, frame, rooms(in_frames, this_thread()), analysis)
+        call analyse_frame(self, spec, signal, source, frame, workspaces(in_frames, this_thread()), analysis)
       end do
       !$omp end do nowait
     end do
@@ -94,121 +95,123 @@ contains
   end subroutine auto_analyse
 
   !> A band, or for the source after the last, the spectrum that plain rows use.
-  subroutine analyse_whole(self, task, signal, source, room, analysis)
+  subroutine analyse_whole(self, spec, signal, source, workspace, analysis)
     type(auto_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     real(dp), intent(in) :: signal(*)
     integer, intent(in) :: source
-    type(dft_room), intent(in) :: room
+    type(dft_workspace), intent(in) :: workspace
     type(auto_analysis), intent(in) :: analysis
 
     if (source > sources) then
-      if (associated(analysis%plain_spectrum%z)) call fft_analyse(self%plain, task, signal, room, analysis%plain_spectrum%z)
+      if (associated(analysis%plain_spectrum%z)) call fft_analyse(self%plain, spec, signal, workspace, analysis%plain_spectrum%z)
     else if (associated(analysis%spectra(source)%z)) then
-      call analyse_band(self%bands(source), task, signal, room, analysis%spectra(source)%z)
+      call analyse_band(self%bands(source), spec, signal, workspace, analysis%spectra(source)%z)
     end if
   end subroutine analyse_whole
 
-  subroutine analyse_frame(self, task, signal, source, frame, room, analysis)
+  subroutine analyse_frame(self, spec, signal, source, frame, workspace, analysis)
     type(auto_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     real(dp), intent(in) :: signal(*)
     integer, intent(in) :: source
     integer(ik), intent(in) :: frame
-    type(dft_room), intent(in) :: room
+    type(dft_workspace), intent(in) :: workspace
     type(auto_analysis), intent(in) :: analysis
     integer(ik) :: kept
 
     if (self%frames(source)%rate == 2) then
-      call frame_spectrum(self%frames(source), analysis%doubled%r, 2*self%halves%count, zero, 2*self%halves%overhang, frame, room)
+      call frame_spectrum(self%frames(source), analysis%doubled%r, 2*self%halves%count, zero, 2*self%halves%overhang, frame, &
+                          workspace)
     else
-      call frame_spectrum(self%frames(source), signal, task%n, task%boundary, 0_ik, frame, room)
+      call frame_spectrum(self%frames(source), signal, spec%n, spec%boundary, 0_ik, frame, workspace)
     end if
     kept = self%highest(source) + 1
-    call copy(2*kept, room%gains%r, analysis%spectra(source)%r(2*frame*kept:))
+    call copy(2*kept, workspace%gains%r, analysis%spectra(source)%r(2*frame*kept:))
   end subroutine analyse_frame
 
-  !> Does the part of a row that spans the whole signal, into the band's room.
-  subroutine auto_open_row(self, task, analysis, row, room)
+  !> Does the part of a row that spans the whole signal, into the band's workspace.
+  subroutine auto_open_row(self, spec, analysis, row, workspace)
     type(auto_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     type(auto_analysis), intent(in) :: analysis
     integer, intent(in) :: row
-    type(dft_room), intent(in) :: room
-    type(leg) :: part
+    type(dft_workspace), intent(in) :: workspace
+    type(branch) :: this
     complex(dp), pointer :: gains(:)
 
-    part = self%routes(row)%legs(in_band)
-    if (is_plain_row(self, row)) call fft_open_row(self%plain, task, row, analysis%plain_spectrum%z, room)
-    if (part%source == 0) return
+    this = self%strategies(row)%branches(in_band)
+    if (is_plain_row(self, row)) call fft_open_row(self%plain, spec, row, analysis%plain_spectrum%z, workspace)
+    if (this%source == 0) return
     gains => self%gains(in_band, row)%z
     if (.not. associated(gains)) then
-      gains => room%gains%z
-      call leg_gains(self, task, row, in_band, gains)
+      gains => workspace%gains%z
+      call branch_gains(self, spec, row, in_band, gains)
     end if
-    call sum_modes(self%sums(part%doublings, part%source), task%variant, part%first, part%last, gains, room, &
-                   0_ik, analysis%spectra(part%source)%z)
+    call sum_modes(self%sums(this%log2_ratio, this%source), spec%variant, this%first, this%last, gains, workspace, 0_ik, &
+                   analysis%spectra(this%source)%z)
   end subroutine auto_open_row
 
   !> Reads count kept positions of the open row, which is not a plain one.
-  !> held names the frame that the frames' room holds for this row, or is -1.
-  subroutine auto_read_row(self, task, analysis, row, rooms, held, first, count, values)
+  !> held names the frame that the frames' workspace holds for this row, or is -1.
+  subroutine auto_read_row(self, spec, analysis, row, workspaces, held, first, count, values)
     type(auto_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     type(auto_analysis), intent(in) :: analysis
     integer, intent(in) :: row
-    type(dft_room), intent(in) :: rooms(2)
+    type(dft_workspace), intent(in) :: workspaces(2)
     integer(ik), intent(inout) :: held
     integer(ik), intent(in) :: first, count
-    real(dp), intent(out) :: values(task%parts*count)
-    type(leg) :: legs(2)
+    real(dp), intent(out) :: values(spec%components*count)
+    type(branch) :: branches(2)
     real(dp) :: low(2*chunk)
     integer(ik) :: done, run
 
-    legs = self%routes(row)%legs
-    if (legs(in_frames)%source == 0) then
-      call read_leg(in_band, first, count, values)
-    else if (legs(in_band)%source == 0) then
+    branches = self%strategies(row)%branches
+    if (branches(in_frames)%source == 0) then
+      call read_branch(in_band, first, count, values)
+    else if (branches(in_band)%source == 0) then
       call read_frames(first, count, values)
     else
       do done = 0, count - 1, chunk
         run = min(chunk, count - done)
-        call read_frames(first + done, run, values(task%parts*done + 1))
-        call read_leg(in_band, first + done, run, low)
-        values(task%parts*done + 1:task%parts*(done + run)) = values(task%parts*done + 1:task%parts*(done + run)) &
-                                                              + low(:task%parts*run)
+        call read_frames(first + done, run, values(spec%components*done + 1))
+        call read_branch(in_band, first + done, run, low)
+        values(spec%components*done + 1:spec%components*(done + run)) = values(spec%components*done + 1:spec%components*(done &
+            + run)) + low(:spec%components*run)
       end do
     end if
 
   contains
 
-    subroutine read_leg(side, from, length, piece)
+    subroutine read_branch(side, from, length, piece)
       integer, intent(in) :: side
       integer(ik), intent(in) :: from, length
       real(dp), intent(out) :: piece(*)
 
-      call interpolate(self%interpolators(legs(side)%kernel, legs(side)%doublings), task%variant, &
-                       rooms(side)%grid%r(self%sums(legs(side)%doublings, legs(side)%source)%start:), from, length, piece)
-    end subroutine read_leg
+      call interpolate(self%interpolators(branches(side)%window, branches(side)%log2_ratio), spec%variant, &
+                       workspaces(side)%grid%r(self%sums(branches(side)%log2_ratio, branches(side)%source)%start:), from, length, &
+                       piece)
+    end subroutine read_branch
 
     subroutine read_frames(from, length, piece)
       integer(ik), intent(in) :: from, length
-      real(dp), intent(out) :: piece(task%parts, from:from + length - 1)
+      real(dp), intent(out) :: piece(spec%components, from:from + length - 1)
       integer(ik) :: outputs, frame, low_end, high_end
       integer :: source
 
-      source = legs(in_frames)%source
+      source = branches(in_frames)%source
       outputs = self%frames(source)%outputs
       do frame = from/outputs, (from + length - 1)/outputs
         if (frame /= held) then
-          call sum_modes(self%sums(legs(in_frames)%doublings, source), task%variant, legs(in_frames)%first, &
-                         legs(in_frames)%last, self%gains(in_frames, row)%z, rooms(in_frames), 0_ik, &
+          call sum_modes(self%sums(branches(in_frames)%log2_ratio, source), spec%variant, branches(in_frames)%first, &
+                         branches(in_frames)%last, self%gains(in_frames, row)%z, workspaces(in_frames), 0_ik, &
                          analysis%spectra(source)%z(frame*(self%highest(source) + 1):))
           held = frame
         end if
         low_end = max(from, frame*outputs)
         high_end = min(from + length, (frame + 1)*outputs)
-        call read_leg(in_frames, low_end - frame*outputs, high_end - low_end, piece(1, low_end))
+        call read_branch(in_frames, low_end - frame*outputs, high_end - low_end, piece(1, low_end))
       end do
     end subroutine read_frames
   end subroutine auto_read_row

@@ -1,28 +1,28 @@
-!> Sets up the default method: routes every row, then builds what the routes share.
+!> Sets up the default method: strategies every row, then builds what the strategies share.
 module fortcwt_auto_plan
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_bands, only: band, create_band
-  use fortcwt_budget, only: error_budget, most_kernels, set_budget
+  use fortcwt_budget, only: error_budget, most_windows, set_budget
   use fortcwt_fft, only: create_fft_method, fft_method
   use fortcwt_fftw, only: backward, fft, fft_store, plan_fft, run_fft
   use fortcwt_frames, only: frame_set, plan_frames
   use fortcwt_gains, only: falling_step, sample_gains, share_ends
   use fortcwt_half_samples, only: create_half_sampler, half_sampler
-  use fortcwt_memory, only: buffer, claim, pool, release
+  use fortcwt_memory, only: allocate_in, buffer, pool, release
   use fortcwt_numbers, only: squared_norm
-  use fortcwt_partial_dft, only: create_partial_dft, dft_room, make_room, partial_dft, series
-  use fortcwt_problem, only: problem
-  use fortcwt_resampling, only: create_interpolator, divide_by_kernel, most_doublings, resampler
-  use fortcwt_routes, only: choose_route, drop_if_marginal, frame_sources, in_band, in_frames, is_worth_routing, leg, &
-                            leg_series, route, source_frames, source_period, sources
+  use fortcwt_partial_dft, only: create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series
+  use fortcwt_resampling, only: create_interpolator, divide_by_window, most_log2_ratio, resampler
+  use fortcwt_specification, only: specification
+  use fortcwt_strategies, only: branch, branch_series, choose_strategy, drop_if_marginal, frame_sources, in_band, in_frames, &
+                                is_worth_planning, source_frames, source_period, sources, strategy
   implicit none
   private
-  public :: create_auto, destroy_auto, leg_gains
+  public :: create_auto, destroy_auto, branch_gains
 
   type, public :: auto_method
     type(error_budget) :: budget
-    type(route), pointer :: routes(:) => null()
-    !> The gains of each leg of each row, where they are kept.
+    type(strategy), pointer :: strategies(:) => null()
+    !> The gains of each branch of each row, where they are kept.
     type(buffer), pointer :: gains(:, :) => null()
     !> The highest mode that any row takes from each source, or -1.
     integer(ik) :: highest(sources) = -1
@@ -31,173 +31,173 @@ module fortcwt_auto_plan
     type(buffer) :: fades(frame_sources)
     type(band) :: bands(frame_sources + 1:sources)
     type(half_sampler) :: halves
-    type(partial_dft) :: sums(0:most_doublings, sources)
-    type(resampler) :: interpolators(most_kernels, 0:most_doublings)
+    type(partial_dft) :: sums(0:most_log2_ratio, sources)
+    type(resampler) :: interpolators(most_windows, 0:most_log2_ratio)
     logical :: has_plain_rows = .false.
     type(fft_method) :: plain
   end type auto_method
 
 contains
 
-  !> With only_plain set, this is the FFT method. rooms(1) serves frames, and rooms(2) the rest.
-  subroutine create_auto(self, task, only_plain, rooms, memory, ffts)
+  !> With only_plain set, this is the FFT method. workspaces(1) serves frames, and workspaces(2) the rest.
+  subroutine create_auto(self, spec, only_plain, workspaces, memory, ffts)
     type(auto_method), intent(inout) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     logical, intent(in) :: only_plain
-    type(dft_room), intent(inout) :: rooms(2)
+    type(dft_workspace), intent(inout) :: workspaces(2)
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
-    logical :: is_plain(task%rows)
-    integer :: row, source, problem_code
+    logical :: is_plain(spec%rows)
+    integer :: row, source, failure
 
-    allocate (self%routes(task%rows), self%gains(2, task%rows), stat=problem_code)
-    if (problem_code /= 0) memory%failed = .true.
+    allocate (self%strategies(spec%rows), self%gains(2, spec%rows), stat=failure)
+    if (failure /= 0) memory%failed = .true.
     if (memory%failed) return
-    if (is_worth_routing(task) .and. .not. only_plain) then
-      self%budget = set_budget(task)
-      do row = 1, task%rows
-        self%routes(row) = choose_route(task, self%budget, row, .true.)
-        if (self%routes(row)%split <= 0) cycle
-        call tabulate_fade(self, task, self%routes(row)%legs(in_frames)%source, memory)
+    if (is_worth_planning(spec) .and. .not. only_plain) then
+      self%budget = set_budget(spec)
+      do row = 1, spec%rows
+        self%strategies(row) = choose_strategy(spec, self%budget, row, .true.)
+        if (self%strategies(row)%split <= 0) cycle
+        call tabulate_fade(self, spec, self%strategies(row)%branches(in_frames)%source, memory)
         if (memory%failed) return
-        if (.not. split_is_short(self, task, row, ffts)) self%routes(row) = choose_route(task, self%budget, row, .false.)
+        if (.not. split_is_short(self, spec, row, ffts)) self%strategies(row) = choose_strategy(spec, self%budget, row, .false.)
       end do
-      call drop_if_marginal(self%routes)
+      call drop_if_marginal(self%strategies)
       do source = 1, sources
-        call create_source(self, task, source, rooms, memory, ffts)
+        call create_source(self, spec, source, workspaces, memory, ffts)
       end do
       if (any(self%frames%rate == 2)) then
-        call create_half_sampler(self%halves, task, maxval(self%frames%margin, self%frames%rate == 2), &
-                                 self%budget%sharpness, rooms, memory, ffts)
+        call create_half_sampler(self%halves, spec, maxval(self%frames%margin, self%frames%rate == 2), self%budget%sharpness, &
+                                 workspaces, memory, ffts)
       end if
-      do row = 1, task%rows
-        call prepare_legs(self, task, row, rooms(in_band), memory)
+      do row = 1, spec%rows
+        call prepare_branches(self, spec, row, workspaces(in_band), memory)
       end do
     end if
-    is_plain = self%routes%legs(in_frames)%source == 0 .and. self%routes%legs(in_band)%source == 0
+    is_plain = self%strategies%branches(in_frames)%source == 0 .and. self%strategies%branches(in_band)%source == 0
     self%has_plain_rows = any(is_plain)
-    if (self%has_plain_rows) call create_fft_method(self%plain, task, is_plain, rooms(in_band), memory, ffts)
+    if (self%has_plain_rows) call create_fft_method(self%plain, spec, is_plain, workspaces(in_band), memory, ffts)
   end subroutine create_auto
 
   subroutine destroy_auto(self)
     type(auto_method), intent(inout) :: self
-    if (associated(self%routes)) deallocate (self%routes)
+    if (associated(self%strategies)) deallocate (self%strategies)
     if (associated(self%gains)) deallocate (self%gains)
   end subroutine destroy_auto
 
   !> Gives frames of the doubled signal their fade, once. That signal has nothing beyond pi, so the
   !> response may fade there as it likes.
-  subroutine tabulate_fade(self, task, source, memory)
+  subroutine tabulate_fade(self, spec, source, memory)
     type(auto_method), intent(inout) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer, intent(in) :: source
     type(pool), intent(inout) :: memory
     type(frame_set) :: frames
     integer(ik) :: m
 
-    frames = source_frames(task, source, 0_ik, 0)
+    frames = source_frames(spec, source, 0_ik, 0)
     if (frames%rate == 1 .or. associated(self%fades(source)%r)) return
-    call claim(memory, self%fades(source), frames%length/2)
+    call allocate_in(memory, self%fades(source), frames%length/2)
     if (memory%failed) return
     do m = 0, frames%length - 1
       self%fades(source)%r(m) = falling_step(real(2*m - frames%length, dp)/frames%length, self%budget%sharpness)/2
     end do
   end subroutine tabulate_fade
 
-  !> Builds a source, and a sum for each coarse grid, to suit all the legs that use them.
-  subroutine create_source(self, task, source, rooms, memory, ffts)
+  !> Builds a source, and a sum for each coarse grid, to suit all the branches that use them.
+  subroutine create_source(self, spec, source, workspaces, memory, ffts)
     type(auto_method), intent(inout) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer, intent(in) :: source
-    type(dft_room), intent(inout) :: rooms(2)
+    type(dft_workspace), intent(inout) :: workspaces(2)
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
-    integer(ik) :: first(0:most_doublings), last(0:most_doublings), margin, period, outputs
-    type(leg) :: part
+    integer(ik) :: first(0:most_log2_ratio), last(0:most_log2_ratio), margin, period, outputs
+    type(branch) :: this
     type(series) :: terms
-    integer :: side, row, doublings, coarsest
+    integer :: side, row, log2_ratio, coarsest
 
     side = merge(in_frames, in_band, source <= frame_sources)
     first = huge(first)
     last = -huge(last)
     margin = 0
     coarsest = -1
-    do row = 1, task%rows
-      if (self%routes(row)%legs(side)%source /= source) cycle
-      part = self%routes(row)%legs(side)
-      first(part%doublings) = min(first(part%doublings), part%first)
-      last(part%doublings) = max(last(part%doublings), part%last)
-      margin = max(margin, part%margin)
-      coarsest = max(coarsest, part%doublings)
+    do row = 1, spec%rows
+      if (self%strategies(row)%branches(side)%source /= source) cycle
+      this = self%strategies(row)%branches(side)
+      first(this%log2_ratio) = min(first(this%log2_ratio), this%first)
+      last(this%log2_ratio) = max(last(this%log2_ratio), this%last)
+      margin = max(margin, this%margin)
+      coarsest = max(coarsest, this%log2_ratio)
     end do
     if (coarsest < 0) return
     self%highest(source) = max(maxval(last), -minval(first))
 
     if (side == in_frames) then
-      self%frames(source) = source_frames(task, source, margin, coarsest)
-      call plan_frames(self%frames(source), rooms(side), ffts)
-      call tabulate_fade(self, task, source, memory)
+      self%frames(source) = source_frames(spec, source, margin, coarsest)
+      call plan_frames(self%frames(source), workspaces(side), ffts)
+      call tabulate_fade(self, spec, source, memory)
       period = self%frames(source)%length
       outputs = self%frames(source)%outputs
     else
-      period = source_period(task, source)
-      outputs = task%positions
-      call create_band(self%bands(source), task, period, 0_ik, self%highest(source), rooms(side), memory, ffts)
+      period = source_period(spec, source)
+      outputs = spec%positions
+      call create_band(self%bands(source), spec, period, 0_ik, self%highest(source), workspaces(side), memory, ffts)
     end if
-    do doublings = 0, coarsest
-      if (first(doublings) > last(doublings)) cycle
-      terms = leg_series(task, period, outputs, doublings, first(doublings), last(doublings))
-      call create_partial_dft(self%sums(doublings, source), task%variant, terms, .false., memory, ffts)
-      call make_room(self%sums(doublings, source), rooms(side))
+    do log2_ratio = 0, coarsest
+      if (first(log2_ratio) > last(log2_ratio)) cycle
+      terms = branch_series(spec, period, outputs, log2_ratio, first(log2_ratio), last(log2_ratio))
+      call create_partial_dft(self%sums(log2_ratio, source), spec%variant, terms, .false., memory, ffts)
+      call reserve_workspace(self%sums(log2_ratio, source), workspaces(side))
     end do
   end subroutine create_source
 
   !> Builds a row's interpolators and gains. Gains of wide bands are left to each call, since
   !> together they would be as large as the result.
-  subroutine prepare_legs(self, task, row, room, memory)
+  subroutine prepare_branches(self, spec, row, workspace, memory)
     type(auto_method), intent(inout) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row
-    type(dft_room), intent(inout) :: room
+    type(dft_workspace), intent(inout) :: workspace
     type(pool), intent(inout) :: memory
-    type(leg), pointer :: part
+    type(branch), pointer :: this
     integer :: side
 
     do side = in_frames, in_band
-      part => self%routes(row)%legs(side)
-      if (part%source == 0) cycle
-      if (self%interpolators(part%kernel, part%doublings)%shape%taps == 0) then
-        call create_interpolator(self%interpolators(part%kernel, part%doublings), self%budget%kernels(part%kernel), &
-                                 2_ik**part%doublings, task%parts, .false., memory)
+      this => self%strategies(row)%branches(side)
+      if (this%source == 0) cycle
+      if (self%interpolators(this%window, this%log2_ratio)%shape%taps == 0) then
+        call create_interpolator(self%interpolators(this%window, this%log2_ratio), self%budget%windows(this%window), &
+                                 2_ik**this%log2_ratio, spec%components, .false., memory)
       end if
-      if (side == in_band .and. part%last - part%first > max(task%n/64, 2_ik**19/task%rows)) then
-        room%gain_count = max(room%gain_count, part%last - part%first + 1)
+      if (side == in_band .and. this%last - this%first > max(spec%n/64, 2_ik**19/spec%rows)) then
+        workspace%gain_count = max(workspace%gain_count, this%last - this%first + 1)
       else
-        call claim(memory, self%gains(side, row), part%last - part%first + 1)
-        if (.not. memory%failed) call leg_gains(self, task, row, side, self%gains(side, row)%z)
+        call allocate_in(memory, self%gains(side, row), this%last - this%first + 1)
+        if (.not. memory%failed) call branch_gains(self, spec, row, side, self%gains(side, row)%z)
       end if
     end do
-  end subroutine prepare_legs
+  end subroutine prepare_branches
 
-  !> A leg's share of the row's gains, divided by its kernel's spectrum.
-  subroutine leg_gains(self, task, row, side, gains)
+  !> A branch's share of the row's gains, divided by its impulse response's spectrum.
+  subroutine branch_gains(self, spec, row, side, gains)
     type(auto_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row, side
     complex(dp), intent(out) :: gains(*)
-    type(leg) :: part
+    type(branch) :: this
     type(series) :: terms
 
-    part = self%routes(row)%legs(side)
-    terms = self%sums(part%doublings, part%source)%of
-    call shaped_gains(self, task, row, side, terms%period, part%first, part%last, gains)
-    if (part%doublings > 0) call divide_by_kernel(self%budget%kernels(part%kernel), task%variant, real(part%first, dp), &
-                                                  two_pi*terms%stride/terms%period, part%last - part%first + 1, gains)
-  end subroutine leg_gains
+    this = self%strategies(row)%branches(side)
+    terms = self%sums(this%log2_ratio, this%source)%of
+    call shaped_gains(self, spec, row, side, terms%period, this%first, this%last, gains)
+    if (this%log2_ratio > 0) call divide_by_window(self%budget%windows(this%window), spec%variant, real(this%first, dp), &
+                                                   two_pi*terms%stride/terms%period, this%last - this%first + 1, gains)
+  end subroutine branch_gains
 
-  subroutine shaped_gains(self, task, row, side, period, first, last, gains)
+  subroutine shaped_gains(self, spec, row, side, period, first, last, gains)
     type(auto_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row, side
     integer(ik), intent(in) :: period, first, last
     complex(dp), intent(out) :: gains(first:last)
@@ -206,16 +206,16 @@ contains
     real(dp) :: split, below
     integer(ik) :: m, reached
 
-    call sample_gains(task, row, period, first, last, gains)
-    if (side == in_frames) frames = source_frames(task, self%routes(row)%legs(side)%source, 0_ik, 0)
-    call share_ends(task%parts, frames%rate*period, first, last, gains)
+    call sample_gains(spec, row, period, first, last, gains)
+    if (side == in_frames) frames = source_frames(spec, self%strategies(row)%branches(side)%source, 0_ik, 0)
+    call share_ends(spec%components, frames%rate*period, first, last, gains)
     if (frames%rate == 2) then
-      fade => self%fades(self%routes(row)%legs(side)%source)%r
+      fade => self%fades(self%strategies(row)%branches(side)%source)%r
       do m = first, last
         gains(m) = gains(m)*fade(abs(m))
       end do
     end if
-    split = self%routes(row)%split
+    split = self%strategies(row)%split
     if (split <= 0) return
     reached = ceiling(min(split, pi)*period/two_pi, ik)
     do m = max(first, -reached), min(last, reached)
@@ -224,36 +224,36 @@ contains
     end do
   end subroutine shaped_gains
 
-  !> Whether a split row's kernel really ends within its margin. It does if the wavelet's spectrum
+  !> Whether a split row's impulse response really ends within its margin. It does if the wavelet's spectrum
   !> is smooth away from 0, which we cannot know of a user's wavelet without looking.
-  logical function split_is_short(self, task, row, ffts)
+  logical function split_is_short(self, spec, row, ffts)
     type(auto_method), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer, intent(in) :: row
     type(fft_store), intent(inout) :: ffts
-    type(leg) :: part
+    type(branch) :: this
     type(frame_set) :: frames
-    type(fft) :: to_kernel
+    type(fft) :: to_impulse_response
     type(pool) :: memory
     complex(dp), pointer :: gains(:), modes(:), taps(:)
     integer(ik) :: length, margin, m
 
-    part = self%routes(row)%legs(in_frames)
-    frames = source_frames(task, part%source, part%margin, 0)
+    this = self%strategies(row)%branches(in_frames)
+    frames = source_frames(spec, this%source, this%margin, 0)
     length = frames%rate*frames%length
-    margin = frames%rate*part%margin
-    call claim(memory, gains, part%first, part%last)
-    call claim(memory, modes, 0_ik, length - 1)
-    call claim(memory, taps, 0_ik, length - 1)
-    call plan_fft(ffts, length, backward, to_kernel)
+    margin = frames%rate*this%margin
+    call allocate_in(memory, gains, this%first, this%last)
+    call allocate_in(memory, modes, 0_ik, length - 1)
+    call allocate_in(memory, taps, 0_ik, length - 1)
+    call plan_fft(ffts, length, backward, to_impulse_response)
     split_is_short = .not. (memory%failed .or. ffts%failed)
     if (split_is_short) then
-      call shaped_gains(self, task, row, in_frames, frames%length, part%first, part%last, gains)
+      call shaped_gains(self, spec, row, in_frames, frames%length, this%first, this%last, gains)
       modes = 0
-      do m = part%first, part%last
+      do m = this%first, this%last
         modes(modulo(m, length)) = gains(m)
       end do
-      call run_fft(to_kernel, modes, taps)
+      call run_fft(to_impulse_response, modes, taps)
       split_is_short = squared_norm(taps(margin + 1:length - margin - 1)) < (2*self%budget%level)**2*squared_norm(taps)
     end if
     call release(memory)

@@ -7,17 +7,18 @@ module fortcwt_bands
   use fortcwt_boundaries, only: symmetric
   use fortcwt_fftw, only: fft_store
   use fortcwt_kernel_constants, only: most_taps
-  use fortcwt_memory, only: claim, pool
-  use fortcwt_partial_dft, only: create_partial_dft, dft_room, make_room, partial_dft, partial_dft_cost, series, sum_modes
+  use fortcwt_memory, only: allocate_in, pool
+  use fortcwt_partial_dft, only: create_partial_dft, dft_workspace, partial_dft, partial_dft_cost, reserve_workspace, series, &
+                                 sum_modes
   use fortcwt_phases, only: phase_run
-  use fortcwt_problem, only: problem
-  use fortcwt_resampling, only: create_decimator, decimate, divide_by_kernel, kernel, resampler
+  use fortcwt_resampling, only: create_decimator, decimate, divide_by_window, resampler, window
+  use fortcwt_specification, only: specification
   implicit none
   private
   public :: create_band, analyse_band
 
-  !> The longest kernel, which aliases less than 1e-14 on half of the coarse grid's band.
-  type(kernel), parameter, public :: finest_kernel = kernel(most_taps, 0.75_dp*pi*most_taps)
+  !> The longest window, which aliases less than 1e-14 on half of the coarse grid's band.
+  type(window), parameter, public :: longest_window = window(most_taps, 0.75_dp*pi*most_taps)
 
   type, public :: band
     integer(ik) :: period = 0
@@ -25,18 +26,18 @@ module fortcwt_bands
     integer(ik) :: first = 0, last = -1
     type(resampler) :: decimator
     type(partial_dft) :: to_modes
-    !> What undoes the kernel, and the phase of the mirror image.
+    !> What undoes the window, and the phase of the mirror image.
     complex(dp), pointer :: corrections(:) => null(), mirror(:) => null()
   end type band
 
 contains
 
   !> Prepares the modes first to last of a period. Either first is 0 or last is the highest mode.
-  subroutine create_band(self, task, period, first, last, room, memory, ffts)
+  subroutine create_band(self, spec, period, first, last, workspace, memory, ffts)
     type(band), intent(out) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     integer(ik), intent(in) :: period, first, last
-    type(dft_room), intent(inout) :: room
+    type(dft_workspace), intent(inout) :: workspace
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
     real(dp) :: centre
@@ -47,23 +48,23 @@ contains
     self%last = last
     ratio = 1
     candidate = 2
-    do while (4*candidate*(last - first + 1) <= period .and. candidate <= min(128_ik, task%n/256))
+    do while (4*candidate*(last - first + 1) <= period .and. candidate <= min(128_ik, spec%n/256))
       if (cost(candidate) < cost(ratio)) ratio = candidate
       candidate = 2*candidate
     end do
-    call create_decimator(self%decimator, finest_kernel, ratio, first > 0, memory)
-    call create_partial_dft(self%to_modes, task%variant, coarse_series(ratio), .false., memory, ffts)
-    call make_room(self%to_modes, room)
-    room%gain_count = max(room%gain_count, self%to_modes%of%last_mode - self%to_modes%of%first_mode + 1)
+    call create_decimator(self%decimator, longest_window, ratio, first > 0, memory)
+    call create_partial_dft(self%to_modes, spec%variant, coarse_series(ratio), .false., memory, ffts)
+    call reserve_workspace(self%to_modes, workspace)
+    workspace%gain_count = max(workspace%gain_count, self%to_modes%of%last_mode - self%to_modes%of%first_mode + 1)
 
-    call claim(memory, self%corrections, first, last)
-    if (task%boundary == symmetric) call claim(memory, self%mirror, first, last)
+    call allocate_in(memory, self%corrections, first, last)
+    if (spec%boundary == symmetric) call allocate_in(memory, self%mirror, first, last)
     if (memory%failed) return
     self%corrections = 1
     centre = merge(period/2.0_dp, 0.0_dp, first > 0)
-    if (ratio > 1) call divide_by_kernel(finest_kernel, task%variant, first - centre, two_pi*ratio/period, last - first + 1, &
+    if (ratio > 1) call divide_by_window(longest_window, spec%variant, first - centre, two_pi*ratio/period, last - first + 1, &
                                          self%corrections)
-    if (task%boundary == symmetric) call phase_run(task%variant, 1_ik, 0_ik, period, first, last - first + 1, self%mirror)
+    if (spec%boundary == symmetric) call phase_run(spec%variant, 1_ik, 0_ik, period, first, last - first + 1, self%mirror)
 
   contains
 
@@ -73,30 +74,30 @@ contains
       integer(ik) :: overhang
 
       overhang = merge(most_taps/2, 0_ik, stride > 1)
-      coarse_series = series(period, stride, min(1 - overhang, 0_ik), (task%n - 1)/stride + overhang, first, last - first + 1, 2)
+      coarse_series = series(period, stride, min(1 - overhang, 0_ik), (spec%n - 1)/stride + overhang, first, last - first + 1, 2)
     end function coarse_series
 
     real(dp) function cost(stride)
       integer(ik), intent(in) :: stride
-      cost = partial_dft_cost(coarse_series(stride)) &
-             + merge(1.5_dp*task%n + 6*(task%n/stride) + 300*stride, 0.0_dp, stride > 1)
+      cost = partial_dft_cost(coarse_series(stride)) + merge(1.5_dp*spec%n + 6*(spec%n/stride) + 300*stride, 0.0_dp, stride > 1)
     end function cost
   end subroutine create_band
 
-  subroutine analyse_band(self, task, signal, room, spectrum)
+  subroutine analyse_band(self, spec, signal, workspace, spectrum)
     type(band), intent(in) :: self
-    type(problem), intent(in) :: task
+    type(specification), intent(in) :: spec
     real(dp), intent(in) :: signal(*)
-    type(dft_room), intent(in) :: room
+    type(dft_workspace), intent(in) :: workspace
     complex(dp), intent(out) :: spectrum(self%first:self%last)
     integer(ik) :: m
 
-    call decimate(self%decimator, task%variant, task%n, signal, self%to_modes%of%first_mode, self%to_modes%of%last_mode, &
-                  room%gains%z)
-    call sum_modes(self%to_modes, task%variant, self%to_modes%of%first_mode, self%to_modes%of%last_mode, room%gains%z, room)
+    call decimate(self%decimator, spec%variant, spec%n, signal, self%to_modes%of%first_mode, self%to_modes%of%last_mode, &
+                  workspace%gains%z)
+    call sum_modes(self%to_modes, spec%variant, self%to_modes%of%first_mode, self%to_modes%of%last_mode, workspace%gains%z, &
+                   workspace)
     do m = self%first, self%last
-      spectrum(m) = conjg(room%grid%z(self%to_modes%start/2 + m - self%first))*self%corrections(m)
-      if (task%boundary == symmetric) spectrum(m) = spectrum(m) + self%mirror(m)*conjg(spectrum(m))
+      spectrum(m) = conjg(workspace%grid%z(self%to_modes%start/2 + m - self%first))*self%corrections(m)
+      if (spec%boundary == symmetric) spectrum(m) = spectrum(m) + self%mirror(m)*conjg(spectrum(m))
     end do
   end subroutine analyse_band
 end module fortcwt_bands

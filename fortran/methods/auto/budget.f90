@@ -1,60 +1,60 @@
-!> Shares tol among the default method's sources of error, and lists the kernels that keep within it.
+!> Shares tol among the default method's sources of error, and lists the windows that keep within it.
 !> docs/method.md explains the budget.
 module fortcwt_budget
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_gains, only: highest_wavenumber
   use fortcwt_kernel_constants, only: most_taps
-  use fortcwt_problem, only: problem
-  use fortcwt_resampling, only: aliasing, kernel
+  use fortcwt_resampling, only: aliasing, window
   use fortcwt_shapes, only: decades
+  use fortcwt_specification, only: specification
   implicit none
   private
   public :: set_budget
 
-  integer, parameter, public :: most_kernels = 6
+  integer, parameter, public :: most_windows = 6
 
   type, public :: error_budget
     !> What each source of error may add, relative to the row, and the steps that keep within it.
     real(dp) :: level = 0, sharpness = 0
-    !> The kernels, shortest first. Each serves up to a scale, per coarse point, for the wavelet's
+    !> The windows, shortest first. Each serves up to a scale, per coarse point, for the wavelet's
     !> spectrum, and up to a wavenumber for a flat one.
-    integer :: kernel_count = 0
-    type(kernel) :: kernels(most_kernels)
-    real(dp) :: scale_limits(most_kernels) = 0, flat_limits(most_kernels) = 0
+    integer :: window_count = 0
+    type(window) :: windows(most_windows)
+    real(dp) :: scale_limits(most_windows) = 0, flat_limits(most_windows) = 0
     !> The rows that Nyquist cuts, which share the cost of doubling the rate.
     integer :: cut_rows = 0
   end type error_budget
 
 contains
 
-  pure function set_budget(task) result(budget)
-    type(problem), intent(in) :: task
+  pure function set_budget(spec) result(budget)
+    type(specification), intent(in) :: spec
     type(error_budget) :: budget
     real(dp) :: beta
     integer(ik) :: taps
     integer :: row
 
-    budget%level = min(task%tol, 1.0e-2_dp)/10
+    budget%level = min(spec%tol, 1.0e-2_dp)/10
     budget%sharpness = sqrt(-log(budget%level))
     beta = 4.5_dp - log(budget%level)
     do taps = 4, most_taps, 2
-      ! A Kaiser-Bessel kernel keeps the images out up to a wavenumber of 2 pi - 2 beta / taps.
-      if (two_pi - 2*beta/taps > 2.8_dp .or. budget%kernel_count == most_kernels) exit
+      ! A Kaiser-Bessel window keeps the images out up to a wavenumber of 2 pi - 2 beta / taps.
+      if (two_pi - 2*beta/taps > 2.8_dp .or. budget%window_count == most_windows) exit
       if (two_pi - 2*beta/taps > 0.3_dp) then
-        call add_kernel(task, budget, kernel(taps, beta))
+        call add_window(spec, budget, window(taps, beta))
       else if (taps <= 8) then
-        call add_kernel(task, budget, kernel(taps, 0))
+        call add_window(spec, budget, window(taps, 0))
       end if
     end do
-    do row = 1, task%rows
-      if (highest_wavenumber(task, row, budget%level) > pi) budget%cut_rows = budget%cut_rows + 1
+    do row = 1, spec%rows
+      if (highest_wavenumber(spec, row, budget%level) > pi) budget%cut_rows = budget%cut_rows + 1
     end do
   end function set_budget
 
-  pure subroutine add_kernel(task, budget, shape)
-    type(problem), intent(in) :: task
+  pure subroutine add_window(spec, budget, shape)
+    type(specification), intent(in) :: spec
     type(error_budget), intent(inout) :: budget
-    type(kernel), intent(in) :: shape
+    type(window), intent(in) :: shape
     real(dp) :: share, limit
     integer :: d
 
@@ -63,17 +63,17 @@ contains
     do d = 1, decades
       share = 10.0_dp**(1 - d)
       if (share < budget%level) exit
-      limit = min(limit, widest_tone(shape, 3*budget%level/share)/maxval(abs(task%wavelet%band(:, d))))
+      limit = min(limit, widest_tone(shape, 3*budget%level/share)/maxval(abs(spec%wavelet%band(:, d))))
     end do
-    budget%kernel_count = budget%kernel_count + 1
-    budget%kernels(budget%kernel_count) = shape
-    budget%scale_limits(budget%kernel_count) = limit
-    budget%flat_limits(budget%kernel_count) = widest_tone(shape, budget%level)
-  end subroutine add_kernel
+    budget%window_count = budget%window_count + 1
+    budget%windows(budget%window_count) = shape
+    budget%scale_limits(budget%window_count) = limit
+    budget%flat_limits(budget%window_count) = widest_tone(shape, budget%level)
+  end subroutine add_window
 
-  !> The highest wavenumber, per coarse point, on which a kernel aliases no more than allowed.
+  !> The highest wavenumber, per coarse point, on which a window aliases no more than allowed.
   pure real(dp) function widest_tone(shape, allowed) result(theta)
-    type(kernel), intent(in) :: shape
+    type(window), intent(in) :: shape
     real(dp), intent(in) :: allowed
     real(dp) :: step
 

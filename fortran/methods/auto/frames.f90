@@ -1,6 +1,6 @@
 !> Overlap-save: cuts the extended signal into overlapping frames that fit in cache.
 !>
-!> A frame is treated as one period. That is right wherever a kernel shorter than the margin does
+!> A frame is treated as one period. That is right wherever an impulse response shorter than the margin does
 !> not wrap, so each frame serves the positions between its margins. It is stored turned round so
 !> that the first of those comes first, and can then be treated like any other period.
 module fortcwt_frames
@@ -8,7 +8,7 @@ module fortcwt_frames
   use fortcwt_boundaries, only: extend
   use fortcwt_fftw, only: fft, fft_store, plan_fft, real_forward, run_real_fft
   use fortcwt_numbers, only: ceiling_ratio
-  use fortcwt_partial_dft, only: dft_room
+  use fortcwt_partial_dft, only: dft_workspace
   implicit none
   private
   public :: frame_layout, plan_frames, frame_spectrum
@@ -46,29 +46,29 @@ contains
     frames%count = ceiling_ratio(positions, frames%outputs)
   end function frame_layout
 
-  subroutine plan_frames(self, room, ffts)
+  subroutine plan_frames(self, workspace, ffts)
     type(frame_set), intent(inout) :: self
-    type(dft_room), intent(inout) :: room
+    type(dft_workspace), intent(inout) :: workspace
     type(fft_store), intent(inout) :: ffts
 
     call plan_fft(ffts, self%rate*self%length, real_forward, self%to_modes)
-    room%grid_count = max(room%grid_count, self%rate*self%length/2 + 1)
-    room%gain_count = max(room%gain_count, self%rate*self%length/2 + 1)
+    workspace%grid_count = max(workspace%grid_count, self%rate*self%length/2 + 1)
+    workspace%gain_count = max(workspace%gain_count, self%rate*self%length/2 + 1)
   end subroutine plan_frames
 
-  !> Leaves in the room's gains the modes of a frame, from 0, of a record whose position 0 is at origin.
-  subroutine frame_spectrum(self, record, n, boundary, origin, frame, room)
+  !> Leaves in the workspace's gains the modes of a frame, from 0, of a record whose position 0 is at origin.
+  subroutine frame_spectrum(self, record, n, boundary, origin, frame, workspace)
     type(frame_set), intent(in) :: self
     integer(ik), intent(in) :: n, origin, frame
     real(dp), intent(in) :: record(n)
     integer, intent(in) :: boundary
-    type(dft_room), intent(in) :: room
+    type(dft_workspace), intent(in) :: workspace
     integer(ik) :: start, ahead
 
     start = origin + self%rate*frame*self%outputs*self%hop
     ahead = self%rate*(self%length - self%margin)
-    call extend(record, n, boundary, start, ahead, room%grid%r)
-    call extend(record, n, boundary, start - self%rate*self%margin, self%rate*self%margin, room%grid%r(ahead:))
-    call run_real_fft(self%to_modes, room%grid%r, room%gains%z)
+    call extend(record, n, boundary, start, ahead, workspace%grid%r)
+    call extend(record, n, boundary, start - self%rate*self%margin, self%rate*self%margin, workspace%grid%r(ahead:))
+    call run_real_fft(self%to_modes, workspace%grid%r, workspace%gains%z)
   end subroutine frame_spectrum
 end module fortcwt_frames

@@ -1,6 +1,6 @@
-!> Chooses how the default method computes each row: the cheapest route that keeps within tol.
-!> docs/method.md explains the routes.
-module fortcwt_routes
+!> Chooses how the default method computes each row: the cheapest strategy that keeps within tol.
+!> docs/method.md explains the strategies.
+module fortcwt_strategies
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_boundaries, only: natural_period, zero
   use fortcwt_budget, only: error_budget
@@ -9,11 +9,11 @@ module fortcwt_routes
   use fortcwt_frames, only: frame_layout, frame_set
   use fortcwt_gains, only: highest_wavenumber, is_unresolved, mode_range, step_reach
   use fortcwt_partial_dft, only: fft_cost, partial_dft_cost, series
-  use fortcwt_problem, only: problem
-  use fortcwt_resampling, only: grid_lead, grid_points, most_doublings
+  use fortcwt_resampling, only: grid_lead, grid_points, most_log2_ratio
+  use fortcwt_specification, only: specification
   implicit none
   private
-  public :: is_worth_routing, choose_route, drop_if_marginal, source_frames, source_period, leg_series
+  public :: is_worth_planning, choose_strategy, drop_if_marginal, source_frames, source_period, branch_series
 
   !> Sources 1 to frame_sources are frames: each length at rate 1, then each at rate 2.
   !> The rest are bands of the whole signal, on ever longer periods if the boundary is zero.
@@ -21,27 +21,27 @@ module fortcwt_routes
   integer, parameter, public :: frame_sources = 2*size(frame_lengths), sources = frame_sources + 12
 
   !> Modes of a source, times gains, summed on a coarse grid and interpolated.
-  type, public :: leg
-    !> 0 if the row has no such leg.
+  type, public :: branch
+    !> 0 if the row has no such branch.
     integer :: source = 0
-    !> The grid is 2**doublings times coarser than the kept positions.
-    integer :: doublings = 0, kernel = 1
+    !> The grid is 2**log2_ratio times coarser than the kept positions.
+    integer :: log2_ratio = 0, window = 1
     integer(ik) :: first = 0, last = -1
-    !> For frames, how far the kernel reaches.
+    !> For frames, how far the impulse response reaches.
     integer(ik) :: margin = 0
     real(dp) :: cost = huge(1.0_dp)/4
-  end type leg
+  end type branch
 
   integer, parameter, public :: in_frames = 1, in_band = 2
 
-  !> With no leg, the row goes to the FFT method. With both, a step from wavenumber 0 to split
+  !> With no branch, the row goes to the FFT method. With both, a step from wavenumber 0 to split
   !> gives the band what lies below, and the frames the rest.
-  type, public :: route
-    type(leg) :: legs(2)
+  type, public :: strategy
+    type(branch) :: branches(2)
     real(dp) :: split = 0
     !> In nanoseconds, this way and by the FFT method.
     real(dp) :: cost = 0, plain_cost = 0
-  end type route
+  end type strategy
 
   !> Nanoseconds, like fft_cost: for a mode's product, for working out its gain, and for planning an FFT.
   real(dp), parameter :: product_cost = 0.6_dp, gain_cost = 3, set_up_cost = 3.0e4_dp
@@ -49,124 +49,124 @@ module fortcwt_routes
 contains
 
   !> Short signals are quickest by plain FFTs, and only those reach tolerances near rounding.
-  pure logical function is_worth_routing(task)
-    type(problem), intent(in) :: task
+  pure logical function is_worth_planning(spec)
+    type(specification), intent(in) :: spec
     ! For real and complex wavelets, under the symmetric, periodic and zero boundaries.
     integer(ik), parameter :: shortest(2, 3) = reshape((/2500, 1000, 6000, 3500, 400, 240/), (/2, 3/))
-    is_worth_routing = task%n >= shortest(task%parts, task%boundary) .and. task%tol >= 1.0e-13_dp
-  end function is_worth_routing
+    is_worth_planning = spec%n >= shortest(spec%components, spec%boundary) .and. spec%tol >= 1.0e-13_dp
+  end function is_worth_planning
 
-  !> The costs are rough, and routes bring set-up of their own. Unless they promise to save 30%
+  !> The costs are rough, and strategies bring set-up of their own. Unless they promise to save 30%
   !> in all, the FFT method takes every row.
-  pure subroutine drop_if_marginal(routes)
-    type(route), intent(inout) :: routes(:)
-    type(route) :: plain
-    if (sum(routes%cost) > 0.7_dp*sum(routes%plain_cost)) routes = plain
+  pure subroutine drop_if_marginal(strategies)
+    type(strategy), intent(inout) :: strategies(:)
+    type(strategy) :: plain
+    if (sum(strategies%cost) > 0.7_dp*sum(strategies%plain_cost)) strategies = plain
   end subroutine drop_if_marginal
 
-  !> The frames of a source, for a kernel of the given margin.
-  pure function source_frames(task, source, margin, doublings) result(frames)
-    type(problem), intent(in) :: task
-    integer, intent(in) :: source, doublings
+  !> The frames of a source, for an impulse response of the given margin.
+  pure function source_frames(spec, source, margin, log2_ratio) result(frames)
+    type(specification), intent(in) :: spec
+    integer, intent(in) :: source, log2_ratio
     integer(ik), intent(in) :: margin
     type(frame_set) :: frames
 
-    frames = frame_layout(frame_lengths(mod(source - 1, size(frame_lengths)) + 1), margin, &
-                          1_ik + (source - 1)/size(frame_lengths), task%hop, task%positions, 2_ik**doublings)
+    frames = frame_layout(frame_lengths(mod(source - 1, size(frame_lengths)) + 1), margin, 1_ik &
+                          + (source - 1)/size(frame_lengths), spec%hop, spec%positions, 2_ik**log2_ratio)
   end function source_frames
 
   !> The period of a band source.
-  pure integer(ik) function source_period(task, source)
-    type(problem), intent(in) :: task
+  pure integer(ik) function source_period(spec, source)
+    type(specification), intent(in) :: spec
     integer, intent(in) :: source
 
-    source_period = natural_period(task%n, task%boundary)
-    if (task%boundary == zero) source_period = smooth_size(task%n + task%n/8)*4_ik**(source - frame_sources - 1)
+    source_period = natural_period(spec%n, spec%boundary)
+    if (spec%boundary == zero) source_period = smooth_size(spec%n + spec%n/8)*4_ik**(source - frame_sources - 1)
   end function source_period
 
-  !> The sum that gives a leg's coarse grid, for so many outputs of a period.
-  pure type(series) function leg_series(task, period, outputs, doublings, first, last)
-    type(problem), intent(in) :: task
+  !> The sum that gives a branch's coarse grid, for so many outputs of a period.
+  pure type(series) function branch_series(spec, period, outputs, log2_ratio, first, last)
+    type(specification), intent(in) :: spec
     integer(ik), intent(in) :: period, outputs, first, last
-    integer, intent(in) :: doublings
+    integer, intent(in) :: log2_ratio
     integer(ik) :: ratio
 
-    ratio = 2_ik**doublings
-    leg_series = series(period, merge(task%hop*ratio, period, outputs > 1), first, last, merge(-grid_lead, 0_ik, ratio > 1), &
-                        grid_points(outputs, ratio), task%parts)
-  end function leg_series
+    ratio = 2_ik**log2_ratio
+    branch_series = series(period, merge(spec%hop*ratio, period, outputs > 1), first, last, merge(-grid_lead, 0_ik, ratio > 1), &
+                           grid_points(outputs, ratio), spec%components)
+  end function branch_series
 
-  !> With may_split, a wavelet whose long tail comes from wavenumber 0 alone may take both legs.
-  pure function choose_route(task, budget, row, may_split) result(best)
-    type(problem), intent(in) :: task
+  !> With may_split, a wavelet whose long tail comes from wavenumber 0 alone may take both branches.
+  pure function choose_strategy(spec, budget, row, may_split) result(best)
+    type(specification), intent(in) :: spec
     type(error_budget), intent(in) :: budget
     integer, intent(in) :: row
     logical, intent(in) :: may_split
-    type(route) :: best, candidate, none
+    type(strategy) :: best, candidate, none
     real(dp) :: reach, taper, core, highest
     integer(ik) :: margin
     integer :: length, source
 
-    best%plain_cost = plain_cost(task, budget, row)
+    best%plain_cost = plain_cost(spec, budget, row)
     best%cost = best%plain_cost
     ! The budget is a share of the wavelet's norm, and rows beyond either end of the default grid may be far smaller.
-    if (is_unresolved(task, row)) return
-    if (task%n*task%scales(row) < merge(1.0_dp, 2.5_dp, task%boundary == zero)*task%wavelet%scale_per_wavenumber(1)) return
-    reach = reach_at(task%wavelet, budget%level)/task%scales(row)
-    core = reach_at(task%wavelet, 1.0e-3_dp)/task%scales(row)
+    if (is_unresolved(spec, row)) return
+    if (spec%n*spec%scales(row) < merge(1.0_dp, 2.5_dp, spec%boundary == zero)*spec%wavelet%scale_per_wavenumber(1)) return
+    reach = reach_at(spec%wavelet, budget%level)/spec%scales(row)
+    core = reach_at(spec%wavelet, 1.0e-3_dp)/spec%scales(row)
 
-    candidate%legs(in_band) = band_leg(task, budget, row, reach, pi)
+    candidate%branches(in_band) = band_branch(spec, budget, row, reach, pi)
     call prefer(candidate, best)
-    highest = highest_wavenumber(task, row, budget%level)
+    highest = highest_wavenumber(spec, row, budget%level)
     taper = merge(step_reach(pi, budget%sharpness), 0.0_dp, highest > pi)
     do length = 1, size(frame_lengths)
       source = length + merge(size(frame_lengths), 0, highest > pi)
       margin = frame_lengths(length)/6
-      if (frame_lengths(length) > task%n/2) exit
+      if (frame_lengths(length) > spec%n/2) exit
       candidate = none
       if (reach + taper <= margin) then
-        candidate%legs(in_frames) = frames_leg(task, budget, row, source, ceiling(reach + taper, ik))
+        candidate%branches(in_frames) = frames_branch(spec, budget, row, source, ceiling(reach + taper, ik))
       else if (may_split .and. reach > 5*core .and. 2*core + taper < margin/2) then
         candidate%split = step_reach(margin - 2*core - taper, budget%sharpness)
         if (candidate%split > min(pi, highest)/2) cycle
-        candidate%legs(in_frames) = frames_leg(task, budget, row, source, margin)
+        candidate%branches(in_frames) = frames_branch(spec, budget, row, source, margin)
         ! The plan checks each split with an FFT.
-        candidate%legs(in_frames)%cost = candidate%legs(in_frames)%cost + 3*fft_cost(2*frame_lengths(length), 2_ik)
-        candidate%legs(in_band) = band_leg(task, budget, row, reach + margin, candidate%split)
-        if (candidate%legs(in_band)%source == 0) cycle
+        candidate%branches(in_frames)%cost = candidate%branches(in_frames)%cost + 3*fft_cost(2*frame_lengths(length), 2_ik)
+        candidate%branches(in_band) = band_branch(spec, budget, row, reach + margin, candidate%split)
+        if (candidate%branches(in_band)%source == 0) cycle
       end if
       call prefer(candidate, best)
     end do
-  end function choose_route
+  end function choose_strategy
 
   pure subroutine prefer(candidate, best)
-    type(route), intent(in) :: candidate
-    type(route), intent(inout) :: best
+    type(strategy), intent(in) :: candidate
+    type(strategy), intent(inout) :: best
     real(dp) :: cost
 
-    if (all(candidate%legs%source == 0)) return
-    cost = sum(candidate%legs%cost, candidate%legs%source > 0)
-    if (cost < best%cost) best = route(candidate%legs, candidate%split, cost, best%plain_cost)
+    if (all(candidate%branches%source == 0)) return
+    cost = sum(candidate%branches%cost, candidate%branches%source > 0)
+    if (cost < best%cost) best = strategy(candidate%branches, candidate%split, cost, best%plain_cost)
   end subroutine prefer
 
   !> The FFT method's cost, with an eighth of the forward transform.
-  pure real(dp) function plain_cost(task, budget, row)
-    type(problem), intent(in) :: task
+  pure real(dp) function plain_cost(spec, budget, row)
+    type(specification), intent(in) :: spec
     type(error_budget), intent(in) :: budget
     integer, intent(in) :: row
     integer(ik) :: period, first, last
 
-    period = natural_period(task%n, task%boundary)
-    if (task%boundary == zero) period = smooth_size(period)
-    call mode_range(task, row, period, period/2, budget%level, first, last)
-    plain_cost = 1.1_dp*fft_cost(period, task%parts) + (product_cost + gain_cost)*(last - first) + 0.3_dp*task%positions &
+    period = natural_period(spec%n, spec%boundary)
+    if (spec%boundary == zero) period = smooth_size(period)
+    call mode_range(spec, row, period, period/2, budget%level, first, last)
+    plain_cost = 1.1_dp*fft_cost(period, spec%components) + (product_cost + gain_cost)*(last - first) + 0.3_dp*spec%positions &
                  + set_up_cost/4
-    if (task%boundary == zero) plain_cost = plain_cost + 3*gain_cost*period
+    if (spec%boundary == zero) plain_cost = plain_cost + 3*gain_cost*period
   end function plain_cost
 
-  !> A leg over the whole signal, for the wavenumbers below a limit.
-  pure type(leg) function band_leg(task, budget, row, reach, limit) result(best)
-    type(problem), intent(in) :: task
+  !> A branch over the whole signal, for the wavenumbers below a limit.
+  pure type(branch) function band_branch(spec, budget, row, reach, limit) result(best)
+    type(specification), intent(in) :: spec
     type(error_budget), intent(in) :: budget
     integer, intent(in) :: row
     real(dp), intent(in) :: reach, limit
@@ -176,28 +176,28 @@ contains
     logical :: has_few_modes
 
     source = frame_sources + 1
-    if (task%boundary == zero) then
-      if (limit >= pi .and. highest_wavenumber(task, row, budget%level) > pi) return
-      do while (source_period(task, source) < task%n + reach)
+    if (spec%boundary == zero) then
+      if (limit >= pi .and. highest_wavenumber(spec, row, budget%level) > pi) return
+      do while (source_period(spec, source) < spec%n + reach)
         source = source + 1
         if (source > sources) return
       end do
     end if
-    period = source_period(task, source)
+    period = source_period(spec, source)
     ! With few modes under its peak, the wavelet's spectrum says little about the row's. The row may
     ! also be small by chance, so its band is cut further out.
-    bulk = band_at(task%wavelet, 0.1_dp)*task%scales(row)*min(period, 2*task%n)/two_pi
-    has_few_modes = (bulk(2) - bulk(1))/(3 - task%parts) < 6
-    call mode_range(task, row, period, min(period/2, ceiling(limit*period/two_pi, ik)), &
-                    budget%level/merge(1000, 1, has_few_modes), first, last)
-    best = cheapest_grid(task, budget, row, period, task%positions, first, last, limit < pi .or. has_few_modes)
+    bulk = band_at(spec%wavelet, 0.1_dp)*spec%scales(row)*min(period, 2*spec%n)/two_pi
+    has_few_modes = (bulk(2) - bulk(1))/(3 - spec%components) < 6
+    call mode_range(spec, row, period, min(period/2, ceiling(limit*period/two_pi, ik)), budget%level/merge(1000, 1, &
+        has_few_modes), first, last)
+    best = cheapest_grid(spec, budget, row, period, spec%positions, first, last, limit < pi .or. has_few_modes)
     best%source = source
     best%cost = best%cost + gain_cost*(last - first)
-    if (8*max(-first, last) > period) best%cost = best%cost + min(fft_cost(period, 2_ik), 4*fft_cost(smooth_size(task%n), 2_ik))/8
-  end function band_leg
+    if (8*max(-first, last) > period) best%cost = best%cost + min(fft_cost(period, 2_ik), 4*fft_cost(smooth_size(spec%n), 2_ik))/8
+  end function band_branch
 
-  pure type(leg) function frames_leg(task, budget, row, source, margin) result(best)
-    type(problem), intent(in) :: task
+  pure type(branch) function frames_branch(spec, budget, row, source, margin) result(best)
+    type(specification), intent(in) :: spec
     type(error_budget), intent(in) :: budget
     integer, intent(in) :: row, source
     integer(ik), intent(in) :: margin
@@ -205,50 +205,50 @@ contains
     type(frame_set) :: frames
     integer(ik) :: first, last
 
-    frames = source_frames(task, source, margin, 0)
-    call mode_range(task, row, frames%length, frames%rate*frames%length/2 - 1, budget%level, first, last)
-    best = cheapest_grid(task, budget, row, frames%length, frames%outputs, first, last, .false.)
+    frames = source_frames(spec, source, margin, 0)
+    call mode_range(spec, row, frames%length, frames%rate*frames%length/2 - 1, budget%level, first, last)
+    best = cheapest_grid(spec, budget, row, frames%length, frames%outputs, first, last, .false.)
     best%source = source
     best%margin = margin
     ! The frames' spectra go through memory, so each product costs more than a band's.
     best%cost = frames%count*(best%cost + product_cost*(last - first)) + frames%rate*gain_cost*(last - first) &
                 + (frames%count*(fft_cost(frames%rate*frames%length, 1_ik) + 4*last) + set_up_cost)/rows_in_a_set
-    if (frames%rate == 2) best%cost = best%cost + (doubling_cost*task%n + 8*set_up_cost)/budget%cut_rows
-  end function frames_leg
+    if (frames%rate == 2) best%cost = best%cost + (doubling_cost*spec%n + 8*set_up_cost)/budget%cut_rows
+  end function frames_branch
 
-  !> The coarse grid and the kernel that give so many outputs of one period most cheaply.
-  pure type(leg) function cheapest_grid(task, budget, row, period, outputs, first, last, is_flat) result(best)
-    type(problem), intent(in) :: task
+  !> The coarse grid and the impulse response that give so many outputs of one period most cheaply.
+  pure type(branch) function cheapest_grid(spec, budget, row, period, outputs, first, last, is_flat) result(best)
+    type(specification), intent(in) :: spec
     type(error_budget), intent(in) :: budget
     integer, intent(in) :: row
     integer(ik), intent(in) :: period, outputs, first, last
     logical, intent(in) :: is_flat
     real(dp) :: stride, edge, cost
-    integer :: doublings, k
+    integer :: log2_ratio, k
 
     best%first = first
     best%last = last
-    do doublings = most_doublings, 0, -1
+    do log2_ratio = most_log2_ratio, 0, -1
       k = 1
-      cost = 0.12_dp*task%parts*outputs
-      if (doublings > 0) then
-        stride = real(task%hop, dp)*2**doublings
+      cost = 0.12_dp*spec%components*outputs
+      if (log2_ratio > 0) then
+        stride = real(spec%hop, dp)*2**log2_ratio
         edge = stride*two_pi*max(-first, last)/period
-        if (edge > pi .or. 32*2**doublings > outputs) cycle
-        do k = 1, budget%kernel_count
+        if (edge > pi .or. 32*2**log2_ratio > outputs) cycle
+        do k = 1, budget%window_count
           if (is_flat .and. edge <= budget%flat_limits(k)) exit
-          if (.not. is_flat .and. stride*task%scales(row) <= budget%scale_limits(k)) exit
+          if (.not. is_flat .and. stride*spec%scales(row) <= budget%scale_limits(k)) exit
         end do
-        if (k > budget%kernel_count) cycle
+        if (k > budget%window_count) cycle
         ! The weights of large ratios crowd the first cache, and take a while to work out.
-        cost = cost + budget%kernels(k)%taps*(task%parts*outputs*(0.025_dp + 2**doublings*2.0e-5_dp) + 2*2**doublings)
+        cost = cost + budget%windows(k)%taps*(spec%components*outputs*(0.025_dp + 2**log2_ratio*2.0e-5_dp) + 2*2**log2_ratio)
       end if
-      cost = cost + partial_dft_cost(leg_series(task, period, outputs, doublings, first, last)) + product_cost*(last - first)
+      cost = cost + partial_dft_cost(branch_series(spec, period, outputs, log2_ratio, first, last)) + product_cost*(last - first)
       if (cost > 1.5_dp*best%cost) exit
       if (cost >= best%cost) cycle
       best%cost = cost
-      best%doublings = doublings
-      best%kernel = k
+      best%log2_ratio = log2_ratio
+      best%window = k
     end do
   end function cheapest_grid
-end module fortcwt_routes
+end module fortcwt_strategies
