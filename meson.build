@@ -11,40 +11,41 @@ subdir('fortran')
 if get_option('python')
   subdir('python')
 else
-  # Both kinds of module, the native one and FortranCWT's, are in the one library.
-  fortcwt = library(
-    'fortcwt',
-    link_whole: [base, platform_layer, kernel_variants, core, compatible],
-    link_language: 'fortran',
-    dependencies: external,
-    version: meson.project_version(),
-    install: true,
+  layers = [base, platform_layer, core, fortran_binding, other_bindings] + kernel_variants
+  fortcwt = both_libraries(
+    'fortcwt', link_whole: layers, link_language: 'fortran', dependencies: external, version: meson.project_version(), install: true,
   )
-  fortcwt_dep = declare_dependency(
-    link_with: fortcwt,
-    include_directories: [core.private_dir_include(), compatible.private_dir_include()],
-  )
+  folders = [include_directories('fortran/bindings/c')]
+  module_folders = []
+  foreach layer : layers
+    folders += layer.private_dir_include()
+    module_folders += layer.full_path() + '.p'
+  endforeach
+  fortcwt_dep = declare_dependency(link_with: fortcwt, include_directories: folders)
   meson.override_dependency('fortcwt', fortcwt_dep)
 
-  # Meson does not know which .mod files a compiler writes, so they are copied out by name.
-  foreach name, owner : {'fortcwt': core, 'fftcwt': compatible, 'v97cwt': compatible, 'm02cwt': compatible, 'a19cwt': compatible}
-    custom_target(
-      output: name + '.mod',
-      command: ['cp', owner.full_path() + '.p' / name + '.mod', '@OUTPUT@'],
-      depends: owner,
-      install: true,
-      install_dir: get_option('includedir') / 'fortcwt',
-    )
-  endforeach
+  # Meson does not know which .mod files a compiler writes. Flang needs the inner ones too, so all are installed.
+  install_headers('fortran/bindings/c/fortcwt.h', subdir: 'fortcwt')
+  meson.add_install_script(
+    'sh', '-c', 'to=$DESTDIR$1; shift; for folder; do cp "$folder"/*.mod "$to" || exit; done', 'sh',
+    get_option('prefix') / get_option('includedir') / 'fortcwt', module_folders,
+  )
 
+  # A C program that links statically must also name the Fortran compiler's own libraries.
+  runtime = []
+  foreach name : {'gcc': ['gfortran', 'quadmath', 'gomp']}.get(fc.get_id(), ['FortranRuntime', 'FortranDecimal', 'omp'])
+    runtime += fc.has_link_argument('-l' + name) ? ['-l' + name] : []
+  endforeach
   # The run path lets programs find the library in any prefix, without ldconfig.
   import('pkgconfig').generate(
-    fortcwt,
+    name: 'fortcwt',
     description: 'Exact and fast continuous wavelet transforms',
     subdirs: 'fortcwt',
-    libraries: ['-Wl,-rpath,${libdir}'],
+    libraries: ['-L${libdir}', '-lfortcwt', '-Wl,-rpath,${libdir}'],
+    libraries_private: fftw_threads + ['-lfftw3'] + runtime + ['-lm', '-pthread'],
   )
   if not meson.is_subproject()
     subdir('tests/fortran')
+    executable('prices', 'benchmarks/prices.f90', dependencies: [fortcwt_dep, external], build_by_default: false)
   endif
 endif

@@ -2,13 +2,23 @@
 
 import argparse
 import functools
+import subprocess
 from pathlib import Path
 
 import compare
 import memory
 import speed
 
+
+def prices() -> None:
+    """Build and run the Fortran program that measures the prices by which the default method chooses."""
+    for command in ("meson setup --reconfigure build/prices", "meson compile -C build/prices prices"):
+        subprocess.run(command.split(), check=True, stdout=subprocess.DEVNULL)
+    subprocess.run("build/prices/prices", check=True)
+
+
 PARTS = {
+    "prices": prices,
     "peers": functools.partial(compare.run, Path("output")),
     "default": speed.default_method,
     "paper": speed.papers_methods,

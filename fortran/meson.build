@@ -2,13 +2,10 @@ fc = meson.get_compiler('fortran')
 cc = meson.get_compiler('c')
 
 fftw = dependency('fftw3', version: '>=3.3.6')
-external = [
-  fftw,
-  cc.find_library('fftw3_threads', dirs: fftw.get_variable('libdir')),
-  cc.find_library('m', required: false),
-  dependency('threads'),
-  dependency('openmp', language: 'fortran', required: get_option('openmp')),
-]
+# Flags rather than a path name the threads library, so that a static link finds its archive.
+fftw_threads = ['-L' + fftw.get_variable('libdir'), '-lfftw3_threads']
+openmp = dependency('openmp', language: 'fortran', required: get_option('openmp'))
+external = [declare_dependency(link_args: fftw_threads), fftw, cc.find_library('m', required: false), dependency('threads'), openmp]
 
 # Locals belong on the stack even without OpenMP, since callers bring threads of their own.
 # Arrays passed on are contiguous already, so inline code to pack them would be dead weight.
@@ -23,17 +20,20 @@ tuned = strict + fc.get_supported_arguments(
 variant_flags = {'baseline': [], 'avx2': [], 'avx512': []}
 platform_flags = []
 if host_machine.cpu_family() == 'x86_64' and get_option('x86_kernels')
-  variant_flags += {
-    'avx2': ['-mavx2', '-mfma'],
-    'avx512': ['-mavx512f', '-mavx512dq', '-mfma', '-mprefer-vector-width=512'],
+  # Not every compiler knows the single features, so each variant falls back on its level of the architecture.
+  foreach name, choices : {
+    'avx2': [['-mavx2', '-mfma'], ['-march=x86-64-v3']],
+    'avx512': [['-mavx512f', '-mavx512dq', '-mfma', '-mprefer-vector-width=512'], ['-march=x86-64-v4']],
   }
+    variant_flags += {name: fc.has_multi_arguments(choices[0]) ? choices[0] : fc.get_supported_arguments(choices[1])}
+  endforeach
   platform_flags = ['-DFORTCWT_X86']
 endif
 
 base = static_library(
   'base',
   files('base/kinds.f90', 'base/status.f90', 'base/numbers.f90', 'base/boundaries.f90', 'base/quadrature.f90',
-        'kernels/constants.f90'),
+        'base/tuning.f90', 'kernels/constants.f90'),
   fortran_args: strict,
   pic: true,
 )
@@ -41,7 +41,8 @@ base = static_library(
 # Fortran does not search the system's headers for fftw3.f03 by itself.
 platform_layer = static_library(
   'platform',
-  files('system/platform.c', 'system/platform.f90', 'system/memory.f90', 'system/fftw.f90', 'system/sections.f90'),
+  files('system/platform.c', 'system/platform.f90', 'system/memory.f90', 'system/fftw.f90',
+        'system/arrays.f90', 'system/views.f90'),
   c_args: platform_flags,
   fortran_args: edge + ['-I' + fftw.get_variable('includedir')],
   link_with: base,
@@ -61,19 +62,21 @@ core = static_library(
   files(
     'base/monitor.f90', 'kernels/kernels.f90',
     'splines/bsplines.f90', 'splines/iir.f90',
-    'wavelets/tables.f90', 'wavelets/shapes.f90', 'wavelets/constants.f90', 'wavelets/tabulation.f90',
-    'api/wavelets.f90',
+    'wavelets/tables.f90', 'wavelets/families.f90', 'wavelets/shapes.f90', 'wavelets/constants.f90', 'wavelets/tabulation.f90',
     'fourier/specification.f90', 'fourier/phases.f90', 'fourier/partial_dft.f90', 'fourier/gains.f90',
-    'fourier/sinc.f90', 'fourier/circulant.f90',
-    'methods/fft.f90', 'methods/approximation.f90', 'methods/parameters.f90',
-    'methods/dilated_fir.f90', 'methods/v97.f90', 'methods/sparse_filters.f90', 'methods/spline_sums.f90',
-    'fourier/resampling.f90', 'methods/auto/bands.f90', 'methods/auto/frames.f90', 'methods/auto/half_samples.f90', 'methods/auto/budget.f90',
+    'fourier/sinc.f90', 'fourier/circulant.f90', 'fourier/resampling.f90',
+    'methods/fft.f90', 'methods/approximation.f90', 'methods/dilated_fir.f90', 'methods/v97_filters.f90', 'methods/v97.f90',
+    'methods/sparse_filters.f90', 'methods/spline_sums.f90', 'methods/m02.f90', 'methods/a19.f90', 'methods/dispatch.f90',
+    'methods/auto/bands.f90', 'methods/auto/frames.f90', 'methods/auto/half_samples.f90', 'methods/auto/budget.f90',
     'methods/auto/strategies.f90', 'methods/auto/auto_plan.f90', 'methods/auto/auto.f90',
     'plans/options.f90', 'plans/plans.f90', 'plans/rows.f90', 'plans/execution.f90',
-    'analysis/spectra/reducing.f90', 'analysis/spectra/power.f90', 'analysis/spectra/products.f90', 'analysis/lines/maxima.f90',
-    'analysis/inverse/passband.f90', 'analysis/inverse/adjoint.f90', 'analysis/inverse/least_squares.f90', 'analysis/inverse/inverse.f90',
-    'bindings/fortran/arguments.f90', 'bindings/fortran/planning.f90', 'bindings/fortran/transforms.f90', 'bindings/fortran/inverses.f90',
-    'bindings/fortran/reductions.f90', 'api/paper.f90', 'bindings/fortran/fortcwt.f90',
+    'analysis/spectra/reducing.f90', 'analysis/spectra/power.f90', 'analysis/spectra/products.f90',
+    'analysis/inverse/passband.f90', 'analysis/inverse/adjoint.f90', 'analysis/inverse/least_squares.f90',
+    'analysis/inverse/inverse.f90',
+    'analysis/statistics/noise.f90', 'analysis/statistics/scale_average.f90', 'analysis/statistics/moments.f90',
+    'analysis/lines/maxima.f90', 'analysis/lines/chains.f90',
+    'api/statuses.f90', 'api/types.f90', 'api/wavelets.f90', 'api/plans.f90', 'api/calls.f90', 'api/transforms.f90',
+    'api/spectra.f90', 'api/statistics.f90', 'api/lines.f90', 'api/paper.f90',
   ),
   fortran_args: strict + ['-I' + meson.current_source_dir() / 'wavelets'],
   link_with: [base, platform_layer, kernel_variants],
@@ -81,11 +84,27 @@ core = static_library(
   pic: true,
 )
 
-compatible = static_library(
-  'compatible',
-  files('bindings/fortrancwt/allocating.f90', 'bindings/fortrancwt/fftcwt.f90', 'bindings/fortrancwt/v97cwt.f90', 'bindings/fortrancwt/m02cwt.f90', 'bindings/fortrancwt/a19cwt.f90'),
+fortran_binding = static_library(
+  'fortran_binding',
+  files(
+    'bindings/fortran/monitors.f90', 'bindings/fortran/planning.f90', 'bindings/fortran/transforms.f90',
+    'bindings/fortran/inverses.f90', 'bindings/fortran/reductions.f90', 'bindings/fortran/statistics.f90',
+    'bindings/fortran/fortcwt.f90',
+  ),
+  fortran_args: strict,
+  link_with: [base, platform_layer, core],
+  pic: true,
+  build_by_default: false,
+)
+
+other_bindings = static_library(
+  'other_bindings',
+  files(
+    'bindings/fortrancwt/allocating.f90', 'bindings/fortrancwt/fftcwt.f90', 'bindings/fortrancwt/v97cwt.f90',
+    'bindings/fortrancwt/m02cwt.f90', 'bindings/fortrancwt/a19cwt.f90', 'bindings/c/arguments.f90', 'bindings/c/functions.f90',
+  ),
   fortran_args: edge,
-  link_with: [base, core],
+  link_with: [base, platform_layer, core, fortran_binding],
   pic: true,
   build_by_default: false,
 )

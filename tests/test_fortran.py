@@ -12,21 +12,26 @@ import pytest
 from helpers import PROJECT, RELEASE, run
 
 SIMULATION = PROJECT / "examples/simulation"
+C_REPORT = "16 cycles: amplitude 1.00000, power 1.00000\n256 cycles: amplitude 0.50000, power 0.25000\n"
 
 
-@pytest.fixture(scope="module")
-def installed(tmp_path_factory):
+def install(build, prefix, compiler):
     """The environment in which pkg-config finds it."""
-    build, prefix = tmp_path_factory.mktemp("build"), tmp_path_factory.mktemp("prefix")
-    run("meson", "setup", build, PROJECT, f"--prefix={prefix}")
+    run("meson", "setup", build, PROJECT, f"--prefix={prefix}", env=os.environ | {"FC": compiler})
     run("meson", "install", "-C", build)
     assert "python" not in (build / "meson-info/intro-dependencies.json").read_text().lower()
     return os.environ | {"PKG_CONFIG_PATH": str(next(prefix.rglob("fortcwt.pc")).parent)}
 
 
-def link(source, environment, folder, *flags):
-    found = run("pkg-config", "--cflags", "--libs", "fortcwt", env=environment).split()
-    run("gfortran", source, *found, *flags, "-o", "program", cwd=folder)
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    return install(tmp_path_factory.mktemp("build"), tmp_path_factory.mktemp("prefix"), "gfortran")
+
+
+def link(source, environment, folder, *flags, compiler="gfortran"):
+    static = ["--static"] * ("-static" in flags)
+    found = run("pkg-config", "--cflags", "--libs", *static, "fortcwt", env=environment).split()
+    run(compiler, source, *found, *flags, "-o", "program", cwd=folder)
     return folder / "program"
 
 
@@ -49,6 +54,32 @@ def test_the_simulation_builds_with_cmake(installed, tmp_path):
     check_simulation(tmp_path / "simulation")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a static C library")
+def test_programs_link_statically(installed, tmp_path):
+    check_simulation(link(SIMULATION / "simulation.f90", installed, tmp_path, "-static"))
+    assert run(link(PROJECT / "examples/c/spectrum.c", installed, tmp_path, "-static", compiler="gcc")) == C_REPORT
+
+
+@pytest.mark.parametrize(("compiler", "standard"), [("gcc", "-std=c99"), ("g++", "-std=c++11")])
+def test_the_c_example_needs_only_pkg_config(installed, tmp_path, compiler, standard):
+    flags = [standard, "-pedantic", "-Wall", "-Wextra", "-Werror", "-lm"]
+    assert run(link(PROJECT / "examples/c/spectrum.c", installed, tmp_path, *flags, compiler=compiler)) == C_REPORT
+
+
+def test_the_c_example_builds_with_cmake(installed, tmp_path):
+    run("cmake", "-S", PROJECT / "examples/c", "-B", tmp_path, env=installed)
+    run("cmake", "--build", tmp_path)
+    assert run(tmp_path / "spectrum") == C_REPORT
+
+
+@pytest.mark.packaging
+@pytest.mark.skipif(not shutil.which("flang-new-19"), reason="needs Flang 19")
+def test_flang_builds_the_library_and_passes_its_tests(tmp_path):
+    environment = install(tmp_path / "build", tmp_path / "prefix", "flang-new-19")
+    run("meson", "test", "-C", tmp_path / "build", "--print-errorlogs")
+    check_simulation(link(SIMULATION / "simulation.f90", environment, tmp_path, compiler="flang-new-19"))
+
+
 def test_the_simulation_builds_as_a_subproject_without_openmp_or_x86_kernels(tmp_path):
     source = shutil.copytree(SIMULATION, tmp_path / "source")
     shutil.copytree(PROJECT / "fortran", source / "subprojects/fortcwt/fortran")
@@ -60,7 +91,7 @@ def test_the_simulation_builds_as_a_subproject_without_openmp_or_x86_kernels(tmp
     check_simulation(tmp_path / "build/simulation")
 
 
-@pytest.mark.parametrize("name", ["native", "legacy"])
+@pytest.mark.parametrize("name", ["native", "forms", "legacy"])
 def test_programs_pass_in_a_host_that_traps_floating_point_errors(installed, tmp_path, name):
     assert (
         run(link(PROJECT / f"tests/fortran/{name}.f90", installed, tmp_path, "-ffpe-trap=invalid,zero,overflow")) == ""
@@ -103,7 +134,11 @@ def test_a_legacy_call_without_a_status_stops_with_a_message(installed, tmp_path
 
 @pytest.mark.skipif(not shutil.which("valgrind"), reason="needs valgrind")
 @pytest.mark.parametrize(
-    "source", ["examples/simulation/simulation.f90", "tests/fortran/native.f90", "tests/fortran/legacy.f90"]
+    "source",
+    [
+        "examples/simulation/simulation.f90",
+        *(f"tests/fortran/{name}" for name in ("native.f90", "forms.f90", "legacy.f90", "header.c")),
+    ],
 )
 def test_programs_are_clean_under_valgrind(installed, tmp_path, source):
     """On one thread, since OpenMP's idle threads show as possible leaks."""

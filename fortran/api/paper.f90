@@ -1,18 +1,26 @@
-!> What the twelve FortranCWT routines share: the paper's scale grids and the wavelets' old names.
-module fortcwt_legacy
-  use fortcwt_kinds, only: dp, ik, ln2, pi
-  use fortcwt_numbers, only: is_positive
-  use fortcwt_status, only: cwt_bad_length, cwt_bad_spacing, cwt_bad_voices, cwt_ok
-  use fortcwt_wavelets, only: cwt_constants, cwt_wavelet, cwt_wavelet_constants
+!> The paper's own grids, parameters and error measures, and the names that FortranCWT gives its wavelets.
+module fortcwt_api_paper
+  use fortcwt_kinds, only: dp, ik
+  use fortcwt_a19, only: default_n_chi
+  use fortcwt_api_plans, only: cwt_plan, plan_contents
+  use fortcwt_api_wavelets, only: cwt_wavelet, wavelet_contents
+  use fortcwt_approximation, only: support
+  use fortcwt_dispatch, only: approximation_error, method_names, paper_grid
+  use fortcwt_m02, only: default_n_d
+  use fortcwt_numbers, only: index_of, is_positive
+  use fortcwt_plans, only: plan_data
+  use fortcwt_shapes, only: wavelet_data
+  use fortcwt_status, only: cwt_bad_length, cwt_bad_spacing, cwt_bad_voices, cwt_not_created, cwt_ok
+  use fortcwt_v97_filters, only: default_w_max, filter_half_length
   implicit none
   private
-  public :: short_name, paper_grid, grid_scale
+  public :: short_name, paper_scales, cwt_default_parameters, plan_error
 
-  !> count scales, from lowest upwards, voices to an octave.
-  type, public :: scale_grid
-    real(dp) :: lowest = 0
-    integer :: count = 0, voices = 1
-  end type scale_grid
+  !> A column of the paper's parameter table. Zeros mean that the method cannot serve the wavelet.
+  type, public :: cwt_parameters
+    real(dp) :: w_max = 0, h = 0
+    integer :: n_q = 0, n_d = 0, n_chi = 0
+  end type cwt_parameters
 
 contains
 
@@ -35,48 +43,48 @@ contains
     end select
   end function short_name
 
-  !> The paper's grid for a method (sections 3.1 to 3.3), for n samples that span length.
-  subroutine paper_grid(method, wavelet, n, length, voices, grid, status)
+  !> The paper's grid for a method, for n samples that span length: count scales from lowest upwards, voices to an octave.
+  subroutine paper_scales(method, wavelet, n, length, voices, lowest, count, status)
     character(len=*), intent(in) :: method
     type(cwt_wavelet), intent(in) :: wavelet
     integer(ik), intent(in) :: n
     real(dp), intent(in) :: length
     integer, intent(in) :: voices
-    type(scale_grid), intent(out) :: grid
-    integer, intent(out) :: status
-    type(cwt_constants) :: constants
-    integer :: lowest_level
+    real(dp), intent(out) :: lowest
+    integer, intent(out) :: count, status
+    type(wavelet_data), pointer :: shape
 
-    status = cwt_ok
+    lowest = 0
+    count = 0
+    shape => wavelet_contents(wavelet)
+    status = merge(cwt_ok, cwt_not_created, associated(shape))
     if (voices < 1 .or. voices > 1000000) status = cwt_bad_voices
     if (.not. is_positive(length)) status = cwt_bad_spacing
     if (n < 2) status = cwt_bad_length
-    if (status /= cwt_ok) return
-    constants = cwt_wavelet_constants(wavelet)
-    grid%voices = voices
-    select case (method)
-    case ("fft")
-      grid%count = voices*octaves(real(n, dp))
-      grid%lowest = constants%c_w*pi/length
-    case ("v97")
-      grid%count = voices*octaves(1.34_dp*n/pi)
-      grid%lowest = 1.34_dp*constants%c_w*n/length*2**(real(1 - grid%count, dp)/voices)
-    case default
-      lowest_level = octaves(constants%c_w*pi/(2*constants%chi))
-      grid%count = voices*(octaves(constants%c_w*pi*n/(2*constants%chi)) - lowest_level)
-      grid%lowest = 2*constants%chi/length*2.0_dp**lowest_level
-    end select
-  end subroutine paper_grid
+    if (status == cwt_ok) call paper_grid(index_of(method, method_names), shape, real(n, dp), length, voices, lowest, count, status)
+  end subroutine paper_scales
 
-  pure integer function octaves(ratio)
-    real(dp), intent(in) :: ratio
-    octaves = nint(log(ratio)/ln2)
-  end function octaves
+  function cwt_default_parameters(wavelet) result(defaults)
+    type(cwt_wavelet), intent(in) :: wavelet
+    type(cwt_parameters) :: defaults
+    type(wavelet_data), pointer :: shape
 
-  !> Scale i, from 0.
-  elemental real(dp) function grid_scale(grid, i)
-    type(scale_grid), intent(in) :: grid
-    integer, intent(in) :: i
-    grid_scale = grid%lowest*2**(real(i, dp)/grid%voices)
-  end function grid_scale
-end module fortcwt_legacy
+    shape => wavelet_contents(wavelet)
+    if (.not. associated(shape)) return
+    defaults%w_max = default_w_max(shape)
+    defaults%n_d = default_n_d(shape)
+    defaults%n_chi = default_n_chi(shape)
+    if (defaults%w_max > 0) defaults%n_q = filter_half_length(shape, defaults%w_max)
+    if (defaults%n_d > 0) defaults%h = support(shape)/(defaults%n_d + 2)
+  end function cwt_default_parameters
+
+  !> How far the plan's method strays from the wavelet: AE_V, AE_M or AE_A.
+  real(dp) function plan_error(plan)
+    type(cwt_plan), intent(in) :: plan
+    type(plan_data), pointer :: self
+
+    self => plan_contents(plan)
+    plan_error = 0
+    if (associated(self)) plan_error = approximation_error(self%method, self%spec%wavelet)
+  end function plan_error
+end module fortcwt_api_paper

@@ -1,22 +1,21 @@
 !> The public wavelet: its constructors and what it tells.
 !>
 !> A constructor first frees whatever the wavelet held. Plans keep their own copy.
-module fortcwt_wavelets
+module fortcwt_api_wavelets
   use fortcwt_kinds, only: dp, ik, seal
   use fortcwt_constants, only: derive_spatial_constants, derive_spectral_constants
-  use fortcwt_memory, only: pool, release
+  use fortcwt_families, only: define_formula, formula
+  use fortcwt_memory, only: release
   use fortcwt_numbers, only: is_finite, is_positive
   use fortcwt_platform, only: kernel_variant
-  use fortcwt_shapes, only: cbsw, cwgdw, dog, gdw, morlet, morse, paul, psi, response_at, wavelet_data
-  use fortcwt_status, only: cwt_bad_spacing, cwt_bad_wavelet_parameter, cwt_not_created, cwt_ok, cwt_out_of_memory, &
-                            cwt_unknown_wavelet
-  use fortcwt_tables, only: copy_table
+  use fortcwt_shapes, only: from_formula, psi, response_at, wavelet_data
+  use fortcwt_status, only: cwt_bad_spacing, cwt_not_created, cwt_ok, cwt_out_of_memory
   use fortcwt_tabulation, only: tabulate_from_response, tabulate_position, tabulate_samples, tabulate_wavenumber
   implicit none
   private
-  public :: cwt_named_wavelet, cwt_morlet, cwt_paul, cwt_dog, cwt_morse, cwt_wavelet_from_samples, &
-            cwt_wavelet_from_function, cwt_wavelet_from_spectrum, cwt_conjugate, cwt_destroy_wavelet, &
-            cwt_psi, cwt_psi_hat, cwt_wavelet_constants, wavelet_contents, copy_wavelet
+  public :: cwt_named_wavelet, cwt_morlet, cwt_paul, cwt_dog, cwt_morse, cwt_wavelet_from_samples, cwt_wavelet_from_function, &
+            cwt_wavelet_from_spectrum, cwt_conjugate, cwt_destroy_wavelet, cwt_psi, cwt_psi_hat, cwt_wavelet_constants, &
+            wavelet_contents, wavelet_from_formula, family_parameters
 
   type, public :: cwt_wavelet
     private
@@ -39,105 +38,70 @@ contains
     type(cwt_wavelet), intent(inout) :: wavelet
     character(len=*), intent(in) :: name
     integer, intent(out) :: status
-    character(len=5), parameter :: paper_names(4) = (/"cbsw ", "gdw  ", "cwgdw", "mw   "/)
-    ! Two of the paper's c_w differ from the derived ones, by 4e-10 and 2e-12. They define its
-    ! scale grids, so they stand: published results then agree with ours to rounding.
-    real(dp), parameter :: printed_c_w(4) = (/0.466094761079290_dp, 0.0_dp, 0.428218886729052_dp, 0.0_dp/)
-    integer :: i
-
-    select case (name)
-    case ("cbsw")
-      call from_family(wavelet, cbsw, 0.0_dp, 0.0_dp, 2.0_dp, 3.0_dp, status)
-    case ("gdw")
-      call from_family(wavelet, gdw, 0.0_dp, 0.0_dp, 1.0_dp, 16.0_dp, status)
-    case ("cwgdw")
-      call from_family(wavelet, cwgdw, 0.0_dp, 0.0_dp, 2.0_dp, 12.0_dp, status)
-    case ("mw")
-      call cwt_morlet(wavelet, 4.0_dp, status)
-      if (status == cwt_ok) call cwt_conjugate(wavelet, status)
-    case ("morlet")
-      call cwt_morlet(wavelet, 6.0_dp, status)
-    case ("mexican_hat")
-      call cwt_dog(wavelet, 2, status)
-    case ("paul")
-      call cwt_paul(wavelet, 4, status)
-    case ("morse")
-      call cwt_morse(wavelet, 3.0_dp, 20.0_dp, status)
-    case default
-      call cwt_destroy_wavelet(wavelet)
-      status = cwt_unknown_wavelet
-    end select
-    do i = 1, size(paper_names)
-      if (status /= cwt_ok .or. name /= paper_names(i)) cycle
-      wavelet%contents%paper_index = i
-      if (printed_c_w(i) > 0) wavelet%contents%scale_per_wavenumber(1) = printed_c_w(i)
-    end do
+    call wavelet_from_formula(wavelet, name, status)
   end subroutine cwt_named_wavelet
 
   subroutine cwt_morlet(wavelet, omega0, status)
     type(cwt_wavelet), intent(inout) :: wavelet
     real(dp), intent(in) :: omega0
     integer, intent(out) :: status
-
-    call cwt_destroy_wavelet(wavelet)
-    status = cwt_bad_wavelet_parameter
-    if (.not. is_finite(omega0)) return
-    if (omega0 >= 0.1_dp .and. omega0 <= 1000) call from_family(wavelet, morlet, omega0, 0.0_dp, omega0, 12.0_dp, status)
+    call wavelet_from_formula(wavelet, "morlet", status, (/omega0/))
   end subroutine cwt_morlet
 
   subroutine cwt_paul(wavelet, m, status)
     type(cwt_wavelet), intent(inout) :: wavelet
     integer, intent(in) :: m
     integer, intent(out) :: status
-    ! The tail is a power law, so it must be cut somewhere when a zero boundary is padded.
-    real(dp), parameter :: longest = 2.0_dp**15
-
-    call cwt_destroy_wavelet(wavelet)
-    status = cwt_bad_wavelet_parameter
-    if (m >= 1 .and. m <= 100) call from_family(wavelet, paul, real(m, dp), 0.0_dp, real(m, dp), longest, status)
+    call wavelet_from_formula(wavelet, "paul", status, (/real(m, dp)/))
   end subroutine cwt_paul
 
   subroutine cwt_dog(wavelet, m, status)
     type(cwt_wavelet), intent(inout) :: wavelet
     integer, intent(in) :: m
     integer, intent(out) :: status
-
-    call cwt_destroy_wavelet(wavelet)
-    status = cwt_bad_wavelet_parameter
-    if (m >= 1 .and. m <= 100) call from_family(wavelet, dog, real(m, dp), 0.0_dp, sqrt(real(m, dp)), 16.0_dp, status)
+    call wavelet_from_formula(wavelet, "mexican_hat", status, (/real(m, dp)/))
   end subroutine cwt_dog
 
   subroutine cwt_morse(wavelet, gamma, beta, status)
     type(cwt_wavelet), intent(inout) :: wavelet
     real(dp), intent(in) :: gamma, beta
     integer, intent(out) :: status
-
-    call cwt_destroy_wavelet(wavelet)
-    status = cwt_bad_wavelet_parameter
-    if (.not. (is_finite(gamma) .and. is_finite(beta))) return
-    if (gamma >= 0.5_dp .and. gamma <= 50 .and. beta >= 0.5_dp .and. beta <= 1000) then
-      call from_family(wavelet, morse, beta, gamma, (beta/gamma)**(1/gamma), 0.0_dp, status)
-    end if
+    call wavelet_from_formula(wavelet, "morse", status, (/gamma, beta/))
   end subroutine cwt_morse
 
-  subroutine from_family(wavelet, family, order, second, peak, extent, status)
+  !> A named wavelet, or with one or two parameters another of its family.
+  subroutine wavelet_from_formula(wavelet, name, status, parameters)
     type(cwt_wavelet), intent(inout) :: wavelet
-    integer, intent(in) :: family
-    real(dp), intent(in) :: order, second, peak, extent
+    character(len=*), intent(in) :: name
     integer, intent(out) :: status
+    real(dp), intent(in), optional :: parameters(:)
+    type(wavelet_data), pointer :: self
 
     call begin(wavelet, status)
     if (status /= cwt_ok) return
-    wavelet%contents%family = family
-    wavelet%contents%is_complex = any(family == (/morlet, paul, morse/))
-    wavelet%contents%order = order
-    wavelet%contents%second = second
-    wavelet%contents%guess = peak
-    wavelet%contents%extent = extent
-    call derive_spectral_constants(wavelet%contents, status)
-    if (status == cwt_ok .and. family == morse) call tabulate_from_response(wavelet%contents, status)
+    self => wavelet%contents
+    call define_formula(self%formula, name, status, parameters)
+    self%source = from_formula
+    self%is_complex = self%formula%is_complex
+    self%guess = self%formula%peak
+    self%extent = self%formula%extent
+    if (status == cwt_ok) call derive_spectral_constants(self, status)
+    if (status == cwt_ok .and. self%extent <= 0) call tabulate_from_response(self, status)
     call finish(wavelet, status)
-  end subroutine from_family
+    if (status /= cwt_ok) return
+    if (self%formula%printed_c_w > 0) self%scale_per_wavenumber(1) = self%formula%printed_c_w
+    if (self%formula%is_conjugated) call cwt_conjugate(wavelet, status)
+  end subroutine wavelet_from_formula
+
+  !> omega0, m, gamma and beta, with 0 for those that the wavelet's family lacks.
+  function family_parameters(wavelet) result(parameters)
+    type(cwt_wavelet), intent(in) :: wavelet
+    real(dp) :: parameters(4)
+    type(formula) :: shape
+
+    if (associated(wavelet%contents)) shape = wavelet%contents%formula
+    parameters = (/shape%omega0, real(shape%m, dp), shape%gamma, shape%beta/)
+  end function family_parameters
 
   !> A wavelet from evenly spaced samples, the first of which lies at x = first.
   subroutine cwt_wavelet_from_samples(wavelet, samples, first, spacing, status)
@@ -176,6 +140,7 @@ contains
     call finish(wavelet, status)
   end subroutine cwt_wavelet_from_spectrum
 
+  !> Gives the handle an empty wavelet to fill.
   subroutine begin(wavelet, status)
     type(cwt_wavelet), intent(inout) :: wavelet
     integer, intent(out) :: status
@@ -188,6 +153,7 @@ contains
     wavelet%contents%variant = kernel_variant()
   end subroutine begin
 
+  !> Completes a wavelet whose spectrum is known, or frees one that failed.
   subroutine finish(wavelet, status)
     type(cwt_wavelet), intent(inout) :: wavelet
     integer, intent(in) :: status
@@ -267,17 +233,4 @@ contains
     type(wavelet_data), pointer :: contents
     contents => wavelet%contents
   end function wavelet_contents
-
-  !> A copy whose tables live in the given pool.
-  subroutine copy_wavelet(original, copy, memory)
-    type(wavelet_data), intent(in) :: original
-    type(wavelet_data), intent(out) :: copy
-    type(pool), intent(inout) :: memory
-
-    copy = original
-    nullify (copy%memory%newest)
-    call copy_table(copy%in_position, memory)
-    call copy_table(copy%in_wavenumber(1), memory)
-    call copy_table(copy%in_wavenumber(2), memory)
-  end subroutine copy_wavelet
-end module fortcwt_wavelets
+end module fortcwt_api_wavelets

@@ -7,6 +7,8 @@ module fortcwt_kinds
   integer, parameter, public :: sp = selected_real_kind(6)
   !> Sizes and offsets: a result easily passes 2**31 elements.
   integer, parameter, public :: ik = selected_int_kind(18)
+  !> Flags, one for each sample or cell.
+  integer, parameter, public :: i1 = selected_int_kind(2)
 
   real(dp), parameter, public :: pi = 3.14159265358979323846264338327950288_dp
   real(dp), parameter, public :: two_pi = 2*pi

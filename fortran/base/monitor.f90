@@ -4,7 +4,7 @@ module fortcwt_monitor
   use fortcwt_kinds, only: ik
   implicit none
   private
-  public :: is_cancelled, count_rows
+  public :: is_cancelled, count_rows, stop_call, rows_done
 
 contains
 
@@ -24,4 +24,18 @@ contains
     !$omp atomic
     monitor(1) = monitor(1) + rows
   end subroutine count_rows
+
+  subroutine stop_call(monitor)
+    integer(ik), intent(inout) :: monitor(2)
+
+    !$omp atomic write
+    monitor(2) = 1
+  end subroutine stop_call
+
+  integer(ik) function rows_done(monitor)
+    integer(ik), intent(in) :: monitor(2)
+
+    !$omp atomic read
+    rows_done = monitor(1)
+  end function rows_done
 end module fortcwt_monitor

@@ -3,7 +3,7 @@ module fortcwt_numbers
   use fortcwt_kinds, only: dp, ik
   implicit none
   private
-  public :: is_finite, is_positive, ceiling_ratio, round_up, squared, squared_norm, copy, sort_order
+  public :: is_set, all_finite, index_of, is_finite, is_positive, ceiling_ratio, round_up, squared, squared_norm, copy, sort_order
 
 contains
 
@@ -12,6 +12,35 @@ contains
     real(dp), intent(in) :: x
     is_finite = ibits(transfer(x, 0_ik), 52, 11) /= 2047
   end function is_finite
+
+  pure logical function all_finite(count, values)
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: values(count)
+    integer(ik) :: i, carries
+
+    ! Adding 1 to an exponent of all ones carries out of it. Working on the bits
+    ! vectorises, and raises no floating-point exception in a host that traps them.
+    carries = 0
+    do i = 1, count
+      carries = ior(carries, ibits(transfer(values(i), 0_ik), 52, 11) + 1)
+    end do
+    all_finite = .not. btest(carries, 11)
+  end function all_finite
+
+  !> The place of a name in a list, or 0.
+  pure integer function index_of(name, names)
+    character(len=*), intent(in) :: name, names(:)
+    do index_of = size(names), 1, -1
+      if (name == names(index_of)) exit
+    end do
+  end function index_of
+
+  !> Whether an optional flag is present and true.
+  pure logical function is_set(flag)
+    logical, intent(in), optional :: flag
+    is_set = .false.
+    if (present(flag)) is_set = flag
+  end function is_set
 
   !> Positive and finite.
   elemental logical function is_positive(x)
@@ -50,7 +79,7 @@ contains
     to = from
   end subroutine copy
 
-  !> The indices that put keys in ascending order (Shell's sort).
+  !> The indices that put keys in ascending order, and equal ones in their own (Shell's sort).
   pure subroutine sort_order(keys, order)
     real(dp), intent(in) :: keys(:)
     integer(ik), intent(out) :: order(:)
@@ -66,7 +95,7 @@ contains
       do i = gap + 1, size(keys)
         held = order(i)
         do j = i, gap + 1, -gap
-          if (keys(order(j - gap)) <= keys(held)) exit
+          if (keys(order(j - gap)) <= keys(held) .and. (keys(order(j - gap)) < keys(held) .or. order(j - gap) < held)) exit
           order(j) = order(j - gap)
         end do
         order(j) = held

@@ -44,6 +44,12 @@ module fortcwt_status
   integer, parameter, public :: cwt_no_single_integral = 71
   integer, parameter, public :: cwt_not_converged = 72
   integer, parameter, public :: cwt_scales_too_sparse = 73
+  integer, parameter, public :: cwt_bad_noise = 80
+  integer, parameter, public :: cwt_unknown_statistic = 81
+  integer, parameter, public :: cwt_bad_band = 82
+
+  !> Warnings, from 100 on. The result is there, and no routine's status takes these values.
+  integer, parameter, public :: cwt_beyond_nyquist = 100
 
 contains
 
@@ -135,6 +141,14 @@ contains
       text = "the inverse did not converge: use more voices, a smaller hop, or a periodic or symmetric boundary"
     case (cwt_scales_too_sparse)
       text = "the scales are too sparse to invert: this wavelet sees nothing in the gaps between rows; use more voices"
+    case (cwt_bad_noise)
+      text = "the noise needs a positive variance, and a lag-1 correlation between -1 and 1"
+    case (cwt_unknown_statistic)
+      text = "unknown statistic: the names are 'local', 'global' and 'band'"
+    case (cwt_bad_band)
+      text = "a band must hold two rows or more"
+    case (cwt_beyond_nyquist)
+      text = "some rows lie beyond the Nyquist frequency, and see almost nothing"
     case default
       text = "unknown status"
     end select

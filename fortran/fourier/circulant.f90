@@ -30,6 +30,7 @@ module fortcwt_circulant
 
   !> Ways to a row's gains, besides a number of doublings of the period that hold its cut impulse response.
   integer, parameter :: from_response = -2, from_samples = -1
+  !> What is below rounding, and the sharpness of a step that ends there: exp(-6**2) is 2e-16.
   real(dp), parameter :: negligible = 1.0e-15_dp, sharpness = 6
 
 contains
@@ -72,12 +73,14 @@ contains
     end do
   end subroutine create_circulant
 
+  !> Whether the row's spectrum reaches Nyquist.
   pure logical function is_cut(spec, row)
     type(specification), intent(in) :: spec
     integer, intent(in) :: row
     is_cut = highest_wavenumber(spec, row, negligible) > pi
   end function is_cut
 
+  !> How far the impulse response of a cut row reaches, once the cut is smoothed.
   pure real(dp) function cut_reach(spec, row)
     type(specification), intent(in) :: spec
     integer, intent(in) :: row
@@ -98,6 +101,7 @@ contains
     end do
   end subroutine tabulate_cut
 
+  !> How a row's gains are found: from the response, from samples of psi, or on so many doublings of the period.
   pure integer function way_to_gains(self, spec, row) result(way)
     type(circulant), intent(in) :: self
     type(specification), intent(in) :: spec

@@ -52,6 +52,7 @@ contains
     if (spec%components == 1) first = max(first, 0_ik)
   end subroutine mode_range
 
+  !> A row's gains on the modes first to last of a period.
   pure subroutine sample_gains(spec, row, period, first, last, gains)
     type(specification), intent(in) :: spec
     integer, intent(in) :: row
@@ -96,6 +97,7 @@ contains
 
   !> A step over so many radians per sample has a Gaussian impulse response, which falls to
   !> exp(-sharpness**2) in step_reach samples. The relation is its own inverse.
+  !> The step's slope is exp(-(2 sharpness k / width)**2), whose transform is exp(-(width x / (4 sharpness))**2).
   pure real(dp) function step_reach(width, sharpness)
     real(dp), intent(in) :: width, sharpness
     step_reach = 4*sharpness**2/width

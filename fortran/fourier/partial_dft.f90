@@ -9,9 +9,10 @@ module fortcwt_partial_dft
   use fortcwt_kernels, only: multiply
   use fortcwt_memory, only: allocate_in, buffer, pool, release
   use fortcwt_phases, only: phase_run
+  use fortcwt_tuning, only: chirp_cost, fft_call_cost, fft_point_costs, rough_length_factor
   implicit none
   private
-  public :: fft_cost, partial_dft_cost, create_partial_dft, reserve_workspace, allocate_workspace, sum_modes
+  public :: series_of, fft_cost, partial_dft_cost, create_partial_dft, reserve_workspace, allocate_workspace, sum_modes
 
   !> What is summed, and where.
   type, public :: series
@@ -43,31 +44,44 @@ module fortcwt_partial_dft
 
 contains
 
+  !> A series of the modes first_mode to last_mode, at so many points, which start from 0 in steps of 1 by default.
+  pure type(series) function series_of(period, points, components, stride, first_mode, last_mode, first_point) result(of)
+    integer(ik), intent(in) :: period, points, components
+    integer(ik), intent(in), optional :: stride, first_mode, last_mode, first_point
+
+    of%period = period
+    of%points = points
+    of%components = components
+    if (present(stride)) of%stride = stride
+    if (present(first_mode)) of%first_mode = first_mode
+    if (present(last_mode)) of%last_mode = last_mode
+    if (present(first_point)) of%first_point = first_point
+  end function series_of
+
   !> Roughly the nanoseconds that an FFT takes. Only ratios matter: they pick between strategies.
   pure real(dp) function fft_cost(length, components)
     integer(ik), intent(in) :: length, components
-    ! For each complex point, by the power of two in their number. It climbs as the data outgrow each cache.
-    real(dp), parameter :: per_point(9:20) = (/1.4_dp, 1.5_dp, 2.5_dp, 2.5_dp, 3.7_dp, 6.4_dp, 6.6_dp, 7.0_dp, 7.0_dp, &
-                                               7.0_dp, 9.0_dp, 18.0_dp/)
     integer(ik) :: points
 
     points = length*components/2
-    fft_cost = 30 + points*(per_point(max(9, min(20, exponent(1.2_dp*points)))) + (2 - components))
-    if (.not. is_smooth(length)) fft_cost = 6*fft_cost
+    fft_cost = fft_call_cost + points*(fft_point_costs(max(9, min(20, exponent(1.2_dp*points)))) + (2 - components))
+    if (.not. is_smooth(length)) fft_cost = rough_length_factor*fft_cost
   end function fft_cost
 
+  !> The cost by one FFT of folded modes, if the stride divides the period.
   pure real(dp) function folded_cost(of)
     type(series), intent(in) :: of
     folded_cost = huge(1.0_dp)
     if (mod(of%period, of%stride) == 0) folded_cost = fft_cost(of%period/of%stride, of%components)
   end function folded_cost
 
+  !> The cost by Bluestein's transform.
   pure real(dp) function chirped_cost(of)
     type(series), intent(in) :: of
     integer(ik) :: length
 
     length = smooth_size(of%last_mode - of%first_mode + of%points)
-    chirped_cost = 2*fft_cost(length, 2_ik) + 4*length
+    chirped_cost = 2*fft_cost(length, 2_ik) + chirp_cost*length
   end function chirped_cost
 
   pure real(dp) function partial_dft_cost(of)
@@ -147,6 +161,7 @@ contains
     workspace%grid_count = max(workspace%grid_count, lead + self%length, (self%start + self%of%components*self%of%points + 1)/2)
   end subroutine reserve_workspace
 
+  !> A workspace of the sizes that another one has gathered.
   subroutine allocate_workspace(sizes, memory, workspace)
     type(dft_workspace), intent(in) :: sizes
     type(pool), intent(inout) :: memory

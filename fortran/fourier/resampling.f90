@@ -42,7 +42,16 @@ contains
     if (ratio > 1) grid_points = count/ratio + most_taps + largest_block
   end function grid_points
 
-  !> The relative error on a tone of theta radians per coarse point, up to pi.
+  !> The relative error on a tone of theta radians per coarse point, up to pi: the window's spectrum at the
+  !> tone's images, 2 pi j - theta, over its spectrum at theta.
+  !>
+  !> A Kaiser-Bessel window's spectrum is sinh(r) / r, with r**2 = beta**2 - (taps theta / 2)**2 (Kaiser & Schafer
+  !> 1980). Beyond the main lobe r is imaginary, and that is under 1 / sqrt(1 + abs(r)**2). The nearest image is
+  !> taken so. Image j has abs(r) of about pi j taps, so with 6 taps or more the rest add in quadrature to under 0.1,
+  !> for which 0.2 is allowed.
+  !>
+  !> A B-spline's spectrum is sinc(theta / 2)**taps, so image j weighs (theta / (2 pi j - theta))**taps. With 4 taps or
+  !> more, the sum over all j is at most 2 zeta(4) = 2.16 times the nearest, for which 2.5 is allowed.
   pure real(dp) function aliasing(shape, theta)
     type(window), intent(in) :: shape
     real(dp), intent(in) :: theta

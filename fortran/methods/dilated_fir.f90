@@ -8,7 +8,7 @@ module fortcwt_dilated_fir
   use fortcwt_kernels, only: fir
   implicit none
   private
-  public :: tile_size, filter_dilated, store_component
+  public :: dilation_of, tile_size, filter_dilated, store_component
 
   !> Output n of a filter with these taps reads the source at first + n + t stride, for t from 0.
   type, public :: dilation
@@ -22,6 +22,13 @@ module fortcwt_dilated_fir
   integer(ik), parameter :: width = 64, height = 64
 
 contains
+
+  !> Fortran 95's own constructors take no keywords.
+  pure type(dilation) function dilation_of(period, first, taps, stride, is_longer)
+    integer(ik), intent(in) :: period, first, taps, stride
+    logical, intent(in) :: is_longer
+    dilation_of = dilation(period, first, taps, stride, is_longer)
+  end function dilation_of
 
   !> The reals of workspace that filters of so many taps need.
   pure integer(ik) function tile_size(taps)
@@ -64,6 +71,7 @@ contains
 
   contains
 
+    !> Runs every filter over the lines of the tile, which lie pitch apart, and stores them.
     subroutine filter_tile(first, run, lines, pitch)
       integer(ik), intent(in) :: first, run, lines, pitch
       integer(ik) :: component, i, at

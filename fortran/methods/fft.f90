@@ -1,13 +1,18 @@
 !> FFTCWT (the paper's section 3.1): one forward transform, then a product and an inverse per scale.
+!>
+!>   1. The signal's modes, equation 8: fft_analyse.
+!>   2. Each row's gains, psi_hat(k / w) / sqrt(w) under equation 9: keep_gains, or fft_open_row if there are many.
+!>   3. The inverse transform of their product, equation 9: fft_open_row.
 module fortcwt_fft
   use fortcwt_kinds, only: dp, ik
   use fortcwt_boundaries, only: extend
   use fortcwt_circulant, only: circulant, circulant_gains, circulant_modes, create_circulant
   use fortcwt_fftw, only: fft, fft_store, plan_fft, real_forward, run_real_fft
   use fortcwt_memory, only: allocate_in, pool, release
-  use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series, &
-                                 sum_modes
+  use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, &
+                                 series_of, sum_modes
   use fortcwt_specification, only: specification
+  use fortcwt_tuning, only: most_plain_gains
   implicit none
   private
   public :: create_fft_method, fft_analyse, fft_open_row, fft_read_row
@@ -20,8 +25,6 @@ module fortcwt_fft
     complex(dp), pointer :: gains(:) => null()
     integer(ik), pointer :: starts(:) => null()
   end type fft_method
-
-  integer(ik), parameter :: most_kept_gains = 2**18
 
 contains
 
@@ -36,12 +39,13 @@ contains
 
     call create_circulant(self%rows, spec, wanted, workspace, memory, ffts)
     call plan_fft(ffts, self%rows%period, real_forward, self%to_spectrum)
-    call create_partial_dft(self%to_row, spec%variant, series(self%rows%period, 1, 0, 0, 0, spec%n, spec%components), .true., &
-                            memory, ffts)
+    call create_partial_dft(self%to_row, spec%variant, series_of(self%rows%period, points=spec%n, components=spec%components), &
+                            .true., memory, ffts)
     call reserve_workspace(self%to_row, workspace)
     if (.not. (memory%failed .or. ffts%failed)) call keep_gains(self, spec, wanted, workspace, memory)
   end subroutine create_fft_method
 
+  !> Works out the gains of all rows now, if they are few enough to keep.
   subroutine keep_gains(self, spec, wanted, sizes, memory)
     type(fft_method), intent(inout) :: self
     type(specification), intent(in) :: spec
@@ -62,7 +66,7 @@ contains
       self%starts(row) = total
       total = total + last - first + 1
     end do
-    if (total > most_kept_gains) return
+    if (total > most_plain_gains) return
 
     call allocate_in(memory, self%gains, 0_ik, total - 1)
     call allocate_workspace(sizes, scratch, workspace)
@@ -75,7 +79,7 @@ contains
     call release(scratch)
   end subroutine keep_gains
 
-  !> The modes 0 to period / 2 of the extended signal.
+  !> The modes 0 to period / 2 of the extended signal: equation 8, in FFTW's sign.
   subroutine fft_analyse(self, spec, signal, workspace, spectrum)
     type(fft_method), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -87,7 +91,7 @@ contains
     call run_real_fft(self%to_spectrum, workspace%grid%r, spectrum)
   end subroutine fft_analyse
 
-  !> Computes a row into the workspace.
+  !> Computes a row into the workspace, by equation 9.
   subroutine fft_open_row(self, spec, row, spectrum, workspace)
     type(fft_method), intent(in) :: self
     type(specification), intent(in) :: spec

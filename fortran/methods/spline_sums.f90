@@ -1,5 +1,5 @@
-!> M02CWT and A19CWT (sections 3.3 to 3.5; Munoz, Ertle & Unser 2002; Arizumi & Aksenova 2019).
-!> They differ only in their spikes, which fortcwt_approximation gives.
+!> The steps that M02 and A19 share, in fortcwt_m02 and fortcwt_a19: from the signal's spline to a row
+!> (the paper's equations 22 to 25, 34 and 35, with the boundaries of section 3.5).
 !>
 !> g grows as the fourth power of the distance summed, and the sparse filter must cancel all of that.
 !> So g is summed afresh on segments about as long as the wavelet, which keeps the digits lost
@@ -43,6 +43,7 @@ module fortcwt_spline_sums
 
 contains
 
+  !> Designs each row's sparse filter from the jumps of the wavelet's third derivative.
   subroutine create_spline_sums(self, spec, spikes, is_segmented, memory)
     type(spline_sums), intent(out) :: self
     type(specification), intent(in) :: spec
@@ -76,11 +77,13 @@ contains
     if (spec%boundary == zero) spline_length = spec%n + 2*iir_tail
   end function spline_length
 
+  !> Where position 0 lies among the spline coefficients.
   pure integer(ik) function spline_origin(spec)
     type(specification), intent(in) :: spec
     spline_origin = merge(iir_tail, 0, spec%boundary == zero)
   end function spline_origin
 
+  !> The most values of g that a segment, or the whole signal, needs.
   pure integer(ik) function longest_sum(self, spec)
     type(spline_sums), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -97,7 +100,7 @@ contains
     call allocate_in(memory, worker%starts, 1_ik, self%knots)
   end subroutine allocate_sums_worker
 
-  !> c = f * (beta_3)**(-1), up to a constant that the sparse filters carry.
+  !> c = f * (beta_3)**(-1) of equation 23, up to a constant that the sparse filters carry.
   subroutine spline_coefficients(spec, signal, coefficients)
     type(specification), intent(in) :: spec
     real(dp), intent(in) :: signal(*)
@@ -108,7 +111,7 @@ contains
     call deconvolve(spec%variant, cubic_poles, 1_ik, spline_length(spec), coefficients, scratch)
   end subroutine spline_coefficients
 
-  !> One row, at every sample.
+  !> One row at every sample, by equation 24 or 35.
   subroutine spline_sums_row(self, spec, coefficients, worker, row, result)
     type(spline_sums), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -164,7 +167,7 @@ contains
     end subroutine filter_segment
   end subroutine spline_sums_row
 
-  !> g on count samples from position first. The sparse filter cannot see the segment's mean, so removing
+  !> g of equation 25, on count samples from position first. The sparse filter cannot see the segment's mean, so removing
   !> it changes nothing but the digits kept.
   subroutine sum_segment(spec, coefficients, first, count, sums)
     type(specification), intent(in) :: spec
@@ -235,6 +238,7 @@ contains
     end subroutine sum_periodically
   end subroutine sum_whole
 
+  !> The sum, by a loop that vectorises.
   pure real(dp) function total(count, values)
     integer(ik), intent(in) :: count
     real(dp), intent(in) :: values(count)
@@ -248,6 +252,7 @@ contains
     total = sum(totals) + sum(values(count - mod(count, 8_ik) + 1:))
   end function total
 
+  !> Equation B10 four times over, in place, carrying on from the running sums.
   pure subroutine sum_four_times(count, offset, values, running)
     integer(ik), intent(in) :: count
     real(dp), intent(in) :: offset

@@ -1,15 +1,21 @@
 !> V97CWT (section 3.2; Vrhel, Lee & Unser 1997). The wavelet is projected on cubic B-splines, whose
 !> two-scale relation carries the signal from octave to octave, while the filters stay short.
+!>
+!>   1. Each voice of an octave has a filter q_j, equation 13: create_v97.
+!>   2. The signal is smoothed by beta_3, equation 15: smooth_signal.
+!>   3. Each level smooths the last by the dilated two-scale filter, equation 18: climb.
+!>   4. A recursive filter turns a level into spline coefficients, equations 16 and 19: find_coefficients.
+!>   5. A row is those coefficients filtered by its dilated q_j, equations 17 and 20: v97_rows.
 module fortcwt_v97
   use fortcwt_kinds, only: dp, ik, ln2
-  use fortcwt_approximation, only: support, v97_filter
+  use fortcwt_approximation, only: support
   use fortcwt_boundaries, only: extend, natural_period, zero
-  use fortcwt_dilated_fir, only: dilation, filter_dilated, tile_size
+  use fortcwt_dilated_fir, only: dilation_of, filter_dilated, tile_size
   use fortcwt_iir, only: deconvolution_gain, deconvolve, quartic_poles
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: copy
-  use fortcwt_parameters, only: filter_half_length
   use fortcwt_specification, only: specification
+  use fortcwt_v97_filters, only: filter_half_length, v97_filter
   implicit none
   private
   public :: v97_level, create_v97, allocate_v97_worker, v97_rows
@@ -42,6 +48,7 @@ contains
     v97_level = floor(log(w_max/scale)/ln2 + 1.0e-9_dp, ik)
   end function v97_level
 
+  !> Finds each row's level, and designs its filter.
   subroutine create_v97(self, spec, w_max, memory)
     type(v97_method), intent(out) :: self
     type(specification), intent(in) :: spec
@@ -75,6 +82,7 @@ contains
 
   contains
 
+    !> q_j, reversed for the FIR loop, and with the gain that find_coefficients leaves out.
     subroutine design_filter(half, weights)
       integer, intent(in) :: half
       real(dp), intent(out) :: weights(-half:half, spec%components)
@@ -86,6 +94,7 @@ contains
     end subroutine design_filter
   end subroutine create_v97
 
+  !> The reals in one row's filter.
   pure integer(ik) function filter_size(self, spec)
     type(v97_method), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -137,18 +146,19 @@ contains
     end do
     if (.not. worker%has_coefficients) call find_coefficients(self, spec, worker)
 
-    ! W = F_i * q_j, dilated
+    ! W = sqrt(w dx) F_i * q_j, dilated: equations 17 and 20
     length = filter_size(self, spec)
     do j = 1, size(rows)
       worker%filters(length*(j - 1):length*j - 1) = spec%factors(rows(j))*spec%scales(rows(j)) *self%filters(length*(rows(j) &
           - 1):length*rows(j) - 1)
     end do
-    call filter_dilated(spec%variant, dilation(period_at(self, spec, level), worker%origin - self%half*worker%stride, 2*self%half &
-                                               + 1, worker%stride, 2.0_dp**level >= spec%n), worker%coefficients, &
-                        spec%components, worker%filters, self%trims(rows), columns, spec%n, result, worker%tile)
+    call filter_dilated(spec%variant, dilation_of(period_at(self, spec, level), first=worker%origin - self%half*worker%stride, &
+                                                  taps=2*self%half + 1, stride=worker%stride, is_longer=2.0_dp**level >= spec%n), &
+                        worker%coefficients, spec%components, worker%filters, self%trims(rows), columns, spec%n, result, &
+                        worker%tile)
   end subroutine v97_rows
 
-  !> f_0 = f * beta_3.
+  !> f_0 = f * beta_3, equation 15.
   subroutine smooth_signal(self, spec, signal, worker)
     type(v97_method), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -162,7 +172,7 @@ contains
     call smooth(spec, period_at(self, spec, 0_ik), (/1, 4, 1/)/6.0_dp, worker)
   end subroutine smooth_signal
 
-  !> f_i = f_(i-1) * h, dilated.
+  !> f_i = f_(i-1) * h, dilated: equation 18, with the h of equation B5.
   subroutine climb(self, spec, worker)
     type(v97_method), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -188,14 +198,14 @@ contains
     older => worker%smoothed
     worker%smoothed => worker%coefficients
     worker%coefficients => older
-    call filter_dilated(spec%variant, dilation(period, (1 - size(taps))*worker%stride, int(size(taps), ik), worker%stride, &
-                                               2.0_dp**worker%level >= period), older, 1_ik, taps, (/0_ik/), (/1/), period, &
-                        worker%smoothed, worker%tile)
+    call filter_dilated(spec%variant, dilation_of(period, first=(1 - size(taps))*worker%stride, taps=int(size(taps), ik), &
+                                                  stride=worker%stride, is_longer=2.0_dp**worker%level >= period), older, 1_ik, &
+                        taps, (/0_ik/), (/1/), period, worker%smoothed, worker%tile)
     worker%origin = mod(worker%origin + size(taps)/2*worker%stride, period)
     worker%has_coefficients = .false.
   end subroutine smooth
 
-  !> F_i = f_i * q_12, dilated, where q_12 undoes beta_4.
+  !> F_i = f_i * q_12, dilated, where q_12 undoes beta_4: equations 14, 16 and 19.
   subroutine find_coefficients(self, spec, worker)
     type(v97_method), intent(in) :: self
     type(specification), intent(in) :: spec

@@ -1,15 +1,15 @@
 !> Transforms signals into the caller's array, sharing rows or whole signals among threads.
 module fortcwt_execution
   use fortcwt_kinds, only: dp, ik, sp
+  use fortcwt_dispatch, only: can_share_work
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_options, only: v97
+  use fortcwt_numbers, only: all_finite
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
-  use fortcwt_rows, only: all_finite, close_reader, coefficient_components, load_signal, open_reader, read_row, row_reader, &
-                          threads_for, write_rows
+  use fortcwt_rows, only: close_reader, coefficient_components, load_signal, open_reader, read_row, row_reader, threads_for, &
+                          write_rows
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_cancelled, cwt_not_finite, cwt_ok, cwt_out_of_memory
-  use fortcwt_v97, only: most_voices
   implicit none
   private
   public :: execute, stored_components, to_power
@@ -97,7 +97,7 @@ contains
   end subroutine execute
 
   !> The wanted rows from fine to coarse, which puts the dearest first. Group j, the unit of work,
-  !> is rows(starts(j):starts(j + 1) - 1): one row, or for V97 several of one level.
+  !> is rows(starts(j):starts(j + 1) - 1): rows that share their work.
   pure subroutine group_rows(plan, wanted, threads, rows, starts, groups)
     type(plan_data), intent(in) :: plan
     type(request), intent(in) :: wanted
@@ -106,13 +106,11 @@ contains
     integer :: j, largest
 
     rows = int(pack(plan%order, plan%order >= wanted%first_row .and. plan%order <= wanted%last_row))
-    largest = min(most_voices, (size(rows) - 1)/threads + 1)
+    largest = (size(rows) - 1)/threads + 1
     groups = 1
     starts(1) = 1
     do j = 2, size(rows)
-      if (plan%method == v97) then
-        if (plan%pyramid%levels(rows(j)) == plan%pyramid%levels(rows(j - 1)) .and. j - starts(groups) < largest) cycle
-      end if
+      if (j - starts(groups) < largest .and. can_share_work(plan%method, rows(j), rows(j - 1), j - starts(groups))) cycle
       groups = groups + 1
       starts(groups) = j
     end do

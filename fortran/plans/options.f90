@@ -1,14 +1,15 @@
 !> The options of a plan, and their checks.
 module fortcwt_options
   use fortcwt_kinds, only: dp, ik
+  use fortcwt_approximation, only: most_pieces
   use fortcwt_boundaries, only: boundary_names
-  use fortcwt_numbers, only: is_finite, is_positive
-  use fortcwt_parameters, only: most_pieces
+  use fortcwt_dispatch, only: has_own_parameters, method_names
+  use fortcwt_numbers, only: index_of, is_finite, is_positive
   use fortcwt_status, only: cwt_bad_hop, cwt_bad_parameter, cwt_bad_spacing, cwt_bad_threads, cwt_bad_tolerance, cwt_bad_voices, &
                             cwt_misplaced_parameter, cwt_ok, cwt_unknown_boundary, cwt_unknown_method, cwt_unknown_norm
   implicit none
   private
-  public :: check_options, index_of
+  public :: check_options
 
   !> Set components by name: more may follow. docs/transform.md describes them.
   type, public :: cwt_options
@@ -24,20 +25,10 @@ module fortcwt_options
     integer :: n_d = 0, n_chi = 0
   end type cwt_options
 
-  integer, parameter, public :: auto = 1, fft = 2, v97 = 3, m02 = 4, a19 = 5
-  character(len=4), parameter, public :: method_names(5) = (/"auto", "fft ", "v97 ", "m02 ", "a19 "/)
   integer, parameter, public :: l2 = 1, amplitude = 2
   character(len=9), parameter, public :: norm_names(2) = (/"l2       ", "amplitude"/)
 
 contains
-
-  !> The place of a name in a list, or 0.
-  pure integer function index_of(name, names)
-    character(len=*), intent(in) :: name, names(:)
-    do index_of = size(names), 1, -1
-      if (name == names(index_of)) exit
-    end do
-  end function index_of
 
   pure integer function check_options(options) result(status)
     type(cwt_options), intent(in) :: options
@@ -66,7 +57,7 @@ contains
       status = cwt_bad_tolerance
     else if (options%threads < 0) then
       status = cwt_bad_threads
-    else if (any((/has_w_max, options%n_d /= 0, options%n_chi /= 0/) .and. method /= (/v97, m02, a19/))) then
+    else if (.not. has_own_parameters(method, options%w_max, options%n_d, options%n_chi)) then
       status = cwt_misplaced_parameter
     else if ((has_w_max .and. .not. (options%w_max >= 1.0e-3_dp .and. options%w_max <= 100)) &
              .or. options%n_d < 0 .or. (options%n_chi < 3 .and. options%n_chi /= 0) &

@@ -3,47 +3,26 @@
 !> The methods know only real signals. A complex one is two of those, joined here.
 module fortcwt_rows
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_auto, only: allocate_auto_analysis, auto_analyse, auto_analysis, auto_open_row, auto_read_row, is_plain_row
   use fortcwt_boundaries, only: zero
-  use fortcwt_fft, only: fft_read_row
-  use fortcwt_memory, only: allocate_in, pool, pool_status, release
+  use fortcwt_dispatch, only: analyse_signal, close_method, make_whole_rows, makes_whole_rows, method_state, open_method, &
+                              read_method_row
+  use fortcwt_memory, only: pool, pool_status, release
   use fortcwt_monitor, only: is_cancelled
-  use fortcwt_numbers, only: copy
-  use fortcwt_options, only: auto, fft, v97
-  use fortcwt_partial_dft, only: allocate_workspace, dft_workspace
   use fortcwt_plans, only: plan_data, signal_weight
   use fortcwt_platform, only: has_memory, usable_threads
   use fortcwt_specification, only: chunk
-  use fortcwt_spline_sums, only: allocate_sums_worker, spline_coefficients, spline_length, spline_sums_row, sums_worker
   use fortcwt_status, only: cwt_out_of_memory
-  use fortcwt_strategies, only: in_band
-  use fortcwt_v97, only: allocate_v97_worker, v97_rows, v97_worker
+  use fortcwt_tuning, only: least_work
   implicit none
   private
-  public :: threads_for, all_finite, open_reader, close_reader, load_signal, read_row, write_rows, coefficient_components
-
-  type, public :: analysis
-    real(dp), pointer :: samples(:) => null(), spline(:) => null()
-    type(auto_analysis) :: spectral
-  end type analysis
-
-  type, public :: worker
-    integer :: row = 0
-    integer(ik) :: frame = -1
-    !> The open row at every sample, for methods that make whole rows.
-    real(dp), pointer :: whole(:) => null()
-    type(v97_worker) :: pyramid
-    type(sums_worker) :: sums
-  end type worker
+  public :: threads_for, open_reader, close_reader, load_signal, read_row, write_rows, coefficient_components
 
   !> The working memory of one call.
   type, public :: row_reader
     type(plan_data), pointer :: plan => null()
     integer :: threads = 1, signal_components = 1
-    type(analysis) :: analyses(2)
-    !> For each thread and each part of the signal.
-    type(worker), pointer :: workers(:, :) => null()
-    type(dft_workspace), pointer :: workspaces(:, :, :) => null()
+    !> For each component of the signal.
+    type(method_state) :: states(2)
     type(pool) :: memory
   end type row_reader
 
@@ -53,24 +32,9 @@ contains
   integer function threads_for(plan, rows)
     type(plan_data), intent(in) :: plan
     integer(ik), intent(in) :: rows
-    real(dp), parameter :: least_work = 16384
 
     threads_for = usable_threads(plan%options%threads, int(min(real(min(rows, 65536_ik), dp), rows/least_work*plan%spec%n)))
   end function threads_for
-
-  pure logical function all_finite(count, values)
-    integer(ik), intent(in) :: count
-    real(dp), intent(in) :: values(count)
-    integer(ik) :: i, carries
-
-    ! Adding 1 to an exponent of all ones carries out of it. Working on the bits
-    ! vectorises, and raises no floating-point exception in a host that traps them.
-    carries = 0
-    do i = 1, count
-      carries = ior(carries, ibits(transfer(values(i), 0_ik), 52, 11) + 1)
-    end do
-    all_finite = .not. btest(carries, 11)
-  end function all_finite
 
   !> The reals in one coefficient.
   pure integer(ik) function coefficient_components(plan, signal_components)
@@ -85,55 +49,25 @@ contains
     type(plan_data), pointer :: plan
     integer, intent(in) :: signal_components, first_row, last_row, threads
     integer, intent(out) :: status
-    integer :: component, thread
+    integer :: component
 
     self%plan => plan
     self%threads = threads
     self%signal_components = signal_components
-    allocate (self%workers(threads, signal_components), self%workspaces(2, threads, signal_components), stat=status)
-    self%memory%failed = status /= 0
     do component = 1, signal_components
-      if (self%memory%failed) exit
-      call allocate_in(self%memory, self%analyses(component)%samples, 0_ik, plan%spec%n - 1)
-      if (any(plan%method == (/auto, fft/))) then
-        call allocate_auto_analysis(plan%spectral, first_row, last_row, self%memory, self%analyses(component)%spectral)
-      else if (plan%method /= v97) then
-        call allocate_in(self%memory, self%analyses(component)%spline, 0_ik, spline_length(plan%spec) - 1)
-      end if
-      do thread = 1, threads
-        call allocate_worker(plan, self%memory, self%workers(thread, component), self%workspaces(:, thread, component))
-      end do
+      call open_method(plan%method, plan%spec, first_row, last_row, threads, self%memory, self%states(component))
     end do
     status = pool_status(self%memory)
-    if (plan%ffts%running_bytes <= 0) return
+    ! The stack, too, may have to grow.
     if (.not. has_memory(threads*(plan%ffts%running_bytes + 1.0e6_dp))) status = cwt_out_of_memory
   end subroutine open_reader
-
-  subroutine allocate_worker(plan, memory, self, workspaces)
-    type(plan_data), intent(in) :: plan
-    type(pool), intent(inout) :: memory
-    type(worker), intent(inout) :: self
-    type(dft_workspace), intent(out) :: workspaces(2)
-
-    if (any(plan%method == (/auto, fft/))) then
-      call allocate_workspace(plan%workspaces(1), memory, workspaces(1))
-      call allocate_workspace(plan%workspaces(2), memory, workspaces(2))
-      return
-    end if
-    call allocate_in(memory, self%whole, 0_ik, plan%spec%components*plan%spec%n - 1)
-    if (plan%method == v97) then
-      call allocate_v97_worker(plan%pyramid, plan%spec, memory, self%pyramid)
-    else
-      call allocate_sums_worker(plan%sums, plan%spec, memory, self%sums)
-    end if
-  end subroutine allocate_worker
 
   subroutine close_reader(self)
     type(row_reader), intent(inout) :: self
 
     call release(self%memory)
-    if (associated(self%workers)) deallocate (self%workers)
-    if (associated(self%workspaces)) deallocate (self%workspaces)
+    call close_method(self%states(1))
+    call close_method(self%states(2))
   end subroutine close_reader
 
   !> Does the work that all rows of a signal share. Read no row once the call is cancelled.
@@ -145,18 +79,10 @@ contains
     integer :: component
 
     plan => self%plan
-    self%workers%row = 0
-    self%workers%pyramid%level = -1
-    self%workers%sums%is_whole = .false.
     do component = 1, self%signal_components
       if (is_cancelled(monitor)) return
-      call take_component(self%analyses(component)%samples)
-      if (any(plan%method == (/auto, fft/))) then
-        call auto_analyse(plan%spectral, plan%spec, self%analyses(component)%samples, self%workspaces(:, :, component), monitor, &
-                          self%analyses(component)%spectral)
-      else if (plan%method /= v97) then
-        call spline_coefficients(plan%spec, self%analyses(component)%samples, self%analyses(component)%spline)
-      end if
+      call take_component(self%states(component)%samples)
+      call analyse_signal(plan%method, plan%spec, monitor, self%states(component))
     end do
 
   contains
@@ -191,13 +117,13 @@ contains
     integer(ik) :: done, run, at, i
 
     if (self%signal_components == 1) then
-      call read_component(self, thread, 1, row, first, count, values)
+      call read_method_row(self%plan%method, self%plan%spec, self%states(1), thread, row, first, count, values)
       return
     end if
     do done = 0, count - 1, chunk
       run = min(chunk, count - done)
-      call read_component(self, thread, 1, row, first + done, run, of_real)
-      call read_component(self, thread, 2, row, first + done, run, of_imaginary)
+      call read_method_row(self%plan%method, self%plan%spec, self%states(1), thread, row, first + done, run, of_real)
+      call read_method_row(self%plan%method, self%plan%spec, self%states(2), thread, row, first + done, run, of_imaginary)
       do i = 0, run - 1
         at = 2*(done + i)
         if (self%plan%spec%components == 1) then
@@ -211,77 +137,19 @@ contains
     end do
   end subroutine read_row
 
-  subroutine read_component(self, thread, component, row, first, count, values)
-    type(row_reader), intent(in) :: self
-    integer, intent(in) :: thread, component, row
-    integer(ik), intent(in) :: first, count
-    real(dp), intent(out) :: values(self%plan%spec%components, count)
-    type(plan_data), pointer :: plan
-    type(worker), pointer :: state
-
-    plan => self%plan
-    state => self%workers(thread, component)
-    if (.not. any(plan%method == (/auto, fft/))) then
-      if (state%row /= row) call make_whole_rows(self, thread, component, (/row/), (/1/), state%whole)
-      state%row = row
-      call keep_every_hop(state%whole)
-      return
-    end if
-    if (state%row /= row) then
-      call auto_open_row(plan%spectral, plan%spec, self%analyses(component)%spectral, row, self%workspaces(in_band, thread, &
-          component))
-      state%row = row
-      state%frame = -1
-    end if
-    if (is_plain_row(plan%spectral, row)) then
-      state%whole => fft_read_row(plan%spectral%plain, self%workspaces(in_band, thread, component))
-      call keep_every_hop(state%whole)
-    else
-      call auto_read_row(plan%spectral, plan%spec, self%analyses(component)%spectral, row, self%workspaces(:, thread, component), &
-                         state%frame, first, count, values)
-    end if
-
-  contains
-
-    subroutine keep_every_hop(whole)
-      real(dp), intent(in) :: whole(plan%spec%components, 0:*)
-
-      if (plan%spec%hop == 1) then
-        call copy(plan%spec%components*count, whole(1, first), values)
-      else
-        values = whole(:, first*plan%spec%hop:(first + count - 1)*plan%spec%hop:plan%spec%hop)
-      end if
-    end subroutine keep_every_hop
-  end subroutine read_component
-
-  subroutine make_whole_rows(self, thread, component, rows, columns, result)
-    type(row_reader), intent(in) :: self
-    integer, intent(in) :: thread, component, rows(:), columns(:)
-    real(dp), intent(inout) :: result(self%plan%spec%components*self%plan%spec%n, *)
-    type(worker), pointer :: state
-
-    state => self%workers(thread, component)
-    if (self%plan%method == v97) then
-      call v97_rows(self%plan%pyramid, self%plan%spec, self%analyses(component)%samples, state%pyramid, rows, columns, result)
-    else
-      call spline_sums_row(self%plan%sums, self%plan%spec, self%analyses(component)%spline, state%sums, rows(1), &
-                           result(1, columns(1)))
-    end if
-  end subroutine make_whole_rows
-
-  !> Whole rows, straight into columns of the result. Only V97 takes several, all of one level.
+  !> Whole rows that can share their work, straight into columns of the result.
   subroutine write_rows(self, thread, rows, columns, result)
     type(row_reader), intent(in) :: self
     integer, intent(in) :: thread, rows(:), columns(:)
     real(dp), intent(inout) :: result(coefficient_components(self%plan, self%signal_components)*self%plan%spec%positions, *)
     integer :: j
 
-    if (any(self%plan%method == (/auto, fft/)) .or. self%signal_components == 2 .or. self%plan%spec%hop > 1) then
+    if (.not. makes_whole_rows(self%plan%method) .or. self%signal_components == 2 .or. self%plan%spec%hop > 1) then
       do j = 1, size(rows)
         call read_row(self, thread, rows(j), 0_ik, self%plan%spec%positions, result(1, columns(j)))
       end do
     else
-      call make_whole_rows(self, thread, 1, rows, columns, result)
+      call make_whole_rows(self%plan%method, self%plan%spec, self%states(1), thread, rows, columns, result)
     end if
   end subroutine write_rows
 end module fortcwt_rows

@@ -22,7 +22,7 @@ contains
   end function deconvolution_gain
 
   !> Filters one period in place, with taps stride samples apart, up to deconvolution_gain.
-  !> Each pole makes a causal pass and an anticausal one.
+  !> Each pole makes a causal pass and an anticausal one, equations C9 and C10.
   subroutine deconvolve(variant, poles, stride, period, values, scratch)
     integer, intent(in) :: variant
     real(dp), intent(in) :: poles(:)
@@ -43,7 +43,8 @@ contains
 
   contains
 
-    !> The starting values are geometric sums over the periodic past, which wraps as often as it must.
+    !> The starting values are geometric sums over the periodic past, which wraps as often as it must
+    !> (equations C11 and C12).
     subroutine start_recursion(first, step, pole)
       integer(ik), intent(in) :: first, step
       real(dp), intent(in) :: pole

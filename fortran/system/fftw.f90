@@ -9,6 +9,7 @@ module fortcwt_fftw
   use fortcwt_memory, only: allocate_in, buffer, pool, release
   use fortcwt_numbers, only: copy
   use fortcwt_platform, only: has_memory
+  use fortcwt_tuning, only: longest_out_of_place
   implicit none
   private
   public :: plan_fft, destroy_ffts, run_fft, run_real_fft, is_smooth, smooth_size
@@ -99,7 +100,8 @@ contains
     allocate (known, stat=failure)
     store%failed = failure /= 0
     if (store%failed) return
-    known = fft(c_null_ptr, length, direction, length > merge(2**15, 2**16, direction <= backward), store%newest)
+    known = fft(length=length, direction=direction, next=store%newest, in_place=length > longest_out_of_place(merge(1, 2, &
+            direction <= backward)))
     store%newest => known
     store%running_bytes = max(store%running_bytes, bytes/2)
     call make_handle(known)
@@ -107,6 +109,7 @@ contains
     plan = known
   end subroutine plan_fft
 
+  !> Asks FFTW for the plan, under the lock.
   subroutine make_handle(plan)
     type(fft), intent(inout) :: plan
     integer(c_int), parameter :: flags = ior(FFTW_ESTIMATE, FFTW_DESTROY_INPUT)
@@ -126,9 +129,11 @@ contains
         plan%handle = fftw_plan_guru64_dft_r2c(1, dimensions, 0, dimensions, from%r, to%z, flags)
       case (real_backward)
         plan%handle = fftw_plan_guru64_dft_c2r(1, dimensions, 0, dimensions, from%z, to%r, flags)
-      case default
+      case (forward, backward)
         plan%handle = fftw_plan_guru64_dft(1, dimensions, 0, dimensions, from%z, to%z, &
                                            merge(FFTW_FORWARD, FFTW_BACKWARD, plan%direction == forward), flags)
+      case default
+        ! The handle stays null, which the caller takes for failure.
       end select
       call unlock_planner()
     end if

@@ -3,12 +3,12 @@
 !> Fortran 95 has no allocatable components, so objects hold pointers into a pool. A failed allocation
 !> marks the pool, and its owner checks that mark once, before using what it allocated.
 module fortcwt_memory
-  use, intrinsic :: iso_c_binding, only: c_associated, c_f_pointer, c_loc, c_null_ptr, c_ptr, c_size_t
+  use, intrinsic :: iso_c_binding, only: c_associated, c_f_pointer, c_null_ptr, c_ptr, c_size_t
   use fortcwt_kinds, only: dp, ik
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   implicit none
   private
-  public :: allocate_in, release, pool_status, as_reals
+  public :: allocate_in, has_allocated, release, pool_status
 
   type :: allocation
     type(c_ptr) :: address
@@ -47,6 +47,7 @@ module fortcwt_memory
 
 contains
 
+  !> Adds a block to the pool, or marks the pool as failed.
   logical function has_allocated(memory, count, element_bytes, address)
     type(pool), intent(inout) :: memory
     integer(ik), intent(in) :: count
@@ -135,13 +136,4 @@ contains
     type(pool), intent(in) :: memory
     pool_status = merge(cwt_out_of_memory, cwt_ok, memory%failed)
   end function pool_status
-
-  !> The components of count complex numbers, in place. The caller's array must be a target.
-  function as_reals(values, count) result(components)
-    integer(ik), intent(in) :: count
-    ! allow(missing-intent)
-    complex(dp), target :: values(count)  ! it only lends its address
-    real(dp), pointer :: components(:)
-    call c_f_pointer(c_loc(values), components, [2*count])
-  end function as_reals
 end module fortcwt_memory

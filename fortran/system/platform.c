@@ -12,8 +12,8 @@ enum { BASELINE, AVX2, AVX512 };
 int fortcwt_kernel_variant(void) {
   int best = BASELINE;
 #ifdef FORTCWT_X86
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-    best = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? AVX512 : AVX2;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2"))
+    best = __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") ? AVX512 : AVX2;
 #endif
   const char *limit = getenv("FORTCWT_KERNELS");
   if (limit && strcmp(limit, "baseline") == 0) return BASELINE;

@@ -2,10 +2,10 @@
 module fortcwt_platform
   use, intrinsic :: iso_c_binding, only: c_double, c_int, c_size_t
   use fortcwt_kinds, only: dp
-  !$ use omp_lib, only: omp_get_max_threads, omp_get_num_procs, omp_get_thread_num
+  !$ use omp_lib, only: omp_get_max_threads, omp_get_num_procs, omp_get_thread_num, omp_set_num_threads
   implicit none
   private
-  public :: kernel_variant, has_memory, usable_threads, this_thread, c_erfc
+  public :: kernel_variant, has_memory, default_threads, set_default_threads, usable_threads, this_thread, c_erfc
 
   interface
     integer(c_int) function kernel_variant() bind(c, name="fortcwt_kernel_variant")
@@ -41,13 +41,23 @@ contains
     if (has_memory) has_memory = c_has_memory(int(bytes, c_size_t) + 1) /= 0
   end function has_memory
 
+  !> The team that OpenMP would give the calling thread.
+  integer function default_threads()
+    default_threads = 1
+    !$ default_threads = omp_get_max_threads()
+  end function default_threads
+
+  subroutine set_default_threads(threads)
+    integer, intent(in) :: threads
+    !$ call omp_set_num_threads(threads)
+  end subroutine set_default_threads
+
   !> How many threads to start for so many tasks; 0 wanted means OpenMP's default.
   integer function usable_threads(wanted, tasks) result(threads)
     integer, intent(in) :: wanted, tasks
     real(dp), parameter :: stack_and_heap = 80.0e6_dp
 
-    threads = 1
-    !$ threads = omp_get_max_threads()
+    threads = default_threads()
     !$ if (wanted > 0) threads = min(wanted, max(threads, omp_get_num_procs()))
     threads = max(1, min(threads, tasks))
     ! A forked child inherits OpenMP's pool without its threads, and would wait for them forever.

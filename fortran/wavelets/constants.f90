@@ -33,6 +33,7 @@ contains
     reach_at = self%reach(decade(level))
   end function reach_at
 
+  !> The first entry of the envelopes that leaves out no more than level.
   pure integer function decade(level)
     real(dp), intent(in) :: level
     decade = max(0, min(decades, ceiling(-log10(level) - 1.0e-6_dp)))
@@ -45,6 +46,7 @@ contains
     real(dp), intent(in), optional :: known_energy
     type(pool) :: memory
     type(spectrum_scan) :: scanned
+    complex(dp), pointer :: weak_side(:)
     real(dp) :: energy
 
     self%normalisation = 1
@@ -54,7 +56,9 @@ contains
       self%sense = 1
       if (self%is_complex .and. maxval(squared(scanned%negative)) > (1 + 1.0e-9_dp)*maxval(squared(scanned%positive))) then
         self%sense = -1
-        scanned = spectrum_scan(scanned%step, scanned%count, scanned%u, scanned%negative, scanned%positive)
+        weak_side => scanned%positive
+        scanned%positive => scanned%negative
+        scanned%negative => weak_side
       end if
       call find_band(self, scanned, energy)
       if (present(known_energy)) energy = known_energy
@@ -102,6 +106,7 @@ contains
 
   contains
 
+    !> The energy, from every stride-th point.
     real(dp) function energy_of(stride)
       integer(ik), intent(in) :: stride
       real(dp) :: term, lost, total
@@ -119,6 +124,7 @@ contains
     end function energy_of
   end subroutine scan_until_converged
 
+  !> Samples the response on both sides of 0, at count steps in log(abs(u)) from lowest.
   subroutine scan_response(self, memory, lowest, step, count, scanned)
     type(wavelet_data), intent(in) :: self
     type(pool), intent(inout) :: memory
@@ -268,6 +274,7 @@ contains
 
   contains
 
+    !> The power at a distance, on the stronger side.
     real(dp) function envelope(distance)
       real(dp), intent(in) :: distance
       envelope = squared(psi(self, distance))

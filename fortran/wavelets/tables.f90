@@ -56,6 +56,7 @@ contains
     table_end = self%origin + (self%count - 1 - self%middle)*self%step
   end function table_end
 
+  !> The value at x, interpolated through the stencil.
   pure complex(dp) function look_up(self, x) result(found)
     type(table), intent(in) :: self
     real(dp), intent(in) :: x

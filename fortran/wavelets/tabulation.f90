@@ -42,10 +42,10 @@ contains
     if (.not. any(abs(given) > 1.0e-140_dp)) status = cwt_wavelet_vanishes
     if (status /= cwt_ok) return
 
-    self%family = sampled
+    self%source = sampled
     self%is_complex = any(abs(aimag(given)) > 0)
-    self%second = spacing
-    self%order = origin + count/2*spacing
+    self%spacing = spacing
+    self%middle = origin + count/2*spacing
     self%extent = max(abs(origin), abs(origin + (count - 1)*spacing)) + spacing
     oversampling = merge(16, 8, count <= 2**15)
     length = oversampling*smooth_size(count + 2*smooth_stencil)
@@ -141,12 +141,12 @@ contains
 
     length = self%in_wavenumber(1)%count
     modes = length/oversampling
-    call create_table(self%in_position, self%memory, length, self%order, self%second/oversampling)
+    call create_table(self%in_position, self%memory, length, self%middle, self%spacing/oversampling)
     self%in_position%middle = length/2
     if (self%memory%failed) return
     self%in_position%values = 0
     do m = 1 - modes/2, modes/2 - 1
-      self%in_position%values(modulo(m, length)) = (1 - 2*modulo(m, 2_ik))/(modes*self%second) &
+      self%in_position%values(modulo(m, length)) = (1 - 2*modulo(m, 2_ik))/(modes*self%spacing) &
                                                    *self%in_wavenumber(1)%values(modulo(m*oversampling, length))
     end do
     call transform_once(self%in_position%values, backward, memory)
@@ -264,7 +264,7 @@ contains
 
     call survey(shape, self%guess, edge, status)
     if (status /= cwt_ok) return
-    self%family = spectral
+    self%source = spectral
     lowest = log(self%guess) - e_folds_below_peak
     count = 2048
     do

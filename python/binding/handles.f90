@@ -1,15 +1,14 @@
-!> Python holds a plan, a wavelet or a list of maxima as the bits of its pointer.
+!> Python holds a plan, a wavelet or a list of maxima as its bits, and passes an array as its address, type and extents.
 module fortcwt_handles
-  use fortcwt_kinds, only: ik
-  use fortcwt_maxima, only: cwt_maximum
-  use fortcwt_plans, only: cwt_plan, plan_contents, plan_data
-  use fortcwt_wavelets, only: cwt_wavelet
+  use fortcwt_api_plans, only: cwt_plan
+  use fortcwt_api_types, only: array_view, cwt_maximum, ik, most_rank, view_at
+  use fortcwt_api_wavelets, only: cwt_wavelet
   implicit none
   private
-  public :: plan_of, contents_of, wavelet_of
+  public :: plan_of, wavelet_of, array_of, keep
 
-  !> Room for an array pointer's descriptor. _core.pyf has the same number.
-  integer, parameter, public :: handle_size = 16
+  !> Enough for any compiler's pointers. _core.pyf has the same numbers.
+  integer, parameter, public :: handle_size = 16, view_size = 2 + most_rank
 
   type, public :: maxima_list
     type(cwt_maximum), pointer :: found(:) => null()
@@ -17,19 +16,31 @@ module fortcwt_handles
 
 contains
 
+  !> Stores an object's bits in a handle.
+  pure subroutine keep(bits, handle)
+    integer(ik), intent(in) :: bits(:)
+    integer(ik), intent(inout) :: handle(handle_size)
+    handle(:size(bits)) = bits
+  end subroutine keep
+
   type(cwt_plan) function plan_of(handle)
     integer(ik), intent(in) :: handle(handle_size)
-    plan_of = transfer(handle, plan_of)
-  end function plan_of
+    type(cwt_plan) :: none
 
-  function contents_of(handle) result(contents)
-    integer(ik), intent(in) :: handle(handle_size)
-    type(plan_data), pointer :: contents
-    contents => plan_contents(plan_of(handle))
-  end function contents_of
+    plan_of = none
+    if (any(handle /= 0)) plan_of = transfer(handle, none)
+  end function plan_of
 
   type(cwt_wavelet) function wavelet_of(handle)
     integer(ik), intent(in) :: handle(handle_size)
-    wavelet_of = transfer(handle, wavelet_of)
+    type(cwt_wavelet) :: none
+
+    wavelet_of = none
+    if (any(handle /= 0)) wavelet_of = transfer(handle, none)
   end function wavelet_of
+
+  pure type(array_view) function array_of(numbers)
+    integer(ik), intent(in) :: numbers(view_size)
+    array_of = view_at(numbers(1), int(numbers(2)), numbers(3:))
+  end function array_of
 end module fortcwt_handles

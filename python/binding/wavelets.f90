@@ -1,43 +1,28 @@
 !> Wavelets, for f2py. Handles come in as zeros.
 module py_wavelets
-  use fortcwt, only: cwt_conjugate, cwt_constants, cwt_default_parameters, cwt_destroy_wavelet, cwt_dog, cwt_morlet, &
-                     cwt_morse, cwt_named_wavelet, cwt_parameters, cwt_paul, cwt_psi, cwt_psi_hat, cwt_wavelet, &
-                     cwt_wavelet_constants, cwt_wavelet_from_function, cwt_wavelet_from_samples, cwt_wavelet_from_spectrum
-  use fortcwt_kinds, only: dp, ik
-  use fortcwt_approximation, only: a19_error, m02_error, v97_error
-  use fortcwt_constants, only: reach_at
-  use fortcwt_handles, only: handle_size, wavelet_of
-  use fortcwt_legacy, only: paper_grid, scale_grid, short_name
-  use fortcwt_shapes, only: wavelet_data
-  use fortcwt_wavelets, only: wavelet_contents
+  use fortcwt_api_paper, only: cwt_default_parameters, cwt_parameters, paper_scales, short_name
+  use fortcwt_api_types, only: dp, ik
+  use fortcwt_api_wavelets, only: cwt_conjugate, cwt_constants, cwt_destroy_wavelet, cwt_psi, cwt_psi_hat, cwt_wavelet, &
+                                  cwt_wavelet_constants, cwt_wavelet_from_function, cwt_wavelet_from_samples, &
+                                  cwt_wavelet_from_spectrum, family_parameters, wavelet_from_formula
+  use fortcwt_handles, only: handle_size, keep, wavelet_of
   implicit none
   private
-  public :: from_name, from_samples, from_function, conjugate, destroy, evaluate, constants, reach, parameters, &
-            approximation_error, legacy_name, legacy_grid
+  public :: from_name, from_samples, from_function, conjugate, destroy, evaluate, constants, parameters, legacy_name, legacy_grid
 
 contains
 
-  !> A capitalised name is a family, with one or two parameters.
-  subroutine from_name(handle, name, first, second, status)
+  !> With count parameters, it is another wavelet of the name's family.
+  subroutine from_name(handle, name, count, numbers, status)
     integer(ik), intent(inout) :: handle(handle_size)
     character(len=*), intent(in) :: name
-    real(dp), intent(in) :: first, second
+    integer, intent(in) :: count
+    real(dp), intent(in) :: numbers(2)
     integer, intent(out) :: status
     type(cwt_wavelet) :: wavelet
 
-    select case (name)
-    case ("Morlet")
-      call cwt_morlet(wavelet, first, status)
-    case ("Paul")
-      call cwt_paul(wavelet, nint(first), status)
-    case ("DOG")
-      call cwt_dog(wavelet, nint(first), status)
-    case ("Morse")
-      call cwt_morse(wavelet, first, second, status)
-    case default
-      call cwt_named_wavelet(wavelet, name, status)
-    end select
-    handle(:2) = transfer(wavelet, handle)
+    call wavelet_from_formula(wavelet, name, status, numbers(:count))
+    call keep(transfer(wavelet, handle), handle)
   end subroutine from_name
 
   subroutine from_samples(handle, count, samples, first, spacing, status)
@@ -49,7 +34,7 @@ contains
     type(cwt_wavelet) :: wavelet
 
     call cwt_wavelet_from_samples(wavelet, samples, first, spacing, status)
-    handle(:2) = transfer(wavelet, handle)
+    call keep(transfer(wavelet, handle), handle)
   end subroutine from_samples
 
   subroutine from_function(handle, shape, of_wavenumber, status)
@@ -64,7 +49,7 @@ contains
     else
       call cwt_wavelet_from_function(wavelet, shape, status)
     end if
-    handle(:2) = transfer(wavelet, handle)
+    call keep(transfer(wavelet, handle), handle)
   end subroutine from_function
 
   subroutine conjugate(handle, status)
@@ -100,9 +85,9 @@ contains
     end if
   end subroutine evaluate
 
-  subroutine constants(handle, c_n, chi, c_w, c_w_amplitude, e_folding, k_psi, sense)
+  subroutine constants(handle, c_n, chi, c_w, c_w_amplitude, e_folding, k_psi, sense, family)
     integer(ik), intent(in) :: handle(handle_size)
-    real(dp), intent(out) :: c_n, chi, c_w, c_w_amplitude, e_folding
+    real(dp), intent(out) :: c_n, chi, c_w, c_w_amplitude, e_folding, family(4)
     complex(dp), intent(out) :: k_psi
     integer, intent(out) :: sense
     type(cwt_constants) :: found
@@ -115,14 +100,8 @@ contains
     e_folding = found%e_folding
     k_psi = found%k_psi
     sense = found%sense
+    family = family_parameters(wavelet_of(handle))
   end subroutine constants
-
-  subroutine reach(handle, level, distance)
-    integer(ik), intent(in) :: handle(handle_size)
-    real(dp), intent(in) :: level
-    real(dp), intent(out) :: distance
-    distance = reach_at(wavelet_contents(wavelet_of(handle)), level)
-  end subroutine reach
 
   subroutine parameters(handle, w_max, n_q, h, n_d, n_chi)
     integer(ik), intent(in) :: handle(handle_size)
@@ -138,24 +117,6 @@ contains
     n_chi = defaults%n_chi
   end subroutine parameters
 
-  !> For whichever parameter is not zero.
-  subroutine approximation_error(handle, w_max, n_d, n_chi, error)
-    integer(ik), intent(in) :: handle(handle_size)
-    real(dp), intent(in) :: w_max
-    integer, intent(in) :: n_d, n_chi
-    real(dp), intent(out) :: error
-    type(wavelet_data), pointer :: wavelet
-
-    wavelet => wavelet_contents(wavelet_of(handle))
-    if (n_d > 0) then
-      error = m02_error(wavelet, n_d)
-    else if (n_chi > 0) then
-      error = a19_error(wavelet, n_chi)
-    else
-      error = v97_error(wavelet, w_max)
-    end if
-  end subroutine approximation_error
-
   subroutine legacy_name(name, ours)
     character(len=*), intent(in) :: name
     character(len=5), intent(out) :: ours
@@ -163,16 +124,13 @@ contains
   end subroutine legacy_name
 
   subroutine legacy_grid(handle, method, n, length, voices, lowest, count, status)
-    integer(ik), intent(in) :: handle(handle_size), n
+    integer(ik), intent(in) :: handle(handle_size)
     character(len=*), intent(in) :: method
+    integer(ik), intent(in) :: n
     real(dp), intent(in) :: length
     integer, intent(in) :: voices
     real(dp), intent(out) :: lowest
     integer, intent(out) :: count, status
-    type(scale_grid) :: grid
-
-    call paper_grid(method, wavelet_of(handle), n, length, voices, grid, status)
-    lowest = grid%lowest
-    count = grid%count
+    call paper_scales(method, wavelet_of(handle), n, length, voices, lowest, count, status)
   end subroutine legacy_grid
 end module py_wavelets

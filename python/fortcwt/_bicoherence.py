@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._native import check, flat, parts, plans
+from ._native import calls, check, view
 from ._progress import Progress, watch
 from ._records import read_series
 from ._results import Rows, row_fields
@@ -77,19 +77,11 @@ def bicoherence(
 
     means, squares = np.empty(len(triads), complex), np.empty(len(triads))
     if len(triads):
-        rows = flat((triads + 1).astype(np.int32))
-        arguments = (
-            setup.prepared(),
-            parts(record.samples),
-            flat(record.samples),
-            bool(exclude_coi),
-            len(triads),
-            rows,
-        )
+        arguments = (view(record.samples), view(triads + 1), view(means), view(squares), bool(exclude_coi))
         work = setup.work(len(triads)) / len(kept) * 2
-        check(watch(lambda monitor: plans.triads(*arguments, means, squares, monitor), len(triads), work, progress))
+        check(watch(lambda monitor: calls.triads(setup.prepared(), *arguments, monitor), len(triads), work, progress))
     if exclude_coi:
-        empty = (setup.clear[:, 1] <= setup.clear[:, 0])[triads].any(axis=1)
+        empty = setup.is_all_cone[triads].any(axis=1)
         means[empty] = squares[empty] = np.nan
 
     bispectrum, squared = np.full((count, count), np.nan, complex), np.full((count, count), np.nan)

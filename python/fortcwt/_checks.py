@@ -121,6 +121,11 @@ def doubles(array: NDArray[Any], as_complex: bool = False) -> NDArray[Any]:
     return array if array.flags.aligned else array.copy()
 
 
+def floats(array: NDArray[Any]) -> NDArray[Any]:
+    """As doubles, but single precision stays as it is."""
+    return np.require(array, requirements="CA") if array.dtype in (np.float32, np.complex64) else doubles(array)
+
+
 def _refuse(name: str, bad: NDArray[np.bool_], what: str, origin: Any) -> None:
     index = tuple(int(i) for i in np.add(np.unravel_index(np.argmax(bad), bad.shape), origin))
     count = int(np.count_nonzero(bad))

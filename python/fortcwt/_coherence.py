@@ -75,7 +75,7 @@ class Coherence(Plane):
         models = self._fitted if noise is None else [as_noise(one) for one in noise]
         setup, generator = self._setup(), np.random.default_rng(seed)
         # A row that the cone covers entirely is judged by all its positions.
-        spans = [slice(start, stop) if start < stop else slice(None) for start, stop in setup.clear]
+        spans = [slice(start, stop) if start < stop else slice(None) for start, stop in setup.valid]
         tallies = np.zeros((len(spans), _HISTOGRAM_BINS))
         with reporter(progress, count, "trial") as report:
             for trial in range(count):

@@ -7,10 +7,10 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ._native import check, flat, parts, plans
+from ._native import calls, check, view
 from ._progress import Progress, watch
 from ._setup import Setup
-from ._storage import QUANTITIES, Storage, allocate, check_out
+from ._storage import Storage, allocate, check_out
 
 
 def compute(
@@ -24,15 +24,18 @@ def compute(
     """Some consecutive rows of the transform of samples, whose last axis is position."""
     first, stop, _ = rows.indices(len(setup.scales))
     shape = (*samples.shape[:-1], stop - first, setup.settings.positions)
-    dtype = storage.dtype(setup.settings.wavelet.is_complex or parts(samples) == 2)
+    dtype = storage.dtype(setup.settings.wavelet.is_complex or samples.dtype.kind == "c")
     result = allocate(shape, dtype) if out is None else check_out(out, shape, dtype, samples)
     if result.size == 0:
         return result
 
     count = math.prod(samples.shape[:-1])
-    transform = plans.transform if storage.precision == "double" else plans.transform_single
-    quantity = QUANTITIES.index(storage.quantity) + 1
-    arguments = (setup.prepared(), count, parts(samples), flat(samples), first + 1, stop, quantity, flat(result))
-    status = watch(lambda monitor: transform(*arguments, monitor), count * (stop - first), setup.work(count), progress)
+    arguments = (view(samples), view(result, 2), first + 1, storage.quantity)
+    status = watch(
+        lambda monitor: calls.forward(setup.prepared(), *arguments, monitor),
+        count * (stop - first),
+        setup.work(count),
+        progress,
+    )
     check(status, " to work in, beside the result")
     return result

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._checks import doubles, whole
-from ._native import check, flat, parts, plans
+from ._native import calls, check, view
 from ._progress import Progress, watch
 from ._records import read_pair
 from ._results import Rows, row_fields
@@ -86,19 +86,21 @@ def cross_spectrum(
     settings, rows = setup.settings, len(setup.scales)
     reach = whole("max_lag", max_lag, 0, settings.positions - 1)
     lags = np.arange(-reach, reach + 1, dtype=np.int64)
-    is_complex = parts(first.samples) == 2 or parts(second.samples) == 2
-    pair = [flat(doubles(record.samples, is_complex)) for record in (first, second)]
+    pair = [
+        doubles(record.samples, np.iscomplexobj(first.samples) or np.iscomplexobj(second.samples))
+        for record in (first, second)
+    ]
 
     products, powers = np.empty((rows, len(lags)), complex), np.empty((2, rows))
-    arguments: tuple[Any, ...] = (setup.prepared(), 1 + is_complex, *pair, bool(exclude_coi), len(lags), lags)
-    if rows:
-        outputs = (products.reshape(-1), flat(powers))
-        check(watch(lambda monitor: plans.cross(*arguments, *outputs, monitor), rows, setup.work(2 + reach), progress))
+    arguments = (*map(view, (*pair, lags, products, powers)), bool(exclude_coi))
+    check(
+        watch(lambda monitor: calls.cross(setup.prepared(), *arguments, monitor), rows, setup.work(2 + reach), progress)
+    )
 
     norms = np.sqrt(powers).prod(axis=0)[:, None]
     correlation = np.divide(products.real, norms, out=np.zeros(products.shape), where=norms > 0).clip(-1, 1)
     if exclude_coi:
-        empty = setup.clear[:, 1] <= setup.clear[:, 0]
+        empty = setup.is_all_cone
         products[empty] = powers[:, empty] = correlation[empty] = np.nan
     return CrossSpectrum(
         cross=products[:, reach].copy(),

@@ -70,11 +70,7 @@ def lazy_transform(setup: Setup, storage: Storage, samples: Any) -> Any:
 
 def _needed_overlap(setup: Setup) -> int:
     """The samples that the widest wavelet reaches, as a whole number of hops."""
-    s = setup.settings
-    reach = s.wavelet._reach(s.tol / 10) / (setup.scales.min() * s.dx)
-    if s.method not in ("auto", "fft"):
-        reach = 2 * reach + 64  # their recursive filters reach further
-    return s.hop * math.ceil(reach / s.hop)
+    return setup.settings.hop * math.ceil(setup.reach / setup.settings.hop)
 
 
 def _with_overlaps(samples: Any, length: int, overlap: int, boundary: str) -> Any:

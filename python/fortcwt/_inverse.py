@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._checks import core_name, doubles, finite, numeric, warn
-from ._native import check, flat, parts, plans
+from ._native import calls, check, view
 from ._progress import watch
 from ._results import Transform
 
@@ -57,18 +57,18 @@ def _invert(result: Transform, formula: str, keep_mean: bool) -> NDArray[Any]:
     setup = result._setup()
     settings = setup.settings
     mean = doubles(numeric("mean", result.mean)).reshape(np.shape(result.mean))
-    is_complex = settings.wavelet.is_complex or parts(mean) == 2
+    is_complex = settings.wavelet.is_complex or mean.dtype.kind == "c"
     coefficients = doubles(numeric("coefficients", result.coefficients), is_complex)
     shape = (*mean.shape, len(setup.scales), settings.positions)
     if coefficients.shape != shape:
         raise ValueError(f"the coefficients must have shape {shape} to match the scales, not {coefficients.shape}")
-    if parts(coefficients) == 2 and not is_complex:
+    if coefficients.dtype.kind == "c" and not is_complex:
         raise TypeError("a real signal's coefficients with a real wavelet must be real")
 
     signal = np.empty((*mean.shape, settings.n), mean.dtype)
     count = math.prod(mean.shape)
-    arguments = (core_name("formula", formula), count, parts(mean), flat(coefficients), flat(mean), flat(signal))
-    status = watch(lambda monitor: plans.inverse(setup.handle, *arguments, monitor), 0, 100 * setup.work(count))
+    arguments = (view(coefficients, 2), view(mean, 0), view(signal), core_name("formula", formula))
+    status = watch(lambda monitor: calls.backward(setup.handle, *arguments, monitor), 0, 100 * setup.work(count))
     if status:
         finite("coefficients", coefficients)  # the core has looked already, but does not say where
     check(status)

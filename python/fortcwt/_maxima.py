@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._checks import real, whole
-from ._native import HANDLE_SIZE, check, flat, parts, plans
+from ._native import HANDLE_SIZE, calls, check, view
 from ._progress import Progress, watch
 from ._records import read_series
 from ._results import Rows, row_fields
@@ -44,7 +43,9 @@ class Chain:
         """
         if len(self) < 2:
             return np.nan
-        return float(-np.polyfit(np.log(np.asarray(self.scales)), np.log(self.modulus), 1)[0] - self._norm_power)
+        alpha, status = calls.slope(len(self), np.asarray(self.scales), self.modulus, self._norm_power)
+        check(status)
+        return float(alpha)
 
     def __len__(self) -> int:
         return len(self.scales)
@@ -116,44 +117,26 @@ def modulus_maxima(
     record = read_series(signal, options.get("axis", -1), options.get("dx"))
     setup = set_up_for(record, wavelet, options)
     if options.get("scales") is None and options.get("frequencies") is None:
-        is_useful = (setup.frequencies * record.dx <= 0.125) & (setup.clear[:, 1] > setup.clear[:, 0])
+        is_useful = (setup.frequencies * record.dx <= 0.125) & ~setup.is_all_cone
         setup = Setup(setup.settings, setup.scales[is_useful]) if is_useful.any() else setup
     found, count = np.zeros(HANDLE_SIZE, np.int64), np.zeros(1, np.int64)
-    arguments = (setup.prepared(), parts(record.samples), flat(record.samples), threshold, found, count)
+    arguments = (view(record.samples), threshold, found, count)
     try:
-        check(watch(lambda monitor: plans.maxima(*arguments, monitor), len(setup.scales), setup.work(), progress))
-        rows, positions, modulus = (np.empty(count[0], dtype) for dtype in (np.int64, np.int64, float))
+        check(
+            watch(
+                lambda monitor: calls.maxima(setup.prepared(), *arguments, monitor),
+                len(setup.scales),
+                setup.work(),
+                progress,
+            )
+        )
+        rows, positions, modulus, chain = (np.empty(count[0], dtype) for dtype in (np.int64, np.int64, float, np.int64))
         if count[0]:
-            plans.take_maxima(found, count[0], rows, positions, modulus)
+            check(calls.take_maxima(found, setup.handle, count[0], rows, positions, modulus, chain))
     finally:
-        plans.take_maxima(found, 0, count, count, np.empty(1))  # frees the list, if the call above did not
-    chain = _link(setup, rows, positions)
+        calls.take_maxima(
+            found, setup.handle, 0, count, count, np.empty(1), count
+        )  # frees the list, if nothing above did
     return ModulusMaxima(
         rows=rows, positions=positions, modulus=modulus, chain=chain, **row_fields(setup, record.labels)
     )
-
-
-def _link(setup: Setup, rows: NDArray[np.int64], positions: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Number the lines. Maxima in neighbouring rows join if each is the other's nearest, and they are near."""
-    s = setup.settings
-    period = s.n / s.hop if s.boundary == "periodic" else np.inf
-    starts = np.searchsorted(rows, np.arange(len(setup.scales) + 1))
-    chain = np.arange(len(rows))
-    for finer, coarser in itertools.pairwise(np.argsort(-setup.scales, kind="stable")):
-        above, below = (np.arange(starts[row], starts[row + 1]) for row in (finer, coarser))
-        if len(above) and len(below):
-            up, distance = _nearest(positions[below], positions[above], period)
-            down, _ = _nearest(positions[above], positions[below], period)
-            reach = 1 + s.wavelet.e_folding / (setup.scales[coarser] * s.dx * s.hop)
-            joined = (down[up] == np.arange(len(below))) & (distance <= reach)
-            chain[below[joined]] = chain[above[up[joined]]]
-    return np.unique(chain, return_inverse=True)[1]
-
-
-def _nearest(points: NDArray[np.int64], among: NDArray[np.int64], period: float) -> tuple[Any, Any]:
-    """For each point, the index of the nearest among sorted others, and how far that is."""
-    after = np.searchsorted(among, points)
-    candidates = np.stack([after - 1, after]) % len(among)
-    distances = np.abs(among[candidates] - points)
-    distances = np.minimum(distances, period - distances)
-    return np.where(distances[1] < distances[0], candidates[1], candidates[0]), distances.min(axis=0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import math
 import weakref
 from collections.abc import Callable
 from typing import Any
@@ -11,10 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 _core: Any = importlib.import_module("fortcwt._core")
+calls: Any = _core.py_calls
 plans: Any = _core.py_plans
 wavelets: Any = _core.py_wavelets
 
 HANDLE_SIZE = 16
+_MOST_RANK = 3
+_ONES = (1,) * _MOST_RANK
+#: The core's numbers for the types of element, by kind and size.
+_ELEMENTS = {("f", 8): 1, ("c", 16): 2, ("f", 4): 3, ("c", 8): 4, ("i", 4): 5, ("i", 8): 6, ("b", 1): 7}
 
 
 def check(status: int, detail: str = "") -> None:
@@ -32,12 +38,20 @@ def new_handle(owner: object, destroy: Callable[[NDArray[np.int64]], None]) -> N
     return handle
 
 
-def flat(array: NDArray[Any]) -> NDArray[Any]:
-    """A C-contiguous array as the core takes it: one dimension, and complex numbers as their parts."""
-    line = np.asarray(array).ravel()
-    return line.view(line.dtype.char.lower()) if line.dtype.kind == "c" else line
+class _View(tuple[int, ...]):
+    """An array's address, type and extents. It keeps the array alive."""
+
+    array: NDArray[Any]
 
 
-def parts(array: NDArray[Any]) -> int:
-    """The reals in each element."""
-    return 2 if array.dtype.kind == "c" else 1
+def view(array: NDArray[Any] | None, own_axes: int = 1) -> tuple[int, ...]:
+    """A C-contiguous array as the core takes it. The axes before its own last ones count as one. None is not given."""
+    if array is None:
+        return (0,) * (2 + _MOST_RANK)
+    if not (array.flags.c_contiguous and array.dtype.isnative):
+        raise AssertionError("the core takes contiguous arrays")
+    batch = array.ndim - own_axes
+    extents = (*array.shape[batch:][::-1], math.prod(array.shape[:batch]), *_ONES)
+    seen = _View((array.ctypes.data, _ELEMENTS[array.dtype.kind, array.itemsize], *extents[:_MOST_RANK]))
+    seen.array = array
+    return seen

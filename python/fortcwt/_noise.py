@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._checks import positive, real, whole
 from ._extras import require
+from ._native import calls, check, view
 from ._records import read_series
 
 
@@ -41,18 +42,15 @@ class RedNoise:
             raise TypeError("noise is fitted to a real series")
         if np.ptp(samples) == 0:
             raise ValueError("no noise fits a constant series")
-        centred = samples - samples.mean()
-        return cls(centred @ centred / len(centred), centred[1:] @ centred[:-1] / (centred @ centred))
+        variance, lag1, status = calls.fit_red(view(samples))
+        check(status)
+        return cls(variance, lag1)
 
     def sample(self, n: int, seed: Any = None) -> NDArray[np.float64]:
         """`n` samples of it. `seed` is anything that `numpy.random.default_rng` takes."""
         shocks = np.random.default_rng(seed).normal(0, np.sqrt(self.variance), whole("n", n))
         shocks[1:] *= np.sqrt(1 - self.lag1**2)
         return require("scipy.signal", "stats").lfilter([1], [1, -self.lag1], shocks)
-
-    def _spectrum(self, k: NDArray[np.float64]) -> NDArray[np.float64]:
-        """At k radians per sample. Its mean from 0 to π is the variance."""
-        return self.variance * (1 - self.lag1**2) / ((1 - self.lag1) ** 2 + 4 * self.lag1 * np.sin(k / 2) ** 2)
 
 
 #: A model, or a series to fit one to.

@@ -46,7 +46,7 @@ class _Map:
         self.bounds = np.arange(columns + 1) * positions // columns
         self.centres = (self.bounds[:-1] + self.bounds[1:] - 1) / 2
         self.x = place_positions(self.ax, result, self.centres)
-        self.is_clear = result._frequencies[self.order, None] >= result._cone(self.centres)
+        self.is_valid = result._frequencies[self.order, None] >= result._cone(self.centres)
 
     def pool(self, rows: Any, is_signed: bool) -> NDArray[np.float64]:
         """(rows, columns) of the largest modulus, or of the real part that is furthest from zero."""
@@ -65,7 +65,7 @@ class _Map:
 
     def peak(self, values: NDArray[np.float64]) -> float:
         """The top of the colour scale. What the ends of the record do inside the cone should not set it."""
-        trusted = values[self.is_clear] if self.style.get("coi", True) and self.is_clear.any() else values
+        trusted = values[self.is_valid] if self.style.get("coi", True) and self.is_valid.any() else values
         return float(np.abs(trusted).max() or 1.0)
 
     def fill(self, values: NDArray[np.float64], caption: str, cmap: str, norm: Any) -> None:
@@ -99,8 +99,8 @@ class _Map:
         if np.size(threshold) not in (1, len(self.result.scales)):
             raise ValueError(f"threshold must be a number or have one for each row, not shape {np.shape(threshold)}")
         limits = np.broadcast_to(np.reshape(threshold, (-1, 1)), (len(self.result.scales), 1))[self.order]
-        ratio = np.ma.masked_array(values / np.maximum(limits, 1e-200), ~self.is_clear)
-        if len(self.x) > 1 and self.is_clear.any() and ratio.min() < 1 < ratio.max():
+        ratio = np.ma.masked_array(values / np.maximum(limits, 1e-200), ~self.is_valid)
+        if len(self.x) > 1 and self.is_valid.any() and ratio.min() < 1 < ratio.max():
             # The first and last rows are repeated at the map's edges, so that contours reach those.
             y = np.insert(np.exp(_edges(np.log(self.y))[[0, -1]]), 1, self.y)
             self.ax.contour(self.x, y, ratio[[0, *range(len(self.y)), -1]], [1], colors=colour, linewidths=0.8)
@@ -168,7 +168,7 @@ def plot_coherence(result: Coherence, ax: Any, threshold: Any, arrows: bool, sty
     # Coherence is a share, not a peak: a column shows its mean, or noise would fill the finest rows with ones.
     values = np.add.reduceat(result.coherence, plane.bounds[:-1], axis=1)[plane.order] / np.diff(plane.bounds)
     plane.fill(values, "coherence", "viridis", require("matplotlib.colors", "plot").Normalize(0, 1))
-    is_strong = (values > 0.5) & plane.is_clear if threshold is None else plane.outline(values, threshold, "black")
+    is_strong = (values > 0.5) & plane.is_valid if threshold is None else plane.outline(values, threshold, "black")
     if arrows:
         plane.point(result.phase, is_strong)
     return plane.ax

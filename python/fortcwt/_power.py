@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import doubles, finite, numeric, whole
+from ._checks import doubles, finite, floats, numeric, whole
 from ._dask import for_workers, join_positions
 from ._extras import is_instance, is_lazy, require
-from ._native import check, flat, parts, plans
+from ._native import calls, check, view
 from ._progress import Progress, watch
 from ._records import Record, read_array, read_record
 from ._results import Rows, row_fields
@@ -155,14 +155,8 @@ def _bin_edges(values: Any, bins: Any) -> NDArray[np.float64]:
 
 def _bin_numbers(values: NDArray[Any], edges: NDArray[np.float64]) -> NDArray[np.int32]:
     """From 1, or 0 outside the edges. The last bin holds its upper edge."""
-    if len(edges) > 64:
-        numbers = np.searchsorted(edges[:-1], values, side="right").astype(np.int32)
-    else:  # comparing with every edge is several times quicker than a search, whose branches are unpredictable
-        passed = np.zeros(values.shape, np.int8)
-        for edge in edges[:-1]:
-            passed += (values >= np.array([edge])).view(np.int8)
-        numbers = passed.astype(np.int32)
-    numbers[values > edges[-1]] = 0
+    numbers = np.empty(values.shape, np.int32)
+    check(calls.sort_bins(view(floats(values)), view(edges), view(numbers)))
     return numbers
 
 
@@ -171,28 +165,36 @@ def _table(
 ) -> NDArray[np.float64]:
     """All results in one array, for Dask's sake. For each signal, its lines are the global power, each bin's
     power and each bin's counts; its columns are the scales, and one more for the bins' full counts."""
-    rows, bins = len(setup.scales), 0 if edges is None else len(edges) - 1
-    table = np.zeros((*samples.shape[:-1], 1 + 2 * bins, rows + 1))
-    samples = doubles(samples)
-    handle, count = setup.prepared(), math.prod(samples.shape[:-1])
-    shared = np.zeros(1, np.int32) if values is None else _bin_numbers(values, edges) if values.ndim == 1 else None
+    rows, bins, batch = len(setup.scales), 0 if edges is None else len(edges) - 1, samples.shape[:-1]
+    numbers = None if values is None else _bin_numbers(values, edges)
+    power, env_power = np.empty((*batch, rows)), np.empty((*batch, rows, bins))
+    counts = np.empty(env_power.shape, np.int64)
+    arguments = (
+        view(doubles(samples)),
+        view(numbers),
+        view(power),
+        view(env_power, 2),
+        view(counts, 2),
+        bool(exclude_coi),
+    )
+    count = math.prod(batch)
+    check(
+        watch(
+            lambda monitor: calls.power(setup.prepared(), *arguments, monitor),
+            count * rows,
+            setup.work(count),
+            progress,
+        )
+    )
 
-    def reduce(monitor: NDArray[np.int64]) -> None:
-        power, env_power = np.empty(rows + 1), np.empty((rows + 1, max(bins, 1)))
-        counts = np.empty(env_power.shape, np.int64)
-        for index in np.ndindex(samples.shape[:-1]):
-            numbers = _bin_numbers(values[index], edges) if shared is None else shared
-            arguments = (parts(samples), flat(samples[index]), bool(exclude_coi), bins, numbers)
-            check(plans.power(handle, *arguments, power, flat(env_power), flat(counts), monitor))
-            table[index][0, :-1] = power[:-1]
-            if bins:
-                counts[-1] = np.bincount(numbers, minlength=bins + 1)[1:]
-                table[index][1 : 1 + bins, :-1] = np.where(counts[:-1] > 0, env_power[:-1], np.nan).T
-                table[index][1 + bins :] = counts.T
-
-    watch(reduce, count * rows, setup.work(count), progress)
+    table = np.zeros((*batch, 1 + 2 * bins, rows + 1))
+    table[..., 0, :-1] = power
+    if numbers is not None:
+        table[..., 1 : 1 + bins, :-1] = np.where(counts > 0, env_power, np.nan).swapaxes(-1, -2)
+        table[..., 1 + bins :, :-1] = counts.swapaxes(-1, -2)
+        table[..., 1 + bins :, -1] = np.apply_along_axis(np.bincount, -1, numbers, minlength=bins + 1)[..., 1:]
     if exclude_coi:
-        table[..., 0, :-1][..., setup.clear[:, 1] <= setup.clear[:, 0]] = np.nan
+        table[..., 0, :-1][..., setup.is_all_cone] = np.nan
     return table
 
 

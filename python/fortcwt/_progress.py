@@ -9,10 +9,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._extras import require
-from ._native import plans
+from ._native import plans, view
 
 #: True for a bar, or a function to call with the steps done and their total.
 Progress = bool | Callable[[int, int], object]
@@ -35,24 +34,24 @@ def reporter(progress: Progress | None, total: int, unit: str) -> Iterator[Calla
         yield lambda done: None
 
 
-def watch(call: Callable[[NDArray[np.int64]], Any], rows: int, work: float, progress: Progress = False) -> Any:
+def watch(call: Callable[[Any], Any], rows: int, work: float, progress: Progress = False) -> Any:
     """Run a call that takes the core's monitor: the rows done, and a wish to stop.
 
     Python handles signals only between bytecodes of the main thread. So a long call runs on another
     thread, while this one waits in short steps.
     """
-    monitor = np.zeros(2, np.int64)
     if not progress and (work < _SHORT or threading.current_thread() is not threading.main_thread()):
-        return call(monitor)
+        return call(view(None))
 
+    monitor = np.zeros(2, np.int64)
     outcome: list[Any] = []
     finished = threading.Event()
     default_threads = plans.machine()[1]
 
     def run() -> None:
         try:
-            plans.set_default_threads(default_threads)  # OpenMP keeps one for each thread
-            outcome.append(call(monitor))
+            plans.use_threads(default_threads)  # OpenMP keeps one for each thread
+            outcome.append(call(view(monitor)))
         except BaseException as error:
             outcome.append(error)
         finally:

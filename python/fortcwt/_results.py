@@ -98,7 +98,7 @@ class Plane(Rows):
     def coi(self) -> NDArray[np.bool_]:
         """The cone of influence, (scales, positions): True where an end of the record matters."""
         mask = np.ones((len(self.scales), self._settings.positions), bool)
-        for row, (start, stop) in zip(mask, self._setup().clear if len(mask) else (), strict=True):
+        for row, (start, stop) in zip(mask, self._setup().valid if len(mask) else (), strict=True):
             row[start : max(start, stop)] = False
         return mask
 

@@ -78,12 +78,12 @@ class Setup:
         self.handle = new_handle(self, plans.destroy)
         rows = self._describe()
         self.scales, self.factors = np.empty(rows), np.empty(rows)
-        clear = np.empty(2 * rows, np.int64)
+        valid = np.empty(2 * rows, np.int64)
         if rows:
-            plans.labels(self.handle, rows, self.scales, self.factors, clear)
+            plans.labels(self.handle, rows, self.scales, self.factors, valid)
         #: For each row, the first kept position outside the cone of influence, and one past the last.
-        self.clear: NDArray[np.int64] = clear.reshape(-1, 2)
-        self.clear[:, 0] -= 1
+        self.valid: NDArray[np.int64] = valid.reshape(-1, 2)
+        self.valid[:, 0] -= 1
         self.frequencies = self.scales / (2 * np.pi * settings.c_w) if frequencies is None else frequencies
 
     def _describe(self) -> int:
@@ -93,7 +93,7 @@ class Setup:
         names = (core_name("method", s.method), core_name("boundary", s.boundary), core_name("norm", s.norm))
         numbers = (s.hop, s.tol, s.threads, s.w_max, s.n_d, s.n_chi)
         wavelet = s.wavelet._built.handle
-        rows, status = plans.describe(
+        rows, self.reach, self.warning, status = plans.describe(
             self.handle, s.n, wavelet, grid, len(values), values, s.dx, s.voices, *names, *numbers
         )
         check(status)
@@ -103,12 +103,14 @@ class Setup:
         """The handle of a plan that is ready to run."""
         if not self._is_prepared:
             with self._lock:
-                if not self._is_prepared:
-                    if not self.handle.any():  # the core destroyed it, when memory ran out last time
-                        self._describe()
-                    check(plans.prepare(self.handle, self.settings.is_segmented), " for this plan's tables")
-                    self._is_prepared = True
+                check(plans.prepare(self.handle, self.settings.is_segmented), " for this plan's tables")
+                self._is_prepared = True
         return self.handle
+
+    @property
+    def is_all_cone(self) -> NDArray[np.bool_]:
+        """For each row, whether the ends of the record leave none of it alone."""
+        return self.valid[:, 1] <= self.valid[:, 0]
 
     def with_settings(self, **changes: Any) -> Setup:
         """The same rows under other settings."""
@@ -143,7 +145,7 @@ def set_up(n: int, wavelet: str | Wavelet, dx: float, unit: Unit, options: Optio
     if scales is not None and frequencies is not None:
         raise ValueError("give scales or frequencies, not both")
     setup = Setup(settings, scales, frequencies)
-    if scales is not None or frequencies is not None:
+    if setup.warning:
         _warn_beyond_nyquist(setup)
     return setup
 
@@ -167,9 +169,8 @@ def read_rows(name: str, values: Any, unit: Unit) -> NDArray[np.float64] | None:
 def _warn_beyond_nyquist(setup: Setup) -> None:
     nyquist = 0.5 / setup.settings.dx
     beyond = np.count_nonzero(setup.frequencies > nyquist * (1 + 1e-9))
-    if beyond:
-        warn(
-            f"{beyond} of {len(setup.scales)} rows lie beyond the Nyquist frequency, {nyquist:g} "
-            f"(scale {2 * np.pi * nyquist * setup.settings.c_w:g}), and see almost nothing. Recall that scales are "
-            "inverse widths, in 1/unit of dx: for wavelets of width s, give scales=1/s, or give frequencies."
-        )
+    warn(
+        f"{beyond} of {len(setup.scales)} rows lie beyond the Nyquist frequency, {nyquist:g} "
+        f"(scale {2 * np.pi * nyquist * setup.settings.c_w:g}), and see almost nothing. Recall that scales are "
+        "inverse widths, in 1/unit of dx: for wavelets of width s, give scales=1/s, or give frequencies."
+    )

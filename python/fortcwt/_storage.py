@@ -13,9 +13,6 @@ from numpy.typing import DTypeLike, NDArray
 
 from ._checks import one_of
 
-#: In the core's order.
-QUANTITIES = ("coefficients", "power", "modulus")
-
 _WAYS_ROUND = (
     "keep every hop-th position with hop=, take fewer scales or voices, store less with precision='single' or "
     "quantity='power', write to a memory-mapped out=, iterate with cwt_blocks, or use power_spectrum"
@@ -30,7 +27,7 @@ class Storage:
     precision: str = "double"
 
     def __post_init__(self) -> None:
-        one_of("quantity", self.quantity, QUANTITIES)
+        one_of("quantity", self.quantity, ("coefficients", "power", "modulus"))
         one_of("precision", self.precision, ("double", "single"))
 
     def dtype(self, is_complex: bool) -> np.dtype[Any]:

@@ -41,11 +41,12 @@ class _Built:
             replies = iter(recipe.arrays)
             self._tabulate(shape or (lambda _: np.frombuffer(next(replies), complex)), recipe.kind == "from_spectrum")
         else:
-            check(wavelets.from_name(self.handle, recipe.kind, *(*recipe.numbers, 0.0, 0.0)[:2]))
+            name = "mexican_hat" if recipe.kind == "DOG" else recipe.kind
+            check(wavelets.from_name(self.handle, name, len(recipe.numbers), (*recipe.numbers, 0.0, 0.0)[:2]))
         if recipe.conjugated:
             check(wavelets.conjugate(self.handle))
-        self.c_n, self.chi, self.c_w, self.c_w_amplitude, self.e_folding, self.k_psi, self.sense = wavelets.constants(
-            self.handle
+        self.c_n, self.chi, self.c_w, self.c_w_amplitude, self.e_folding, self.k_psi, self.sense, self.family = (
+            wavelets.constants(self.handle)
         )
 
     def _tabulate(self, shape: Shape, of_wavenumber: bool) -> None:
@@ -166,10 +167,6 @@ class Wavelet:
         values = np.empty(at.shape, complex)
         wavelets.evaluate(self._built.handle, of_wavenumber, len(at), at, values)
         return values.reshape(np.shape(points))[()]
-
-    def _reach(self, level: float) -> float:
-        """The distance beyond which lies only this share of the norm."""
-        return wavelets.reach(self._built.handle, level)
 
     @property
     def c_n(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._checks import one_of, positive, whole
-from ._native import check, wavelets
+from ._native import check, plans, wavelets
 from ._records import read_series
 from ._results import Transform
 from ._setup import Options, set_up, set_up_for
@@ -56,8 +56,8 @@ def approximation_error(
     if len(methods) != 1:
         raise TypeError("give exactly one of w_max, n_d and n_chi")
     # A plan checks the parameter, and that the method can serve the wavelet.
-    s = set_up(2, wavelet, 1.0, Unit(), Options(method=methods[0], w_max=w_max, n_d=n_d, n_chi=n_chi)).settings
-    return wavelets.approximation_error(s.wavelet._built.handle, s.w_max, s.n_d, s.n_chi)
+    setup = set_up(2, wavelet, 1.0, Unit(), Options(method=methods[0], w_max=w_max, n_d=n_d, n_chi=n_chi))
+    return plans.error_of(setup.handle)
 
 
 def scales(method: str, wavelet: str | Wavelet, n: int, length: float, voices: int) -> NDArray[np.float64]:

@@ -1,4 +1,4 @@
-foreach name : ['native', 'legacy', 'threaded_host']
+foreach name : ['native', 'forms', 'legacy', 'threaded_host']
   test(
     name,
     executable(
@@ -10,3 +10,4 @@ foreach name : ['native', 'legacy', 'threaded_host']
     timeout: 300,
   )
 endforeach
+test('header', executable('header', 'header.c', dependencies: [fortcwt_dep, external], build_by_default: false))

@@ -7,8 +7,8 @@ module fortcwt_adjoint
   use fortcwt_memory, only: allocate_in, buffer, pool
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_numbers, only: copy
-  use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series, &
-                                 sum_modes
+  use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, &
+                                 series_of, sum_modes
   use fortcwt_phases, only: phase_run
   use fortcwt_platform, only: this_thread
   use fortcwt_specification, only: specification
@@ -39,6 +39,7 @@ module fortcwt_adjoint
 
 contains
 
+  !> Plans the FFTs and gives each thread its workspace. With keep_gains it also serves apply_normal.
   subroutine create_adjoint(self, spec, threads, keep_gains, sizes, memory, ffts)
     type(adjoint), intent(out) :: self
     type(specification), intent(in) :: spec
@@ -54,12 +55,13 @@ contains
     call create_circulant(self%rows, spec, spread(.true., 1, spec%rows), sizes, memory, ffts)
     period = self%rows%period
     call plan_fft(ffts, period, merge(forward, real_forward, spec%components == 2), self%row_to_modes)
-    call create_partial_dft(self%to_signal, spec%variant, series(period, 1, 0, 0, 0, spec%n, 1), .true., memory, ffts)
+    call create_partial_dft(self%to_signal, spec%variant, series_of(period, points=spec%n, components=1_ik), .true., memory, ffts)
     call reserve_workspace(self%to_signal, sizes)
     sizes%mode_count = max(sizes%mode_count, period + 1)
     if (keep_gains) then
       call plan_fft(ffts, period, real_forward, self%signal_to_modes)
-      call create_partial_dft(self%to_row, spec%variant, series(period, 1, 0, 0, 0, spec%n, spec%components), .true., memory, ffts)
+      call create_partial_dft(self%to_row, spec%variant, series_of(period, points=spec%n, components=spec%components), .true., &
+                              memory, ffts)
       call allocate_in(memory, self%spectrum, period/2 + 1)
     end if
     allocate (self%workspaces(threads), self%modes(threads), self%gains(spec%rows), stat=failure)
@@ -131,6 +133,7 @@ contains
     call sweep_rows(self, spec, row_view(spec%components, 1), monitor)
   end subroutine apply_normal
 
+  !> Sums every row's share of the transpose. The rows are the given coefficients, or else the transform of self%spectrum.
   subroutine sweep_rows(self, spec, view, monitor, coefficients)
     type(adjoint), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -165,6 +168,7 @@ contains
 
   contains
 
+    !> Adds one row's modes, times its conjugate gains, to a thread's share.
     subroutine add_row(row, workspace, modes)
       integer, intent(in) :: row
       type(dft_workspace), intent(in) :: workspace
@@ -214,6 +218,7 @@ contains
     end if
   end subroutine keep_positions
 
+  !> Adds a row's spectrum times its conjugate gains to the modes of a real signal.
   pure subroutine correlate(period, first, last, weight, gains, spectrum, modes)
     integer(ik), intent(in) :: period, first, last
     real(dp), intent(in) :: weight

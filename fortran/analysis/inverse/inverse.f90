@@ -6,8 +6,9 @@ module fortcwt_inverse
   use fortcwt_least_squares, only: create_solver, destroy_solver, solve, solver
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: is_cancelled
+  use fortcwt_numbers, only: all_finite
   use fortcwt_plans, only: plan_data, signal_weight
-  use fortcwt_rows, only: all_finite, coefficient_components
+  use fortcwt_rows, only: coefficient_components
   use fortcwt_status, only: cwt_bad_scales, cwt_cancelled, cwt_hop_too_coarse, cwt_no_single_integral, cwt_not_finite, cwt_ok, &
                             cwt_unknown_formula
   implicit none
@@ -68,6 +69,7 @@ contains
     call release(memory)
   end subroutine invert
 
+  !> Whether the formula is known, and can invert this plan's rows.
   pure integer function check_formula(plan, formula) result(status)
     type(plan_data), intent(in) :: plan
     character(len=*), intent(in) :: formula

@@ -159,6 +159,7 @@ contains
 
   contains
 
+    !> The transform, and then its transpose.
     subroutine normal(from, to)
       real(dp), intent(in) :: from(*)
       real(dp), intent(out) :: to(*)
@@ -167,6 +168,7 @@ contains
       call to_samples(self%transform, plan%spec, to)
     end subroutine normal
 
+    !> Multiplies a signal's modes by real gains.
     subroutine filter(gains, from, to)
       real(dp), intent(in) :: gains(0:*), from(*)
       real(dp), intent(out) :: to(plan%spec%n)

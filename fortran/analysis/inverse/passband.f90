@@ -103,6 +103,7 @@ contains
     shares(0) = 0
   end subroutine shape_passband
 
+  !> As row_strengths, at any wavenumber.
   pure real(dp) function strength_at(plan, k) result(total)
     type(plan_data), intent(in) :: plan
     real(dp), intent(in) :: k

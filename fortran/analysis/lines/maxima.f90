@@ -66,6 +66,7 @@ contains
     end do
   end subroutine find_maxima
 
+  !> Allocates the maxima of one row. They stay null if memory runs out.
   subroutine search_row(reader, row, threshold, n, powers, maxima)
     type(row_reader), intent(in) :: reader
     integer, intent(in) :: row
@@ -105,6 +106,7 @@ contains
     end function is_maximum
   end subroutine search_row
 
+  !> Allocates one list of all rows' maxima.
   subroutine join(rows, maxima, status)
     type(row_maxima), intent(in) :: rows(:)
     type(cwt_maximum), pointer :: maxima(:)

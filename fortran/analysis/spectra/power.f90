@@ -2,22 +2,45 @@
 module fortcwt_power
   use fortcwt_kinds, only: dp, ik
   use fortcwt_kernels, only: dot
-  use fortcwt_memory, only: buffer
+  use fortcwt_memory, only: allocate_in, buffer, pool_status
   use fortcwt_monitor, only: count_rows, is_cancelled
+  use fortcwt_numbers, only: all_finite
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: counted, finish_signal, open_signal
   use fortcwt_rows, only: coefficient_components, read_row, row_reader, threads_for
   use fortcwt_specification, only: chunk
-  use fortcwt_status, only: cwt_bad_index, cwt_ok
+  use fortcwt_status, only: cwt_bad_index, cwt_not_finite, cwt_ok
   implicit none
   private
-  public :: power_spectrum
+  public :: power_spectra, bin_numbers
 
 contains
 
+  !> power_spectrum of each of count signals, which share one line of bins or have one each.
+  subroutine power_spectra(plan, signal_components, count, signals, exclude_coi, bin_count, lines, bins, monitor, power, &
+                           env_power, counts, status)
+    type(plan_data), pointer :: plan
+    integer(ik), intent(in) :: count, lines
+    integer, intent(in) :: signal_components, bin_count, bins(merge(plan%spec%positions, 0_ik, bin_count > 0), lines)
+    real(dp), intent(in) :: signals(signal_components*plan%spec%n, count)
+    logical, intent(in) :: exclude_coi
+    integer(ik), intent(inout) :: monitor(2), counts(bin_count, plan%spec%rows, count)
+    real(dp), intent(inout) :: power(plan%spec%rows, count), env_power(bin_count, plan%spec%rows, count)
+    integer, intent(out) :: status
+    integer(ik) :: i
+
+    status = merge(cwt_ok, cwt_not_finite, all_finite(signal_components*plan%spec%n*count, signals))
+    if (any(bins < 0 .or. bins > bin_count)) status = cwt_bad_index
+    do i = 1, count
+      if (status /= cwt_ok) exit
+      call power_spectrum(plan, signal_components, signals(:, i), exclude_coi, bin_count, bins(:, min(i, lines)), monitor, &
+                          power(:, i), env_power(:, :, i), counts(:, :, i), status)
+    end do
+  end subroutine power_spectra
+
   !> The mean power of each row, and its means and counts over the positions in each of bin_count
-  !> bins (the paper's env-WPS). Bin 0 is no bin. A mean over nothing is 0.
+  !> bins (the paper's equations 45 and 46). Bin 0 is no bin. A mean over nothing is 0.
   subroutine power_spectrum(plan, signal_components, signal, exclude_coi, bin_count, bins, monitor, power, env_power, counts, &
                             status)
     type(plan_data), pointer :: plan
@@ -30,19 +53,20 @@ contains
     integer, intent(out) :: status
     type(row_reader) :: reader
     type(buffer) :: none
+    real(dp), pointer :: tallies(:)
+    integer(ik), pointer :: tally(:)
     integer :: j
 
-    if (bin_count > 0) then
-      status = cwt_bad_index
-      if (any(bins(:plan%spec%positions - 1) < 0 .or. bins(:plan%spec%positions - 1) > bin_count)) return
-    end if
     call open_signal(reader, plan, signal_components, signal, threads_for(plan, int(plan%spec%rows, ik)), 0, monitor, none, status)
+    call allocate_in(reader%memory, tallies, 0_ik, 8_ik*(bin_count + 1)*reader%threads - 1)
+    call allocate_in(reader%memory, tally, 0_ik, int(bin_count, ik))
+    if (status == cwt_ok) status = pool_status(reader%memory)
     if (status == cwt_ok) then
       if (bin_count > 0) call count_bins()
       !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic)
       do j = 1, plan%spec%rows
         if (is_cancelled(monitor)) cycle
-        call reduce_row(int(plan%order(j)))
+        call reduce_row(int(plan%order(j)), tallies(8_ik*(bin_count + 1)*(this_thread() - 1):))
         call count_rows(monitor, 1)
       end do
       !$omp end parallel do
@@ -53,7 +77,7 @@ contains
 
     !> Finer rows count all that coarser ones do, so one sweep outwards serves every row.
     subroutine count_bins()
-      integer(ik) :: tally(0:bin_count), span(2), done(2), i
+      integer(ik) :: span(2), done(2), i
       integer :: k
 
       tally = 0
@@ -68,13 +92,16 @@ contains
           tally(bins(i)) = tally(bins(i)) + 1
         end do
         done = span
-        counts(:, plan%order(k)) = tally(1:)
+        do i = 1, bin_count
+          counts(i, plan%order(k)) = tally(i)
+        end do
       end do
     end subroutine count_bins
 
-    subroutine reduce_row(row)
+    subroutine reduce_row(row, totals)
       integer, intent(in) :: row
-      real(dp) :: values(0:2*chunk - 1), totals(0:7, 0:bin_count), total
+      real(dp), intent(out) :: totals(0:7, 0:bin_count)
+      real(dp) :: values(0:2*chunk - 1), total
       integer(ik) :: span(2), components, first, low, high
 
       span = counted(plan, row, exclude_coi)
@@ -93,9 +120,30 @@ contains
         call tally_squares(components, high - low + 1, values(components*low), bins(first + low), totals)
       end do
       power(row) = sum(totals)/max(1_ik, span(2) - span(1) + 1)
-      if (bin_count > 0) env_power(:, row) = sum(totals(:, 1:), 1)/max(1_ik, counts(:, row))
+      do low = 1, bin_count
+        env_power(low, row) = sum(totals(:, low))/max(1_ik, counts(low, row))
+      end do
     end subroutine reduce_row
   end subroutine power_spectrum
+
+  !> Each value's bin among increasing edges, from 1, or 0 outside them. The last bin holds its upper edge.
+  pure subroutine bin_numbers(values, edges, bins)
+    real(dp), intent(in) :: values(:), edges(0:)
+    integer, intent(out) :: bins(:)
+    integer :: step, last, i
+
+    ! A binary search of all values at once has no branch to mispredict.
+    last = size(edges) - 1
+    bins = 0
+    step = 2**(exponent(real(last, dp)) - 1)
+    do while (step > 0)
+      do i = 1, size(values)
+        bins(i) = bins(i) + merge(step, 0, values(i) >= edges(min(bins(i) + step - 1, last)))
+      end do
+      step = step/2
+    end do
+    bins = merge(min(bins, last), 0, values <= edges(last))
+  end subroutine bin_numbers
 
   !> Adds the squares of each value's components to its bin. Neighbours tend to share a bin, so four
   !> tallies take turns, and none waits for the last.

@@ -38,7 +38,7 @@ contains
   !> Pairs that leave the counted positions add nothing, unless the boundary is periodic.
   subroutine cross_spectrum(plan, signal_components, a, b, exclude_coi, lags, monitor, cross, powers, status)
     type(plan_data), pointer :: plan
-    integer, intent(in) :: signal_components
+    integer, intent(in) :: signal_components(2)
     real(dp), intent(in) :: a(*), b(*)
     logical, intent(in) :: exclude_coi
     integer(ik), intent(in) :: lags(:)
@@ -53,8 +53,8 @@ contains
     status = cwt_bad_index
     if (any(abs(lags) >= plan%spec%positions)) return
     threads = threads_for(plan, int(plan%spec%rows, ik))
-    call open_signal(readers(1), plan, signal_components, a, threads, 1, monitor, rows(1), status)
-    if (status == cwt_ok) call open_signal(readers(2), plan, signal_components, b, threads, 1, monitor, rows(2), status)
+    call open_signal(readers(1), plan, signal_components(1), a, threads, 1, monitor, rows(1), status)
+    if (status == cwt_ok) call open_signal(readers(2), plan, signal_components(2), b, threads, 1, monitor, rows(2), status)
     if (status == cwt_ok) then
       !$omp parallel do num_threads(threads) if (threads > 1) schedule(dynamic)
       do j = 1, plan%spec%rows
@@ -94,6 +94,7 @@ contains
     end subroutine reduce_row
   end subroutine cross_spectrum
 
+  !> The sum of u(i) conjg(v(i + lag)) over the pairs that exist.
   pure complex(dp) function lagged(count, u, v, lag) result(total)
     integer(ik), intent(in) :: count, lag
     complex(dp), intent(in) :: u(count), v(count)
@@ -108,9 +109,9 @@ contains
 
   !> For each triad of rows, the mean of W_1 W_2 conjg(W_3), and its squared modulus over
   !> mean |W_1 W_2|**2 times mean |W_3|**2. Triads that share rows are cheapest side by side.
-  subroutine bispectrum(plan, signal_components, signal, exclude_coi, triads, monitor, means, bicoherence, status)
+  subroutine bispectrum(plan, signal_components, signal, exclude_coi, triad_count, triads, monitor, means, bicoherence, status)
     type(plan_data), pointer :: plan
-    integer, intent(in) :: signal_components, triads(:, :)
+    integer, intent(in) :: signal_components, triad_count, triads(3, triad_count)
     real(dp), intent(in) :: signal(*)
     logical, intent(in) :: exclude_coi
     integer(ik), intent(inout) :: monitor(2)

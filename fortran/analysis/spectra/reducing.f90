@@ -4,8 +4,9 @@ module fortcwt_reducing
   use fortcwt_kinds, only: dp, ik
   use fortcwt_memory, only: allocate_in, buffer, pool_status
   use fortcwt_monitor, only: is_cancelled
+  use fortcwt_numbers, only: all_finite
   use fortcwt_plans, only: plan_data, valid_range
-  use fortcwt_rows, only: all_finite, close_reader, load_signal, open_reader, row_reader
+  use fortcwt_rows, only: close_reader, load_signal, open_reader, row_reader
   use fortcwt_status, only: cwt_cancelled, cwt_not_finite, cwt_ok
   implicit none
   private

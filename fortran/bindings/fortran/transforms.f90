@@ -1,23 +1,22 @@
-!> The public transform, for real and complex arrays. docs/fortran.md describes it.
-!> Coefficients are (positions, scales), or (positions, scales, signals) for a batch.
+!> The public transform, for one signal or a batch. docs/fortran.md describes it.
+!> Forms are named by their types: r and z are real and complex doubles, and s and c real and complex singles.
 module fortcwt_transforms
-  use fortcwt_kinds, only: dp, ik
-  use fortcwt_arguments, only: check_signal, reals_of
-  use fortcwt_execution, only: execute, quantity_names, request, stored_components
-  use fortcwt_options, only: cwt_options, index_of
+  use fortcwt_api_plans, only: cwt_destroy_plan, cwt_plan, cwt_positions, cwt_rows, cwt_scales
+  use fortcwt_api_statuses, only: cwt_ok, cwt_out_of_memory
+  use fortcwt_api_transforms, only: transform
+  use fortcwt_api_types, only: cwt_options, dp, sp, view
+  use fortcwt_monitors, only: cwt_monitor, monitor_view
   use fortcwt_planning, only: cwt_create_plan
-  use fortcwt_plans, only: cwt_destroy_plan, cwt_plan, cwt_positions, cwt_rows, cwt_scales, plan_contents, plan_data
-  use fortcwt_sections, only: can_pass
-  use fortcwt_status, only: cwt_bad_index, cwt_ok, cwt_out_of_memory, cwt_unknown_quantity, cwt_wrong_shape, cwt_wrong_type
   implicit none
   private
   public :: cwt_execute, cwt_transform
 
-  !> (plan, signal, coefficients, status [, first_row]). With first_row, the coefficients may hold
-  !> fewer rows than the plan. Real ones also take quantity = "power" or "modulus".
+  !> Coefficients are (positions, scales), or (positions, scales, signals) for a batch.
   interface cwt_execute
-    module procedure real_to_real, real_to_complex, complex_to_real, complex_to_complex, &
-      real_batch_to_real, real_batch_to_complex, complex_batch_to_real, complex_batch_to_complex
+    module procedure r_to_r, r_to_z, r_to_s, r_to_c, z_to_r, z_to_z, z_to_s, z_to_c, s_to_r, s_to_z, s_to_s, s_to_c, c_to_r, &
+                     c_to_z, c_to_s, c_to_c, batch_r_to_r, batch_r_to_z, batch_r_to_s, batch_r_to_c, batch_z_to_r, batch_z_to_z, &
+                     batch_z_to_s, batch_z_to_c, batch_s_to_r, batch_s_to_z, batch_s_to_s, batch_s_to_c, batch_c_to_r, &
+                     batch_c_to_z, batch_c_to_s, batch_c_to_c
   end interface cwt_execute
 
   !> (signal, wavelet, coefficients, scales, status [, options]), for the default grid and a named
@@ -28,115 +27,197 @@ module fortcwt_transforms
 
 contains
 
-  !> Takes one signal array and one result array, each real or complex.
-  subroutine run(plan, signal_shape, result_shape, status, first_row, quantity, real_in, complex_in, real_out, complex_out)
-    integer, intent(in) :: signal_shape(:), result_shape(:)
-    include "execute_arguments.inc"
-    character(len=*), intent(in), optional :: quantity
-    real(dp), intent(in), optional, target :: real_in(*)
-    complex(dp), intent(in), optional, target :: complex_in(*)
-    real(dp), intent(inout), optional, target :: real_out(*)
-    complex(dp), intent(inout), optional, target :: complex_out(*)
-    type(plan_data), pointer :: self
-    type(request) :: wanted
-    real(dp), pointer :: signals(:), results(:)
-    integer(ik) :: monitor(2)
+  subroutine r_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(dp), intent(in), target :: signal(:)
+    real(dp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine r_to_r
 
-    status = check_signal(plan, signal_shape(1))
-    if (status /= cwt_ok) return
-    self => plan_contents(plan)
-    wanted%signals = product(signal_shape(2:))
-    wanted%signal_components = merge(2, 1, present(complex_in))
-    if (present(first_row)) wanted%first_row = first_row
-    if (present(quantity)) wanted%quantity = index_of(quantity, quantity_names)
-    if (stored_components(self, wanted) /= merge(2, 1, present(complex_out))) status = cwt_wrong_type
-    if (wanted%quantity == 0) status = cwt_unknown_quantity
-    if (wanted%first_row < 1 .or. wanted%first_row > cwt_rows(plan) - result_shape(2) + 1) status = cwt_bad_index
-    if (result_shape(1) /= cwt_positions(plan) .or. product(result_shape(3:)) /= wanted%signals &
-        .or. (result_shape(2) /= cwt_rows(plan) .and. .not. present(first_row))) status = cwt_wrong_shape
-    if (status /= cwt_ok) return
-    wanted%last_row = wanted%first_row + result_shape(2) - 1
-    signals => reals_of(signal_shape, real_in, complex_in)
-    results => reals_of(result_shape, real_out, complex_out)
-    monitor = 0
-    call execute(self, wanted, signals, monitor, status, results)
-  end subroutine run
+  subroutine r_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(dp), intent(in), target :: signal(:)
+    complex(dp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine r_to_z
 
-  subroutine real_to_real(plan, signal, coefficients, status, first_row, quantity)
-    real(dp), intent(in) :: signal(:)
-    real(dp), intent(inout) :: coefficients(:, :)
-    include "execute_arguments.inc"
-    character(len=*), intent(in), optional :: quantity
-    status = cwt_out_of_memory
-    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, &
-                                         real_in=signal, real_out=coefficients)
-  end subroutine real_to_real
+  subroutine r_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(dp), intent(in), target :: signal(:)
+    real(sp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine r_to_s
 
-  subroutine real_to_complex(plan, signal, coefficients, status, first_row)
-    real(dp), intent(in) :: signal(:)
-    complex(dp), intent(inout) :: coefficients(:, :)
-    include "execute_arguments.inc"
-    status = cwt_out_of_memory
-    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, &
-                                         real_in=signal, complex_out=coefficients)
-  end subroutine real_to_complex
+  subroutine r_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(dp), intent(in), target :: signal(:)
+    complex(sp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine r_to_c
 
-  subroutine complex_to_real(plan, signal, coefficients, status, first_row, quantity)
-    complex(dp), intent(in) :: signal(:)
-    real(dp), intent(inout) :: coefficients(:, :)
-    include "execute_arguments.inc"
-    character(len=*), intent(in), optional :: quantity
-    status = cwt_out_of_memory
-    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, &
-                                         complex_in=signal, real_out=coefficients)
-  end subroutine complex_to_real
+  subroutine z_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(dp), intent(in), target :: signal(:)
+    real(dp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine z_to_r
 
-  subroutine complex_to_complex(plan, signal, coefficients, status, first_row)
-    complex(dp), intent(in) :: signal(:)
-    complex(dp), intent(inout) :: coefficients(:, :)
-    include "execute_arguments.inc"
-    status = cwt_out_of_memory
-    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, &
-                                         complex_in=signal, complex_out=coefficients)
-  end subroutine complex_to_complex
+  subroutine z_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(dp), intent(in), target :: signal(:)
+    complex(dp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine z_to_z
 
-  subroutine real_batch_to_real(plan, signal, coefficients, status, first_row, quantity)
-    real(dp), intent(in) :: signal(:, :)
-    real(dp), intent(inout) :: coefficients(:, :, :)
-    include "execute_arguments.inc"
-    character(len=*), intent(in), optional :: quantity
-    status = cwt_out_of_memory
-    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, &
-                                         real_in=signal, real_out=coefficients)
-  end subroutine real_batch_to_real
+  subroutine z_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(dp), intent(in), target :: signal(:)
+    real(sp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine z_to_s
 
-  subroutine real_batch_to_complex(plan, signal, coefficients, status, first_row)
-    real(dp), intent(in) :: signal(:, :)
-    complex(dp), intent(inout) :: coefficients(:, :, :)
-    include "execute_arguments.inc"
-    status = cwt_out_of_memory
-    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, &
-                                         real_in=signal, complex_out=coefficients)
-  end subroutine real_batch_to_complex
+  subroutine z_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(dp), intent(in), target :: signal(:)
+    complex(sp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine z_to_c
 
-  subroutine complex_batch_to_real(plan, signal, coefficients, status, first_row, quantity)
-    complex(dp), intent(in) :: signal(:, :)
-    real(dp), intent(inout) :: coefficients(:, :, :)
-    include "execute_arguments.inc"
-    character(len=*), intent(in), optional :: quantity
-    status = cwt_out_of_memory
-    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, quantity, &
-                                         complex_in=signal, real_out=coefficients)
-  end subroutine complex_batch_to_real
+  subroutine s_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(sp), intent(in), target :: signal(:)
+    real(dp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine s_to_r
 
-  subroutine complex_batch_to_complex(plan, signal, coefficients, status, first_row)
-    complex(dp), intent(in) :: signal(:, :)
-    complex(dp), intent(inout) :: coefficients(:, :, :)
-    include "execute_arguments.inc"
-    status = cwt_out_of_memory
-    if (can_pass(coefficients)) call run(plan, shape(signal), shape(coefficients), status, first_row, &
-                                         complex_in=signal, complex_out=coefficients)
-  end subroutine complex_batch_to_complex
+  subroutine s_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(sp), intent(in), target :: signal(:)
+    complex(dp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine s_to_z
+
+  subroutine s_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(sp), intent(in), target :: signal(:)
+    real(sp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine s_to_s
+
+  subroutine s_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(sp), intent(in), target :: signal(:)
+    complex(sp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine s_to_c
+
+  subroutine c_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(sp), intent(in), target :: signal(:)
+    real(dp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine c_to_r
+
+  subroutine c_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(sp), intent(in), target :: signal(:)
+    complex(dp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine c_to_z
+
+  subroutine c_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(sp), intent(in), target :: signal(:)
+    real(sp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine c_to_s
+
+  subroutine c_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(sp), intent(in), target :: signal(:)
+    complex(sp), intent(inout), target :: coefficients(:, :)
+    include "execute.inc"
+  end subroutine c_to_c
+
+  subroutine batch_r_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(dp), intent(in), target :: signal(:, :)
+    real(dp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_r_to_r
+
+  subroutine batch_r_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(dp), intent(in), target :: signal(:, :)
+    complex(dp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_r_to_z
+
+  subroutine batch_r_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(dp), intent(in), target :: signal(:, :)
+    real(sp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_r_to_s
+
+  subroutine batch_r_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(dp), intent(in), target :: signal(:, :)
+    complex(sp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_r_to_c
+
+  subroutine batch_z_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(dp), intent(in), target :: signal(:, :)
+    real(dp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_z_to_r
+
+  subroutine batch_z_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(dp), intent(in), target :: signal(:, :)
+    complex(dp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_z_to_z
+
+  subroutine batch_z_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(dp), intent(in), target :: signal(:, :)
+    real(sp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_z_to_s
+
+  subroutine batch_z_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(dp), intent(in), target :: signal(:, :)
+    complex(sp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_z_to_c
+
+  subroutine batch_s_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(sp), intent(in), target :: signal(:, :)
+    real(dp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_s_to_r
+
+  subroutine batch_s_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(sp), intent(in), target :: signal(:, :)
+    complex(dp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_s_to_z
+
+  subroutine batch_s_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(sp), intent(in), target :: signal(:, :)
+    real(sp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_s_to_s
+
+  subroutine batch_s_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+    real(sp), intent(in), target :: signal(:, :)
+    complex(sp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_s_to_c
+
+  subroutine batch_c_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(sp), intent(in), target :: signal(:, :)
+    real(dp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_c_to_r
+
+  subroutine batch_c_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(sp), intent(in), target :: signal(:, :)
+    complex(dp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_c_to_z
+
+  subroutine batch_c_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(sp), intent(in), target :: signal(:, :)
+    real(sp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_c_to_s
+
+  subroutine batch_c_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+    complex(sp), intent(in), target :: signal(:, :)
+    complex(sp), intent(inout), target :: coefficients(:, :, :)
+    include "execute.inc"
+  end subroutine batch_c_to_c
 
   subroutine real_to_new_real(signal, wavelet, coefficients, scales, status, options)
     real(dp), intent(in) :: signal(:)

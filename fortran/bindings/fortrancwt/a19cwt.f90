@@ -1,7 +1,7 @@
 !> FortranCWT's A19CWT module, over fortcwt. docs/migrating.md describes it.
 module a19cwt
-  use fortcwt_kinds, only: dp
   use fortcwt_allocating, only: legacy_transform
+  use fortcwt_api_types, only: dp
   implicit none
   private
   public :: ra19cwt_periodbc, ca19cwt_periodbc, ra19cwt_zerobc, ca19cwt_zerobc

@@ -1,10 +1,13 @@
 !> The one routine behind all twelve of FortranCWT's. Fortran 2003, because its arguments are allocatable.
 module fortcwt_allocating
   use, intrinsic :: iso_fortran_env, only: error_unit
-  use fortcwt, only: cwt_create_plan, cwt_destroy_plan, cwt_destroy_wavelet, cwt_execute, cwt_message, cwt_named_wavelet, &
-                     cwt_ok, cwt_options, cwt_out_of_memory, cwt_plan, cwt_unknown_legacy_wavelet, cwt_wavelet
-  use fortcwt_kinds, only: dp, ik
-  use fortcwt_legacy, only: grid_scale, paper_grid, scale_grid, short_name
+  use fortcwt_api_paper, only: paper_scales, short_name
+  use fortcwt_api_plans, only: cwt_destroy_plan, cwt_plan
+  use fortcwt_api_statuses, only: cwt_message, cwt_ok, cwt_out_of_memory, cwt_unknown_legacy_wavelet
+  use fortcwt_api_types, only: cwt_options, dp, ik
+  use fortcwt_api_wavelets, only: cwt_destroy_wavelet, cwt_named_wavelet, cwt_wavelet
+  use fortcwt_planning, only: cwt_create_plan
+  use fortcwt_transforms, only: cwt_execute
   implicit none
   private
   public :: legacy_transform
@@ -22,26 +25,29 @@ contains
     integer, intent(out), optional :: status
     type(cwt_wavelet) :: wavelet
     type(cwt_plan) :: plan
-    type(scale_grid) :: grid
+    real(dp) :: lowest
     integer :: outcome, i
 
+    count = 0
     call cwt_named_wavelet(wavelet, short_name(name), outcome)
     if (short_name(name) == "" .or. (short_name(name) == "mw" .neqv. present(imaginary_part))) outcome = cwt_unknown_legacy_wavelet
-    if (outcome == cwt_ok) call paper_grid(method, wavelet, int(n, ik), length, voices, grid, outcome)
+    if (outcome == cwt_ok) call paper_scales(method, wavelet, int(n, ik), length, voices, lowest, count, outcome)
     if (outcome == cwt_ok) then
-      allocate (scales(0:grid%count - 1), real_part(0:grid%count - 1, 0:n - 1), stat=outcome)
-      if (outcome == 0 .and. present(imaginary_part)) allocate (imaginary_part(0:grid%count - 1, 0:n - 1), stat=outcome)
+      allocate (scales(0:count - 1), real_part(0:count - 1, 0:n - 1), stat=outcome)
+      if (outcome == 0 .and. present(imaginary_part)) allocate (imaginary_part(0:count - 1, 0:n - 1), stat=outcome)
       outcome = merge(cwt_ok, cwt_out_of_memory, outcome == 0)
     end if
-    if (outcome == cwt_ok .and. grid%count > 0) then
-      scales(:) = grid_scale(grid, [(i, i=0, grid%count - 1)])
+    if (outcome == cwt_ok .and. count > 0) then
+      scales(:) = [(lowest*2**(real(i, dp)/voices), i=0, count - 1)]
       call cwt_create_plan(plan, n, wavelet, outcome, cwt_options(dx=length/n, method=method, boundary=boundary), scales)
-      if (outcome == cwt_ok) call fill(plan, signal, real_part, imaginary_part, outcome)
+      ! An absent allocatable may not be passed on to an argument that is not allocatable.
+      if (outcome == cwt_ok .and. present(imaginary_part)) call fill(plan, signal, real_part, outcome, imaginary_part)
+      if (outcome == cwt_ok .and. .not. present(imaginary_part)) call fill(plan, signal, real_part, outcome)
     end if
     call cwt_destroy_plan(plan)
     call cwt_destroy_wavelet(wavelet)
 
-    count = merge(grid%count, 0, outcome == cwt_ok)
+    count = merge(count, 0, outcome == cwt_ok)
     if (present(status)) status = outcome
     if (outcome == cwt_ok) return
     if (allocated(scales)) deallocate (scales)
@@ -55,7 +61,7 @@ contains
   end subroutine legacy_transform
 
   !> These results have the scale first, so rows are made a block at a time and turned.
-  subroutine fill(plan, signal, real_part, imaginary_part, status)
+  subroutine fill(plan, signal, real_part, status, imaginary_part)
     type(cwt_plan), intent(in) :: plan
     real(dp), intent(in) :: signal(:)
     real(dp), intent(out) :: real_part(:, :)

@@ -1,7 +1,7 @@
 !> FortranCWT's FFTCWT module, over fortcwt. docs/migrating.md describes it.
 module fftcwt
-  use fortcwt_kinds, only: dp
   use fortcwt_allocating, only: legacy_transform
+  use fortcwt_api_types, only: dp
   implicit none
   private
   public :: rfftcwt_periodbc, cfftcwt_periodbc

@@ -1,7 +1,7 @@
 !> FortranCWT's M02CWT module, over fortcwt. docs/migrating.md describes it.
 module m02cwt
-  use fortcwt_kinds, only: dp
   use fortcwt_allocating, only: legacy_transform
+  use fortcwt_api_types, only: dp
   implicit none
   private
   public :: rm02cwt_periodbc, cm02cwt_periodbc, rm02cwt_zerobc, cm02cwt_zerobc

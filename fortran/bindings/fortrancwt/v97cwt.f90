@@ -1,7 +1,7 @@
 !> FortranCWT's V97CWT module, over fortcwt. docs/migrating.md describes it.
 module v97cwt
-  use fortcwt_kinds, only: dp
   use fortcwt_allocating, only: legacy_transform
+  use fortcwt_api_types, only: dp
   implicit none
   private
   public :: rv97cwt_periodbc, cv97cwt_periodbc

@@ -26,12 +26,14 @@ module fortcwt_auto
 
 contains
 
+  !> Whether the FFT method takes this row.
   pure logical function is_plain_row(self, row)
     type(auto_method), intent(in) :: self
     integer, intent(in) :: row
     is_plain_row = all(self%strategies(row)%branches%source == 0)
   end function is_plain_row
 
+  !> Allocates the sources that these rows read, and no others.
   subroutine allocate_auto_analysis(self, first_row, last_row, memory, analysis)
     type(auto_method), intent(in) :: self
     integer, intent(in) :: first_row, last_row
@@ -110,6 +112,7 @@ contains
     end if
   end subroutine analyse_whole
 
+  !> Keeps the modes of one frame that any row needs.
   subroutine analyse_frame(self, spec, signal, source, frame, workspace, analysis)
     type(auto_method), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -184,6 +187,7 @@ contains
 
   contains
 
+    !> Interpolates a branch's coarse grid.
     subroutine read_branch(side, from, length, piece)
       integer, intent(in) :: side
       integer(ik), intent(in) :: from, length
@@ -194,6 +198,7 @@ contains
                        piece)
     end subroutine read_branch
 
+    !> The same for the branch in frames, whose grid is summed as each frame is entered.
     subroutine read_frames(from, length, piece)
       integer(ik), intent(in) :: from, length
       real(dp), intent(out) :: piece(spec%components, from:from + length - 1)

@@ -15,6 +15,7 @@ module fortcwt_auto_plan
   use fortcwt_specification, only: specification
   use fortcwt_strategies, only: branch, branch_series, choose_strategy, drop_if_marginal, frame_sources, in_band, in_frames, &
                                 is_worth_planning, source_frames, source_period, sources, strategy
+  use fortcwt_tuning, only: most_band_gains
   implicit none
   private
   public :: create_auto, destroy_auto, branch_gains
@@ -170,7 +171,7 @@ contains
         call create_interpolator(self%interpolators(this%window, this%log2_ratio), self%budget%windows(this%window), &
                                  2_ik**this%log2_ratio, spec%components, .false., memory)
       end if
-      if (side == in_band .and. this%last - this%first > max(spec%n/64, 2_ik**19/spec%rows)) then
+      if (side == in_band .and. this%last - this%first > max(spec%n/64, most_band_gains/spec%rows)) then
         workspace%gain_count = max(workspace%gain_count, this%last - this%first + 1)
       else
         call allocate_in(memory, self%gains(side, row), this%last - this%first + 1)
@@ -179,7 +180,7 @@ contains
     end do
   end subroutine prepare_branches
 
-  !> A branch's share of the row's gains, divided by its impulse response's spectrum.
+  !> A branch's share of the row's gains, divided by its window's spectrum.
   subroutine branch_gains(self, spec, row, side, gains)
     type(auto_method), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -195,6 +196,7 @@ contains
                                                    two_pi*terms%stride/terms%period, this%last - this%first + 1, gains)
   end subroutine branch_gains
 
+  !> A branch's share of the row's gains: faded beyond Nyquist, and on its own side of any split.
   subroutine shaped_gains(self, spec, row, side, period, first, last, gains)
     type(auto_method), intent(in) :: self
     type(specification), intent(in) :: spec

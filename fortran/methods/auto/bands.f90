@@ -9,15 +9,17 @@ module fortcwt_bands
   use fortcwt_kernel_constants, only: most_taps
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_partial_dft, only: create_partial_dft, dft_workspace, partial_dft, partial_dft_cost, reserve_workspace, series, &
-                                 sum_modes
+                                 series_of, sum_modes
   use fortcwt_phases, only: phase_run
   use fortcwt_resampling, only: create_decimator, decimate, divide_by_window, resampler, window
   use fortcwt_specification, only: specification
+  use fortcwt_tuning, only: decimation_costs
   implicit none
   private
   public :: create_band, analyse_band
 
-  !> The longest window, which aliases less than 1e-14 on half of the coarse grid's band.
+  !> The longest window. On half of the coarse grid's band its nearest image lies at 3 pi / 2, and
+  !> beta = taps 3 pi / 4 ends its main lobe just there, so it aliases about 2 beta exp(-beta) < 1e-14.
   type(window), parameter, public :: longest_window = window(most_taps, 0.75_dp*pi*most_taps)
 
   type, public :: band
@@ -74,15 +76,19 @@ contains
       integer(ik) :: overhang
 
       overhang = merge(most_taps/2, 0_ik, stride > 1)
-      coarse_series = series(period, stride, min(1 - overhang, 0_ik), (spec%n - 1)/stride + overhang, first, last - first + 1, 2)
+      coarse_series = series_of(period, points=last - first + 1, components=2_ik, stride=stride, first_mode=min(1 - overhang, &
+                      0_ik), last_mode=(spec%n - 1)/stride + overhang, first_point=first)
     end function coarse_series
 
+    !> Of decimating by this stride, and summing the modes.
     real(dp) function cost(stride)
       integer(ik), intent(in) :: stride
-      cost = partial_dft_cost(coarse_series(stride)) + merge(1.5_dp*spec%n + 6*(spec%n/stride) + 300*stride, 0.0_dp, stride > 1)
+      cost = partial_dft_cost(coarse_series(stride)) + merge(sum(decimation_costs*(/spec%n, spec%n/stride, stride/)), 0.0_dp, &
+                                                             stride > 1)
     end function cost
   end subroutine create_band
 
+  !> The band's modes of a signal: decimated, summed, corrected for the window, and mirrored.
   subroutine analyse_band(self, spec, signal, workspace, spectrum)
     type(band), intent(in) :: self
     type(specification), intent(in) :: spec

@@ -25,8 +25,25 @@ module fortcwt_budget
     integer :: cut_rows = 0
   end type error_budget
 
+  !> The five sources of error add in quadrature, to sqrt(5) times each one's share. Giving each a tenth of tol
+  !> leaves a factor of 4.5 for chance: a row's largest error and its peak are both maxima of Gaussian noise.
+  real(dp), parameter :: shares_of_tol = 10
+  !> A looser tol would save nothing, since the shortest window already meets this one.
+  real(dp), parameter :: loosest_tol = 1.0e-2_dp
+  !> A Kaiser-Bessel window's side lobes are beta / sinh(beta), or 2 beta exp(-beta), of its peak. For that to be
+  !> the level, beta must exceed -log(level) by log(2 beta), which is at most 4.3; 0.2 more covers the further images.
+  real(dp), parameter :: beta_margin = 4.5_dp
+  !> The range of wavenumbers, per coarse point, over which a Kaiser-Bessel window is worth its taps. Below it a
+  !> B-spline of up to most_spline_taps does better. Above it the band would pass pi, where no window helps.
+  real(dp), parameter :: narrowest_band = 0.3_dp, widest_band = 2.8_dp
+  integer(ik), parameter :: most_spline_taps = 8
+  !> A window's aliasing rises so steeply that nearly all of a decade of the wavelet's norm lies where it is far below
+  !> its value at the decade's edge. So that value may be this many levels; tests/test_auto.py sweeps the outcome.
+  real(dp), parameter :: edge_allowance = 3
+
 contains
 
+  !> Each source's share of tol, the windows on offer, and the count of rows that Nyquist cuts.
   pure function set_budget(spec) result(budget)
     type(specification), intent(in) :: spec
     type(error_budget) :: budget
@@ -34,15 +51,17 @@ contains
     integer(ik) :: taps
     integer :: row
 
-    budget%level = min(spec%tol, 1.0e-2_dp)/10
+    budget%level = min(spec%tol, loosest_tol)/shares_of_tol
+    ! An erfc step of sharpness s ends within erfc(s) / 2 < exp(-s**2) of 0 and 1.
     budget%sharpness = sqrt(-log(budget%level))
-    beta = 4.5_dp - log(budget%level)
+    beta = beta_margin - log(budget%level)
     do taps = 4, most_taps, 2
-      ! A Kaiser-Bessel window keeps the images out up to a wavenumber of 2 pi - 2 beta / taps.
-      if (two_pi - 2*beta/taps > 2.8_dp .or. budget%window_count == most_windows) exit
-      if (two_pi - 2*beta/taps > 0.3_dp) then
+      ! A Kaiser-Bessel window's main lobe ends at 2 beta / taps, and a tone at theta has its nearest image at
+      ! 2 pi - theta. So the images stay out of the lobe up to theta = 2 pi - 2 beta / taps.
+      if (two_pi - 2*beta/taps > widest_band .or. budget%window_count == most_windows) exit
+      if (two_pi - 2*beta/taps > narrowest_band) then
         call add_window(spec, budget, window(taps, beta))
-      else if (taps <= 8) then
+      else if (taps <= most_spline_taps) then
         call add_window(spec, budget, window(taps, 0))
       end if
     end do
@@ -51,6 +70,7 @@ contains
     end do
   end function set_budget
 
+  !> Lists a window, with the highest scale and the highest flat band on which it keeps within the budget.
   pure subroutine add_window(spec, budget, shape)
     type(specification), intent(in) :: spec
     type(error_budget), intent(inout) :: budget
@@ -63,7 +83,7 @@ contains
     do d = 1, decades
       share = 10.0_dp**(1 - d)
       if (share < budget%level) exit
-      limit = min(limit, widest_tone(shape, 3*budget%level/share)/maxval(abs(spec%wavelet%band(:, d))))
+      limit = min(limit, widest_tone(shape, edge_allowance*budget%level/share)/maxval(abs(spec%wavelet%band(:, d))))
     end do
     budget%window_count = budget%window_count + 1
     budget%windows(budget%window_count) = shape
@@ -79,6 +99,7 @@ contains
 
     theta = 0
     step = pi/2
+    ! A bisection from below, so stopping at 2 per cent costs a little speed and no accuracy.
     do while (step > max(theta/64, 1.0e-5_dp))
       if (aliasing(shape, theta + step) <= allowed) theta = theta + step
       step = step/2

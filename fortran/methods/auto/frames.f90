@@ -46,6 +46,7 @@ contains
     frames%count = ceiling_ratio(positions, frames%outputs)
   end function frame_layout
 
+  !> Plans the frames' FFT, and adds what it needs to the workspace's sizes.
   subroutine plan_frames(self, workspace, ffts)
     type(frame_set), intent(inout) :: self
     type(dft_workspace), intent(inout) :: workspace

@@ -14,12 +14,13 @@ module fortcwt_half_samples
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_monitor, only: is_cancelled
   use fortcwt_numbers, only: round_up
-  use fortcwt_partial_dft, only: create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series, sum_modes
+  use fortcwt_partial_dft, only: create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series_of, sum_modes
   use fortcwt_phases, only: phase_run
   use fortcwt_platform, only: this_thread
   use fortcwt_resampling, only: create_interpolator, divide_by_window, grid_lead, grid_points, interpolate, resampler
   use fortcwt_sinc, only: sinc_integral
   use fortcwt_specification, only: specification
+  use fortcwt_tuning, only: long_signal, shift_margins
   implicit none
   private
   public :: create_half_sampler, double_the_rate
@@ -49,7 +50,7 @@ contains
     real(dp) :: width
 
     ! Longer frames make the band narrower, which pays once its FFT would leave the cache.
-    margin = merge(1024, 256, spec%n > 2**15)
+    margin = shift_margins(merge(2, 1, spec%n > long_signal))
     ratio = margin/128
     width = step_reach(real(margin, dp), sharpness)
     self%overhang = round_up(overhang, 2*ratio)
@@ -58,8 +59,8 @@ contains
     length = 8*margin
     self%frames = frame_layout(length, margin, 1_ik, 1_ik, self%count, ratio)
     call plan_frames(self%frames, workspaces(1), ffts)
-    call create_partial_dft(self%near, spec%variant, series(length, 1, 0, length/2, 0, self%frames%outputs, 1), .true., memory, &
-                            ffts)
+    call create_partial_dft(self%near, spec%variant, series_of(length, points=self%frames%outputs, components=1_ik), .true., &
+                            memory, ffts)
     call reserve_workspace(self%near, workspaces(1))
 
     period = natural_period(spec%n, spec%boundary)
@@ -67,8 +68,9 @@ contains
     last = period/2
     first = max(1_ik, floor(period*(pi - width)/two_pi, ik))
     call create_band(self%nyquist, spec, period, first, last, workspaces(2), memory, ffts)
-    call create_partial_dft(self%far, spec%variant, series(period, ratio, first, last, -grid_lead, grid_points(self%count, &
-        ratio), 1), .false., memory, ffts)
+    call create_partial_dft(self%far, spec%variant, series_of(period, points=grid_points(self%count, ratio), components=1_ik, &
+                                                              stride=ratio, first_mode=first, last_mode=last, &
+                                                              first_point=-grid_lead), .false., memory, ffts)
     call reserve_workspace(self%far, workspaces(2))
     call create_interpolator(self%interpolator, longest_window, ratio, 1_ik, .true., memory)
 
@@ -92,6 +94,7 @@ contains
 
   contains
 
+    !> The share of a mode that goes through the band at Nyquist.
     real(dp) function far_share(mode, modes)
       integer(ik), intent(in) :: mode, modes
       far_share = falling_step(pi*(modes - 2*mode)/(modes*width), sharpness)
@@ -121,6 +124,7 @@ contains
     !$omp end parallel do
   end subroutine double_the_rate
 
+  !> One frame's samples and half-way values: the short part by FFT, plus the interpolated band.
   subroutine double_frame(self, spec, signal, coarse, frame, workspace, doubled)
     type(half_sampler), intent(in) :: self
     type(specification), intent(in) :: spec

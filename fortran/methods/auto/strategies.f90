@@ -8,16 +8,17 @@ module fortcwt_strategies
   use fortcwt_fftw, only: smooth_size
   use fortcwt_frames, only: frame_layout, frame_set
   use fortcwt_gains, only: highest_wavenumber, is_unresolved, mode_range, step_reach
-  use fortcwt_partial_dft, only: fft_cost, partial_dft_cost, series
+  use fortcwt_partial_dft, only: fft_cost, partial_dft_cost, series, series_of
   use fortcwt_resampling, only: grid_lead, grid_points, most_log2_ratio
   use fortcwt_specification, only: specification
+  use fortcwt_tuning, only: copy_cost, crowding_cost, doubling_cost, frame_lengths, gain_cost, keeping_cost, product_cost, &
+                            rows_in_a_set, set_up_cost, shortest_planned, store_cost, tap_cost, weight_cost, worthwhile_share
   implicit none
   private
   public :: is_worth_planning, choose_strategy, drop_if_marginal, source_frames, source_period, branch_series
 
   !> Sources 1 to frame_sources are frames: each length at rate 1, then each at rate 2.
   !> The rest are bands of the whole signal, on ever longer periods if the boundary is zero.
-  integer(ik), parameter :: frame_lengths(5) = (/512, 1024, 2048, 4096, 16384/)
   integer, parameter, public :: frame_sources = 2*size(frame_lengths), sources = frame_sources + 12
 
   !> Modes of a source, times gains, summed on a coarse grid and interpolated.
@@ -43,25 +44,27 @@ module fortcwt_strategies
     real(dp) :: cost = 0, plain_cost = 0
   end type strategy
 
-  !> Nanoseconds, like fft_cost: for a mode's product, for working out its gain, and for planning an FFT.
-  real(dp), parameter :: product_cost = 0.6_dp, gain_cost = 3, set_up_cost = 3.0e4_dp
+  !> Shares of the wavelet's norm: outside its core in position, and outside the bulk of its spectrum.
+  real(dp), parameter :: outside_core = 1.0e-3_dp, outside_bulk = 0.1_dp
+  !> A row with fewer modes than this under its peak is a sum of so few random terms that it may be small by chance:
+  !> 1 / extra_accuracy of its usual size once in extra_accuracy records, if it has one mode.
+  real(dp), parameter :: few_modes = 6, extra_accuracy = 1000
+  !> Each stage of a strategy rounds by about 1e-15, and a tenth of tol must stay well above that.
+  real(dp), parameter :: least_tol = 1.0e-13_dp
 
 contains
 
   !> Short signals are quickest by plain FFTs, and only those reach tolerances near rounding.
   pure logical function is_worth_planning(spec)
     type(specification), intent(in) :: spec
-    ! For real and complex wavelets, under the symmetric, periodic and zero boundaries.
-    integer(ik), parameter :: shortest(2, 3) = reshape((/2500, 1000, 6000, 3500, 400, 240/), (/2, 3/))
-    is_worth_planning = spec%n >= shortest(spec%components, spec%boundary) .and. spec%tol >= 1.0e-13_dp
+    is_worth_planning = spec%n >= shortest_planned(spec%components, spec%boundary) .and. spec%tol >= least_tol
   end function is_worth_planning
 
-  !> The costs are rough, and strategies bring set-up of their own. Unless they promise to save 30%
-  !> in all, the FFT method takes every row.
+  !> Unless the strategies promise a clear saving in all, the FFT method takes every row.
   pure subroutine drop_if_marginal(strategies)
     type(strategy), intent(inout) :: strategies(:)
     type(strategy) :: plain
-    if (sum(strategies%cost) > 0.7_dp*sum(strategies%plain_cost)) strategies = plain
+    if (sum(strategies%cost) > worthwhile_share*sum(strategies%plain_cost)) strategies = plain
   end subroutine drop_if_marginal
 
   !> The frames of a source, for an impulse response of the given margin.
@@ -92,8 +95,9 @@ contains
     integer(ik) :: ratio
 
     ratio = 2_ik**log2_ratio
-    branch_series = series(period, merge(spec%hop*ratio, period, outputs > 1), first, last, merge(-grid_lead, 0_ik, ratio > 1), &
-                           grid_points(outputs, ratio), spec%components)
+    branch_series = series_of(period, points=grid_points(outputs, ratio), components=spec%components, &
+                              stride=merge(spec%hop*ratio, period, outputs > 1), first_mode=first, last_mode=last, &
+                              first_point=merge(-grid_lead, 0_ik, ratio > 1))
   end function branch_series
 
   !> With may_split, a wavelet whose long tail comes from wavenumber 0 alone may take both branches.
@@ -113,7 +117,7 @@ contains
     if (is_unresolved(spec, row)) return
     if (spec%n*spec%scales(row) < merge(1.0_dp, 2.5_dp, spec%boundary == zero)*spec%wavelet%scale_per_wavenumber(1)) return
     reach = reach_at(spec%wavelet, budget%level)/spec%scales(row)
-    core = reach_at(spec%wavelet, 1.0e-3_dp)/spec%scales(row)
+    core = reach_at(spec%wavelet, outside_core)/spec%scales(row)
 
     candidate%branches(in_band) = band_branch(spec, budget, row, reach, pi)
     call prefer(candidate, best)
@@ -139,6 +143,7 @@ contains
     end do
   end function choose_strategy
 
+  !> Keeps the cheaper of two strategies.
   pure subroutine prefer(candidate, best)
     type(strategy), intent(in) :: candidate
     type(strategy), intent(inout) :: best
@@ -146,7 +151,10 @@ contains
 
     if (all(candidate%branches%source == 0)) return
     cost = sum(candidate%branches%cost, candidate%branches%source > 0)
-    if (cost < best%cost) best = strategy(candidate%branches, candidate%split, cost, best%plain_cost)
+    if (cost >= best%cost) return
+    best%branches = candidate%branches
+    best%split = candidate%split
+    best%cost = cost
   end subroutine prefer
 
   !> The FFT method's cost, with an eighth of the forward transform.
@@ -159,7 +167,7 @@ contains
     period = natural_period(spec%n, spec%boundary)
     if (spec%boundary == zero) period = smooth_size(period)
     call mode_range(spec, row, period, period/2, budget%level, first, last)
-    plain_cost = 1.1_dp*fft_cost(period, spec%components) + (product_cost + gain_cost)*(last - first) + 0.3_dp*spec%positions &
+    plain_cost = 1.1_dp*fft_cost(period, spec%components) + (product_cost + gain_cost)*(last - first) + copy_cost*spec%positions &
                  + set_up_cost/4
     if (spec%boundary == zero) plain_cost = plain_cost + 3*gain_cost*period
   end function plain_cost
@@ -186,22 +194,23 @@ contains
     period = source_period(spec, source)
     ! With few modes under its peak, the wavelet's spectrum says little about the row's. The row may
     ! also be small by chance, so its band is cut further out.
-    bulk = band_at(spec%wavelet, 0.1_dp)*spec%scales(row)*min(period, 2*spec%n)/two_pi
-    has_few_modes = (bulk(2) - bulk(1))/(3 - spec%components) < 6
-    call mode_range(spec, row, period, min(period/2, ceiling(limit*period/two_pi, ik)), budget%level/merge(1000, 1, &
-        has_few_modes), first, last)
+    bulk = band_at(spec%wavelet, outside_bulk)*spec%scales(row)*min(period, 2*spec%n)/two_pi
+    has_few_modes = (bulk(2) - bulk(1))/(3 - spec%components) < few_modes
+    call mode_range(spec, row, period, min(period/2, ceiling(limit*period/two_pi, ik)), budget%level/merge(extra_accuracy, &
+        1.0_dp, has_few_modes), first, last)
     best = cheapest_grid(spec, budget, row, period, spec%positions, first, last, limit < pi .or. has_few_modes)
     best%source = source
     best%cost = best%cost + gain_cost*(last - first)
-    if (8*max(-first, last) > period) best%cost = best%cost + min(fft_cost(period, 2_ik), 4*fft_cost(smooth_size(spec%n), 2_ik))/8
+    if (8*max(-first, last) > period) best%cost = best%cost + min(fft_cost(period, 2_ik), 4*fft_cost(smooth_size(spec%n), &
+        2_ik))/rows_in_a_set
   end function band_branch
 
+  !> A branch in a source's frames, priced with its share of what the rows have in common.
   pure type(branch) function frames_branch(spec, budget, row, source, margin) result(best)
     type(specification), intent(in) :: spec
     type(error_budget), intent(in) :: budget
     integer, intent(in) :: row, source
     integer(ik), intent(in) :: margin
-    real(dp), parameter :: doubling_cost = 20, rows_in_a_set = 8
     type(frame_set) :: frames
     integer(ik) :: first, last
 
@@ -212,11 +221,11 @@ contains
     best%margin = margin
     ! The frames' spectra go through memory, so each product costs more than a band's.
     best%cost = frames%count*(best%cost + product_cost*(last - first)) + frames%rate*gain_cost*(last - first) &
-                + (frames%count*(fft_cost(frames%rate*frames%length, 1_ik) + 4*last) + set_up_cost)/rows_in_a_set
+                + (frames%count*(fft_cost(frames%rate*frames%length, 1_ik) + keeping_cost*last) + set_up_cost)/rows_in_a_set
     if (frames%rate == 2) best%cost = best%cost + (doubling_cost*spec%n + 8*set_up_cost)/budget%cut_rows
   end function frames_branch
 
-  !> The coarse grid and the impulse response that give so many outputs of one period most cheaply.
+  !> The coarse grid and the window that give so many outputs of one period most cheaply.
   pure type(branch) function cheapest_grid(spec, budget, row, period, outputs, first, last, is_flat) result(best)
     type(specification), intent(in) :: spec
     type(error_budget), intent(in) :: budget
@@ -230,7 +239,7 @@ contains
     best%last = last
     do log2_ratio = most_log2_ratio, 0, -1
       k = 1
-      cost = 0.12_dp*spec%components*outputs
+      cost = store_cost*spec%components*outputs
       if (log2_ratio > 0) then
         stride = real(spec%hop, dp)*2**log2_ratio
         edge = stride*two_pi*max(-first, last)/period
@@ -240,8 +249,8 @@ contains
           if (.not. is_flat .and. stride*spec%scales(row) <= budget%scale_limits(k)) exit
         end do
         if (k > budget%window_count) cycle
-        ! The weights of large ratios crowd the first cache, and take a while to work out.
-        cost = cost + budget%windows(k)%taps*(spec%components*outputs*(0.025_dp + 2**log2_ratio*2.0e-5_dp) + 2*2**log2_ratio)
+        cost = cost + budget%windows(k)%taps*(spec%components*outputs*(tap_cost + 2**log2_ratio*crowding_cost) &
+                                              + weight_cost*2**log2_ratio)
       end if
       cost = cost + partial_dft_cost(branch_series(spec, period, outputs, log2_ratio, first, last)) + product_cost*(last - first)
       if (cost > 1.5_dp*best%cost) exit

@@ -1,0 +1,137 @@
+!> What every call of the API does with its arguments: checks them, and hands the core contiguous arrays of its own types.
+!>
+!> The first failure becomes the call's status, and every later step then does nothing.
+module fortcwt_api_calls
+  use fortcwt_kinds, only: ik
+  use fortcwt_api_plans, only: cwt_plan, plan_contents
+  use fortcwt_arrays, only: array_view, as_contiguous, complex_double, components_of, copy_array, flat_array, is_given, point_at, &
+                            real_double, view_at
+  use fortcwt_memory, only: allocate_in, pool, release
+  use fortcwt_numbers, only: is_set
+  use fortcwt_plans, only: plan_data
+  use fortcwt_status, only: cwt_not_created, cwt_ok, cwt_out_of_memory, cwt_wrong_shape
+  implicit none
+  private
+  public :: begin_call, finish_call, require, require_shape, require_signals, take, open_output, is_going
+
+  type, public :: api_call
+    type(plan_data), pointer :: plan => null()
+    integer :: status = cwt_ok
+    !> The caller's monitor, or one that nobody watches.
+    integer(ik), pointer :: monitor(:) => null()
+    type(pool) :: memory
+    !> Each output as the core fills it, and as the caller holds it.
+    type(array_view) :: outputs(2, 6)
+    integer :: output_count = 0
+  end type api_call
+
+contains
+
+  !> A call with a plan needs its tables too, unless only_rows is set.
+  subroutine begin_call(job, plan, monitor, only_rows)
+    type(api_call), intent(out) :: job
+    type(cwt_plan), intent(in), optional :: plan
+    type(array_view), intent(in), optional :: monitor
+    logical, intent(in), optional :: only_rows
+    type(flat_array) :: counters
+
+    if (present(plan)) then
+      job%plan => plan_contents(plan)
+      call require(job, associated(job%plan), cwt_not_created)
+      if (is_going(job)) call require(job, job%plan%is_prepared .or. is_set(only_rows), cwt_not_created)
+    end if
+    if (.not. present(monitor)) return
+    if (is_given(monitor)) then
+      call point_at(monitor, counters)
+      job%monitor => counters%longs
+    else
+      call allocate_in(job%memory, job%monitor, 1_ik, 2_ik)
+      if (is_going(job)) job%monitor = 0
+    end if
+  end subroutine begin_call
+
+  subroutine finish_call(job, status)
+    type(api_call), intent(inout) :: job
+    integer, intent(out) :: status
+    integer :: i
+
+    call require(job, .not. job%memory%failed, cwt_out_of_memory)
+    do i = 1, job%output_count
+      if (is_going(job)) call copy_array(job%outputs(1, i), job%outputs(2, i))
+    end do
+    status = job%status
+    call release(job%memory)
+  end subroutine finish_call
+
+  !> Whether nothing has failed so far.
+  pure logical function is_going(job)
+    type(api_call), intent(in) :: job
+    is_going = job%status == cwt_ok .and. .not. job%memory%failed
+  end function is_going
+
+  pure subroutine require(job, condition, otherwise)
+    type(api_call), intent(inout) :: job
+    logical, intent(in) :: condition
+    integer, intent(in) :: otherwise
+    if (job%status == cwt_ok .and. .not. condition) job%status = otherwise
+  end subroutine require
+
+  !> The array must be given, with these extents and no further dimensions.
+  pure subroutine require_shape(job, array, extents)
+    type(api_call), intent(inout) :: job
+    type(array_view), intent(in) :: array
+    integer(ik), intent(in) :: extents(:)
+
+    call require(job, is_given(array) .and. all(array%extents(:size(extents)) == extents) .and. all(extents >= 0) &
+                 .and. all(array%extents(size(extents) + 1:) == 1), cwt_wrong_shape)
+  end subroutine require_shape
+
+  !> So many signals of the plan's length.
+  pure subroutine require_signals(job, signals, count)
+    type(api_call), intent(inout) :: job
+    type(array_view), intent(in) :: signals
+    integer(ik), intent(in) :: count
+    if (is_going(job)) call require_shape(job, signals, (/job%plan%spec%n, count/))
+  end subroutine require_signals
+
+  !> An input as a contiguous array of a type, by default double precision. It is copied only if it must be.
+  !> One that is not given is empty.
+  subroutine take(job, array, flat, element)
+    type(api_call), intent(inout) :: job
+    type(array_view), intent(in) :: array
+    type(flat_array), intent(out) :: flat
+    integer, intent(in), optional :: element
+
+    call flatten(job, array, flat, element)
+    if (is_going(job) .and. is_given(array)) call copy_array(array, flat%view)
+  end subroutine take
+
+  !> As take, for an output. If it is a copy, it is stored when the call succeeds.
+  subroutine open_output(job, array, flat, element)
+    type(api_call), intent(inout) :: job
+    type(array_view), intent(in) :: array
+    type(flat_array), intent(out) :: flat
+    integer, intent(in), optional :: element
+
+    call flatten(job, array, flat, element)
+    if (.not. is_given(array)) return
+    job%output_count = job%output_count + 1
+    job%outputs(:, job%output_count) = (/flat%view, array/)
+  end subroutine open_output
+
+  subroutine flatten(job, array, flat, element)
+    type(api_call), intent(inout) :: job
+    type(array_view), intent(in) :: array
+    type(flat_array), intent(out) :: flat
+    integer, intent(in), optional :: element
+    type(array_view) :: packed
+    integer :: wanted
+
+    if (.not. is_going(job)) return
+    wanted = merge(real_double, complex_double, components_of(array) == 1)
+    if (present(element)) wanted = element
+    if (is_given(array)) call as_contiguous(array, wanted, job%memory, packed)
+    if (.not. is_given(array)) call as_contiguous(view_at(0_ik, wanted, (/0_ik/)), wanted, job%memory, packed)
+    if (is_going(job)) call point_at(packed, flat)
+  end subroutine flatten
+end module fortcwt_api_calls

@@ -1,0 +1,15 @@
+!> The kinds, types and small services from below that adapters need.
+module fortcwt_api_types
+  use fortcwt_kinds, only: dp, ik, sp
+  use fortcwt_arrays, only: array_view, long_integer, most_rank, not_given, real_double, short_integer, view_at
+  use fortcwt_maxima, only: cwt_maximum
+  use fortcwt_monitor, only: rows_done, stop_call
+  use fortcwt_noise, only: cwt_noise
+  use fortcwt_options, only: cwt_options
+  use fortcwt_platform, only: default_threads, kernel_variant, set_default_threads
+  use fortcwt_views, only: view
+  implicit none
+  private
+  public :: dp, sp, ik, array_view, most_rank, not_given, view, view_at, real_double, short_integer, long_integer, cwt_options, &
+            cwt_maximum, cwt_noise, kernel_variant, default_threads, set_default_threads, stop_call, rows_done
+end module fortcwt_api_types

@@ -1,0 +1,73 @@
+/* The continuous wavelet transform, for C and C++. docs/c.md is the manual.
+ *
+ * Arrays are contiguous and in C order: signals are [count][samples], and coefficients [count][rows][positions].
+ * A complex number is two reals, as double _Complex and std::complex<double> are.
+ * A function that returns a status checks its input before it writes anything, and never prints or stops. */
+#ifndef FORTCWT_H
+#define FORTCWT_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Any other status is a kind of bad input, which cwt_message names. */
+enum { CWT_OK = 0, CWT_OUT_OF_MEMORY = 1, CWT_BEYOND_NYQUIST = 100 };
+
+typedef enum { CWT_DOUBLE = 1, CWT_COMPLEX_DOUBLE = 2, CWT_FLOAT = 3, CWT_COMPLEX_FLOAT = 4 } cwt_type;
+
+/* Start from all zeros, which stand for the defaults, and set members by name: more may follow. */
+typedef struct {
+  double dx;                          /* the sample spacing; 1 */
+  const double *scales, *frequencies; /* at most one of the two; the default grid */
+  int rows;                           /* how many of them there are */
+  int voices;                         /* rows to an octave in the default grid; 8 */
+  const char *method;                 /* "auto", "fft", "v97", "m02" or "a19" */
+  const char *boundary;               /* "symmetric", "periodic" or "zero" */
+  const char *norm;                   /* "l2" or "amplitude" */
+  int64_t hop;                        /* keep every hop-th position; 1 */
+  double tol;                         /* 1e-12 */
+  int threads;                        /* OpenMP's number */
+  double parameters[2];               /* omega0 of "morlet", m of "paul" or "mexican_hat", gamma and beta of "morse" */
+} cwt_options;
+
+/* A plan is only read once it is made, so any number of threads may use it at once. */
+typedef struct cwt_plan cwt_plan;
+
+/* options may be NULL. On failure *plan is NULL. */
+int cwt_create_plan(cwt_plan **plan, int64_t samples, const char *wavelet, const cwt_options *options);
+void cwt_destroy_plan(cwt_plan *plan);
+
+int cwt_rows(const cwt_plan *plan);
+int64_t cwt_positions(const cwt_plan *plan);
+/* CWT_BEYOND_NYQUIST if any row lies there, and otherwise CWT_OK. */
+int cwt_warning(const cwt_plan *plan);
+/* Any array may be NULL. valid is [rows][2]: the first position outside the cone of influence, and one past the last. */
+int cwt_labels(const cwt_plan *plan, double *scales, double *frequencies, int64_t *valid);
+
+/* quantity is "coefficients" or NULL, which are complex if the signal or the wavelet is; or "power" or "modulus". */
+int cwt_execute(const cwt_plan *plan, int64_t count, const void *signals, cwt_type signal_type, void *result,
+                cwt_type result_type, const char *quantity);
+
+/* means holds each original signal's mean, in the signals' type. */
+int cwt_inverse(const cwt_plan *plan, int64_t count, const void *coefficients, cwt_type coefficient_type,
+                const void *means, void *signals, cwt_type signal_type);
+
+/* power is [count][rows]: the mean of |W|^2 over position. A mean over nothing is 0. */
+int cwt_power_spectrum(const cwt_plan *plan, int64_t count, const void *signals, cwt_type signal_type, int exclude_coi,
+                       double *power);
+
+/* The same for one signal, and by environment. bins[positions] holds each position's bin, from 1, or 0 for none.
+ * env_power and counts are [rows][bin_count]. */
+int cwt_env_power_spectrum(const cwt_plan *plan, const void *signal, cwt_type signal_type, const int *bins, int bin_count,
+                           int exclude_coi, double *power, double *env_power, int64_t *counts);
+
+/* Writes the text of a status, and returns text. */
+enum { CWT_MESSAGE_SIZE = 256 };
+char *cwt_message(int status, char text[CWT_MESSAGE_SIZE]);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

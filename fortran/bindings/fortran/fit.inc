@@ -1,0 +1,5 @@
+! The body of cwt_fit_noise, whatever the precision of its series.
+type(cwt_noise), intent(inout) :: noise
+integer, intent(out) :: status
+
+call fit_noise(view(series), noise, status)

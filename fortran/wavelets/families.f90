@@ -1,0 +1,272 @@
+!> The wavelets that have a formula: their names, parameters, values and spectra.
+!> A new family needs a case in define_formula, formula_psi and formula_response, and nothing elsewhere.
+module fortcwt_families
+  use fortcwt_kinds, only: dp, ik, pi, two_pi
+  use fortcwt_bsplines, only: cubic_spline
+  use fortcwt_kernels, only: add_gaussians, exponentiate, square_sines
+  use fortcwt_numbers, only: is_finite
+  use fortcwt_status, only: cwt_bad_wavelet_parameter, cwt_ok, cwt_unknown_wavelet
+  implicit none
+  private
+  public :: define_formula, formula_psi, formula_response
+
+  integer, parameter, public :: cbsw = 1, gdw = 2, cwgdw = 3, morlet = 4, paul = 5, dog = 6, morse = 7
+  !> The most points that formula_response takes at once.
+  integer(ik), parameter, public :: response_batch = 256
+
+  type, public :: formula
+    !> 0 for a wavelet that has no formula.
+    integer :: family = 0
+    !> Morlet has omega0, Paul and DOG have m, and Morse has gamma and beta. The others stay 0.
+    real(dp) :: omega0 = 0, gamma = 0, beta = 0
+    integer :: m = 0
+    logical :: is_complex = .false., is_conjugated = .false.
+    !> The constant phase of the response.
+    complex(dp) :: phase = 1
+    !> A wavenumber near the peak, and a distance beyond which psi is negligible: 0 if psi has no closed form.
+    real(dp) :: peak = 1, extent = 0
+    !> The column of the paper's parameter table, and c_w as the paper prints it; or 0.
+    integer :: paper_index = 0
+    real(dp) :: printed_c_w = 0
+  end type formula
+
+  real(dp), parameter :: root_two_pi = 2.50662827463100050241576528481104525_dp
+
+contains
+
+  !> The wavelet of a name, in any case. Parameters, in the manual's order, replace the name's own.
+  pure subroutine define_formula(self, name, status, parameters)
+    type(formula), intent(out) :: self
+    character(len=*), intent(in) :: name
+    integer, intent(out) :: status
+    real(dp), intent(in), optional :: parameters(:)
+    real(dp) :: given(2)
+
+    status = cwt_bad_wavelet_parameter
+    if (present(parameters)) then
+      if (.not. all(is_finite(parameters))) return
+    end if
+    ! Two of the paper's c_w differ from the derived ones, by 4e-10 and 2e-12. They define its
+    ! scale grids, so they stand: published results then agree with ours to rounding.
+    select case (lower_case(name))
+    case ("cbsw")
+      call set_family(self, cbsw, peak=2.0_dp, extent=3.0_dp)
+      self%paper_index = 1
+      self%printed_c_w = 0.466094761079290_dp
+    case ("gdw")
+      call set_family(self, gdw, peak=1.0_dp, extent=16.0_dp)
+      self%paper_index = 2
+    case ("cwgdw")
+      call set_family(self, cwgdw, peak=2.0_dp, extent=12.0_dp)
+      self%paper_index = 3
+      self%printed_c_w = 0.428218886729052_dp
+    case ("mw")
+      self%omega0 = 4
+      call set_family(self, morlet, peak=self%omega0, extent=12.0_dp)
+      self%paper_index = 4
+      self%is_conjugated = .true.
+    case ("morlet")
+      given = chosen((/6, 0/))
+      if (given(1) < 0.1_dp .or. given(1) > 1000) return
+      self%omega0 = given(1)
+      call set_family(self, morlet, peak=self%omega0, extent=12.0_dp)
+    case ("paul")
+      given = chosen((/4, 0/))
+      if (given(1) < 1 .or. given(1) > 100) return
+      self%m = nint(given(1))
+      ! The tail is a power law, so it must be cut somewhere when a zero boundary is padded.
+      call set_family(self, paul, peak=given(1), extent=2.0_dp**15)
+    case ("mexican_hat", "ricker", "mexh")
+      given = chosen((/2, 0/))
+      if (given(1) < 1 .or. given(1) > 100) return
+      self%m = nint(given(1))
+      self%phase = -(0.0_dp, -1.0_dp)**self%m
+      call set_family(self, dog, peak=sqrt(given(1)), extent=16.0_dp)
+    case ("morse")
+      given = chosen((/3, 20/))
+      if (any(given < 0.5_dp .or. given > (/50, 1000/))) return
+      self%gamma = given(1)
+      self%beta = given(2)
+      call set_family(self, morse, peak=(self%beta/self%gamma)**(1/self%gamma), extent=0.0_dp)
+    case default
+      status = cwt_unknown_wavelet
+      return
+    end select
+    status = cwt_ok
+
+  contains
+
+    pure function chosen(defaults)
+      integer, intent(in) :: defaults(2)
+      real(dp) :: chosen(2)
+
+      chosen = defaults
+      if (present(parameters)) chosen(:size(parameters)) = parameters
+    end function chosen
+  end subroutine define_formula
+
+  pure subroutine set_family(self, family, peak, extent)
+    type(formula), intent(inout) :: self
+    integer, intent(in) :: family
+    real(dp), intent(in) :: peak, extent
+
+    self%family = family
+    self%is_complex = any(family == (/morlet, paul, morse/))
+    self%peak = peak
+    self%extent = extent
+  end subroutine set_family
+
+  pure function lower_case(name) result(lower)
+    character(len=*), intent(in) :: name
+    character(len=len(name)) :: lower
+    integer :: i
+
+    lower = name
+    do i = 1, len(name)
+      if (lge(name(i:i), "A") .and. lle(name(i:i), "Z")) lower(i:i) = achar(iachar(name(i:i)) + 32)
+    end do
+  end function lower_case
+
+  !> psi, up to C_N, where it has a closed form (the paper's Table 2, and docs/wavelets.md).
+  elemental complex(dp) function formula_psi(self, x) result(psi)
+    type(formula), intent(in) :: self
+    real(dp), intent(in) :: x
+
+    psi = 0
+    if (abs(x) > self%extent .and. self%family /= paul) return
+    select case (self%family)
+    case (cbsw)
+      psi = 2*cubic_spline(x) - cubic_spline(x + 1) - cubic_spline(x - 1)
+    case (gdw)
+      psi = (2 - x**2)*exp(-x**2/4)
+    case (cwgdw)
+      psi = ((1 - x**2)*cos(x) - x*sin(x))*exp((1 - x**2)/2)
+    case (morlet)
+      psi = cmplx(cos(self%omega0*x) - exp(-min(self%omega0**2/2, 600.0_dp)), sin(self%omega0*x), dp)*exp(-x**2/2)
+    case (paul)
+      psi = (1/cmplx(1, -x, dp))**(self%m + 1)
+    case (dog)
+      psi = -hermite(self%m, x)*exp(-x**2/2)
+    case default
+      ! It has no closed form, and is tabulated from its response.
+    end select
+  end function formula_psi
+
+  !> The probabilists' Hermite polynomial.
+  pure real(dp) function hermite(degree, x)
+    integer, intent(in) :: degree
+    real(dp), intent(in) :: x
+    real(dp) :: before, next
+    integer :: n
+
+    before = 0
+    hermite = 1
+    do n = 0, degree - 1
+      next = x*hermite - n*before
+      before = hermite
+      hermite = next
+    end do
+  end function hermite
+
+  !> The response at a batch of points, up to C_N and the formula's phase, in forms that neither overflow nor cancel.
+  pure subroutine formula_response(self, variant, n, u, gains)
+    type(formula), intent(in) :: self
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: u(n)
+    real(dp), intent(out) :: gains(n)
+    real(dp) :: other(response_batch), constant
+    integer(ik) :: i
+
+    select case (self%family)
+    case (cbsw)
+      gains = u*(1/two_pi)
+      call square_sines(variant, n, gains)
+      gains = 64*gains*(gains/max(u**2, 1.0e-100_dp))**2
+    case (gdw)
+      call add_gaussians(variant, n, u, 1_ik, (/0.0_dp, 8*sqrt(pi), 1.0_dp, 0.0_dp/), gains)
+      gains = u*gains
+    case (cwgdw)
+      constant = root_two_pi*exp(0.5_dp)/2
+      call add_gaussians(variant, n, u, 2_ik, (/-constant, constant, 0.5_dp, 1.0_dp, constant, constant, 0.5_dp, -1.0_dp/), gains)
+      gains = u*gains
+      if (least_size(n, u) < 0.5_dp) then
+        where (abs(u) < 0.5_dp) gains = root_two_pi*small_cwgdw(u**2)
+      end if
+    case (morlet)
+      constant = -root_two_pi*exp(-min(self%omega0, 30.0_dp)**2/2)
+      call add_gaussians(variant, n, u, merge(2_ik, 1_ik, self%omega0 < 30), (/root_two_pi, 0.0_dp, 0.5_dp, self%omega0, &
+          constant, 0.0_dp, 0.5_dp, 0.0_dp/), gains)
+      if (least_size(n, u) < 0.04_dp/self%omega0 .and. self%omega0 < 30) then
+        where (abs(u) < 0.04_dp/self%omega0) gains = -2*constant*exp(u*(self%omega0 - u)/2)*sinh(u*self%omega0/2)
+      end if
+    case (paul)
+      ! 2 pi u**m exp(-u) / m!, as a power of (u / m) exp(-u / m) to keep within range
+      constant = two_pi
+      do i = 1, self%m
+        constant = constant*self%m/i
+      end do
+      gains = -max(u, 0.0_dp)/self%m
+      call exponentiate(variant, n, gains)
+      gains = max(u, 0.0_dp)/self%m*gains
+      call raise(gains, self%m)
+      gains = constant*gains
+    case (dog)
+      gains = -u**2/(2*self%m)
+      call exponentiate(variant, n, gains)
+      gains = u*gains
+      call raise(gains, self%m)
+      gains = root_two_pi*gains
+    case (morse)
+      ! Morse: v**beta exp((beta / gamma) (1 - v**gamma)), with v = u over its peak
+      gains = log(max(u, tiny(u))/self%peak)
+      other(:n) = min(self%gamma*gains, 100.0_dp)
+      call exponentiate(variant, n, other)
+      gains = merge(self%beta*(gains + (1 - other(:n))/self%gamma), -1000.0_dp, u > 0)
+      call exponentiate(variant, n, gains)
+    case default
+      gains = 0
+    end select
+  end subroutine formula_response
+
+  !> The smallest abs(u), by a loop that vectorises.
+  pure real(dp) function least_size(n, u) result(least)
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: u(n)
+    real(dp) :: sizes(8)
+    integer :: i
+
+    sizes = huge(least)
+    do i = 1, size(u) - 7, 8
+      sizes = min(sizes, abs(u(i:i + 7)))
+    end do
+    least = min(minval(sizes), minval(abs(u(size(u)/8*8 + 1:))))
+  end function least_size
+
+  !> u (u cosh u - sinh u) exp(-u**2 / 2) by its series in s = u**2.
+  elemental real(dp) function small_cwgdw(s)
+    real(dp), intent(in) :: s
+    integer :: n
+
+    small_cwgdw = 1
+    do n = 7, 1, -1
+      small_cwgdw = 1 + small_cwgdw*s*(1.0_dp/(2*n*(2*n + 3)))
+    end do
+    small_cwgdw = small_cwgdw*s**2/3*exp(-s/2)
+  end function small_cwgdw
+
+  !> Raises x to a whole power by repeated squaring, giving 0 in place of a subnormal number.
+  pure subroutine raise(x, power)
+    real(dp), intent(inout) :: x(:)
+    integer, intent(in) :: power
+    real(dp) :: base(response_batch)
+    integer :: bit
+
+    base(:size(x)) = merge(x, 0.0_dp, abs(x) > 1.0e-280_dp**(1.0_dp/power))
+    x = base(:size(x))
+    do bit = exponent(real(power, dp)) - 2, 0, -1
+      x = x*x
+      if (btest(power, bit)) x = x*base(:size(x))
+    end do
+  end subroutine raise
+end module fortcwt_families

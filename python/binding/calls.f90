@@ -1,0 +1,142 @@
+!> What plans compute, for f2py. Each routine hands its arguments to the one of the API that describes them.
+module py_calls
+  use fortcwt_api_lines, only: cwt_chain_maxima, holder_exponent, modulus_maxima
+  use fortcwt_api_spectra, only: mean_cross_products, mean_power, mean_triple_products, sort_into_bins
+  use fortcwt_api_statistics, only: cwt_noise_moments, fit_noise, scale_weights
+  use fortcwt_api_statuses, only: cwt_ok
+  use fortcwt_api_transforms, only: inverse, transform
+  use fortcwt_api_types, only: cwt_noise, dp, ik
+  use fortcwt_handles, only: array_of, handle_size, keep, maxima_list, plan_of, view_size
+  implicit none
+  private
+  public :: weights, moments, fit_red, slope, take_maxima, maxima, triads, cross, sort_bins, power, backward, forward
+
+contains
+
+  subroutine forward(handle, signals, results, first_row, quantity, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: signals, results, monitor
+    integer, intent(in) :: first_row
+    character(len=*), intent(in) :: quantity
+    integer, intent(out) :: status
+    call transform(plan_of(handle), array_of(signals), array_of(results), array_of(monitor), status, first_row, quantity)
+  end subroutine forward
+
+  subroutine backward(handle, coefficients, means, signals, formula, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: coefficients, means, signals, monitor
+    character(len=*), intent(in) :: formula
+    integer, intent(out) :: status
+    call inverse(plan_of(handle), array_of(coefficients), array_of(means), array_of(signals), array_of(monitor), status, formula)
+  end subroutine backward
+
+  subroutine power(handle, signals, bins, powers, env_power, counts, exclude_coi, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: signals, bins, powers, env_power, counts, monitor
+    integer, intent(in) :: exclude_coi
+    integer, intent(out) :: status
+    call mean_power(plan_of(handle), array_of(signals), array_of(bins), array_of(powers), array_of(env_power), array_of(counts), &
+                    array_of(monitor), status, exclude_coi /= 0)
+  end subroutine power
+
+  subroutine sort_bins(values, edges, bins, status)
+    integer(ik), intent(in), dimension(view_size) :: values, edges, bins
+    integer, intent(out) :: status
+    call sort_into_bins(array_of(values), array_of(edges), array_of(bins), status)
+  end subroutine sort_bins
+
+  subroutine cross(handle, a, b, lags, products, powers, exclude_coi, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: a, b, lags, products, powers, monitor
+    integer, intent(in) :: exclude_coi
+    integer, intent(out) :: status
+    call mean_cross_products(plan_of(handle), array_of(a), array_of(b), array_of(lags), array_of(products), array_of(powers), &
+                             array_of(monitor), status, exclude_coi /= 0)
+  end subroutine cross
+
+  subroutine triads(handle, samples, rows, means, shares, exclude_coi, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: samples, rows, means, shares, monitor
+    integer, intent(in) :: exclude_coi
+    integer, intent(out) :: status
+    call mean_triple_products(plan_of(handle), array_of(samples), array_of(rows), array_of(means), array_of(shares), &
+                              array_of(monitor), status, exclude_coi /= 0)
+  end subroutine triads
+
+  !> Leaves in list the maxima, for take_maxima, and in count their number.
+  subroutine maxima(handle, samples, threshold, list, count, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: samples, monitor
+    real(dp), intent(in) :: threshold
+    integer(ik), intent(inout) :: list(handle_size), count(1)
+    integer, intent(out) :: status
+    type(maxima_list) :: held
+
+    call modulus_maxima(plan_of(handle), array_of(samples), threshold, held%found, array_of(monitor), status)
+    if (status /= cwt_ok) return
+    call keep(transfer(held, list), list)
+    count = size(held%found)
+  end subroutine maxima
+
+  !> Copies the first count maxima out with their chains, counting from 0, and frees the list.
+  subroutine take_maxima(list, handle, count, rows, positions, modulus, chains, status)
+    integer(ik), intent(inout) :: list(handle_size)
+    integer(ik), intent(in) :: handle(handle_size), count
+    integer(ik), intent(inout) :: rows(count), positions(count), chains(count)
+    real(dp), intent(inout) :: modulus(count)
+    integer, intent(out) :: status
+    type(maxima_list) :: held
+
+    status = cwt_ok
+    if (all(list == 0)) return
+    held = transfer(list, held)
+    call cwt_chain_maxima(plan_of(handle), held%found(:count), chains, status)
+    rows = held%found(:count)%row - 1
+    positions = held%found(:count)%position - 1
+    modulus = held%found(:count)%modulus
+    chains = chains - 1
+    deallocate (held%found)
+    list = 0
+  end subroutine take_maxima
+
+  subroutine slope(count, scales, moduli, norm_power, alpha, status)
+    integer, intent(in) :: count
+    real(dp), intent(in) :: scales(count), moduli(count), norm_power
+    real(dp), intent(out) :: alpha
+    integer, intent(out) :: status
+    call holder_exponent(scales, moduli, norm_power, alpha, status)
+  end subroutine slope
+
+  subroutine fit_red(series, variance, lag1, status)
+    integer(ik), intent(in), dimension(view_size) :: series
+    real(dp), intent(out) :: variance, lag1
+    integer, intent(out) :: status
+    type(cwt_noise) :: noise
+
+    call fit_noise(array_of(series), noise, status)
+    variance = noise%variance
+    lag1 = noise%lag1
+  end subroutine fit_red
+
+  subroutine moments(handle, variance, lag1, statistic, exclude_coi, count, mean, freedom, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    real(dp), intent(in) :: variance, lag1
+    character(len=*), intent(in) :: statistic
+    integer, intent(in) :: exclude_coi, count
+    real(dp), intent(inout) :: mean(count), freedom(count)
+    integer, intent(out) :: status
+    type(cwt_noise) :: noise
+
+    noise%variance = variance
+    noise%lag1 = lag1
+    call cwt_noise_moments(plan_of(handle), noise, statistic, mean, freedom, status, exclude_coi /= 0)
+  end subroutine moments
+
+  subroutine weights(handle, count, values, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer, intent(in) :: count
+    real(dp), intent(inout) :: values(count)
+    integer, intent(out) :: status
+    call scale_weights(plan_of(handle), values, status)
+  end subroutine weights
+end module py_calls
