@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import fortcwt
 from fortcwt import DOG, Morlet, Paul, RedNoise, cwt, significance
-from fortcwt._coherence import _decorrelation_length
+from fortcwt._analysis.coherence import _decorrelation_length
 from helpers import noise
 from records import nino3
 

@@ -1,18 +1,18 @@
 """The continuous wavelet transform: exact, fast and pleasant to use. Start with `cwt`."""
 
 from . import paper
-from ._bicoherence import Bicoherence, bicoherence
-from ._coherence import Coherence, coherence
-from ._cross import CrossSpectrum, cross_spectrum
-from ._inverse import icwt
-from ._maxima import Chain, ModulusMaxima, modulus_maxima
-from ._noise import RedNoise
-from ._power import PowerSpectrum, power_spectrum
-from ._results import Transform
-from ._significance import ScaleAverage, scale_average, significance
-from ._transform import Plan, cwt, cwt_blocks
+from ._analysis.bicoherence import Bicoherence, bicoherence
+from ._analysis.coherence import Coherence, coherence
+from ._analysis.cross import CrossSpectrum, cross_spectrum
+from ._analysis.maxima import Chain, ModulusMaxima, modulus_maxima
+from ._analysis.power import PowerSpectrum, power_spectrum
+from ._analysis.significance import ScaleAverage, scale_average, significance
+from ._inputs.noise import RedNoise
+from ._inputs.wavelets import DOG, Morlet, Morse, Paul, Wavelet
+from ._transform.inverse import icwt
+from ._transform.results import Transform
+from ._transform.transform import Plan, cwt, cwt_blocks
 from ._version import __version__
-from ._wavelets import DOG, Morlet, Morse, Paul, Wavelet
 
 __all__ = [
     "DOG",

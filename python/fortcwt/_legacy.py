@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import paper
-from ._checks import positive, whole
-from ._compute import compute
+from ._inputs.checks import positive, whole
+from ._inputs.records import read_series
+from ._inputs.units import Unit
+from ._inputs.wavelets import Wavelet
 from ._native import wavelets
-from ._records import read_series
-from ._setup import Settings, Setup
-from ._storage import Storage
-from ._units import Unit
-from ._wavelets import Wavelet
+from ._transform.compute import compute
+from ._transform.setup import Settings, Setup
+from ._transform.storage import Storage
 
 
 class LegacyModule:

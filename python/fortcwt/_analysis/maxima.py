@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import real, whole
-from ._native import HANDLE_SIZE, calls, check, view
-from ._progress import Progress, watch
-from ._records import read_series
-from ._results import Rows, row_fields
-from ._setup import Options, Setup, set_up_for
-from ._wavelets import Wavelet
+from .._inputs.checks import real, whole
+from .._inputs.records import read_series
+from .._inputs.wavelets import Wavelet
+from .._native import HANDLE_SIZE, calls, check, view
+from .._transform.progress import Progress, watch
+from .._transform.results import Rows, row_fields
+from .._transform.setup import Options, Setup, set_up_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,7 +91,7 @@ class ModulusMaxima(Rows):
 
     def plot(self, ax: Axes | None = None, *, y: str = "frequency", min_length: int = 2) -> Axes:
         """Draw the lines against "frequency", "period" or "wavenumber"; for instance over a scalogram."""
-        from ._plot_lines import plot_maxima
+        from .._plot.lines import plot_maxima
 
         return plot_maxima(self, ax, y, min_length)
 

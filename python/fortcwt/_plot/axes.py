@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import one_of
-from ._extras import require
-from ._results import Rows
+from .._extras import require
+from .._inputs.checks import one_of
+from .._transform.results import Rows
 
 
 def open_axes(ax: Any, size: tuple[float, float]) -> Any:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from ._extras import require
-from ._native import calls, check
-from ._noise import RedNoise
-from ._setup import Setup
+from .._extras import require
+from .._inputs.noise import RedNoise
+from .._native import calls, check
+from .setup import Setup
 
 
 def thresholds(

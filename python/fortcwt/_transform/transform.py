@@ -8,17 +8,17 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import whole
-from ._compute import compute
-from ._dask import lazy_transform
-from ._extras import is_lazy
-from ._progress import Progress
-from ._records import Record, read_record
-from ._results import Transform, row_fields
-from ._setup import Options, Setup, set_up, set_up_for
-from ._storage import Storage
-from ._units import read_spacing
-from ._wavelets import Wavelet
+from .._extras import is_lazy
+from .._inputs.checks import whole
+from .._inputs.records import Record, read_record
+from .._inputs.units import read_spacing
+from .._inputs.wavelets import Wavelet
+from .compute import compute
+from .dask import lazy_transform
+from .progress import Progress
+from .results import Transform, row_fields
+from .setup import Options, Setup, set_up, set_up_for
+from .storage import Storage
 
 
 def cwt(

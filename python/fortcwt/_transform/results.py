@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ._records import Labels
-from ._setup import Settings, Setup
-from ._wavelets import Wavelet
+from .._inputs.records import Labels
+from .._inputs.wavelets import Wavelet
+from .setup import Settings, Setup
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from xarray import DataArray
 
-    from ._noise import Noise
-    from ._plot_maps import MapStyle
+    from .._inputs.noise import Noise
+    from .._plot.maps import MapStyle
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -182,13 +182,13 @@ class Transform(Plane):
         cmap, vmin, vmax
             As in Matplotlib.
         """
-        from ._plot_maps import plot_transform
+        from .._plot.maps import plot_transform
 
         return plot_transform(self, ax, show, noise, level, log, index, style)
 
     def to_xarray(self) -> DataArray:
         """The coefficients, uncopied, with their coordinates, and the settings as attributes."""
-        from ._to_xarray import to_xarray
+        from .to_xarray import to_xarray
 
         return to_xarray(self)
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import doubles
-from ._compute import compute
-from ._extras import require
-from ._setup import Setup
-from ._storage import Storage
+from .._extras import require
+from .._inputs.checks import doubles
+from .compute import compute
+from .setup import Setup
+from .storage import Storage
 
 #: The rows that Nyquist cuts ring far beyond their wavelet, so overlaps are this long if chunks allow.
 _WANTED_OVERLAP = 4096

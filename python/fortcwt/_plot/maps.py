@@ -7,14 +7,14 @@ from typing import Any, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from ._bicoherence import Bicoherence
-from ._checks import one_of
-from ._coherence import Coherence
-from ._extras import is_lazy, require
-from ._noise import Noise
-from ._plot_axes import on_axis, open_axes, pick_signal, place_positions, row_caption
-from ._results import Plane, Transform
-from ._significance import significance
+from .._analysis.bicoherence import Bicoherence
+from .._analysis.coherence import Coherence
+from .._analysis.significance import significance
+from .._extras import is_lazy, require
+from .._inputs.checks import one_of
+from .._inputs.noise import Noise
+from .._transform.results import Plane, Transform
+from .axes import on_axis, open_axes, pick_signal, place_positions, row_caption
 
 
 class MapStyle(TypedDict, total=False):

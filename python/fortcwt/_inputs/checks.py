@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
 
 def whole(name: str, value: Any, least: int = 1, most: int = 2**62) -> int:
     """A whole number within bounds."""
@@ -136,6 +138,6 @@ def _refuse(name: str, bad: NDArray[np.bool_], what: str, origin: Any) -> None:
 def warn(text: str) -> None:
     """Warn, pointing at the caller's own line."""
     level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
     warnings.warn(text, stacklevel=level)

@@ -7,10 +7,10 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ._native import calls, check, view
-from ._progress import Progress, watch
-from ._setup import Setup
-from ._storage import Storage, allocate, check_out
+from .._native import calls, check, view
+from .progress import Progress, watch
+from .setup import Setup
+from .storage import Storage, allocate, check_out
 
 
 def compute(

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import doubles, whole
-from ._native import calls, check, view
-from ._progress import Progress, watch
-from ._records import read_pair
-from ._results import Rows, row_fields
-from ._setup import Options, set_up_for
-from ._wavelets import Wavelet
+from .._inputs.checks import doubles, whole
+from .._inputs.records import read_pair
+from .._inputs.wavelets import Wavelet
+from .._native import calls, check, view
+from .._transform.progress import Progress, watch
+from .._transform.results import Rows, row_fields
+from .._transform.setup import Options, set_up_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,7 +54,7 @@ class CrossSpectrum(Rows):
 
     def plot(self, ax: Axes | None = None, *, x: str = "frequency") -> Axes:
         """Draw both power spectra and the cross spectrum's modulus against "frequency", "period" or "wavenumber"."""
-        from ._plot_lines import plot_cross
+        from .._plot.lines import plot_cross
 
         return plot_cross(self, ax, x)
 

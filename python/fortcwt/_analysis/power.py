@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import doubles, finite, floats, numeric, whole
-from ._dask import for_workers, join_positions
-from ._extras import is_instance, is_lazy, require
-from ._native import calls, check, view
-from ._progress import Progress, watch
-from ._records import Record, read_array, read_record
-from ._results import Rows, row_fields
-from ._setup import Options, Setup, set_up_for
-from ._wavelets import Wavelet
+from .._extras import is_instance, is_lazy, require
+from .._inputs.checks import doubles, finite, floats, numeric, whole
+from .._inputs.records import Record, read_array, read_record
+from .._inputs.wavelets import Wavelet
+from .._native import calls, check, view
+from .._transform.dask import for_workers, join_positions
+from .._transform.progress import Progress, watch
+from .._transform.results import Rows, row_fields
+from .._transform.setup import Options, Setup, set_up_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ._noise import Noise
+    from .._inputs.noise import Noise
 
 _MOST_BINS = 100_000
 
@@ -68,7 +68,7 @@ class PowerSpectrum(Rows):
         With `noise`, also draw the power that it exceeds with probability 1 − `level`. `index` picks
         one signal of a batch.
         """
-        from ._plot_lines import plot_power
+        from .._plot.lines import plot_power
 
         return plot_power(self, ax, x, noise, level, index)
 

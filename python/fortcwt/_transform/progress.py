@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ._extras import require
-from ._native import plans, view
+from .._extras import require
+from .._native import plans, view
 
 #: True for a bar, or a function to call with the steps done and their total.
 Progress = bool | Callable[[int, int], object]

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import core_name, doubles, finite, numeric, warn
-from ._native import calls, check, view
-from ._progress import watch
-from ._results import Transform
+from .._inputs.checks import core_name, doubles, finite, numeric, warn
+from .._native import calls, check, view
+from .progress import watch
+from .results import Transform
 
 
 def icwt(result: Transform | tuple[Transform, Transform], formula: str = "exact") -> NDArray[Any]:

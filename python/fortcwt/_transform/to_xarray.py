@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ._extras import require
-from ._results import Transform
+from .._extras import require
+from .results import Transform
 
 
 def to_xarray(result: Transform) -> Any:

@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import probability, whole
-from ._compute import compute
-from ._noise import Noise, RedNoise, as_noise
-from ._progress import Progress, reporter
-from ._records import read_pair
-from ._results import Plane, row_fields
-from ._setup import Options, Setup, set_up_for
-from ._storage import Storage, allocate
-from ._wavelets import Wavelet
+from .._inputs.checks import probability, whole
+from .._inputs.noise import Noise, RedNoise, as_noise
+from .._inputs.records import read_pair
+from .._inputs.wavelets import Wavelet
+from .._transform.compute import compute
+from .._transform.progress import Progress, reporter
+from .._transform.results import Plane, row_fields
+from .._transform.setup import Options, Setup, set_up_for
+from .._transform.storage import Storage, allocate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ._plot_maps import MapStyle
+    from .._plot.maps import MapStyle
 
 _HISTOGRAM_BINS = 2048
 _BLOCK = 16
@@ -100,7 +100,7 @@ class Coherence(Plane):
         `threshold`, from `significance`, outlines what exceeds it. Arrows show the phase where the coherence
         exceeds it, or 0.5: they point right if the signals are in step, and up at a phase of +90°.
         """
-        from ._plot_maps import plot_coherence
+        from .._plot.maps import plot_coherence
 
         return plot_coherence(self, ax, threshold, arrows, style)
 

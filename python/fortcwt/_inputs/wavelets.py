@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import core_name, finite, numeric, real, real_list, whole
-from ._native import check, new_handle, wavelets
-from ._spacing import even_spacing
+from .._native import check, new_handle, wavelets
+from .checks import core_name, finite, numeric, real, real_list, whole
+from .spacing import even_spacing
 
 Shape = Callable[[NDArray[np.float64]], ArrayLike]
 

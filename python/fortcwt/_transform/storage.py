@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ._checks import one_of
+from .._inputs.checks import one_of
 
 _WAYS_ROUND = (
     "keep every hop-th position with hop=, take fewer scales or voices, store less with precision='single' or "

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._checks import doubles, finite, whole
-from ._extras import is_instance, is_lazy
-from ._spacing import even_spacing, offsets_from
-from ._units import SECONDS, Unit, read_spacing
+from .._extras import is_instance, is_lazy
+from .checks import doubles, finite, whole
+from .spacing import even_spacing, offsets_from
+from .units import SECONDS, Unit, read_spacing
 
 
 @dataclass(frozen=True)

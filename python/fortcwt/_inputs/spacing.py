@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import finite
+from .checks import finite
 
 _ADVICE = "resample the signal, or give dx to treat it as even"
 

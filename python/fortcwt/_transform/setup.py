@@ -10,11 +10,11 @@ from typing import Any, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import core_name, positive, probability, real_list, warn, whole
-from ._native import check, new_handle, plans
-from ._records import Record
-from ._units import Unit
-from ._wavelets import Wavelet, as_wavelet
+from .._inputs.checks import core_name, positive, probability, real_list, warn, whole
+from .._inputs.records import Record
+from .._inputs.units import Unit
+from .._inputs.wavelets import Wavelet, as_wavelet
+from .._native import check, new_handle, plans
 
 _MOST = 2**31 - 1
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import has_unit, positive
-from ._extras import is_instance, require
+from .._extras import is_instance, require
+from .checks import has_unit, positive
 
 
 @dataclass(frozen=True)

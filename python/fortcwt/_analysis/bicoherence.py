@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._native import calls, check, view
-from ._progress import Progress, watch
-from ._records import read_series
-from ._results import Rows, row_fields
-from ._setup import Options, Setup, set_up_for
-from ._wavelets import Wavelet
+from .._inputs.records import read_series
+from .._inputs.wavelets import Wavelet
+from .._native import calls, check, view
+from .._transform.progress import Progress, watch
+from .._transform.results import Rows, row_fields
+from .._transform.setup import Options, Setup, set_up_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +38,7 @@ class Bicoherence(Rows):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the bicoherence over both frequencies."""
-        from ._plot_maps import plot_bicoherence
+        from .._plot.maps import plot_bicoherence
 
         return plot_bicoherence(self, ax)
 

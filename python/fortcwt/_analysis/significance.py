@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import probability, real
-from ._native import calls, check
-from ._noise import Noise, as_noise
-from ._power import PowerSpectrum
-from ._results import Plane, Transform, row_fields
-from ._setup import Setup
-from ._thresholds import thresholds
+from .._inputs.checks import probability, real
+from .._inputs.noise import Noise, as_noise
+from .._native import calls, check
+from .._transform.results import Plane, Transform, row_fields
+from .._transform.setup import Setup
+from .._transform.thresholds import thresholds
+from .power import PowerSpectrum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +42,7 @@ class ScaleAverage(Plane):
         index: int | tuple[int, ...] = (),
     ) -> Axes:
         """Draw the variance against position, with the level that `noise` reaches. `index` picks one of a batch."""
-        from ._plot_lines import plot_band
+        from .._plot.lines import plot_band
 
         return plot_band(self, ax, noise, level, index)
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._cross import CrossSpectrum
-from ._extras import require
-from ._maxima import ModulusMaxima
-from ._noise import Noise
-from ._plot_axes import on_axis, open_axes, pick_signal, place_positions, row_caption
-from ._power import PowerSpectrum
-from ._results import Rows
-from ._significance import ScaleAverage, significance
+from .._analysis.cross import CrossSpectrum
+from .._analysis.maxima import ModulusMaxima
+from .._analysis.power import PowerSpectrum
+from .._analysis.significance import ScaleAverage, significance
+from .._extras import require
+from .._inputs.noise import Noise
+from .._transform.results import Rows
+from .axes import on_axis, open_axes, pick_signal, place_positions, row_caption
 
 
 def _plot_spectra(result: Rows, ax: Any, kind: str, curves: list[tuple[NDArray[Any], dict[str, Any]]]) -> Any:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import positive, real, whole
-from ._extras import require
-from ._native import calls, check, view
-from ._records import read_series
+from .._extras import require
+from .._native import calls, check, view
+from .checks import positive, real, whole
+from .records import read_series
 
 
 @dataclass(frozen=True)

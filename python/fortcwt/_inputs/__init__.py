@@ -1,0 +1,1 @@
+"""What callers pass, read and checked: signals, axes, units, wavelets and noise."""

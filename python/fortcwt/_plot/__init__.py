@@ -1,0 +1,1 @@
+"""Draws plain arrays. It knows nothing of results, or of the core."""

@@ -1,0 +1,1 @@
+"""The transform, its inverse and its result."""
