@@ -36,6 +36,11 @@ else
   foreach name : {'gcc': ['gfortran', 'quadmath', 'gomp']}.get(fc.get_id(), ['FortranRuntime', 'FortranDecimal', 'omp'])
     runtime += fc.has_link_argument('-l' + name) ? ['-l' + name] : []
   endforeach
+  # libgfortran refers to these only weakly, so a static link would leave them out, and then call them.
+  foreach name : ['mutex_destroy', 'mutex_init', 'mutex_trylock', 'cond_broadcast', 'cond_destroy', 'cond_init', 'cond_wait',
+                  'join', 'key_delete', 'rwlock_destroy', 'rwlock_init', 'rwlock_tryrdlock', 'rwlock_trywrlock']
+    runtime += host_machine.system() == 'linux' ? ['-Wl,-u,pthread_' + name] : []
+  endforeach
   # The run path lets programs find the library in any prefix, without ldconfig.
   import('pkgconfig').generate(
     name: 'fortcwt',

@@ -84,12 +84,22 @@ def test_the_default_grid_agrees_with_the_oracle(wavelet):
     assert row_errors(found.coefficients, oracle.cwt_periodic(signal, 0.1, wavelet, found.scales)).max() < 1e-12
 
 
-@pytest.mark.parametrize("method", ["auto", "fft"])
 @pytest.mark.parametrize("name", SPECTRA)
-def test_zero_boundary_is_the_integral_over_all_wavenumbers(name, method):
+def test_zero_boundary_is_the_integral_over_all_wavenumbers(name):
+    wavelet, psi_hat = SPECTRA[name]
+    signal = noise(5000 if name == "Paul(4)" else 2500)
+    planned, plain = (fortcwt.cwt(signal, wavelet, voices=4, boundary="zero", method=m) for m in ("auto", "fft"))
+    assert not np.array_equal(planned.coefficients, plain.coefficients)  # so "auto" took a way of its own
+    expected = expected_cwt(signal, 1, psi_hat, plain.scales[3::8], "zero")
+    assert row_errors(planned.coefficients[3::8], expected).max() < 1e-12
+    assert row_errors(plain.coefficients[3::8], expected).max() < 1e-12
+
+
+@pytest.mark.parametrize("name", SPECTRA)
+def test_zero_boundary_is_that_integral_on_short_records_too(name):
     wavelet, psi_hat = SPECTRA[name]
     signal = noise(150)
-    found = fortcwt.cwt(signal, wavelet, voices=1, boundary="zero", method=method)
+    found = fortcwt.cwt(signal, wavelet, voices=1, boundary="zero")
     assert row_errors(found.coefficients, expected_cwt(signal, 1, psi_hat, found.scales, "zero")).max() < 1e-12
 
 

@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 
 import fortcwt
 import sight_lines
-from fortcwt import _dask
+from fortcwt._transform import dask as lazy_module
 from helpers import BOUNDARIES, METHODS, noise, row_errors
 
 
@@ -70,9 +70,9 @@ def test_power_spectra_of_a_stack(environment):
 
 
 def test_tasks_take_one_thread_and_check_their_chunks(monkeypatch):
-    teams, compute = set(), _dask.compute
+    teams, compute = set(), lazy_module.compute
     monkeypatch.setattr(
-        _dask, "compute", lambda setup, *rest: teams.add(setup.settings.threads) or compute(setup, *rest)
+        lazy_module, "compute", lambda setup, *rest: teams.add(setup.settings.threads) or compute(setup, *rest)
     )
     fortcwt.cwt(da.ones((2, 64), chunks=(1, 64))).coefficients.compute()
     assert teams == {1}

@@ -26,7 +26,8 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page, tmp_path, monke
 
 def test_the_manual_names_everything_public():
     manual = "".join(page.read_text() for page in PAGES)
-    assert [name for name in fortcwt.__all__ + fortcwt.paper.__all__ if name not in manual] == []
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"(?s)```.*?```|`[^`]+`", manual))))  # whole words, set as code
+    assert [name for name in fortcwt.__all__ + fortcwt.paper.__all__ if name not in words] == []
 
 
 def test_the_demo_reports_every_method_and_saves_its_pictures(tmp_path, capsys):

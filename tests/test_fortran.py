@@ -164,3 +164,9 @@ def test_a_program_of_the_release_keeps_its_numbers(installed, tmp_path):
         # The fourfold sums of M02 and A19 magnify the rounding of each processor.
         limit = 1e-6 if name in ("m02", "a19", "legacy") else 1e-10
         np.testing.assert_allclose(np.double(values), np.double(numbers), rtol=limit, atol=limit, err_msg=name)
+
+
+def test_the_manuals_c_program_runs(installed, tmp_path):
+    (program,) = re.findall(r"```c\n(.*?)```", (PROJECT / "docs/c.md").read_text(), re.DOTALL)
+    (tmp_path / "user.c").write_text(program)
+    assert run(link("user.c", installed, tmp_path, "-lm", compiler="gcc")).startswith("power at 50 Hz")

@@ -162,3 +162,8 @@ def test_damaged_results_are_refused():
     result.coefficients[3, 3] = np.nan
     with pytest.raises(ValueError, match=r"1 NaN.*\(3, 3\)"):
         icwt(result)
+
+
+def test_an_inverse_that_does_not_converge_says_so():
+    with pytest.raises(ValueError, match="did not converge"):
+        fortcwt.icwt(fortcwt.cwt(noise(240), fortcwt.Morlet(40), voices=4, boundary="zero"))

@@ -39,7 +39,7 @@ def test_adapters_use_only_the_api():
 
 
 def test_one_module_switches_on_the_method():
-    switches = re.compile(r"%method(%method)? *[=/]=|case *\([\w%]*method\)")
+    switches = re.compile(r"%method(%method)? *[=/]=|select case *\([\w%]*method\)")
     assert [name for name, (_, text, _) in fortran_modules().items() if switches.search(text)] == ["fortcwt_dispatch"]
 
 

@@ -1,13 +1,16 @@
 """Programs written against a release keep its numbers, and what it stored keeps opening."""
 
 import gzip
+import io
 import pickle
 import shutil
 
+import dask.array as da
 import numpy as np
 import pytest
 import xarray as xr
 
+import fortcwt
 from helpers import RELEASE
 from release import program
 
@@ -62,3 +65,13 @@ def test_the_layout_of_to_xarray_only_grows(stored):
     for key, coord in old.coords.items():
         xr.testing.assert_allclose(new[key].variable, coord.variable, rtol=1e-12)
         assert new[key].attrs.items() >= coord.attrs.items()
+
+
+def test_new_pickles_name_no_module_that_may_move():
+    class Opener(pickle.Unpickler):
+        def find_class(self, module, name):
+            assert not module.startswith("fortcwt") or module in ("fortcwt", "fortcwt.paper", "fortcwt._pickles")
+            return super().find_class(module, name)
+
+    objects = program.objects() | {"lazy": fortcwt.power_spectrum(da.ones((2, 8), chunks=1))}
+    assert Opener(io.BytesIO(pickle.dumps(objects))).load().keys() == objects.keys()

@@ -156,3 +156,15 @@ def test_hop_only_thins_the_coherence():
     a, b = noise((2, 3000))
     whole, thinned = (fortcwt.coherence(a, b, hop=hop) for hop in (1, 64))
     np.testing.assert_allclose(thinned.coherence, whole.coherence[:, ::64], atol=1e-12)
+
+
+def test_coherence_is_judged_against_the_noise_that_is_given():
+    options = {"wavelet": "mexican_hat", "frequencies": np.geomspace(0.05, 0.4, 10)}
+    blue = RedNoise(1, -0.95)  # nearly a tone at Nyquist, so two draws are far more coherent than white ones
+    result = fortcwt.coherence(*noise((2, 1024)), **options)
+    threshold = result.significance(0.9, noise=(blue, blue), trials=40)
+    pairs = [fortcwt.coherence(*pair, **options) for pair in draws(blue, 60, 1024).reshape(30, 2, -1)]
+    assert np.mean([(pair.coherence > threshold)[~pair.coi] for pair in pairs]) == pytest.approx(0.1, abs=0.02)
+    assert threshold[-1] > result.significance(0.9, trials=40)[-1] + 0.05
+    with pytest.raises(TypeError, match="pair"):
+        result.significance(noise=blue)

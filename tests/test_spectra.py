@@ -170,3 +170,13 @@ def test_a_constant_signal_has_no_structure_even_in_its_rounding():
     assert not fortcwt.cross_spectrum(constant, 3 * constant).correlation.any()
     assert np.nanmax(fortcwt.bicoherence(constant).bicoherence) == 0
     assert len(fortcwt.modulus_maxima(constant).rows) == 0
+
+
+def test_maxima_below_the_threshold_of_their_rows_peak_are_left_out():
+    spikes = np.zeros(3000)
+    spikes[[500, 1500, 2500]] = 1, 0.7, 0.2  # the Mexican hat's side lobes are 2 exp(-3/2) = 0.446 of its peak
+    counts = {0.8: 1, 0.6: 2, 0.4: 4, 0.25: 6, 0.1: 7, 0.05: 9}
+    for threshold, count in counts.items():
+        assert len(fortcwt.modulus_maxima(spikes, scales=[0.05], threshold=threshold).rows) == count
+    with pytest.raises(ValueError, match="threshold"):
+        fortcwt.modulus_maxima(spikes, threshold=1.5)

@@ -1,6 +1,6 @@
 """The continuous wavelet transform: exact, fast and pleasant to use. Start with `cwt`."""
 
-from . import paper
+from . import _pickles, paper
 from ._analysis.bicoherence import Bicoherence, bicoherence
 from ._analysis.coherence import Coherence, coherence
 from ._analysis.cross import CrossSpectrum, cross_spectrum
@@ -43,3 +43,5 @@ __all__ = [
     "scale_average",
     "significance",
 ]
+
+_pickles.give_names([thing for thing in map(globals().get, __all__) if callable(thing)])

@@ -113,8 +113,8 @@ contains
 
     ! Between rows this far apart the gain is barely above rounding, and the zero boundary needs iterations.
     options%boundary = "zero"
-    options%voices = 3
-    call cwt_morlet(narrow, 25.0_dp, status)
+    options%voices = 4
+    call cwt_morlet(narrow, 40.0_dp, status)
     call cwt_create_plan(plan, n, narrow, status, options)
     allocate (z(n, cwt_rows(plan)))
     call cwt_execute(plan, a(:, 1), z, status)

@@ -5,6 +5,7 @@ foreach name : ['native', 'forms', 'legacy', 'threaded_host']
       name, name + '.f90',
       fortran_args: '-I' + fftw.get_variable('includedir'),
       dependencies: [fortcwt_dep, external],
+      link_language: 'fortran',
       build_by_default: false,
     ),
     timeout: 300,

@@ -34,15 +34,15 @@ contains
     type(row_view) :: view
     real(dp), pointer :: one_component(:), row(:)
     real(dp) :: share
-    integer(ik) :: signal
+    integer(ik) :: signal, reals
     integer :: component
 
     status = check_formula(plan, formula)
     if (status /= cwt_ok) return
     status = cwt_not_finite
     if (.not. all_finite(signal_components*count, means)) return
-    if (.not. all_finite(coefficient_components(plan, signal_components)*plan%spec%positions*plan%spec%rows*count, coefficients)) &
-        return
+    reals = coefficient_components(plan, signal_components)*plan%spec%positions*plan%spec%rows
+    if (.not. all_finite(reals*count, coefficients)) return
     call allocate_in(memory, one_component, 1_ik, plan%spec%n)
     call allocate_in(memory, row, 1_ik, 2*plan%spec%n)
     status = pool_status(memory)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._inputs.records import read_series
 from .._inputs.wavelets import Wavelet
 from .._native import calls, check, view
+from .._plot.maps import draw_bicoherence
 from .._transform.progress import Progress, watch
 from .._transform.results import Rows, row_fields
 from .._transform.setup import Options, Setup, set_up_for
@@ -38,9 +39,7 @@ class Bicoherence(Rows):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the bicoherence over both frequencies."""
-        from .._plot.maps import plot_bicoherence
-
-        return plot_bicoherence(self, ax)
+        return draw_bicoherence(ax, self._row_axis("frequency"), self.bicoherence)
 
 
 def bicoherence(

@@ -13,6 +13,7 @@ from .._inputs.checks import probability, whole
 from .._inputs.noise import Noise, RedNoise, as_noise
 from .._inputs.records import read_pair
 from .._inputs.wavelets import Wavelet
+from .._plot.maps import MapStyle, draw_coherence
 from .._transform.compute import compute
 from .._transform.progress import Progress, reporter
 from .._transform.results import Plane, row_fields
@@ -21,8 +22,6 @@ from .._transform.storage import Storage, allocate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from .._plot.maps import MapStyle
 
 _HISTOGRAM_BINS = 2048
 _BLOCK = 16
@@ -100,9 +99,8 @@ class Coherence(Plane):
         `threshold`, from `significance`, outlines what exceeds it. Arrows show the phase where the coherence
         exceeds it, or 0.5: they point right if the signals are in step, and up at a phase of +90°.
         """
-        from .._plot.maps import plot_coherence
-
-        return plot_coherence(self, ax, threshold, arrows, style)
+        frame = self._frame(style.get("y", "frequency"))
+        return draw_coherence(ax, frame, self.coherence, self.phase, threshold, arrows, style)
 
 
 def coherence(a: ArrayLike, b: ArrayLike, wavelet: str | Wavelet = "morlet", **options: Unpack[Options]) -> Coherence:

@@ -12,6 +12,7 @@ from .._inputs.checks import doubles, whole
 from .._inputs.records import read_pair
 from .._inputs.wavelets import Wavelet
 from .._native import calls, check, view
+from .._plot.lines import Curve, draw_spectra
 from .._transform.progress import Progress, watch
 from .._transform.results import Rows, row_fields
 from .._transform.setup import Options, set_up_for
@@ -54,9 +55,9 @@ class CrossSpectrum(Rows):
 
     def plot(self, ax: Axes | None = None, *, x: str = "frequency") -> Axes:
         """Draw both power spectra and the cross spectrum's modulus against "frequency", "period" or "wavenumber"."""
-        from .._plot.lines import plot_cross
-
-        return plot_cross(self, ax, x)
+        curves: list[Curve] = [(np.abs(self.cross), {"label": "|cross|", "color": "black"})]
+        curves += [(self.power_a, {"label": "a", "linewidth": 1}), (self.power_b, {"label": "b", "linewidth": 1})]
+        return draw_spectra(ax, self._row_axis(x), curves)
 
 
 def cross_spectrum(

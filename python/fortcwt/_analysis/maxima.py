@@ -12,6 +12,7 @@ from .._inputs.checks import real, whole
 from .._inputs.records import read_series
 from .._inputs.wavelets import Wavelet
 from .._native import HANDLE_SIZE, calls, check, view
+from .._plot.lines import draw_chains
 from .._transform.progress import Progress, watch
 from .._transform.results import Rows, row_fields
 from .._transform.setup import Options, Setup, set_up_for
@@ -91,9 +92,15 @@ class ModulusMaxima(Rows):
 
     def plot(self, ax: Axes | None = None, *, y: str = "frequency", min_length: int = 2) -> Axes:
         """Draw the lines against "frequency", "period" or "wavenumber"; for instance over a scalogram."""
-        from .._plot.lines import plot_maxima
-
-        return plot_maxima(self, ax, y, min_length)
+        # A line that wraps round a periodic record is broken there.
+        half = self._settings.positions / 2
+        pieces = [
+            piece
+            for at in self._lines(min_length)
+            for piece in np.split(at, np.flatnonzero(np.abs(np.diff(self.positions[at])) > half) + 1)
+        ]
+        rows = self._row_axis(y, self._frequencies[self.rows])
+        return draw_chains(ax, rows, self._position_axis(), self.positions, pieces)
 
     def __repr__(self) -> str:
         return f"<ModulusMaxima: {len(self.rows)} maxima in {self.chain.max(initial=-1) + 1} chains, {self._summary()}>"

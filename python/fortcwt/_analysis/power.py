@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
@@ -15,10 +16,12 @@ from .._inputs.checks import doubles, finite, floats, numeric, whole
 from .._inputs.records import Record, read_array, read_record
 from .._inputs.wavelets import Wavelet
 from .._native import calls, check, view
+from .._plot.lines import NOISE_LINE, Curve, draw_spectra
 from .._transform.dask import for_workers, join_positions
 from .._transform.progress import Progress, watch
-from .._transform.results import Rows, row_fields
+from .._transform.results import Rows, pick_signal, row_fields
 from .._transform.setup import Options, Setup, set_up_for
+from .._transform.thresholds import thresholds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,13 +71,27 @@ class PowerSpectrum(Rows):
         With `noise`, also draw the power that it exceeds with probability 1 − `level`. `index` picks
         one signal of a batch.
         """
-        from .._plot.lines import plot_power
+        curves: list[Curve] = [(pick_signal(self.power, index, 1), {"label": "global"})]
+        if self.bin_edges is not None:
+            curves[0][1]["color"] = "black"
+            bins = zip(pick_signal(self.env_power, index, 2), itertools.pairwise(self.bin_edges), strict=True)
+            curves += [(power, {"label": _describe_bin(low, high), "linewidth": 1}) for power, (low, high) in bins]
+        if noise is not None:
+            curves.append((self._thresholds(noise, level), {"label": f"{100 * level:g}% level of noise", **NOISE_LINE}))
+        return draw_spectra(ax, self._row_axis(x), curves)
 
-        return plot_power(self, ax, x, noise, level, index)
+    def _thresholds(self, noise: Noise, level: float) -> NDArray[np.float64]:
+        return thresholds(self._setup(), self._is_real, noise, "global", level, self._excludes_coi)
 
     def __repr__(self) -> str:
         bins = "" if self.bin_edges is None else f", {len(self.bin_edges) - 1} bins"
         return f"<PowerSpectrum: {self.power.shape}, {self._summary()}{bins}>"
+
+
+def _describe_bin(low: float, high: float) -> str:
+    return (
+        f"below {high:.3g}" if low == -np.inf else f"from {low:.3g}" if high == np.inf else f"{low:.3g} to {high:.3g}"
+    )
 
 
 def power_spectrum(

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inputs.checks import probability, real
-from .._inputs.noise import Noise, as_noise
+from .._inputs.checks import real
+from .._inputs.noise import Noise
 from .._native import calls, check
-from .._transform.results import Plane, Transform, row_fields
+from .._plot.lines import draw_series
+from .._transform.results import Plane, Transform, pick_signal, row_fields
 from .._transform.setup import Setup
 from .._transform.thresholds import thresholds
 from .power import PowerSpectrum
@@ -42,9 +43,12 @@ class ScaleAverage(Plane):
         index: int | tuple[int, ...] = (),
     ) -> Axes:
         """Draw the variance against position, with the level that `noise` reaches. `index` picks one of a batch."""
-        from .._plot.lines import plot_band
+        threshold = None if noise is None else self._thresholds(noise, level)
+        variance = np.asarray(pick_signal(self.variance, index, 1))
+        return draw_series(ax, self._position_axis(), variance, "variance in the band", threshold)
 
-        return plot_band(self, ax, noise, level, index)
+    def _thresholds(self, noise: Noise, level: float) -> float:
+        return float(thresholds(self._setup(), self._is_real, noise, "band", level)[0])
 
 
 def scale_average(result: Transform, low: Any, high: Any) -> ScaleAverage:
@@ -87,11 +91,4 @@ def significance(result: Transform | PowerSpectrum | ScaleAverage, noise: Noise,
         raise TypeError(
             f"significance takes what cwt, power_spectrum or scale_average returns, not {type(result).__name__}"
         )
-    if not result._is_real:
-        raise TypeError("significance is for real signals")
-    chance, model, setup = probability("level", level), as_noise(noise), result._setup()
-    if isinstance(result, ScaleAverage):
-        return float(thresholds(setup, model, "band", chance)[0])
-    if isinstance(result, Transform):
-        return thresholds(setup, model, "local", chance)[:, None]
-    return thresholds(setup, model, "global", chance, result._excludes_coi)
+    return result._thresholds(noise, level)

@@ -125,7 +125,7 @@ def doubles(array: NDArray[Any], as_complex: bool = False) -> NDArray[Any]:
 
 def floats(array: NDArray[Any]) -> NDArray[Any]:
     """As doubles, but single precision stays as it is."""
-    return np.require(array, requirements="CA") if array.dtype in (np.float32, np.complex64) else doubles(array)
+    return np.require(array, requirements=["C", "A"]) if array.dtype in (np.float32, np.complex64) else doubles(array)
 
 
 def _refuse(name: str, bad: NDArray[np.bool_], what: str, origin: Any) -> None:

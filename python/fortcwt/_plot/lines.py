@@ -1,30 +1,28 @@
-"""Plots made of lines: spectra, and chains of maxima."""
+"""Plots made of lines: spectra, series against position, and chains of maxima."""
 
 from __future__ import annotations
 
-import itertools
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._analysis.cross import CrossSpectrum
-from .._analysis.maxima import ModulusMaxima
-from .._analysis.power import PowerSpectrum
-from .._analysis.significance import ScaleAverage, significance
 from .._extras import require
-from .._inputs.noise import Noise
-from .._transform.results import Rows
-from .axes import on_axis, open_axes, pick_signal, place_positions, row_caption
+from .axes import Axis, open_axes, place_positions
+
+#: Values, and Matplotlib's keywords for their line.
+Curve = tuple[NDArray[Any], dict[str, Any]]
+
+NOISE_LINE = {"color": "grey", "linestyle": "--"}
 
 
-def _plot_spectra(result: Rows, ax: Any, kind: str, curves: list[tuple[NDArray[Any], dict[str, Any]]]) -> Any:
-    x = on_axis(result._frequencies, kind)
-    order = np.argsort(x)
+def draw_spectra(ax: Any, rows: Axis, curves: list[Curve]) -> Any:
+    """The first curve sets the range."""
+    order = np.argsort(rows.values)
     ax = open_axes(ax, (5.5, 3.8))
     for values, style in curves:
-        ax.loglog(x[order], np.asarray(values)[order], **style)
-    ax.set(xlabel=row_caption(result, kind), ylabel="power")
+        ax.loglog(rows.values[order], np.asarray(values)[order], **style)
+    ax.set(xlabel=rows.label, ylabel="power")
     if len(curves) > 1:
         ax.legend(frameon=False, **({"ncols": 3, "fontsize": "xx-small"} if len(curves) > 5 else {}))
     # The widest rows of a narrow wavelet fall between the record's modes, and would stretch the axis by decades.
@@ -34,55 +32,25 @@ def _plot_spectra(result: Rows, ax: Any, kind: str, curves: list[tuple[NDArray[A
     return ax
 
 
-def plot_power(result: PowerSpectrum, ax: Any, kind: str, noise: Noise | None, level: float, index: Any) -> Any:
-    """See PowerSpectrum.plot."""
-    curves: list[tuple[NDArray[Any], dict[str, Any]]] = [(pick_signal(result.power, index, 1), {"label": "global"})]
-    if result.bin_edges is not None:
-        curves[0][1]["color"] = "black"
-        bins = zip(pick_signal(result.env_power, index, 2), itertools.pairwise(result.bin_edges), strict=True)
-        curves += [(power, {"label": _describe_bin(low, high), "linewidth": 1}) for power, (low, high) in bins]
-    if noise is not None:
-        style = {"label": f"{100 * level:g}% level of noise", "color": "grey", "linestyle": "--"}
-        curves.append((significance(result, noise, level), style))
-    return _plot_spectra(result, ax, kind, curves)
-
-
-def _describe_bin(low: float, high: float) -> str:
-    return (
-        f"below {high:.3g}" if low == -np.inf else f"from {low:.3g}" if high == np.inf else f"{low:.3g} to {high:.3g}"
-    )
-
-
-def plot_cross(result: CrossSpectrum, ax: Any, kind: str) -> Any:
-    """See CrossSpectrum.plot."""
-    curves: list[tuple[NDArray[Any], dict[str, Any]]] = [(np.abs(result.cross), {"label": "|cross|", "color": "black"})]
-    curves += [(result.power_a, {"label": "a", "linewidth": 1}), (result.power_b, {"label": "b", "linewidth": 1})]
-    return _plot_spectra(result, ax, kind, curves)
-
-
-def plot_band(result: ScaleAverage, ax: Any, noise: Noise | None, level: float, index: Any) -> Any:
-    """See ScaleAverage.plot."""
-    variance = np.asarray(pick_signal(result.variance, index, 1))
+def draw_series(ax: Any, positions: Axis, values: NDArray[Any], label: str, threshold: float | None = None) -> Any:
+    """A line against position, and a level to compare it with."""
     ax = open_axes(ax, (8, 2.4))
-    ax.plot(place_positions(ax, result, np.arange(len(variance))), variance)
-    if noise is not None:
-        ax.axhline(significance(result, noise, level), color="grey", linestyle="--")
-    ax.set(ylabel="variance in the band", xmargin=0)
+    ax.plot(place_positions(ax, positions, np.arange(len(values))), values)
+    if threshold is not None:
+        ax.axhline(threshold, **NOISE_LINE)
+    ax.set(ylabel=label, xmargin=0)
     return ax
 
 
-def plot_maxima(result: ModulusMaxima, ax: Any, kind: str, min_length: int) -> Any:
-    """See ModulusMaxima.plot."""
-    y, lines = on_axis(result._frequencies, kind)[result.rows], result._lines(min_length)
+def draw_chains(ax: Any, rows: Axis, positions: Axis, at: NDArray[np.intp], chains: list[NDArray[np.intp]]) -> Any:
+    """Lines through points, each of which has a row's value and the index of a position. Chains list their points."""
     ax = open_axes(ax, (8, 3.6))
     is_blank = not ax.has_data()
-    points = np.column_stack([place_positions(ax, result, result.positions), y])
-    # A line that wraps round a periodic record is broken there.
-    wraps = [np.flatnonzero(np.abs(np.diff(result.positions[at])) > result._settings.positions / 2) + 1 for at in lines]
-    pieces = [piece for at, cuts in zip(lines, wraps, strict=True) for piece in np.split(points[at], cuts)]
-    ax.set(yscale="log", ylabel=row_caption(result, kind))
-    ax.add_collection(require("matplotlib.collections", "plot").LineCollection(pieces, colors="black", linewidths=0.8))
+    points = np.column_stack([place_positions(ax, positions, at), rows.values])
+    ax.set(yscale="log", ylabel=rows.label)
+    lines = require("matplotlib.collections", "plot").LineCollection
+    ax.add_collection(lines([points[chain] for chain in chains], colors="black", linewidths=0.8))
     if is_blank:
         ax.autoscale_view()
-        ax.yaxis.set_inverted(kind == "period")
+        ax.yaxis.set_inverted(rows.is_period)
     return ax

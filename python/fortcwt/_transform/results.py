@@ -9,16 +9,19 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from .._inputs.checks import one_of
+from .._inputs.noise import Noise
 from .._inputs.records import Labels
 from .._inputs.wavelets import Wavelet
+from .._plot.axes import Axis
+from .._plot.maps import Frame, MapStyle, draw_scalogram
 from .setup import Settings, Setup
+from .thresholds import thresholds
+from .to_xarray import to_xarray
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from xarray import DataArray
-
-    from .._inputs.noise import Noise
-    from .._plot.maps import MapStyle
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -64,6 +67,24 @@ class Rows:
     def _positions(self, kept: NDArray[np.intp]) -> NDArray[Any]:
         own, settings = self._labels.positions, self._settings
         return settings.unit.attach(kept * (settings.hop * settings.dx), 1) if own is None else own[kept * settings.hop]
+
+    def _row_axis(self, kind: str, frequencies: NDArray[np.float64] | None = None) -> Axis:
+        """The rows, or other frequencies, as this kind of axis shows them."""
+        values = self._frequencies if frequencies is None else frequencies
+        if one_of("axis", kind, ("frequency", "period", "wavenumber")) == "period":
+            return Axis(1 / values, self._settings.unit.caption(kind, 1), is_period=True)
+        return Axis(values * (2 * np.pi if kind == "wavenumber" else 1), self._settings.unit.caption(kind, -1))
+
+    def _position_axis(self) -> Axis:
+        """The kept positions. A lone one is followed by the last sample's, to give it a width."""
+        s, own, dims = self._settings, self._labels.positions, self._labels.dims
+        samples, name = np.arange(0, s.n, min(s.hop, s.n - 1)), str(dims[-1]) if dims else "x"
+        if own is not None and own.dtype.kind == "M":
+            return Axis(own[samples], "time" if name == "x" else name)
+        if own is None or own.dtype.kind == "O":
+            return Axis(samples * s.dx, s.unit.caption(name, 1))
+        start = own[0] / np.timedelta64(1, "s") if own.dtype.kind == "m" else float(own[0])
+        return Axis(start + samples * s.dx, s.unit.caption(name, 1))
 
     def _summary(self) -> str:
         rows = self._frequencies
@@ -115,6 +136,24 @@ class Plane(Rows):
         with np.errstate(divide="ignore"):
             return s.wavelet.e_folding / (2 * np.pi * s.c_w * distance)
 
+    def _frame(self, kind: str) -> Frame:
+        """What a plot needs to place the plane's cells."""
+        count, cone = self._settings.positions, None
+        if self._settings.boundary != "periodic":
+            near = np.geomspace(1e-3, count / 2, 200) - 0.5
+            kept = np.concatenate([near, count - 1 - near[::-1]])
+            cone = kept, self._row_axis(kind, self._cone(kept)).values
+        valid = [run[None][: int(run[0] < run[1])] for run in self._setup().valid] if len(self.scales) else []
+        return Frame(self._row_axis(kind), self._position_axis(), count, valid, cone)
+
+
+def pick_signal(array: Any, index: int | tuple[int, ...], own_dimensions: int) -> Any:
+    """One signal's part of a batch's array."""
+    batch = array.shape[: array.ndim - own_dimensions]
+    if len(index if isinstance(index, tuple) else (index,)) != len(batch):
+        raise ValueError(f"index must pick one signal from a batch of shape {batch}, but is {index!r}")
+    return array[index]
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Transform(Plane):
@@ -143,6 +182,9 @@ class Transform(Plane):
         if self.quantity == "power":
             return values
         return values.real**2 + values.imag**2 if values.dtype.kind == "c" else values**2
+
+    def _thresholds(self, noise: Noise, level: float) -> NDArray[np.float64]:
+        return thresholds(self._setup(), self._is_real, noise, "local", level)[:, None]
 
     def select(self, rows: Any) -> Transform:
         """A copy with only some rows, chosen by an index, a slice or a mask."""
@@ -182,14 +224,16 @@ class Transform(Plane):
         cmap, vmin, vmax
             As in Matplotlib.
         """
-        from .._plot.maps import plot_transform
-
-        return plot_transform(self, ax, show, noise, level, log, index, style)
+        rows, is_whole = pick_signal(self.coefficients, index, 2), self.quantity == "coefficients"
+        if show is None:
+            show = self.quantity if not is_whole else "power" if log or rows.dtype.kind == "c" else "real"
+        one_of("show", show, ("power", "modulus", "real") if is_whole and not log else ("power", "modulus"))
+        threshold = None if noise is None else self._thresholds(noise, level)
+        frame = self._frame(style.get("y", "frequency"))
+        return draw_scalogram(ax, frame, rows, self.quantity == "power", show, log, threshold, style)
 
     def to_xarray(self) -> DataArray:
         """The coefficients, uncopied, with their coordinates, and the settings as attributes."""
-        from .to_xarray import to_xarray
-
         return to_xarray(self)
 
     def __repr__(self) -> str:

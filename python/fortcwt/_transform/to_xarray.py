@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._extras import require
-from .results import Transform
 
 
-def to_xarray(result: Transform) -> Any:
+def to_xarray(result: Any) -> Any:
     """Dimensions are the signal's others, then frequency, then position."""
     xarray = require("xarray", "xarray")
     settings, labels, unit = result._settings, result._labels, result._settings.unit
