@@ -23,6 +23,7 @@ PARTS = {
     "default": speed.default_method,
     "paper": speed.papers_methods,
     "analysis": speed.analysis,
+    "gaps": speed.gaps,
     "memory": memory.working_memory,
     "large": memory.large_records,
 }

@@ -1,6 +1,7 @@
 """The speed targets. Each figure is a ratio of two times from the same race."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -114,3 +115,24 @@ def analysis() -> None:
     result = fortcwt.cwt(noise(10**6))
     t = race({"plot": lambda: (result.plot().figure.canvas.draw(), plt.close())}, seconds=0, rounds=1)
     report("seconds to draw a million samples", t["plot"], most=2)
+
+
+def gaps() -> None:
+    n = 2**18
+    heading(f"time with 1% of samples missing and one long gap, over that with none, N = {n}")
+    broken = np.where((np.random.default_rng(1).random(n) < 0.01) | (np.arange(n) // (n // 20) == 7), np.nan, noise(n))
+    calls: dict[str, Callable[..., object]] = {
+        "cwt": fortcwt.cwt,
+        "cwt and its coi": lambda *signal, **options: fortcwt.cwt(*signal, **options).coi,
+        "power_spectrum": fortcwt.power_spectrum,
+        "power_spectrum outside the cone": functools.partial(fortcwt.power_spectrum, exclude_coi=True),
+    }
+    for case, call in calls.items():
+        t = race(
+            {
+                "none": functools.partial(call, noise(n), threads=1),
+                "gaps": functools.partial(call, broken, gaps="fill", threads=1),
+            },
+            3,
+        )
+        report(case, t["gaps"] / t["none"], most=1.5)

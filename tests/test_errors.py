@@ -29,7 +29,7 @@ def with_gaps(value):
         (np.ones((8, 1)), ValueError, r"at least 2 samples along axis -1, but its shape is \(8, 1\)"),
         (3.0, ValueError, "single number"),
         (["1", "2"], TypeError, "numeric"),
-        ([1, None], TypeError, "numeric"),
+        ([1, None], ValueError, "index 1"),
         ([[1, 2], [3]], ValueError, "rectangular"),
     ],
 )
@@ -42,7 +42,7 @@ def test_bad_signals(signal, error, text):
     ("options", "error", "text"),
     [
         ({"wavelet": "morl"}, ValueError, "'morlet'.*'cbsw'.*got 'morl'"),
-        ({"wavelet": "Morlet"}, ValueError, "unknown wavelet"),
+        ({"wavelet": "Morley"}, ValueError, "unknown wavelet"),
         ({"wavelet": np.sin}, TypeError, "from_function"),
         ({"method": "fast"}, ValueError, "'auto', 'fft', 'v97', 'm02' and 'a19'"),
         ({"method": "fft "}, ValueError, "unknown method"),
@@ -120,7 +120,7 @@ def test_a_result_too_large_is_refused_with_its_size_and_ways_round():
 
 @pytest.mark.parametrize("rows", [{"scales": range(1, 128)}, {"frequencies": [0.1, 0.6]}])
 def test_rows_beyond_nyquist_draw_a_warning_at_the_callers_line(rows):
-    with pytest.warns(UserWarning, match="beyond the Nyquist.*inverse widths") as caught:
+    with pytest.warns(UserWarning, match="beyond the Nyquist.*(inverse widths.*widths=|check dx)") as caught:
         result = fortcwt.cwt(SIGNAL, **rows)
     assert caught[0].filename == __file__
     assert np.all(result.frequencies > 0)

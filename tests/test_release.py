@@ -75,3 +75,16 @@ def test_new_pickles_name_no_module_that_may_move():
 
     objects = program.objects() | {"lazy": fortcwt.power_spectrum(da.ones((2, 8), chunks=1))}
     assert Opener(io.BytesIO(pickle.dumps(objects))).load().keys() == objects.keys()
+
+
+def test_files_of_format_1_open_whole(stored):
+    name, labelled = stored
+    original = stored_objects()[name]
+    if name == "series":
+        with pytest.raises(ValueError, match="supply it as wavelet="):
+            fortcwt.from_xarray(labelled)
+    result = fortcwt.from_xarray(labelled, wavelet=original.wavelet if name == "series" else None)
+    expected = {key: values for key, values in NUMBERS.items() if key.startswith(f"{name}: ")}
+    if name == "labelled":  # the format does not say which axis held position, so the inverse has it last
+        expected["labelled: inverse"] = expected["labelled: inverse"].T
+    check_numbers(program.plain(name, program.examine(result)), expected)

@@ -2,17 +2,18 @@
 !>
 !> The first failure becomes the call's status, and every later step then does nothing.
 module fortcwt_api_calls
-  use fortcwt_kinds, only: ik
+  use fortcwt_kinds, only: i1, ik
   use fortcwt_api_plans, only: cwt_plan, plan_contents
-  use fortcwt_arrays, only: array_view, as_contiguous, complex_double, components_of, copy_array, flat_array, is_given, point_at, &
-                            real_double, view_at
+  use fortcwt_arrays, only: array_view, as_contiguous, complex_double, components_of, copy_array, flat_array, is_given, one_byte, &
+                            point_at, real_double, view_at
+  use fortcwt_gaps, only: bridge_gaps
   use fortcwt_memory, only: allocate_in, pool, release
-  use fortcwt_numbers, only: is_set
+  use fortcwt_numbers, only: is_set, line_of
   use fortcwt_plans, only: plan_data
   use fortcwt_status, only: cwt_not_created, cwt_ok, cwt_out_of_memory, cwt_wrong_shape
   implicit none
   private
-  public :: begin_call, finish_call, require, require_shape, require_signals, take, open_output, is_going
+  public :: begin_call, finish_call, require, require_shape, require_signals, take, take_signals, join_flags, open_output, is_going
 
   type, public :: api_call
     type(plan_data), pointer :: plan => null()
@@ -105,6 +106,50 @@ contains
     call flatten(job, array, flat, element)
     if (is_going(job) .and. is_given(array)) call copy_array(array, flat%view)
   end subroutine take
+
+  !> Signals, with their gaps bridged in a copy. The mask is (samples) for all of them, or (samples, signals).
+  !> It comes back as flags of 0 and 1, which are empty if it is not given.
+  subroutine take_signals(job, signals, missing, flat, flags)
+    type(api_call), intent(inout) :: job
+    type(array_view), intent(in) :: signals, missing
+    type(flat_array), intent(out) :: flat, flags
+    type(array_view) :: copied
+    integer(ik) :: i, m(2), length, lines
+
+    lines = merge(signals%extents(2), 1_ik, missing%extents(2) > 1)
+    if (is_given(missing)) call require_shape(job, missing, (/signals%extents(1), lines/))
+    call take(job, missing, flags, one_byte)
+    if (.not. is_given(missing)) then
+      call take(job, signals, flat)
+      return
+    end if
+    copied = signals
+    copied%address = 0
+    call flatten(job, copied, flat)
+    if (.not. is_going(job)) return
+    call copy_array(signals, flat%view)
+    length = components_of(signals)*signals%extents(1)
+    do i = 1, signals%extents(2)
+      m = line_of(i, signals%extents(1), int(size(flags%bytes), ik))
+      call bridge_gaps(components_of(signals), flags%bytes(m(1):m(2)), flat%doubles((i - 1)*length + 1:i*length))
+    end do
+  end subroutine take_signals
+
+  !> Makes flags mark what either of two masks of one signal does.
+  subroutine join_flags(job, flags, more)
+    type(api_call), intent(inout) :: job
+    type(flat_array), intent(inout) :: flags
+    type(flat_array), intent(in) :: more
+    integer(i1), pointer :: both(:)
+
+    if (.not. is_going(job)) return
+    if (size(more%bytes) == 0) return
+    call allocate_in(job%memory, both, 1_ik, int(size(more%bytes), ik))
+    if (.not. is_going(job)) return
+    both = more%bytes
+    if (size(flags%bytes) > 0) both = ior(both, flags%bytes)
+    flags%bytes => both
+  end subroutine join_flags
 
   !> As take, for an output. If it is a copy, it is stored when the call succeeds.
   subroutine open_output(job, array, flat, element)

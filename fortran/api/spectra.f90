@@ -1,8 +1,8 @@
 !> Means over position, which never hold the transform. docs/spectra.md defines them. A mean over nothing is 0.
 module fortcwt_api_spectra
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require, require_shape, require_signals, &
-                               take
+  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, join_flags, open_output, require, require_shape, &
+                               require_signals, take, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
   use fortcwt_arrays, only: array_view, complex_double, components_of, element_count, flat_array, is_given, long_integer, &
                             read_line, short_integer
@@ -18,13 +18,13 @@ contains
 
   !> power(rows, signals). Given bins(positions), or one such line for each signal, it also gives
   !> env_power(bins, rows, signals) and their counts. Bin 0 is no bin.
-  subroutine mean_power(plan, signals, bins, power, env_power, counts, monitor, status, exclude_coi)
+  subroutine mean_power(plan, signals, missing, bins, power, env_power, counts, monitor, status, exclude_coi)
     type(cwt_plan), intent(in) :: plan
-    type(array_view), intent(in) :: signals, bins, power, env_power, counts, monitor
+    type(array_view), intent(in) :: signals, missing, bins, power, env_power, counts, monitor
     integer, intent(out) :: status
     logical, intent(in), optional :: exclude_coi
     type(api_call) :: job
-    type(flat_array) :: samples, numbers, means, bin_means, tallies
+    type(flat_array) :: samples, flags, numbers, means, bin_means, tallies
     integer(ik) :: rows, count, bin_count, lines
 
     rows = cwt_rows(plan)
@@ -37,14 +37,14 @@ contains
     if (is_given(counts)) call require_shape(job, counts, (/bin_count, rows, count/))
     if (is_given(counts)) call require_shape(job, env_power, counts%extents)
     if (bin_count > 0) call require_shape(job, bins, (/cwt_positions(plan), lines/))
-    call take(job, signals, samples)
+    call take_signals(job, signals, missing, samples, flags)
     call take(job, bins, numbers, short_integer)
     call open_output(job, power, means)
     call open_output(job, env_power, bin_means)
     call open_output(job, counts, tallies, long_integer)
-    if (is_going(job)) call power_spectra(job%plan, components_of(signals), count, samples%doubles, is_set(exclude_coi), &
-                                          int(bin_count), lines, numbers%shorts, job%monitor, means%doubles, bin_means%doubles, &
-                                          tallies%longs, job%status)
+    if (is_going(job)) call power_spectra(job%plan, components_of(signals), count, samples%doubles, flags%bytes, &
+                                          is_set(exclude_coi), int(bin_count), numbers%shorts, job%monitor, means%doubles, &
+                                          bin_means%doubles, tallies%longs, job%status)
     call finish_call(job, status)
   end subroutine mean_power
 
@@ -80,48 +80,50 @@ contains
   end subroutine sort_into_bins
 
   !> cross(lags, rows), the mean of W_a(x) conjg(W_b(x + lag)) for lags in kept positions, and powers(rows, 2).
-  subroutine mean_cross_products(plan, a, b, lags, cross, powers, monitor, status, exclude_coi)
+  !> The cone is that of both signals' gaps.
+  subroutine mean_cross_products(plan, a, b, missing_a, missing_b, lags, cross, powers, monitor, status, exclude_coi)
     type(cwt_plan), intent(in) :: plan
-    type(array_view), intent(in) :: a, b, lags, cross, powers, monitor
+    type(array_view), intent(in) :: a, b, missing_a, missing_b, lags, cross, powers, monitor
     integer, intent(out) :: status
     logical, intent(in), optional :: exclude_coi
     type(api_call) :: job
-    type(flat_array) :: first, second, shifts, products, means
+    type(flat_array) :: first, second, flags, more_flags, shifts, products, means
 
     call begin_call(job, plan, monitor)
     call require_signals(job, a, 1_ik)
     call require_signals(job, b, 1_ik)
     call require_shape(job, cross, (/element_count(lags), int(cwt_rows(plan), ik)/))
     call require_shape(job, powers, (/int(cwt_rows(plan), ik), 2_ik/))
-    call take(job, a, first)
-    call take(job, b, second)
+    call take_signals(job, a, missing_a, first, flags)
+    call take_signals(job, b, missing_b, second, more_flags)
+    call join_flags(job, flags, more_flags)
     call take(job, lags, shifts, long_integer)
     call open_output(job, cross, products, complex_double)
     call open_output(job, powers, means)
     if (is_going(job)) call cross_spectrum(job%plan, (/components_of(a), components_of(b)/), first%doubles, second%doubles, &
-                                           is_set(exclude_coi), shifts%longs, job%monitor, products%complexes, means%doubles, &
-                                           job%status)
+                                           flags%bytes, is_set(exclude_coi), shifts%longs, job%monitor, products%complexes, &
+                                           means%doubles, job%status)
     call finish_call(job, status)
   end subroutine mean_cross_products
 
   !> For each column of triads, which names three rows, the mean of W_1 W_2 conjg(W_3) and the squared bicoherence.
-  subroutine mean_triple_products(plan, signal, triads, means, bicoherence, monitor, status, exclude_coi)
+  subroutine mean_triple_products(plan, signal, missing, triads, means, bicoherence, monitor, status, exclude_coi)
     type(cwt_plan), intent(in) :: plan
-    type(array_view), intent(in) :: signal, triads, means, bicoherence, monitor
+    type(array_view), intent(in) :: signal, missing, triads, means, bicoherence, monitor
     integer, intent(out) :: status
     logical, intent(in), optional :: exclude_coi
     type(api_call) :: job
-    type(flat_array) :: samples, rows, products, shares
+    type(flat_array) :: samples, flags, rows, products, shares
 
     call begin_call(job, plan, monitor)
     call require_signals(job, signal, 1_ik)
     call require_shape(job, triads, (/3_ik, element_count(means)/))
     call require_shape(job, bicoherence, (/element_count(means)/))
-    call take(job, signal, samples)
+    call take_signals(job, signal, missing, samples, flags)
     call take(job, triads, rows, short_integer)
     call open_output(job, means, products, complex_double)
     call open_output(job, bicoherence, shares)
-    if (is_going(job)) call bispectrum(job%plan, components_of(signal), samples%doubles, is_set(exclude_coi), &
+    if (is_going(job)) call bispectrum(job%plan, components_of(signal), samples%doubles, flags%bytes, is_set(exclude_coi), &
                                        int(element_count(means)), rows%shorts, job%monitor, products%complexes, shares%doubles, &
                                        job%status)
     call finish_call(job, status)

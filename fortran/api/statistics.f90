@@ -1,9 +1,9 @@
 !> Noise, the moments of its power, and the variance in a band. docs/significance.md defines them.
 module fortcwt_api_statistics
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, require, require_shape, take
+  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, require, require_shape, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
-  use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, read_line
+  use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, read_line
   use fortcwt_boundaries, only: periodic, symmetric
   use fortcwt_memory, only: allocate_in
   use fortcwt_moments, only: global_moments, local_moments
@@ -18,22 +18,24 @@ module fortcwt_api_statistics
 
 contains
 
-  !> The red noise with a real series' variance and lag-1 correlation.
-  subroutine fit_noise(series, noise, status)
-    type(array_view), intent(in) :: series
+  !> The red noise with the variance and lag-1 correlation of a real series' present samples.
+  subroutine fit_noise(series, missing, noise, status)
+    type(array_view), intent(in) :: series, missing
     type(cwt_noise), intent(inout) :: noise
     integer, intent(out) :: status
     type(api_call) :: job
-    type(flat_array) :: samples
+    type(flat_array) :: samples, flags
     type(cwt_noise) :: fitted
 
     call begin_call(job)
     call require(job, series%extents(1) >= 2, cwt_bad_length)
     call require_shape(job, series, series%extents(:1))
     call require(job, components_of(series) == 1, cwt_wrong_type)
-    call take(job, series, samples)
+    call take_signals(job, series, missing, samples, flags)
+    if (.not. is_given(missing)) call allocate_in(job%memory, flags%bytes, 1_ik, series%extents(1))
+    if (is_going(job) .and. .not. is_given(missing)) flags%bytes = 0
     if (is_going(job)) call require(job, all_finite(element_count(series), samples%doubles), cwt_not_finite)
-    if (is_going(job)) fitted = fit_red_noise(samples%doubles)
+    if (is_going(job)) fitted = fit_red_noise(samples%doubles, flags%bytes)
     call require(job, is_valid_noise(fitted), cwt_bad_noise)
     if (is_going(job)) noise = fitted
     call finish_call(job, status)
@@ -41,7 +43,7 @@ contains
 
   !> The mean of a statistic of real noise, and its degrees of freedom as a chi-squared variable. The statistics are
   !> "local" power and its "global" mean, for each row, and the one variance in a "band" between two frequencies.
-  subroutine cwt_noise_moments(plan, noise, statistic, mean, freedom, status, exclude_coi, band)
+  subroutine cwt_noise_moments(plan, noise, statistic, mean, freedom, status, exclude_coi, band, counts)
     type(cwt_plan), intent(in) :: plan
     type(cwt_noise), intent(in) :: noise
     character(len=*), intent(in) :: statistic
@@ -49,6 +51,8 @@ contains
     integer, intent(out) :: status
     logical, intent(in), optional :: exclude_coi
     real(dp), intent(in), optional :: band(2)
+    !> With gaps, how many positions each global mean used.
+    integer(ik), intent(in), optional :: counts(:)
     type(api_call) :: job
     real(dp), pointer :: weights(:)
     integer(ik) :: span(2)
@@ -58,6 +62,7 @@ contains
     call begin_call(job, plan, only_rows=.true.)
     call require(job, any(statistic == (/"local ", "global", "band  "/)), cwt_unknown_statistic)
     call require(job, all((/size(mean), size(freedom)/) == merge(1, cwt_rows(plan), statistic == "band")), cwt_wrong_shape)
+    if (present(counts)) call require(job, size(counts) == size(mean), cwt_wrong_shape)
     call require(job, is_valid_noise(noise), cwt_bad_noise)
     if (statistic == "band") then
       call weigh_band(job, weights, band)
@@ -70,6 +75,10 @@ contains
       if (statistic /= "global") cycle
       span = counted(job%plan, row, is_set(exclude_coi))
       is_whole = job%plan%spec%boundary == periodic .or. (job%plan%spec%boundary == symmetric .and. .not. is_set(exclude_coi))
+      if (present(counts)) then
+        is_whole = is_whole .and. counts(row) == cwt_positions(plan)
+        span = (/1_ik, counts(row)/)
+      end if
       call global_moments(job%plan, noise, row, span(2) - span(1) + 1, is_whole, mean(row), freedom(row), job%status)
     end do
     call finish_call(job, status)

@@ -2,7 +2,7 @@
 module fortcwt_api_transforms
   use fortcwt_kinds, only: ik
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require, require_shape, require_signals, &
-                               take
+                               take, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows, has_complex_wavelet
   use fortcwt_arrays, only: array_view, components_of, flat_array, is_single
   use fortcwt_execution, only: execute, quantity_names, request, stored_components
@@ -16,15 +16,15 @@ module fortcwt_api_transforms
 contains
 
   !> With first_row, the coefficients may hold fewer rows than the plan.
-  subroutine transform(plan, signals, coefficients, monitor, status, first_row, quantity)
+  subroutine transform(plan, signals, missing, coefficients, monitor, status, first_row, quantity)
     type(cwt_plan), intent(in) :: plan
-    type(array_view), intent(in) :: signals, coefficients, monitor
+    type(array_view), intent(in) :: signals, missing, coefficients, monitor
     integer, intent(out) :: status
     integer, intent(in), optional :: first_row
     character(len=*), intent(in), optional :: quantity
     type(api_call) :: job
     type(request) :: wanted
-    type(flat_array) :: samples, results
+    type(flat_array) :: samples, flags, results
     integer(ik) :: rows
 
     wanted%signals = signals%extents(2)
@@ -40,7 +40,7 @@ contains
     call require(job, wanted%first_row >= 1 .and. wanted%first_row <= cwt_rows(plan) - rows + 1, cwt_bad_index)
     call require(job, wanted%quantity > 0, cwt_unknown_quantity)
     if (is_going(job)) call require(job, stored_components(job%plan, wanted) == components_of(coefficients), cwt_wrong_type)
-    call take(job, signals, samples)
+    call take_signals(job, signals, missing, samples, flags)
     call open_output(job, coefficients, results, coefficients%element)
     if (is_going(job)) then
       wanted%last_row = wanted%first_row + int(rows) - 1

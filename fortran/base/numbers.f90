@@ -3,7 +3,8 @@ module fortcwt_numbers
   use fortcwt_kinds, only: dp, ik
   implicit none
   private
-  public :: is_set, all_finite, index_of, is_finite, is_positive, ceiling_ratio, round_up, squared, squared_norm, copy, sort_order
+  public :: line_of, is_set, all_finite, index_of, is_finite, is_positive, ceiling_ratio, round_up, squared, squared_norm, copy, &
+            sort_order
 
 contains
 
@@ -58,6 +59,13 @@ contains
     integer(ik), intent(in) :: a, multiple
     round_up = ceiling_ratio(a, multiple)*multiple
   end function round_up
+
+  !> The first and last index of a signal's line in a flat array that has none, one for all, or one for each.
+  pure function line_of(signal, length, total) result(ends)
+    integer(ik), intent(in) :: signal, length, total
+    integer(ik) :: ends(2)
+    ends = min(signal*length, total) + (/1 - min(length, total), 0_ik/)
+  end function line_of
 
   !> The squared modulus.
   elemental real(dp) function squared(z)

@@ -26,7 +26,7 @@ contains
     piece = 2*wavelet%scale_per_wavenumber(2)
     if (wavelet%formula%family == cbsw) piece = 1
     if (wavelet%source == sampled) then
-      origin = wavelet%middle
+      origin = wavelet%direction*wavelet%middle
       piece = wavelet%spacing
     end if
     do n = -half, half

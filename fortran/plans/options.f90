@@ -23,6 +23,8 @@ module fortcwt_options
     !> The parameters of V97, M02 and A19; 0 takes the default.
     real(dp) :: w_max = 0
     integer :: n_d = 0, n_chi = 0
+    !> Whether the positions fall along the array. The result is then that of the reversed record, reversed.
+    logical :: descending = .false.
   end type cwt_options
 
   integer, parameter, public :: l2 = 1, amplitude = 2

@@ -12,7 +12,7 @@ module fortcwt_plans
   use fortcwt_numbers, only: ceiling_ratio, index_of, is_positive, sort_order
   use fortcwt_options, only: amplitude, check_options, cwt_options, norm_names
   use fortcwt_platform, only: kernel_variant
-  use fortcwt_shapes, only: copy_wavelet, wavelet_data
+  use fortcwt_shapes, only: copy_wavelet, mirror_wavelet, wavelet_data
   use fortcwt_specification, only: specification
   use fortcwt_status, only: cwt_above_w_max, cwt_bad_length, cwt_bad_scales, cwt_ok, cwt_out_of_memory, cwt_scale_out_of_range, &
                             cwt_scales_and_frequencies
@@ -65,6 +65,7 @@ contains
     self%spec%tol = options%tol
     self%spec%variant = kernel_variant()
     call copy_wavelet(wavelet, self%spec%wavelet, self%memory)
+    if (options%descending) call mirror_wavelet(self%spec%wavelet)
     self%spec%wavelet%variant = self%spec%variant
     status = pool_status(self%memory)
     if (status == cwt_ok) call settle_parameter(self%method, self%spec%wavelet, status)

@@ -4,7 +4,7 @@
 !> marks the pool, and its owner checks that mark once, before using what it allocated.
 module fortcwt_memory
   use, intrinsic :: iso_c_binding, only: c_associated, c_f_pointer, c_null_ptr, c_ptr, c_size_t
-  use fortcwt_kinds, only: dp, ik
+  use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   implicit none
   private
@@ -28,7 +28,7 @@ module fortcwt_memory
 
   !> allocate_in(memory, array, first, last), or allocate_in(memory, buffer, complex_count).
   interface allocate_in
-    module procedure allocate_reals, allocate_complexes, allocate_integers, allocate_buffer
+    module procedure allocate_reals, allocate_complexes, allocate_integers, allocate_flags, allocate_buffer
   end interface allocate_in
 
   interface
@@ -104,6 +104,18 @@ contains
     call c_f_pointer(address, array, [last - first + 1])
     array(first:) => array
   end subroutine allocate_integers
+
+  subroutine allocate_flags(memory, array, first, last)
+    type(pool), intent(inout) :: memory
+    integer(i1), pointer, intent(out) :: array(:)
+    integer(ik), intent(in) :: first, last
+    type(c_ptr) :: address
+
+    nullify (array)
+    if (.not. has_allocated(memory, last - first + 1, 1, address)) return
+    call c_f_pointer(address, array, [last - first + 1])
+    array(first:) => array
+  end subroutine allocate_flags
 
   subroutine allocate_buffer(memory, both, count)
     type(pool), intent(inout) :: memory

@@ -9,7 +9,7 @@ module fortcwt_shapes
   use fortcwt_tables, only: copy_table, linear_stencil, look_up, table
   implicit none
   private
-  public :: psi, respond, response_at, curvature, copy_wavelet
+  public :: psi, respond, response_at, curvature, copy_wavelet, mirror_wavelet
 
   !> Where a wavelet's values come from: a formula, samples in position, or a function of wavenumber.
   integer, parameter, public :: from_formula = 1, sampled = 2, spectral = 3
@@ -22,6 +22,8 @@ module fortcwt_shapes
     !> For a sampled wavelet: where its middle sample lies, and the samples' spacing.
     real(dp) :: middle = 0, spacing = 0
     logical :: is_complex = .false., conjugated = .false.
+    !> -1 if psi is turned end for end, for a record whose positions descend.
+    integer :: direction = 1
     integer :: variant = 0
     !> psi, and the response: against u if sampled, against log(abs(u)) for each sign if spectral.
     type(table) :: in_position, in_wavenumber(2)
@@ -55,10 +57,10 @@ contains
     real(dp), intent(in) :: x
 
     if (self%formula%extent > 0) then
-      psi = formula_psi(self%formula, x)
+      psi = formula_psi(self%formula, self%direction*x)
     else
       psi = 0
-      if (abs(x) <= self%extent) psi = look_up(self%in_position, x)
+      if (abs(x) <= self%extent) psi = look_up(self%in_position, self%direction*x)
     end if
     if (.not. self%is_complex) psi = real(psi, dp)
     if (self%conjugated) psi = conjg(psi)
@@ -109,7 +111,7 @@ contains
     factor = multiplier*self%normalisation*self%formula%phase
     do first = 1, count, response_batch
       n = min(response_batch, count - first + 1)
-      at(:n) = merge(-1, 1, self%conjugated)*u(first:first + n - 1)
+      at(:n) = merge(-1, 1, self%conjugated)*self%direction*u(first:first + n - 1)
       if (self%source == from_formula) then
         call formula_response(self%formula, self%variant, n, at, gains)
         values(first:first + n - 1) = cmplx(real(factor, dp)*gains(:n), aimag(factor)*gains(:n), dp)
@@ -158,4 +160,14 @@ contains
     call copy_table(copy%in_wavenumber(1), memory)
     call copy_table(copy%in_wavenumber(2), memory)
   end subroutine copy_wavelet
+
+  !> Replaces psi(x) by psi(-x).
+  pure subroutine mirror_wavelet(self)
+    type(wavelet_data), intent(inout) :: self
+
+    self%direction = -self%direction
+    self%band = -self%band(2:1:-1, :)
+    if (self%is_complex) self%sense = -self%sense
+    if (.not. self%is_complex) self%reconstruction = self%reconstruction(2:1:-1)
+  end subroutine mirror_wavelet
 end module fortcwt_shapes

@@ -1,15 +1,17 @@
 !> What plans compute, for f2py. Each routine hands its arguments to the one of the API that describes them.
 module py_calls
+  use fortcwt_api_gaps, only: count_outside_cone, fill_gaps, mark_cone
   use fortcwt_api_lines, only: cwt_chain_maxima, holder_exponent, modulus_maxima
   use fortcwt_api_spectra, only: mean_cross_products, mean_power, mean_triple_products, sort_into_bins
   use fortcwt_api_statistics, only: cwt_noise_moments, fit_noise, scale_weights
   use fortcwt_api_statuses, only: cwt_ok
   use fortcwt_api_transforms, only: inverse, transform
-  use fortcwt_api_types, only: cwt_noise, dp, ik
+  use fortcwt_api_types, only: cwt_noise, dp, ik, not_given
   use fortcwt_handles, only: array_of, handle_size, keep, maxima_list, plan_of, view_size
   implicit none
   private
-  public :: weights, moments, fit_red, slope, take_maxima, maxima, triads, cross, sort_bins, power, backward, forward
+  public :: count_valid, cone, bridge, weights, moments, fit_red, slope, take_maxima, maxima, triads, cross, sort_bins, power, &
+            backward, forward
 
 contains
 
@@ -19,7 +21,7 @@ contains
     integer, intent(in) :: first_row
     character(len=*), intent(in) :: quantity
     integer, intent(out) :: status
-    call transform(plan_of(handle), array_of(signals), array_of(results), array_of(monitor), status, first_row, quantity)
+    call transform(plan_of(handle), array_of(signals), not_given, array_of(results), array_of(monitor), status, first_row, quantity)
   end subroutine forward
 
   subroutine backward(handle, coefficients, means, signals, formula, monitor, status)
@@ -30,13 +32,13 @@ contains
     call inverse(plan_of(handle), array_of(coefficients), array_of(means), array_of(signals), array_of(monitor), status, formula)
   end subroutine backward
 
-  subroutine power(handle, signals, bins, powers, env_power, counts, exclude_coi, monitor, status)
+  subroutine power(handle, signals, missing, bins, powers, env_power, counts, exclude_coi, monitor, status)
     integer(ik), intent(in) :: handle(handle_size)
-    integer(ik), intent(in), dimension(view_size) :: signals, bins, powers, env_power, counts, monitor
+    integer(ik), intent(in), dimension(view_size) :: signals, missing, bins, powers, env_power, counts, monitor
     integer, intent(in) :: exclude_coi
     integer, intent(out) :: status
-    call mean_power(plan_of(handle), array_of(signals), array_of(bins), array_of(powers), array_of(env_power), array_of(counts), &
-                    array_of(monitor), status, exclude_coi /= 0)
+    call mean_power(plan_of(handle), array_of(signals), array_of(missing), array_of(bins), array_of(powers), array_of(env_power), &
+                    array_of(counts), array_of(monitor), status, exclude_coi /= 0)
   end subroutine power
 
   subroutine sort_bins(values, edges, bins, status)
@@ -45,22 +47,22 @@ contains
     call sort_into_bins(array_of(values), array_of(edges), array_of(bins), status)
   end subroutine sort_bins
 
-  subroutine cross(handle, a, b, lags, products, powers, exclude_coi, monitor, status)
+  subroutine cross(handle, a, b, missing_a, missing_b, lags, products, powers, exclude_coi, monitor, status)
     integer(ik), intent(in) :: handle(handle_size)
-    integer(ik), intent(in), dimension(view_size) :: a, b, lags, products, powers, monitor
+    integer(ik), intent(in), dimension(view_size) :: a, b, missing_a, missing_b, lags, products, powers, monitor
     integer, intent(in) :: exclude_coi
     integer, intent(out) :: status
-    call mean_cross_products(plan_of(handle), array_of(a), array_of(b), array_of(lags), array_of(products), array_of(powers), &
-                             array_of(monitor), status, exclude_coi /= 0)
+    call mean_cross_products(plan_of(handle), array_of(a), array_of(b), array_of(missing_a), array_of(missing_b), array_of(lags), &
+                             array_of(products), array_of(powers), array_of(monitor), status, exclude_coi /= 0)
   end subroutine cross
 
-  subroutine triads(handle, samples, rows, means, shares, exclude_coi, monitor, status)
+  subroutine triads(handle, samples, missing, rows, means, shares, exclude_coi, monitor, status)
     integer(ik), intent(in) :: handle(handle_size)
-    integer(ik), intent(in), dimension(view_size) :: samples, rows, means, shares, monitor
+    integer(ik), intent(in), dimension(view_size) :: samples, missing, rows, means, shares, monitor
     integer, intent(in) :: exclude_coi
     integer, intent(out) :: status
-    call mean_triple_products(plan_of(handle), array_of(samples), array_of(rows), array_of(means), array_of(shares), &
-                              array_of(monitor), status, exclude_coi /= 0)
+    call mean_triple_products(plan_of(handle), array_of(samples), array_of(missing), array_of(rows), array_of(means), &
+                              array_of(shares), array_of(monitor), status, exclude_coi /= 0)
   end subroutine triads
 
   !> Leaves in list the maxima, for take_maxima, and in count their number.
@@ -107,29 +109,30 @@ contains
     call holder_exponent(scales, moduli, norm_power, alpha, status)
   end subroutine slope
 
-  subroutine fit_red(series, variance, lag1, status)
-    integer(ik), intent(in), dimension(view_size) :: series
+  subroutine fit_red(series, missing, variance, lag1, status)
+    integer(ik), intent(in), dimension(view_size) :: series, missing
     real(dp), intent(out) :: variance, lag1
     integer, intent(out) :: status
     type(cwt_noise) :: noise
 
-    call fit_noise(array_of(series), noise, status)
+    call fit_noise(array_of(series), array_of(missing), noise, status)
     variance = noise%variance
     lag1 = noise%lag1
   end subroutine fit_red
 
-  subroutine moments(handle, variance, lag1, statistic, exclude_coi, count, mean, freedom, status)
+  subroutine moments(handle, variance, lag1, statistic, exclude_coi, count, counts, mean, freedom, status)
     integer(ik), intent(in) :: handle(handle_size)
     real(dp), intent(in) :: variance, lag1
     character(len=*), intent(in) :: statistic
     integer, intent(in) :: exclude_coi, count
+    integer(ik), intent(in) :: counts(count)
     real(dp), intent(inout) :: mean(count), freedom(count)
     integer, intent(out) :: status
     type(cwt_noise) :: noise
 
     noise%variance = variance
     noise%lag1 = lag1
-    call cwt_noise_moments(plan_of(handle), noise, statistic, mean, freedom, status, exclude_coi /= 0)
+    call cwt_noise_moments(plan_of(handle), noise, statistic, mean, freedom, status, exclude_coi /= 0, counts=counts)
   end subroutine moments
 
   subroutine weights(handle, count, values, status)
@@ -139,4 +142,24 @@ contains
     integer, intent(out) :: status
     call scale_weights(plan_of(handle), values, status)
   end subroutine weights
+
+  subroutine bridge(signals, missing, status)
+    integer(ik), intent(in), dimension(view_size) :: signals, missing
+    integer, intent(out) :: status
+    call fill_gaps(array_of(signals), array_of(missing), status)
+  end subroutine bridge
+
+  subroutine cone(handle, missing, is_inside, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: missing, is_inside
+    integer, intent(out) :: status
+    call mark_cone(plan_of(handle), array_of(missing), array_of(is_inside), status)
+  end subroutine cone
+
+  subroutine count_valid(handle, missing, counts, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: missing, counts
+    integer, intent(out) :: status
+    call count_outside_cone(plan_of(handle), array_of(missing), array_of(counts), status)
+  end subroutine count_valid
 end module py_calls

@@ -36,10 +36,10 @@ contains
 
   !> grid is 0 for the default scales, 1 if values are scales, and 2 if they are frequencies.
   subroutine describe(handle, n, wavelet, grid, count, values, dx, voices, method, boundary, norm, hop, tol, threads, w_max, n_d, &
-                      n_chi, rows, reach, warning, status)
+                      n_chi, descending, rows, reach, warning, status)
     integer(ik), intent(inout) :: handle(handle_size)
     integer(ik), intent(in) :: n, wavelet(handle_size), count, hop
-    integer, intent(in) :: grid, voices, threads, n_d, n_chi
+    integer, intent(in) :: grid, voices, threads, n_d, n_chi, descending
     real(dp), intent(in) :: values(count), dx, tol, w_max
     character(len=*), intent(in) :: method, boundary, norm
     integer, intent(out) :: rows, warning, status
@@ -58,6 +58,7 @@ contains
     options%w_max = w_max
     options%n_d = n_d
     options%n_chi = n_chi
+    options%descending = descending /= 0
     if (grid == 1) then
       call create_plan(plan, n, wavelet_of(wavelet), status, options, scales=values, only_describe=.true.)
     else if (grid == 2) then

@@ -4,9 +4,11 @@ from . import _pickles, paper
 from ._analysis.bicoherence import Bicoherence, bicoherence
 from ._analysis.coherence import Coherence, coherence
 from ._analysis.cross import CrossSpectrum, cross_spectrum
+from ._analysis.from_xarray import from_xarray
 from ._analysis.maxima import Chain, ModulusMaxima, modulus_maxima
 from ._analysis.power import PowerSpectrum, power_spectrum
 from ._analysis.significance import ScaleAverage, scale_average, significance
+from ._inputs.checks import DataWarning
 from ._inputs.noise import RedNoise
 from ._inputs.wavelets import DOG, Morlet, Morse, Paul, Wavelet
 from ._transform.inverse import icwt
@@ -20,6 +22,7 @@ __all__ = [
     "Chain",
     "Coherence",
     "CrossSpectrum",
+    "DataWarning",
     "ModulusMaxima",
     "Morlet",
     "Morse",
@@ -36,6 +39,7 @@ __all__ = [
     "cross_spectrum",
     "cwt",
     "cwt_blocks",
+    "from_xarray",
     "icwt",
     "modulus_maxima",
     "paper",

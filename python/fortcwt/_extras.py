@@ -24,3 +24,13 @@ def is_instance(value: object, module: str, name: str) -> bool:
 def is_lazy(value: object) -> bool:
     """Whether this is a Dask array."""
     return is_instance(value, "dask.array", "Array")
+
+
+def computed(value: Any) -> Any:
+    """A Dask array's values, in C order. Anything else is returned as it is."""
+    return value.compute().copy() if is_lazy(value) else value
+
+
+def in_memory(signal: Any) -> Any:
+    """A signal that is not lazy, in its own container."""
+    return signal.compute() if is_lazy(signal) or is_instance(signal, "xarray", "DataArray") else signal

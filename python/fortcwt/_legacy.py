@@ -48,7 +48,7 @@ class LegacyModule:
         ours = wavelets.legacy_name(name.encode("ascii", "replace") or b"?").decode().strip()
         if not ours or (ours == "mw") != is_complex:
             raise ValueError(f"no wavelet {name!r} here: r routines take 'cbsw', 'gdw' or 'cwgdw', and c routines 'mw'")
-        samples = read_series(np.squeeze(signal) if np.ndim(signal) > 1 else signal, -1, 1.0).samples
+        samples = read_series(np.squeeze(signal) if np.ndim(signal) > 1 else signal, {"dx": 1.0}).samples
         if samples.dtype.kind == "c":
             raise TypeError("signal must be real; fortcwt.cwt takes complex ones")
         n, length = len(samples), positive("lbox", lbox)

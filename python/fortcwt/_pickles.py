@@ -11,14 +11,14 @@ from collections.abc import Collection
 from typing import Any
 
 from ._analysis import power
-from ._inputs import records
+from ._inputs import gaps, keywords
 from ._inputs.records import Labels
 from ._inputs.units import Unit
 from ._transform import dask
 from ._transform.setup import Settings, Setup
 from ._transform.storage import Storage
 
-_PRIVATE = (Labels, Settings, Setup, Storage, Unit)
+_PRIVATE = (Labels, Settings, Setup, Storage, Unit, keywords._LastAxis)
 
 #: Format 1 named the modules of its release. Lazy results also name the functions in their graphs.
 _FORMAT_1 = {
@@ -44,8 +44,7 @@ _FORMAT_1 = {
 def give_names(public: Collection[Any]) -> None:
     """Give these, and the private classes, their lasting names; and let the old ones still lead to them."""
     known = {
-        thing.__name__: thing
-        for thing in (*public, *_PRIVATE, dask._transform_chunk, power._table, records._check_chunk)
+        thing.__name__: thing for thing in (*public, *_PRIVATE, dask._transform_chunk, power._table, gaps._check_chunk)
     }
     for thing in known.values():
         thing.__module__ = __package__ if thing in public else __name__

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._inputs.checks import one_of, positive, whole
+from ._inputs.keywords import Options
 from ._inputs.records import read_series
 from ._inputs.units import Unit
 from ._inputs.wavelets import Wavelet, as_wavelet
 from ._native import check, plans, wavelets
 from ._transform.results import Transform
-from ._transform.setup import Options, set_up, set_up_for
+from ._transform.setup import set_up, set_up_for
 from ._transform.storage import Storage
 from ._transform.transform import transform_record
 
@@ -74,6 +75,6 @@ def scales(method: str, wavelet: str | Wavelet, n: int, length: float, voices: i
 def unsegmented_cwt(signal: ArrayLike, wavelet: str | Wavelet, **options: Unpack[Options]) -> Transform:
     """M02 or A19 with the whole signal summed at once, the paper's "ill-M02CWT". It loses digits by design."""
     options["method"] = one_of("method", options.get("method", "m02"), ("m02", "a19"))
-    record = read_series(signal, options.get("axis", -1), options.get("dx"))
+    record = read_series(signal, options)
     setup = set_up_for(record, wavelet, options).with_settings(is_segmented=False)
     return transform_record(setup, Storage(), record, None, False)

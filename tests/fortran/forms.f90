@@ -23,6 +23,7 @@ program forms
   call test_cancelling_and_warnings()
   call test_statistics()
   call test_chains()
+  call test_gaps()
   call cwt_destroy_plan(plan)
 
 contains
@@ -206,4 +207,26 @@ contains
     call expect(status == cwt_bad_index, "maxima out of order")
     deallocate (maxima)
   end subroutine test_chains
+
+  subroutine test_gaps()
+    real(dp) :: ramp(n), broken(n), rows(n, 1), expected(n, 1), power(1)
+    logical :: missing(n), is_inside(n, 1)
+
+    ramp = [(i, i=1, n)]
+    missing = ramp > 100 .and. ramp < 120
+    broken = merge(transfer(-1_cwt_int, 1.0_dp), ramp, missing)
+    call cwt_create_plan(plan, n, "gdw", status, frequencies=[f])
+    call cwt_execute(plan, ramp, expected, status)
+    call cwt_execute(plan, broken, rows, status, missing=missing)
+    call expect(status == cwt_ok .and. all(abs(rows - expected) < 1.0e-10_dp), "a ramp is its own bridge")
+    call cwt_cone(plan, is_inside, status, missing)
+    call expect(status == cwt_ok .and. all(is_inside(98:122, 1)) .and. .not. any(is_inside(20:80, 1)), "the cone round a gap")
+    call cwt_execute(plan, a(:, 1), rows, status, quantity="power", missing=missing)
+    call cwt_power_spectrum(plan, a(:, 1), power, status, exclude_coi=.true., missing=missing)
+    call expect(abs(power(1) - sum(rows, .not. is_inside)/count(.not. is_inside)) < 1.0e-12_dp, "the mean outside it")
+    call cwt_fill_gaps(broken, missing, status)
+    call expect(status == cwt_ok .and. all(abs(broken - ramp) < 1.0e-12_dp), "bridging in place")
+    call cwt_fill_gaps(broken, missing(2:), status)
+    call expect(status == cwt_wrong_shape, "a short mask")
+  end subroutine test_gaps
 end program forms

@@ -1,13 +1,14 @@
 !> The wavelet power spectrum, global and by environment (the paper's section 5).
 module fortcwt_power
-  use fortcwt_kinds, only: dp, ik
+  use fortcwt_kinds, only: dp, i1, ik
+  use fortcwt_cone, only: find_runs
   use fortcwt_kernels, only: dot
   use fortcwt_memory, only: allocate_in, buffer, pool_status
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: all_finite
+  use fortcwt_numbers, only: all_finite, line_of
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
-  use fortcwt_reducing, only: counted, finish_signal, open_signal
+  use fortcwt_reducing, only: counted, exclusion, finish_signal, open_exclusion, open_signal
   use fortcwt_rows, only: coefficient_components, read_row, row_reader, threads_for
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_bad_index, cwt_not_finite, cwt_ok
@@ -17,50 +18,54 @@ module fortcwt_power
 
 contains
 
-  !> power_spectrum of each of count signals, which share one line of bins or have one each.
-  subroutine power_spectra(plan, signal_components, count, signals, exclude_coi, bin_count, lines, bins, monitor, power, &
+  !> power_spectrum of each of count signals. They share one line of bins and of missing samples, or have one each.
+  subroutine power_spectra(plan, signal_components, count, signals, missing, exclude_coi, bin_count, bins, monitor, power, &
                            env_power, counts, status)
     type(plan_data), pointer :: plan
-    integer(ik), intent(in) :: count, lines
-    integer, intent(in) :: signal_components, bin_count, bins(merge(plan%spec%positions, 0_ik, bin_count > 0), lines)
+    integer(ik), intent(in) :: count
+    integer, intent(in) :: signal_components, bin_count, bins(:)
     real(dp), intent(in) :: signals(signal_components*plan%spec%n, count)
+    integer(i1), intent(in) :: missing(:)
     logical, intent(in) :: exclude_coi
     integer(ik), intent(inout) :: monitor(2), counts(bin_count, plan%spec%rows, count)
     real(dp), intent(inout) :: power(plan%spec%rows, count), env_power(bin_count, plan%spec%rows, count)
     integer, intent(out) :: status
-    integer(ik) :: i
+    integer(ik) :: i, b(2), m(2)
 
     status = merge(cwt_ok, cwt_not_finite, all_finite(signal_components*plan%spec%n*count, signals))
-    if (any(bins < 0 .or. bins > bin_count)) status = cwt_bad_index
+    if (bin_count > 0 .and. any(bins < 0 .or. bins > bin_count)) status = cwt_bad_index
     do i = 1, count
       if (status /= cwt_ok) exit
-      call power_spectrum(plan, signal_components, signals(:, i), exclude_coi, bin_count, bins(:, min(i, lines)), monitor, &
-                          power(:, i), env_power(:, :, i), counts(:, :, i), status)
+      b = line_of(i, plan%spec%positions, int(size(bins), ik))
+      m = line_of(i, plan%spec%n, int(size(missing), ik))
+      call power_spectrum(plan, signal_components, signals(:, i), missing(m(1):m(2)), exclude_coi, bin_count, bins(b(1):b(2)), &
+                          monitor, power(:, i), env_power(:, :, i), counts(:, :, i), status)
     end do
   end subroutine power_spectra
 
   !> The mean power of each row, and its means and counts over the positions in each of bin_count
   !> bins (the paper's equations 45 and 46). Bin 0 is no bin. A mean over nothing is 0.
-  subroutine power_spectrum(plan, signal_components, signal, exclude_coi, bin_count, bins, monitor, power, env_power, counts, &
-                            status)
+  subroutine power_spectrum(plan, signal_components, signal, missing, exclude_coi, bin_count, bins, monitor, power, env_power, &
+                            counts, status)
     type(plan_data), pointer :: plan
     integer, intent(in) :: signal_components, bin_count, bins(0:*)
     real(dp), intent(in) :: signal(*)
+    integer(i1), intent(in) :: missing(:)
     logical, intent(in) :: exclude_coi
     integer(ik), intent(inout) :: monitor(2)
     real(dp), intent(inout) :: power(*), env_power(bin_count, *)
     integer(ik), intent(inout) :: counts(bin_count, *)
     integer, intent(out) :: status
     type(row_reader) :: reader
+    type(exclusion) :: left_out
     type(buffer) :: none
     real(dp), pointer :: tallies(:)
-    integer(ik), pointer :: tally(:)
     integer :: j
 
     call open_signal(reader, plan, signal_components, signal, threads_for(plan, int(plan%spec%rows, ik)), 0, monitor, none, status)
     call allocate_in(reader%memory, tallies, 0_ik, 8_ik*(bin_count + 1)*reader%threads - 1)
-    call allocate_in(reader%memory, tally, 0_ik, int(bin_count, ik))
     if (status == cwt_ok) status = pool_status(reader%memory)
+    call open_exclusion(left_out, reader, exclude_coi, missing, status)
     if (status == cwt_ok) then
       if (bin_count > 0) call count_bins()
       !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic)
@@ -77,24 +82,23 @@ contains
 
     !> Finer rows count all that coarser ones do, so one sweep outwards serves every row.
     subroutine count_bins()
-      integer(ik) :: span(2), done(2), i
+      integer(ik) :: span(2), done(2), i, row
       integer :: k
 
-      tally = 0
       done = (/0_ik, -1_ik/)
       do k = plan%spec%rows, 1, -1
-        span = counted(plan, int(plan%order(k)), exclude_coi)
+        row = plan%order(k)
+        if (k == plan%spec%rows) counts(:, row) = 0
+        if (k < plan%spec%rows) counts(:, row) = counts(:, plan%order(min(k + 1, plan%spec%rows)))
+        span = counted(plan, int(row), exclude_coi)
         if (done(2) < done(1)) done = (/span(1), span(1) - 1/)
         do i = span(1), done(1) - 1
-          tally(bins(i)) = tally(bins(i)) + 1
+          if (bins(i) > 0) counts(bins(i), row) = counts(bins(i), row) + 1
         end do
         do i = done(2) + 1, span(2)
-          tally(bins(i)) = tally(bins(i)) + 1
+          if (bins(i) > 0) counts(bins(i), row) = counts(bins(i), row) + 1
         end do
         done = span
-        do i = 1, bin_count
-          counts(i, plan%order(k)) = tally(i)
-        end do
       end do
     end subroutine count_bins
 
@@ -102,26 +106,39 @@ contains
       integer, intent(in) :: row
       real(dp), intent(out) :: totals(0:7, 0:bin_count)
       real(dp) :: values(0:2*chunk - 1), total
-      integer(ik) :: span(2), components, first, low, high
+      integer(ik), pointer :: runs(:)
+      integer(ik), target :: everything(2)
+      integer(ik) :: components, held, first, low, high, used, i
+      integer :: run
 
-      span = counted(plan, row, exclude_coi)
+      everything = (/0_ik, plan%spec%positions - 1/)
+      runs => everything
+      if (exclude_coi) call find_runs(left_out%cone, plan, row, this_thread(), runs)
+      used = run_total(runs)
       components = coefficient_components(plan, signal_components)
       totals = 0
-      do first = span(1)/chunk*chunk, span(2), chunk
-        low = max(span(1), first) - first
-        high = min(span(2), first + chunk - 1) - first
-        if (high < low) exit
-        call read_row(reader, this_thread(), row, first, high + 1, values)
-        if (bin_count == 0) then
-          call dot(plan%spec%variant, components*(high - low + 1), values(components*low), values(components*low), total)
-          totals(0, 0) = totals(0, 0) + total
-          cycle
-        end if
-        call tally_squares(components, high - low + 1, values(components*low), bins(first + low), totals)
+      if (left_out%has_gaps .and. bin_count > 0) counts(:, row) = 0
+      held = -1
+      do run = 1, size(runs), 2
+        do first = runs(run)/chunk*chunk, runs(run + 1), chunk
+          if (first /= held) call read_row(reader, this_thread(), row, first, min(chunk, plan%spec%positions - first), values)
+          held = first
+          low = max(runs(run), first) - first
+          high = min(runs(run + 1), first + chunk - 1) - first
+          if (bin_count == 0) then
+            call dot(plan%spec%variant, components*(high - low + 1), values(components*low), values(components*low), total)
+            totals(0, 0) = totals(0, 0) + total
+            cycle
+          end if
+          call tally_squares(components, high - low + 1, values(components*low), bins(first + low), totals)
+          do i = first + low, merge(first + high, -1_ik, left_out%has_gaps)
+            if (bins(i) > 0) counts(bins(i), row) = counts(bins(i), row) + 1
+          end do
+        end do
       end do
-      power(row) = sum(totals)/max(1_ik, span(2) - span(1) + 1)
-      do low = 1, bin_count
-        env_power(low, row) = sum(totals(:, low))/max(1_ik, counts(low, row))
+      power(row) = sum(totals)/max(1_ik, used)
+      do i = 1, bin_count
+        env_power(i, row) = sum(totals(:, i))/max(1_ik, counts(i, row))
       end do
     end subroutine reduce_row
   end subroutine power_spectrum

@@ -106,8 +106,9 @@ contains
     type(cwt_plan) :: plan
 
     plan = plan_at(handle)
-    call transform(plan, signals_at(plan, signals, signal_type, count), coefficients_at(plan, results, result_type, count), &
-                   not_given, status, quantity=text_at(quantity, "coefficients"))
+    call transform(plan, signals_at(plan, signals, signal_type, count), not_given, &
+                   coefficients_at(plan, results, result_type, count), not_given, status, &
+                   quantity=text_at(quantity, "coefficients"))
   end function c_execute
 
   integer(c_int) function c_inverse(handle, count, coefficients, coefficient_type, means, signals, signal_type) &
@@ -130,7 +131,7 @@ contains
     type(cwt_plan) :: plan
 
     plan = plan_at(handle)
-    call mean_power(plan, signals_at(plan, signals, signal_type, count), not_given, array_at(power, real_double, &
+    call mean_power(plan, signals_at(plan, signals, signal_type, count), not_given, not_given, array_at(power, real_double, &
         [int(cwt_rows(plan), ik), count]), not_given, not_given, not_given, status, exclude_coi /= 0)
   end function c_power_spectrum
 
@@ -144,8 +145,9 @@ contains
     plan = plan_at(handle)
     table = [bin_count, cwt_rows(plan)]
     status = cwt_wrong_shape
-    if (c_associated(counts)) call mean_power(plan, signals_at(plan, signal, signal_type, 1_ik), array_at(bins, short_integer, &
-        [cwt_positions(plan)]), array_at(power, real_double, table(2:)), array_at(env_power, real_double, table), &
+    if (c_associated(counts)) call mean_power(plan, signals_at(plan, signal, signal_type, 1_ik), not_given, &
+                                              array_at(bins, short_integer, [cwt_positions(plan)]), &
+                                              array_at(power, real_double, table(2:)), array_at(env_power, real_double, table), &
                                               array_at(counts, long_integer, table), not_given, status, exclude_coi /= 0)
   end function c_env_power_spectrum
 

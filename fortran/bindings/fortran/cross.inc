@@ -6,5 +6,7 @@ complex(dp), intent(inout), target :: cross(:, :)
 real(dp), intent(inout), target :: powers(:, :)
 logical, intent(in), optional :: exclude_coi
 type(cwt_monitor), intent(inout), optional, target :: monitor
+logical, intent(in), optional, target :: missing(:)
 
-call mean_cross_products(plan, view(a), view(b), view(lags), view(cross), view(powers), monitor_view(monitor), status, exclude_coi)
+call mean_cross_products(plan, view(a), view(b), mask_view(missing), mask_view(missing), view(lags), view(cross), view(powers), &
+                         monitor_view(monitor), status, exclude_coi)

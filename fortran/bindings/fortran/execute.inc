@@ -4,5 +4,6 @@ integer, intent(out) :: status
 integer, intent(in), optional :: first_row
 character(len=*), intent(in), optional :: quantity
 type(cwt_monitor), intent(inout), optional, target :: monitor
+logical, intent(in), optional, target :: missing(:)
 
-call transform(plan, view(signal), view(coefficients), monitor_view(monitor), status, first_row, quantity)
+call transform(plan, view(signal), mask_view(missing), view(coefficients), monitor_view(monitor), status, first_row, quantity)

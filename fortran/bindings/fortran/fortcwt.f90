@@ -12,6 +12,7 @@ module fortcwt
                                   cwt_named_wavelet, cwt_paul, cwt_psi, cwt_psi_hat, cwt_wavelet, cwt_wavelet_constants, &
                                   cwt_wavelet_from_function, cwt_wavelet_from_samples, cwt_wavelet_from_spectrum
   use fortcwt_inverses, only: cwt_inverse
+  use fortcwt_masks, only: cwt_cone, cwt_fill_gaps
   use fortcwt_monitors, only: cwt_cancel, cwt_monitor, cwt_progress
   use fortcwt_planning, only: cwt_create_plan
   use fortcwt_reductions, only: cwt_bicoherence, cwt_cross_spectrum, cwt_env_power_spectrum, cwt_modulus_maxima, cwt_power_spectrum

@@ -4,5 +4,7 @@ integer, intent(out) :: status
 real(dp), intent(inout), target :: power(:)
 logical, intent(in), optional :: exclude_coi
 type(cwt_monitor), intent(inout), optional, target :: monitor
+logical, intent(in), optional, target :: missing(:)
 
-call mean_power(plan, view(signal), not_given, view(power), not_given, not_given, monitor_view(monitor), status, exclude_coi)
+call mean_power(plan, view(signal), mask_view(missing), not_given, view(power), not_given, not_given, monitor_view(monitor), &
+                status, exclude_coi)

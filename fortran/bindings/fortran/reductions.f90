@@ -5,6 +5,7 @@ module fortcwt_reductions
   use fortcwt_api_plans, only: cwt_plan
   use fortcwt_api_spectra, only: mean_cross_products, mean_power, mean_triple_products
   use fortcwt_api_types, only: cwt_maximum, dp, ik, not_given, sp, view
+  use fortcwt_masks, only: mask_view
   use fortcwt_monitors, only: cwt_monitor, monitor_view
   implicit none
   private
@@ -37,82 +38,82 @@ module fortcwt_reductions
 
 contains
 
-  subroutine power_of_r(plan, signal, power, status, exclude_coi, monitor)
+  subroutine power_of_r(plan, signal, power, status, exclude_coi, monitor, missing)
     real(dp), intent(in), target :: signal(:)
     include "power.inc"
   end subroutine power_of_r
 
-  subroutine power_of_z(plan, signal, power, status, exclude_coi, monitor)
+  subroutine power_of_z(plan, signal, power, status, exclude_coi, monitor, missing)
     complex(dp), intent(in), target :: signal(:)
     include "power.inc"
   end subroutine power_of_z
 
-  subroutine power_of_s(plan, signal, power, status, exclude_coi, monitor)
+  subroutine power_of_s(plan, signal, power, status, exclude_coi, monitor, missing)
     real(sp), intent(in), target :: signal(:)
     include "power.inc"
   end subroutine power_of_s
 
-  subroutine power_of_c(plan, signal, power, status, exclude_coi, monitor)
+  subroutine power_of_c(plan, signal, power, status, exclude_coi, monitor, missing)
     complex(sp), intent(in), target :: signal(:)
     include "power.inc"
   end subroutine power_of_c
 
-  subroutine env_power_of_r(plan, signal, bins, power, env_power, counts, status, exclude_coi, monitor)
+  subroutine env_power_of_r(plan, signal, bins, power, env_power, counts, status, exclude_coi, monitor, missing)
     real(dp), intent(in), target :: signal(:)
     include "env_power.inc"
   end subroutine env_power_of_r
 
-  subroutine env_power_of_z(plan, signal, bins, power, env_power, counts, status, exclude_coi, monitor)
+  subroutine env_power_of_z(plan, signal, bins, power, env_power, counts, status, exclude_coi, monitor, missing)
     complex(dp), intent(in), target :: signal(:)
     include "env_power.inc"
   end subroutine env_power_of_z
 
-  subroutine env_power_of_s(plan, signal, bins, power, env_power, counts, status, exclude_coi, monitor)
+  subroutine env_power_of_s(plan, signal, bins, power, env_power, counts, status, exclude_coi, monitor, missing)
     real(sp), intent(in), target :: signal(:)
     include "env_power.inc"
   end subroutine env_power_of_s
 
-  subroutine env_power_of_c(plan, signal, bins, power, env_power, counts, status, exclude_coi, monitor)
+  subroutine env_power_of_c(plan, signal, bins, power, env_power, counts, status, exclude_coi, monitor, missing)
     complex(sp), intent(in), target :: signal(:)
     include "env_power.inc"
   end subroutine env_power_of_c
 
-  subroutine cross_of_r(plan, a, b, lags, cross, powers, status, exclude_coi, monitor)
+  subroutine cross_of_r(plan, a, b, lags, cross, powers, status, exclude_coi, monitor, missing)
     real(dp), intent(in), target :: a(:), b(:)
     include "cross.inc"
   end subroutine cross_of_r
 
-  subroutine cross_of_z(plan, a, b, lags, cross, powers, status, exclude_coi, monitor)
+  subroutine cross_of_z(plan, a, b, lags, cross, powers, status, exclude_coi, monitor, missing)
     complex(dp), intent(in), target :: a(:), b(:)
     include "cross.inc"
   end subroutine cross_of_z
 
-  subroutine cross_of_s(plan, a, b, lags, cross, powers, status, exclude_coi, monitor)
+  subroutine cross_of_s(plan, a, b, lags, cross, powers, status, exclude_coi, monitor, missing)
     real(sp), intent(in), target :: a(:), b(:)
     include "cross.inc"
   end subroutine cross_of_s
 
-  subroutine cross_of_c(plan, a, b, lags, cross, powers, status, exclude_coi, monitor)
+  subroutine cross_of_c(plan, a, b, lags, cross, powers, status, exclude_coi, monitor, missing)
     complex(sp), intent(in), target :: a(:), b(:)
     include "cross.inc"
   end subroutine cross_of_c
 
-  subroutine triads_of_r(plan, signal, triads, means, bicoherence, status, exclude_coi, monitor)
+  subroutine triads_of_r(plan, signal, triads, means, bicoherence, status, exclude_coi, monitor, missing)
     real(dp), intent(in), target :: signal(:)
     include "triads.inc"
   end subroutine triads_of_r
 
-  subroutine triads_of_z(plan, signal, triads, means, bicoherence, status, exclude_coi, monitor)
+  subroutine triads_of_z(plan, signal, triads, means, bicoherence, status, exclude_coi, monitor, missing)
     complex(dp), intent(in), target :: signal(:)
     include "triads.inc"
   end subroutine triads_of_z
 
-  subroutine triads_of_s(plan, signal, triads, means, bicoherence, status, exclude_coi, monitor)
+  subroutine triads_of_s(plan, signal, triads, means, bicoherence, status, exclude_coi, monitor, missing)
     real(sp), intent(in), target :: signal(:)
     include "triads.inc"
   end subroutine triads_of_s
 
-  subroutine triads_of_c(plan, signal, triads, means, bicoherence, status, exclude_coi, monitor)
+  subroutine triads_of_c(plan, signal, triads, means, bicoherence, status, exclude_coi, monitor, missing)
     complex(sp), intent(in), target :: signal(:)
     include "triads.inc"
   end subroutine triads_of_c

@@ -4,6 +4,7 @@ module fortcwt_statistics
   use fortcwt_api_plans, only: cwt_plan
   use fortcwt_api_statistics, only: fit_noise, scale_average
   use fortcwt_api_types, only: cwt_noise, dp, sp, view
+  use fortcwt_masks, only: mask_view
   implicit none
   private
   public :: cwt_scale_average, cwt_fit_noise
@@ -40,12 +41,12 @@ contains
     include "average.inc"
   end subroutine average_of_c
 
-  subroutine fit_to_r(series, noise, status)
+  subroutine fit_to_r(series, noise, status, missing)
     real(dp), intent(in), target :: series(:)
     include "fit.inc"
   end subroutine fit_to_r
 
-  subroutine fit_to_s(series, noise, status)
+  subroutine fit_to_s(series, noise, status, missing)
     real(sp), intent(in), target :: series(:)
     include "fit.inc"
   end subroutine fit_to_s

@@ -5,6 +5,7 @@ module fortcwt_transforms
   use fortcwt_api_statuses, only: cwt_ok, cwt_out_of_memory
   use fortcwt_api_transforms, only: transform
   use fortcwt_api_types, only: cwt_options, dp, sp, view
+  use fortcwt_masks, only: mask_view, masks_view
   use fortcwt_monitors, only: cwt_monitor, monitor_view
   use fortcwt_planning, only: cwt_create_plan
   implicit none
@@ -27,196 +28,196 @@ module fortcwt_transforms
 
 contains
 
-  subroutine r_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine r_to_r(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(dp), intent(in), target :: signal(:)
     real(dp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine r_to_r
 
-  subroutine r_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine r_to_z(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(dp), intent(in), target :: signal(:)
     complex(dp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine r_to_z
 
-  subroutine r_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine r_to_s(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(dp), intent(in), target :: signal(:)
     real(sp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine r_to_s
 
-  subroutine r_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine r_to_c(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(dp), intent(in), target :: signal(:)
     complex(sp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine r_to_c
 
-  subroutine z_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine z_to_r(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(dp), intent(in), target :: signal(:)
     real(dp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine z_to_r
 
-  subroutine z_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine z_to_z(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(dp), intent(in), target :: signal(:)
     complex(dp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine z_to_z
 
-  subroutine z_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine z_to_s(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(dp), intent(in), target :: signal(:)
     real(sp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine z_to_s
 
-  subroutine z_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine z_to_c(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(dp), intent(in), target :: signal(:)
     complex(sp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine z_to_c
 
-  subroutine s_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine s_to_r(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(sp), intent(in), target :: signal(:)
     real(dp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine s_to_r
 
-  subroutine s_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine s_to_z(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(sp), intent(in), target :: signal(:)
     complex(dp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine s_to_z
 
-  subroutine s_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine s_to_s(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(sp), intent(in), target :: signal(:)
     real(sp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine s_to_s
 
-  subroutine s_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine s_to_c(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(sp), intent(in), target :: signal(:)
     complex(sp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine s_to_c
 
-  subroutine c_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine c_to_r(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(sp), intent(in), target :: signal(:)
     real(dp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine c_to_r
 
-  subroutine c_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine c_to_z(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(sp), intent(in), target :: signal(:)
     complex(dp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine c_to_z
 
-  subroutine c_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine c_to_s(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(sp), intent(in), target :: signal(:)
     real(sp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine c_to_s
 
-  subroutine c_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine c_to_c(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(sp), intent(in), target :: signal(:)
     complex(sp), intent(inout), target :: coefficients(:, :)
     include "execute.inc"
   end subroutine c_to_c
 
-  subroutine batch_r_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_r_to_r(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(dp), intent(in), target :: signal(:, :)
     real(dp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_r_to_r
 
-  subroutine batch_r_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_r_to_z(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(dp), intent(in), target :: signal(:, :)
     complex(dp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_r_to_z
 
-  subroutine batch_r_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_r_to_s(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(dp), intent(in), target :: signal(:, :)
     real(sp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_r_to_s
 
-  subroutine batch_r_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_r_to_c(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(dp), intent(in), target :: signal(:, :)
     complex(sp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_r_to_c
 
-  subroutine batch_z_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_z_to_r(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(dp), intent(in), target :: signal(:, :)
     real(dp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_z_to_r
 
-  subroutine batch_z_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_z_to_z(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(dp), intent(in), target :: signal(:, :)
     complex(dp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_z_to_z
 
-  subroutine batch_z_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_z_to_s(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(dp), intent(in), target :: signal(:, :)
     real(sp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_z_to_s
 
-  subroutine batch_z_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_z_to_c(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(dp), intent(in), target :: signal(:, :)
     complex(sp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_z_to_c
 
-  subroutine batch_s_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_s_to_r(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(sp), intent(in), target :: signal(:, :)
     real(dp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_s_to_r
 
-  subroutine batch_s_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_s_to_z(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(sp), intent(in), target :: signal(:, :)
     complex(dp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_s_to_z
 
-  subroutine batch_s_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_s_to_s(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(sp), intent(in), target :: signal(:, :)
     real(sp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_s_to_s
 
-  subroutine batch_s_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_s_to_c(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     real(sp), intent(in), target :: signal(:, :)
     complex(sp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_s_to_c
 
-  subroutine batch_c_to_r(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_c_to_r(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(sp), intent(in), target :: signal(:, :)
     real(dp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_c_to_r
 
-  subroutine batch_c_to_z(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_c_to_z(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(sp), intent(in), target :: signal(:, :)
     complex(dp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_c_to_z
 
-  subroutine batch_c_to_s(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_c_to_s(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(sp), intent(in), target :: signal(:, :)
     real(sp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_c_to_s
 
-  subroutine batch_c_to_c(plan, signal, coefficients, status, first_row, quantity, monitor)
+  subroutine batch_c_to_c(plan, signal, coefficients, status, first_row, quantity, monitor, missing)
     complex(sp), intent(in), target :: signal(:, :)
     complex(sp), intent(inout), target :: coefficients(:, :, :)
-    include "execute.inc"
+    include "batch_execute.inc"
   end subroutine batch_c_to_c
 
   subroutine real_to_new_real(signal, wavelet, coefficients, scales, status, options)

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, ClassVar, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._inputs.keywords import Options, has_rows
 from .._inputs.records import read_series
 from .._inputs.wavelets import Wavelet
 from .._native import calls, check, view
 from .._plot.maps import draw_bicoherence
 from .._transform.progress import Progress, watch
 from .._transform.results import Rows, row_fields
-from .._transform.setup import Options, Setup, set_up_for
+from .._transform.setup import Setup, set_up_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from xarray import Dataset
 
 _DEFAULT_FREQUENCIES = 48
 
@@ -37,6 +39,17 @@ class Bicoherence(Rows):
     bispectrum: NDArray[np.complex128]
     bicoherence: NDArray[np.float64]
 
+    _ARRAYS: ClassVar = {"bispectrum": ("frequency frequency_2", 3), "bicoherence": ("frequency frequency_2", 0)}
+
+    def to_xarray(self) -> Dataset:
+        """The arrays over `frequency` and `frequency_2`. `from_xarray` undoes it."""
+        data = super().to_xarray()
+        return data.assign_coords(frequency_2=("frequency_2", self._frequencies, data["frequency"].attrs))
+
+    @classmethod
+    def _after_slicing(cls, data: Dataset) -> Dataset:
+        return data.drop_duplicates("frequency_2").sel(frequency_2=data["frequency"].values)
+
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the bicoherence over both frequencies."""
         return draw_bicoherence(ax, self._row_axis("frequency"), self.bicoherence)
@@ -55,9 +68,9 @@ def bicoherence(
     The wavelet must be complex. Without `frequencies` or `scales`, 48 frequencies are spread evenly below
     Nyquist. Other keywords are as in `power_spectrum`.
     """
-    record = read_series(signal, options.get("axis", -1), options.get("dx"))
+    record = read_series(signal, options)
     nyquist = 0.5 / record.dx
-    if options.get("scales") is None and options.get("frequencies") is None:
+    if not has_rows(options):
         if "voices" in options:
             raise TypeError("bicoherence spreads its frequencies evenly, so it takes frequencies, not voices")
         options["frequencies"] = nyquist * np.arange(1, _DEFAULT_FREQUENCIES + 1) / (_DEFAULT_FREQUENCIES + 1)
@@ -76,11 +89,18 @@ def bicoherence(
 
     means, squares = np.empty(len(triads), complex), np.empty(len(triads))
     if len(triads):
-        arguments = (view(record.samples), view(triads + 1), view(means), view(squares), bool(exclude_coi))
+        arguments = (
+            view(record.samples),
+            view(record.labels.missing),
+            view(triads + 1),
+            view(means),
+            view(squares),
+            bool(exclude_coi),
+        )
         work = setup.work(len(triads)) / len(kept) * 2
         check(watch(lambda monitor: calls.triads(setup.prepared(), *arguments, monitor), len(triads), work, progress))
     if exclude_coi:
-        empty = setup.is_all_cone[triads].any(axis=1)
+        empty = (setup.count_valid(record.labels.missing) == 0)[triads].any(axis=1)
         means[empty] = squares[empty] = np.nan
 
     bispectrum, squared = np.full((count, count), np.nan, complex), np.full((count, count), np.nan)

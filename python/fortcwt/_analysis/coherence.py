@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._inputs.checks import probability, whole
+from .._inputs.companions import read_pair
+from .._inputs.keywords import Options
 from .._inputs.noise import Noise, RedNoise, as_noise
-from .._inputs.records import read_pair
+from .._inputs.records import Record
 from .._inputs.wavelets import Wavelet
 from .._plot.maps import MapStyle, draw_coherence
 from .._transform.compute import compute
 from .._transform.progress import Progress, reporter
 from .._transform.results import Plane, row_fields
-from .._transform.setup import Options, Setup, set_up_for
+from .._transform.setup import Setup, set_up_for
 from .._transform.storage import Storage, allocate
 
 if TYPE_CHECKING:
@@ -43,6 +45,26 @@ class Coherence(Plane):
     coherence: NDArray[np.float64]
     phase: NDArray[np.float64]
     _fitted: tuple[RedNoise, RedNoise] | None
+    #: The rows that were smoothed together, if these are only some of them.
+    _all_scales: NDArray[np.float64] | None = None
+
+    _ARRAYS: ClassVar = {"coherence": ("frequency x", 0), "phase": ("frequency x", 0)}
+    _FLAGS: ClassVar = ("_lag1", "_smoothed_scales")
+
+    @property
+    def _lag1(self) -> list[float] | None:
+        return None if self._fitted is None else [model.lag1 for model in self._fitted]
+
+    @property
+    def _smoothed_scales(self) -> NDArray[np.float64]:
+        return np.asarray(self.scales) if self._all_scales is None else self._all_scales
+
+    @classmethod
+    def _from_saved(cls, fields: dict[str, Any]) -> Self:
+        lag1, scales = fields.pop("_lag1"), np.atleast_1d(fields.pop("_smoothed_scales"))
+        return cls(
+            _fitted=None if lag1 is None else (RedNoise(1, lag1[0]), RedNoise(1, lag1[1])), _all_scales=scales, **fields
+        )
 
     def significance(
         self,
@@ -71,8 +93,14 @@ class Coherence(Plane):
             raise TypeError("significance is for real signals")
         if noise is not None and not (isinstance(noise, tuple | list) and len(noise) == 2):
             raise TypeError("noise must be a pair, one for each signal")
-        models = self._fitted if noise is None else [as_noise(one) for one in noise]
-        setup, generator = self._setup(), np.random.default_rng(seed)
+        models = (
+            self._fitted
+            if noise is None
+            else [
+                as_noise(one, self._settings.dx, self._settings.unit, replace(self._labels, unit="")) for one in noise
+            ]
+        )
+        setup, generator = Setup(self._settings, self._smoothed_scales), np.random.default_rng(seed)
         # A row that the cone covers entirely is judged by all its positions.
         spans = [slice(start, stop) if start < stop else slice(None) for start, stop in setup.valid]
         tallies = np.zeros((len(spans), _HISTOGRAM_BINS))
@@ -84,6 +112,7 @@ class Coherence(Plane):
                     tally += np.bincount(bins, minlength=_HISTOGRAM_BINS)
                 report(trial + 1)
         edges = np.linspace(0, 1, _HISTOGRAM_BINS + 1)
+        tallies = tallies[np.abs(np.subtract.outer(np.asarray(self.scales), setup.scales)).argmin(axis=1)]
         return np.array([[np.interp(chance * tally.sum(), np.append(0, tally.cumsum()), edges)] for tally in tallies])
 
     def plot(
@@ -109,18 +138,19 @@ def coherence(a: ArrayLike, b: ArrayLike, wavelet: str | Wavelet = "morlet", **o
     It is abs(⟨W_a conj(W_b)⟩)² / (⟨abs(W_a)²⟩ ⟨abs(W_b)²⟩), where ⟨⟩ smooths over the wavelet's own width in position
     and its decorrelation length in scale.
     """
-    first, second = read_pair(a, b, options.get("axis", -1), options.get("dx"))
+    first, second, labels = read_pair(a, b, options)
     setup = set_up_for(first, wavelet, options)
     pair = np.stack([first.samples, second.samples])
     values, cross = _cohere(setup, pair)
-    fitted = None if pair.dtype.kind == "c" else (_fit_shape(pair[0]), _fit_shape(pair[1]))
+    fitted = None if pair.dtype.kind == "c" else (_fit_shape(first), _fit_shape(second))
     phase = np.where(values > 0, np.angle(cross), 0.0)
-    return Coherence(coherence=values, phase=phase, _fitted=fitted, **row_fields(setup, first.labels))
+    return Coherence(coherence=values, phase=phase, _fitted=fitted, **row_fields(setup, labels))
 
 
-def _fit_shape(series: NDArray[np.float64]) -> RedNoise:
+def _fit_shape(record: Record) -> RedNoise:
     """Coherence does not depend on the variance, so only the lag-1 correlation matters."""
-    return RedNoise.fit(series / np.ptp(series)) if np.ptp(series) > 0 else RedNoise()
+    size = np.ptp(record.samples)
+    return RedNoise._fit(record._replace(samples=record.samples / size)) if size > 0 else RedNoise()
 
 
 def _cohere(setup: Setup, pair: NDArray[Any]) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:

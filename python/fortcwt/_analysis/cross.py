@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._inputs.checks import doubles, whole
-from .._inputs.records import read_pair
+from .._inputs.companions import read_pair
+from .._inputs.keywords import Options
 from .._inputs.wavelets import Wavelet
 from .._native import calls, check, view
 from .._plot.lines import Curve, draw_spectra
 from .._transform.progress import Progress, watch
 from .._transform.results import Rows, row_fields
-from .._transform.setup import Options, set_up_for
+from .._transform.setup import set_up_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,6 +43,18 @@ class CrossSpectrum(Rows):
     power_b: NDArray[np.float64]
     lags: NDArray[np.float64]
     lagged_correlation: NDArray[np.float64]
+
+    _ARRAYS: ClassVar = {
+        "cross": ("frequency", 2),
+        "power_a": ("frequency", 2),
+        "power_b": ("frequency", 2),
+        "lags": ("lag", 0),
+        "lagged_correlation": ("frequency lag", 0),
+    }
+
+    @classmethod
+    def _from_saved(cls, fields: dict[str, Any]) -> Self:
+        return cls(**fields | {"lags": fields["_settings"].unit.attach(fields["lags"], 1)})
 
     @property
     def phase(self) -> NDArray[np.float64]:
@@ -82,18 +95,22 @@ def cross_spectrum(
     wavelet, exclude_coi, progress, **options
         As in `power_spectrum`.
     """
-    first, second = read_pair(a, b, options.get("axis", -1), options.get("dx"))
+    first, second, labels = read_pair(a, b, options)
     setup = set_up_for(first, wavelet, options)
     settings, rows = setup.settings, len(setup.scales)
     reach = whole("max_lag", max_lag, 0, settings.positions - 1)
     lags = np.arange(-reach, reach + 1, dtype=np.int64)
+    shifts = -lags if first.is_descending else lags
     pair = [
         doubles(record.samples, np.iscomplexobj(first.samples) or np.iscomplexobj(second.samples))
         for record in (first, second)
     ]
 
     products, powers = np.empty((rows, len(lags)), complex), np.empty((2, rows))
-    arguments = (*map(view, (*pair, lags, products, powers)), bool(exclude_coi))
+    arguments = (
+        *map(view, (*pair, first.labels.missing, second.labels.missing, shifts, products, powers)),
+        bool(exclude_coi),
+    )
     check(
         watch(lambda monitor: calls.cross(setup.prepared(), *arguments, monitor), rows, setup.work(2 + reach), progress)
     )
@@ -101,7 +118,7 @@ def cross_spectrum(
     norms = np.sqrt(powers).prod(axis=0)[:, None]
     correlation = np.divide(products.real, norms, out=np.zeros(products.shape), where=norms > 0).clip(-1, 1)
     if exclude_coi:
-        empty = setup.is_all_cone
+        empty = setup.count_valid(labels.missing) == 0
         products[empty] = powers[:, empty] = correlation[empty] = np.nan
     return CrossSpectrum(
         cross=products[:, reach].copy(),
@@ -109,5 +126,5 @@ def cross_spectrum(
         power_b=powers[1],
         lags=settings.unit.attach(lags * (settings.hop * settings.dx), 1),
         lagged_correlation=correlation,
-        **row_fields(setup, first.labels),
+        **row_fields(setup, labels),
     )

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, ClassVar, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._inputs.checks import real, whole
+from .._inputs.keywords import Options, has_rows
 from .._inputs.records import read_series
 from .._inputs.wavelets import Wavelet
 from .._native import HANDLE_SIZE, calls, check, view
 from .._plot.lines import draw_chains
 from .._transform.progress import Progress, watch
 from .._transform.results import Rows, row_fields
-from .._transform.setup import Options, Setup, set_up_for
+from .._transform.setup import Setup, set_up_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from xarray import Dataset
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,6 +76,23 @@ class ModulusMaxima(Rows):
     modulus: NDArray[np.float64]
     chain: NDArray[np.int64]
 
+    _ARRAYS: ClassVar = {
+        "rows": ("maximum", 0),
+        "positions": ("maximum", 0),
+        "modulus": ("maximum", 1),
+        "chain": ("maximum", 0),
+    }
+
+    def to_xarray(self) -> Dataset:
+        """The arrays over `maximum`, with the rows and positions that they point into. `from_xarray` undoes it."""
+        return super().to_xarray().assign_coords(row=("frequency", np.arange(len(self.scales))))
+
+    @classmethod
+    def _after_slicing(cls, data: Dataset) -> Dataset:
+        kept = data["row"].values.ravel()
+        data = data.isel(maximum=np.isin(data["rows"].values, kept))
+        return data.assign(rows=("maximum", np.argsort(kept)[np.searchsorted(np.sort(kept), data["rows"].values)]))
+
     @property
     def x(self) -> NDArray[Any]:
         """The maxima's positions, in the signal's units."""
@@ -118,13 +137,14 @@ def modulus_maxima(
 
     Maxima below `threshold` times their row's peak are left out, so that rounding in quiet stretches makes
     none. The default grid is cut to the rows that clear the cone of influence and lie below a quarter of
-    Nyquist, since finer ones ring at a sharp feature. Other keywords are as in `cwt`.
+    Nyquist, since finer ones ring at a sharp feature. Maxima that a gap disturbs are left out.
+    Other keywords are as in `cwt`.
     """
     threshold = real("threshold", threshold)
-    record = read_series(signal, options.get("axis", -1), options.get("dx"))
+    record = read_series(signal, options)
     setup = set_up_for(record, wavelet, options)
-    if options.get("scales") is None and options.get("frequencies") is None:
-        is_useful = (setup.frequencies * record.dx <= 0.125) & ~setup.is_all_cone
+    if not has_rows(options):
+        is_useful = (setup.frequencies * record.dx <= 0.125) & (setup.count_valid(None) > 0)
         setup = Setup(setup.settings, setup.scales[is_useful]) if is_useful.any() else setup
     found, count = np.zeros(HANDLE_SIZE, np.int64), np.zeros(1, np.int64)
     arguments = (view(record.samples), threshold, found, count)
@@ -144,6 +164,10 @@ def modulus_maxima(
         calls.take_maxima(
             found, setup.handle, 0, count, count, np.empty(1), count
         )  # frees the list, if nothing above did
+    if record.labels.missing is not None:  # the corners of a bridge are no features of the signal
+        is_kept = ~(setup.cone(record.labels.missing) & ~setup.cone(None))[rows, positions]
+        rows, positions, modulus = rows[is_kept], positions[is_kept], modulus[is_kept]
+        chain = np.unique(chain[is_kept], return_inverse=True)[1]
     return ModulusMaxima(
         rows=rows, positions=positions, modulus=modulus, chain=chain, **row_fields(setup, record.labels)
     )

@@ -6,21 +6,24 @@ import functools
 import itertools
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, ClassVar, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._extras import is_instance, is_lazy, require
-from .._inputs.checks import doubles, finite, floats, numeric, whole
-from .._inputs.records import Record, read_array, read_record
+from .._extras import is_lazy, require
+from .._inputs.checks import doubles, finite, floats, numeric, warn, whole
+from .._inputs.companions import read_environment
+from .._inputs.keywords import Options
+from .._inputs.records import read_record
+from .._inputs.units import Unit, conversion, split_unit
 from .._inputs.wavelets import Wavelet
 from .._native import calls, check, view
 from .._plot.lines import NOISE_LINE, Curve, draw_spectra
 from .._transform.dask import for_workers, join_positions
 from .._transform.progress import Progress, watch
 from .._transform.results import Rows, pick_signal, row_fields
-from .._transform.setup import Options, Setup, set_up_for
+from .._transform.setup import Setup, set_up_for
 from .._transform.thresholds import thresholds
 
 if TYPE_CHECKING:
@@ -57,6 +60,15 @@ class PowerSpectrum(Rows):
     _excludes_coi: bool = False
     _is_real: bool = True
 
+    _ARRAYS: ClassVar = {
+        "power": ("frequency", 2),
+        "env_power": ("bin frequency", 2),
+        "counts": ("bin", 0),
+        "row_counts": ("bin frequency", 0),
+        "bin_edges": ("bin_edge", 0),
+    }
+    _FLAGS: ClassVar = ("_excludes_coi", "_is_real")
+
     def plot(
         self,
         ax: Axes | None = None,
@@ -77,11 +89,17 @@ class PowerSpectrum(Rows):
             bins = zip(pick_signal(self.env_power, index, 2), itertools.pairwise(self.bin_edges), strict=True)
             curves += [(power, {"label": _describe_bin(low, high), "linewidth": 1}) for power, (low, high) in bins]
         if noise is not None:
-            curves.append((self._thresholds(noise, level), {"label": f"{100 * level:g}% level of noise", **NOISE_LINE}))
+            threshold = self._thresholds(noise, level)
+            curves.append(
+                (
+                    threshold if threshold.ndim == 1 else threshold[index],
+                    {"label": f"{100 * level:g}% level of noise", **NOISE_LINE},
+                )
+            )
         return draw_spectra(ax, self._row_axis(x), curves)
 
     def _thresholds(self, noise: Noise, level: float) -> NDArray[np.float64]:
-        return thresholds(self._setup(), self._is_real, noise, "global", level, self._excludes_coi)
+        return thresholds(self._setup(), self._labels, self._is_real, noise, "global", level, self._excludes_coi)
 
     def __repr__(self) -> str:
         bins = "" if self.bin_edges is None else f", {len(self.bin_edges) - 1} bins"
@@ -119,18 +137,27 @@ def power_spectrum(
     exclude_coi : bool
         Leave out the cone of influence.
     """
-    record = read_record(signal, options.get("axis", -1), options.get("dx"))
+    record = read_record(signal, options)
     setup = set_up_for(record, wavelet, options)
     if environment is None and bins is not None:
         raise ValueError("bins need an environment to sort")
-    values = None if environment is None else _read_environment(environment, signal, record, setup.settings.hop)
-    edges = None if values is None else _bin_edges(values, bins)
+    values = edges = None
+    if environment is not None:
+        values, unit, is_boolean = read_environment(environment, signal, record, options.get("gaps") == "fill")
+        values = values[..., :: setup.settings.hop]
+        edges = _bin_edges(values, bins, unit, is_boolean)
 
     if is_lazy(record.samples):
-        table = _lazy_table(setup, exclude_coi, edges, record.samples, values)
+        table = _lazy_table(setup, exclude_coi, edges, record.samples, values, record.labels.missing)
     else:
         table = _table(
-            setup, exclude_coi, edges, progress, record.samples, None if values is None else np.asarray(values)
+            setup,
+            exclude_coi,
+            edges,
+            progress,
+            record.samples,
+            None if values is None else np.asarray(values),
+            record.labels.missing,
         )
     fields = row_fields(setup, record.labels)
     fields |= {"power": table[..., 0, :-1].copy(), "_excludes_coi": bool(exclude_coi)}
@@ -144,50 +171,70 @@ def power_spectrum(
     )
 
 
-def _read_environment(environment: Any, signal: Any, record: Record, hop: int) -> Any:
-    """The environment at the kept positions, with position last."""
-    if is_instance(environment, "xarray", "DataArray"):
-        if is_instance(signal, "xarray", "DataArray") and set(environment.dims) == set(signal.dims):
-            environment = environment.transpose(*signal.dims)
-        environment = environment.data
-    values = read_array("environment", environment)
-    if values.dtype.kind == "c":
-        raise TypeError("environment must be real")
-    if values.shape not in ((record.n,), np.shape(signal)):
-        raise ValueError(f"environment must have shape {np.shape(signal)} or {(record.n,)}, not {values.shape}")
-    return (np.moveaxis(values, record.labels.axis, -1) if values.ndim > 1 else values)[..., ::hop]
-
-
-def _bin_edges(values: Any, bins: Any) -> NDArray[np.float64]:
-    if bins is None and values.dtype == bool:
+def _bin_edges(values: Any, bins: Any, unit: Unit, is_boolean: bool) -> NDArray[np.float64]:
+    if bins is None and is_boolean:
         return np.array([-0.5, 0.5, 1.5])
     if bins is None or np.ndim(bins) == 0:
         count = 10 if bins is None else whole("bins", bins, most=_MOST_BINS)
-        return np.histogram_bin_edges(finite("environment", [float(values.min()), float(values.max())]), count)
-    edges = numeric("bins", bins).astype(float)
+        return np.histogram_bin_edges(
+            finite("environment", [float(np.nanmin(values)), float(np.nanmax(values))]), count
+        )
+    edges = numeric("bins", _in_unit(bins, unit)).astype(float)
     if edges.ndim != 1 or not 2 <= len(edges) <= _MOST_BINS + 1 or not np.all(edges[1:] > edges[:-1]):
         raise ValueError(f"bins must be a number, or a list of 2 to {_MOST_BINS + 1} increasing edges")
     return edges
 
 
+def _in_unit(bins: Any, unit: Unit) -> Any:
+    """Edges as plain numbers in the environment's unit."""
+    if isinstance(bins, list | tuple):
+        return [_in_unit(edge, unit) for edge in bins]
+    edges, theirs = split_unit(bins)
+    if not theirs.name:
+        return edges
+    if not unit.name:
+        warn(f"bins are in {theirs.name}, but the environment has no unit, so only their numbers are used")
+        return edges
+    factor = conversion(theirs, unit)
+    if factor is None:
+        raise ValueError(f"bins are in {theirs.name}, which does not suit an environment in {unit.name}")
+    return edges * factor
+
+
 def _bin_numbers(values: NDArray[Any], edges: NDArray[np.float64]) -> NDArray[np.int32]:
     """From 1, or 0 outside the edges. The last bin holds its upper edge."""
     numbers = np.empty(values.shape, np.int32)
-    check(calls.sort_bins(view(floats(values)), view(edges), view(numbers)))
+    is_missing = np.isnan(values)
+    has_gaps = is_missing.any()
+    check(
+        calls.sort_bins(
+            view(floats(np.where(is_missing, 0, values) if has_gaps else values)), view(edges), view(numbers)
+        )
+    )
+    if has_gaps:
+        numbers[is_missing] = 0
     return numbers
 
 
 def _table(
-    setup: Setup, exclude_coi: bool, edges: Any, progress: Progress, samples: NDArray[Any], values: Any = None
+    setup: Setup,
+    exclude_coi: bool,
+    edges: Any,
+    progress: Progress,
+    samples: NDArray[Any],
+    values: Any = None,
+    missing: Any = None,
 ) -> NDArray[np.float64]:
     """All results in one array, for Dask's sake. For each signal, its lines are the global power, each bin's
     power and each bin's counts; its columns are the scales, and one more for the bins' full counts."""
     rows, bins, batch = len(setup.scales), 0 if edges is None else len(edges) - 1, samples.shape[:-1]
+    missing = None if missing is None else np.ascontiguousarray(missing)
     numbers = None if values is None else _bin_numbers(values, edges)
     power, env_power = np.empty((*batch, rows)), np.empty((*batch, rows, bins))
     counts = np.empty(env_power.shape, np.int64)
     arguments = (
         view(doubles(samples)),
+        view(missing if exclude_coi else None),
         view(numbers),
         view(power),
         view(env_power, 2),
@@ -211,16 +258,21 @@ def _table(
         table[..., 1 + bins :, :-1] = counts.swapaxes(-1, -2)
         table[..., 1 + bins :, -1] = np.apply_along_axis(np.bincount, -1, numbers, minlength=bins + 1)[..., 1:]
     if exclude_coi:
-        table[..., 0, :-1][..., setup.is_all_cone] = np.nan
+        # Only a row without power can have had no positions.
+        silent = np.flatnonzero((power == 0).reshape(-1, rows).any(axis=0))
+        if len(silent):
+            is_empty = Setup(setup.settings, setup.scales[silent]).count_valid(missing) == 0
+            table[..., 0, silent] = np.where(is_empty, np.nan, power[..., silent])
     return table
 
 
-def _lazy_table(setup: Setup, exclude_coi: bool, edges: Any, samples: Any, values: Any) -> Any:
+def _lazy_table(setup: Setup, exclude_coi: bool, edges: Any, samples: Any, values: Any, missing: Any) -> Any:
     da = require("dask.array", "dask")
     arrays = [join_positions(samples, "take the mean of cwt(..., quantity='power') instead")]
+    arrays += [None, None if missing is None else missing.rechunk(arrays[0].chunks)]
     if values is not None:
         chunks = (*arrays[0].chunks[:-1], (values.shape[-1],))
-        arrays.append(da.broadcast_to(da.asarray(values), (*samples.shape[:-1], values.shape[-1])).rechunk(chunks))
+        arrays[1] = da.broadcast_to(da.asarray(values), (*samples.shape[:-1], values.shape[-1])).rechunk(chunks)
     lines = 1 if edges is None else 2 * len(edges) - 1
     return da.map_blocks(
         functools.partial(_table, for_workers(setup), exclude_coi, edges, False),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from .power import PowerSpectrum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from xarray import Dataset
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -34,6 +35,19 @@ class ScaleAverage(Plane):
     variance: NDArray[np.float64]
     _is_real: bool
 
+    _ARRAYS: ClassVar = {"variance": ("x", -2)}
+    _FLAGS: ClassVar = ("_is_real",)
+
+    def to_xarray(self) -> Dataset:
+        """The variance over position, with the rows of the band. `from_xarray` undoes it."""
+        return super().to_xarray().assign_attrs(rows=len(self.scales))
+
+    @classmethod
+    def _after_slicing(cls, data: Dataset) -> Dataset:
+        if data.sizes["frequency"] != data.attrs["rows"]:
+            raise ValueError("a scale average holds its whole band, so it cannot be sliced in frequency")
+        return data
+
     def plot(
         self,
         ax: Axes | None = None,
@@ -48,7 +62,7 @@ class ScaleAverage(Plane):
         return draw_series(ax, self._position_axis(), variance, "variance in the band", threshold)
 
     def _thresholds(self, noise: Noise, level: float) -> float:
-        return float(thresholds(self._setup(), self._is_real, noise, "band", level)[0])
+        return float(thresholds(self._setup(), self._labels, self._is_real, noise, "band", level)[0])
 
 
 def scale_average(result: Transform, low: Any, high: Any) -> ScaleAverage:

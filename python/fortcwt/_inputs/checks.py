@@ -7,10 +7,12 @@ import numbers
 import os
 import warnings
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .masks import is_null, unmask
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
@@ -70,48 +72,96 @@ def core_name(name: str, value: Any) -> str:
     """A name for the core to look up. What Fortran would trim or cannot hold becomes one that it refuses."""
     if not isinstance(value, str):
         raise TypeError(f"{name} must be a name, not {value!r}")
-    return value if value.isascii() and value.isidentifier() and value.islower() and len(value) <= 32 else "?"
+    return value if value.isascii() and value.isidentifier() and len(value) <= 32 else "?"
 
 
 def has_unit(value: Any) -> bool:
     """Whether this is a quantity of Astropy, Pint or unyt."""
-    return (
-        isinstance(value, np.ndarray | numbers.Number)
-        and any(getattr(value, attribute, None) is not None for attribute in ("unit", "units"))
-    ) or hasattr(value, "magnitude")
+    if isinstance(value, np.ndarray | numbers.Number):
+        return any(getattr(value, attribute, None) is not None for attribute in ("unit", "units"))
+    return hasattr(type(value), "magnitude")
 
 
-def numeric(name: str, values: Any, origin: Any = 0) -> NDArray[Any]:
+def numeric(name: str, values: Any) -> NDArray[Any]:
     """An array of numbers with none masked, of whatever type and layout it has."""
-    if isinstance(values, list | tuple) and any(isinstance(item, np.ma.MaskedArray) for item in values):
-        values = np.ma.stack(values)
-    if type(values) is not np.ndarray and np.ma.is_masked(values):
-        _refuse(name, np.ma.getmaskarray(values), "masked", origin)
+    values, mask = unmask(values)
+    if mask is not None and mask.any():
+        refuse(name, mask, "masked")
+    return as_numbers(name, values)
+
+
+def as_numbers(name: str, values: Any, labels: Any = None) -> NDArray[Any]:
+    """An array of numbers, with NaN for None and its like.
+
+    Errors quote labels: a dimension's number and its positions.
+    """
     try:
         array = np.asarray(values)
-        if array.dtype == object and all(isinstance(item, numbers.Number) for item in array.flat):
-            array = array.astype(complex if any(isinstance(item, complex) for item in array.flat) else float)
     except ValueError as error:
         raise ValueError(f"{name} must be a rectangular array of numbers") from error
-    if array.dtype.kind not in "biufc":
+    if array.dtype.kind in "OUST" and array.size:
+        array = _from_objects(name, array, labels)
+    if array.dtype.kind not in "biufc" and array.size:
         raise TypeError(f"{name} must be numeric, not of type {array.dtype}")
     if array.size == 0:
         raise ValueError(f"{name} is empty: its shape is {array.shape}")
     return array
 
 
-def finite(name: str, values: Any, origin: Any = 0) -> NDArray[Any]:
-    """An array of numbers, none of them NaN or infinite. Errors count indices from origin."""
-    array = numeric(name, values, origin)
+def _from_objects(name: str, array: NDArray[Any], labels: Any) -> NDArray[Any]:
+    items: list[Any] = [np.nan if is_null(item) else item for item in array.ravel().tolist()]
+    strangers = [at for at, item in enumerate(items) if not isinstance(item, numbers.Number)]
+    if not strangers:
+        return np.array(items, complex if any(isinstance(item, complex) for item in items) else float).reshape(
+            array.shape
+        )
+    # One bad cell makes a whole column text, so name that cell rather than the first.
+    at = next((at for at in strangers if not _reads_as_number(items[at])), None)
+    if at is None:
+        raise TypeError(
+            f"{name} must be numeric, but holds numbers as text, such as {items[strangers[0]]!r}: use astype(float)"
+        )
+    place = _describe_place(np.unravel_index(at, array.shape), labels) if array.ndim else "its only place"
+    if not isinstance(items[at], str):
+        advice = "give the column of numbers alone, and any positions as x="
+    elif _reads_as_number(items[at].replace(",", "").replace(" ", "")):
+        advice = "read the file with decimal= or thousands=, for the way that it writes numbers"
+    elif not any(map(_reads_as_number, items)):
+        advice = "this column holds no numbers, so choose another"
+    elif at < 3 and not any(map(str.isdigit, items[at])) and array.ndim == 1:
+        advice = (
+            "if that is part of the heading, skip it as you read the file; if it marks a missing value, give na_values="
+        )
+    else:
+        advice = "if that marks a missing value, read the file with na_values=, and give gaps='fill'"
+    raise TypeError(f"{name} must be numeric, but holds {items[at]!r} at {place}: {advice}")
+
+
+def _reads_as_number(item: Any) -> bool:
+    try:
+        float(item)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def finite(name: str, values: Any) -> NDArray[Any]:
+    """An array of numbers, none of them NaN or infinite."""
+    array = numeric(name, values)
     good = np.isfinite(array)
     if not good.all():
-        _refuse(name, ~good, "NaN or infinite", origin)
+        refuse(name, ~good, "NaN or infinite")
     return array
 
 
 def real_list(name: str, values: Any) -> NDArray[np.float64]:
     """A new one-dimensional array of finite reals. A lone number is a list of one."""
-    array = np.atleast_1d(finite(name, values))
+    if has_unit(values) and str(getattr(values, "unit", None) or getattr(values, "units", "")) not in (
+        "",
+        "dimensionless",
+    ):
+        warn(f"{name} has no unit here, so only its numbers are used")
+    array = np.atleast_1d(finite(name, getattr(values, "magnitude", values)))
     if array.ndim > 1 or array.dtype.kind == "c":
         raise ValueError(f"{name} must be a flat list of real numbers")
     return array.astype(float)
@@ -128,11 +178,28 @@ def floats(array: NDArray[Any]) -> NDArray[Any]:
     return np.require(array, requirements=["C", "A"]) if array.dtype in (np.float32, np.complex64) else doubles(array)
 
 
-def _refuse(name: str, bad: NDArray[np.bool_], what: str, origin: Any) -> None:
-    index = tuple(int(i) for i in np.add(np.unravel_index(np.argmax(bad), bad.shape), origin))
+def refuse(
+    name: str, bad: NDArray[np.bool_], what: str, origin: Any = 0, labels: Any = None, advice: str = ""
+) -> NoReturn:
+    """Name the first bad value's place, counting indices from origin."""
     count = int(np.count_nonzero(bad))
-    where = index[0] if len(index) == 1 else index
-    raise ValueError(f"{name} has {count} {what} value{'s' * (count > 1)}, the first at index {where}")
+    place = _describe_place(np.add(np.unravel_index(np.argmax(bad), bad.shape), origin), labels)
+    raise ValueError(f"{name} has {count} {what} value{'s' * (count > 1)}, the first at {place}{advice}")
+
+
+def _describe_place(index: Any, labels: Any) -> str:
+    where = tuple(int(i) for i in index)
+    label = "" if labels is None else f" ({show(labels[1][where[labels[0]]])})"
+    return f"index {where[0] if len(where) == 1 else where}{label}"
+
+
+def show(label: Any) -> str:
+    """A position as its owner would write it."""
+    return str(np.datetime_as_string(label, "auto") if isinstance(label, np.datetime64) else label)
+
+
+class DataWarning(UserWarning):
+    """The call has a result, but the data or the arguments suggest that it is not the one you want."""
 
 
 def warn(text: str) -> None:
@@ -140,4 +207,4 @@ def warn(text: str) -> None:
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
-    warnings.warn(text, stacklevel=level)
+    warnings.warn(text, DataWarning, stacklevel=level)

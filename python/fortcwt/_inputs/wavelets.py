@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import base64
 import copy
 import functools
 import hashlib
+import json
+import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
@@ -12,8 +15,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._native import check, new_handle, wavelets
-from .checks import core_name, finite, numeric, real, real_list, whole
-from .spacing import even_spacing
+from .axes import even_step
+from .checks import core_name, finite, has_unit, numeric, real, real_list, whole
+from .positions import read_positions
 
 Shape = Callable[[NDArray[np.float64]], ArrayLike]
 
@@ -82,13 +86,15 @@ class Wavelet:
     ----------
     name : str
         ``"morlet"``, ``"mexican_hat"``, ``"paul"``, ``"morse"``, or one of the paper's: ``"cbsw"``,
-        ``"gdw"``, ``"cwgdw"`` and ``"mw"``. For a wavelet of your own, see `from_function`,
+        ``"gdw"``, ``"cwgdw"`` and ``"mw"``. Case is ignored, and ``"ricker"`` and ``"mexh"`` are the Mexican hat.
+        For a wavelet of your own, see `from_function`,
         `from_spectrum` and `from_samples`.
     """
 
     def __init__(self, name: str) -> None:
         try:
-            self._make(_Recipe(core_name("wavelet", name)))
+            known = core_name("wavelet", name).lower()
+            self._make(_Recipe("mexican_hat" if known in ("ricker", "mexh") else known))
         except ValueError as error:
             raise ValueError(f"{error}; got {name!r}") from None
 
@@ -142,7 +148,7 @@ class Wavelet:
         if not positions[0] <= origin <= positions[-1]:
             raise ValueError(f"centre must lie among the positions, not at {origin}")
         wavelet = Wavelet.__new__(Wavelet)
-        numbers = (float(positions[0] - origin), even_spacing("x", positions))
+        numbers = (float(positions[0] - origin), even_step("x", read_positions(positions)))
         wavelet._make(_Recipe("from_samples", numbers, (samples.tobytes(),)))
         return wavelet
 
@@ -163,7 +169,7 @@ class Wavelet:
         return self._evaluate("k", k, of_wavenumber=True)
 
     def _evaluate(self, name: str, points: ArrayLike, of_wavenumber: bool) -> Any:
-        at = real_list(name, np.ravel(points))
+        at = real_list(name, points.reshape(-1) if has_unit(points) or np.ma.isMA(points) else np.ravel(points))  # type: ignore[union-attr]
         values = np.empty(at.shape, complex)
         wavelets.evaluate(self._built.handle, of_wavenumber, len(at), at, values)
         return values.reshape(np.shape(points))[()]
@@ -208,6 +214,47 @@ class Wavelet:
     def is_complex(self) -> bool:
         """Whether ψ is complex."""
         return self.sense != 0
+
+    @property
+    def omega0(self) -> float:
+        """The parameter of a Morlet wavelet. Other wavelets do not have it."""
+        return float(self._parameter(0, "omega0"))
+
+    @property
+    def m(self) -> int:
+        """The parameter of a Paul or DOG wavelet. Other wavelets do not have it."""
+        return int(self._parameter(1, "m"))
+
+    @property
+    def gamma(self) -> float:
+        """The parameter of a Morse wavelet. Other wavelets do not have it."""
+        return float(self._parameter(2, "gamma"))
+
+    @property
+    def beta(self) -> float:
+        """The parameter of a Morse wavelet. Other wavelets do not have it."""
+        return float(self._parameter(3, "beta"))
+
+    def _parameter(self, index: int, name: str) -> Any:
+        if not self._built.family[index]:
+            raise AttributeError(f"{self!r} has no {name}")
+        return self._built.family[index]
+
+    def _write_recipe(self) -> str:
+        """Text from which _read_recipe makes this wavelet again."""
+        kind, numbers, arrays, conjugated = self._recipe
+        packed = [base64.b64encode(zlib.compress(array)).decode() for array in arrays]
+        return json.dumps({"kind": kind, "numbers": numbers, "arrays": packed, "conjugated": conjugated})
+
+    @staticmethod
+    def _read_recipe(text: str) -> Wavelet:
+        saved = json.loads(text)
+        arrays = tuple(zlib.decompress(base64.b64decode(array)) for array in saved["arrays"])
+        wavelet = object.__new__(
+            {"Morlet": Morlet, "Paul": Paul, "DOG": DOG, "Morse": Morse}.get(saved["kind"], Wavelet)
+        )
+        wavelet._make(_Recipe(saved["kind"], tuple(saved["numbers"]), arrays, saved["conjugated"]))
+        return wavelet
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Wavelet) and self._recipe == other._recipe
@@ -264,6 +311,10 @@ def as_wavelet(wavelet: str | Wavelet) -> Wavelet:
     """The wavelet that a name or an object stands for."""
     if isinstance(wavelet, Wavelet):
         return wavelet
+    if isinstance(wavelet, np.ndarray | list | tuple | range):
+        raise TypeError(
+            "wavelet must be a name or a wavelet object: give rows by a keyword, such as widths= or frequencies="
+        )
     if not isinstance(wavelet, str):
         raise TypeError(
             f"wavelet must be a name or a wavelet object, such as Morlet(6), not {wavelet!r}; "

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._extras import require
+from .calendars import place_model_dates
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,9 @@ class Axis:
     label: str
     #: Periods run downwards, so that fine rows are always on top.
     is_period: bool = False
+    #: The width of a lone position, in days if it is a date; and the zone to show dates in.
+    step: float = 1.0
+    zone: Any = None
 
 
 def open_axes(ax: Any, size: tuple[float, float]) -> Any:
@@ -29,13 +33,21 @@ def open_axes(ax: Any, size: tuple[float, float]) -> Any:
 
 def place_positions(ax: Any, positions: Axis, at: NDArray[Any]) -> NDArray[np.float64]:
     """Where these indices, whole or not, lie on the horizontal axis, which this labels."""
-    ax.set_xlabel(positions.label)
-    below = np.clip(np.floor(at).astype(int), 0, len(positions.values) - 2)
-    ends = positions.values[np.stack([below, below + 1])]
+    ax.set_xlabel(as_text(positions.label))
+    count = len(positions.values)
+    below = np.clip(np.floor(at).astype(int), 0, max(count - 2, 0))
+    ends = positions.values[np.stack([below, np.minimum(below + 1, count - 1)])]
     if ends.dtype.kind == "M":
         dates = require("matplotlib.dates", "plot")
-        ax.xaxis_date()
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
+        ax.xaxis_date(positions.zone)
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator(), positions.zone))
         ends = dates.date2num(ends)
+    elif ends.dtype.kind == "O":
+        ends = place_model_dates(ax, ends, positions.values[0])
     low, high = ends.astype(float)
-    return low + (at - below) * (high - low)
+    return low + (at - below) * (high - low if count > 1 else positions.step)
+
+
+def as_text(label: str) -> str:
+    """A user's words, which Matplotlib must not take for mathematics."""
+    return label.replace("$", r"\$")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._extras import require
-from .axes import Axis, open_axes, place_positions
+from .axes import Axis, as_text, open_axes, place_positions
 
 #: Values, and Matplotlib's keywords for their line.
 Curve = tuple[NDArray[Any], dict[str, Any]]
@@ -22,7 +22,7 @@ def draw_spectra(ax: Any, rows: Axis, curves: list[Curve]) -> Any:
     ax = open_axes(ax, (5.5, 3.8))
     for values, style in curves:
         ax.loglog(rows.values[order], np.asarray(values)[order], **style)
-    ax.set(xlabel=rows.label, ylabel="power")
+    ax.set(xlabel=as_text(rows.label), ylabel="power")
     if len(curves) > 1:
         ax.legend(frameon=False, **({"ncols": 3, "fontsize": "xx-small"} if len(curves) > 5 else {}))
     # The widest rows of a narrow wavelet fall between the record's modes, and would stretch the axis by decades.
@@ -47,7 +47,7 @@ def draw_chains(ax: Any, rows: Axis, positions: Axis, at: NDArray[np.intp], chai
     ax = open_axes(ax, (8, 3.6))
     is_blank = not ax.has_data()
     points = np.column_stack([place_positions(ax, positions, at), rows.values])
-    ax.set(yscale="log", ylabel=rows.label)
+    ax.set(yscale="log", ylabel=as_text(rows.label))
     lines = require("matplotlib.collections", "plot").LineCollection
     ax.add_collection(lines([points[chain] for chain in chains], colors="black", linewidths=0.8))
     if is_blank:

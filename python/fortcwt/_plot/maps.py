@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._extras import is_lazy, require
-from .axes import Axis, open_axes, place_positions
+from .axes import Axis, as_text, open_axes, place_positions
 
 
 class MapStyle(TypedDict, total=False):
@@ -29,12 +29,20 @@ class Frame:
 
     rows: Axis
     positions: Axis
-    #: How many positions the plane has. Their axis may list one more.
-    count: int
     #: For each row, the runs of positions outside the cone of influence: (runs, 2), each a start and a stop.
     valid: list[NDArray[np.int64]]
     #: The cone at the ends of the record, as indices of positions and values on the axis of rows.
     cone: tuple[NDArray[np.float64], NDArray[np.float64]] | None
+    has_gaps: bool = False
+
+    @property
+    def count(self) -> int:
+        return len(self.positions.values)
+
+
+def runs_outside(cone: NDArray[np.bool_]) -> list[NDArray[np.int64]]:
+    """The runs of a Frame, from a mask of the cone of influence."""
+    return [np.flatnonzero(np.diff(row, prepend=True, append=True)).reshape(-1, 2) for row in cone]
 
 
 class _Map:
@@ -84,8 +92,10 @@ class _Map:
         for limit in ("vmin", "vmax"):
             if style.get(limit) is not None:
                 setattr(norm, limit, style.get(limit))
-        mesh = ax.pcolormesh(x_edges, y_edges, values, cmap=style.get("cmap", cmap), norm=norm, rasterized=True)
-        ax.set(yscale="log", ylabel=frame.rows.label, xlim=x_edges[[0, -1]])
+        mesh = ax.pcolormesh(
+            x_edges, y_edges, values, cmap=style.get("cmap", cmap), norm=norm, shading="flat", rasterized=True
+        )
+        ax.set(yscale="log", ylabel=as_text(frame.rows.label), xlim=x_edges[[0, -1]])
         ax.set_ylim(y_edges[[-1, 0] if frame.rows.is_period else [0, -1]])
         if y_edges[0] > 1e-4 and y_edges[-1] < 1e5:
             ax.yaxis.set_major_formatter("{x:g}")
@@ -94,13 +104,25 @@ class _Map:
                 int(values.min() < norm.vmin) + 2 * int(values.max() > norm.vmax)
             ]
             ax.figure.colorbar(mesh, ax=ax, label=caption, pad=0.02, extend=extend)
-        if style.get("coi", True) and frame.cone is not None:
+        if style.get("coi", True) and frame.has_gaps:
+            self.veil(x_edges, y_edges)
+        elif style.get("coi", True) and frame.cone is not None:
             at, cone = frame.cone
             coarsest = y_edges[-1 if frame.rows.is_period else 0]
             veil = {"facecolor": (1, 1, 1, 0.5), "edgecolor": "0.4", "linewidth": 0.6}
             ax.fill_between(
                 place_positions(ax, frame.positions, at), cone.clip(y_edges[0], y_edges[-1]), coarsest, **veil
             )
+
+    def veil(self, x_edges: NDArray[np.float64], y_edges: NDArray[np.float64]) -> None:
+        """Whiten each column of each row by the share of it that lies in the cone."""
+        colours = np.ones((len(self.y), len(self.x), 4))
+        for colour, row in zip(colours, self.order, strict=True):
+            runs = self.frame.valid[row]
+            counted = np.append(0, np.cumsum(runs[:, 1] - runs[:, 0])).repeat(2)
+            before = np.interp(self.bounds, [-1, *runs.ravel(), self.frame.count + 1], counted)
+            colour[:, 3] = 0.5 * (1 - np.diff(before) / np.diff(self.bounds)).clip(0, 1)
+        self.ax.pcolormesh(x_edges, y_edges, colours, shading="flat", rasterized=True)
 
     def outline(self, values: NDArray[np.float64], threshold: Any, colour: str) -> NDArray[np.bool_]:
         """Contour where values exceed each row's threshold, which holds outside the cone, and return that mask."""
@@ -174,7 +196,7 @@ def draw_bicoherence(ax: Any, rows: Axis, values: NDArray[Any]) -> Any:
     """Show values over both frequencies."""
     frequencies, order = np.unique(rows.values, return_index=True)
     ax, edges = open_axes(ax, (5, 4)), _edges(frequencies)
-    mesh = ax.pcolormesh(edges, edges, values[np.ix_(order, order)], vmin=0, vmax=1, rasterized=True)
-    ax.set(xlabel=rows.label, ylabel=rows.label, aspect="equal")
+    mesh = ax.pcolormesh(edges, edges, values[np.ix_(order, order)], vmin=0, vmax=1, shading="flat", rasterized=True)
+    ax.set(xlabel=as_text(rows.label), ylabel=as_text(rows.label), aspect="equal")
     ax.figure.colorbar(mesh, ax=ax, label="bicoherence", pad=0.02)
     return ax

@@ -4,24 +4,27 @@ from __future__ import annotations
 
 from dataclasses import FrozenInstanceError, dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._extras import computed
 from .._inputs.checks import one_of
 from .._inputs.noise import Noise
+from .._inputs.positions import Positions, read_positions
 from .._inputs.records import Labels
+from .._inputs.units import Unit
 from .._inputs.wavelets import Wavelet
 from .._plot.axes import Axis
-from .._plot.maps import Frame, MapStyle, draw_scalogram
+from .._plot.maps import Frame, MapStyle, draw_scalogram, runs_outside
 from .setup import Settings, Setup
 from .thresholds import thresholds
-from .to_xarray import to_xarray
+from .to_xarray import to_data_array, to_dataset
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from xarray import DataArray
+    from xarray import DataArray, Dataset
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -41,10 +44,25 @@ class Rows:
     _settings: Settings
     _labels: Labels = field(default_factory=Labels)
 
+    #: For to_xarray: each array's own dimensions, and the power of the coefficients' unit that it is in.
+    _ARRAYS: ClassVar[dict[str, tuple[str, int]]] = {}
+    #: And the fields that become attributes.
+    _FLAGS: ClassVar[tuple[str, ...]] = ()
+
     @property
     def wavenumbers(self) -> NDArray[np.float64]:
         """2π times the frequencies."""
         return 2 * np.pi * self.frequencies
+
+    @property
+    def periods(self) -> NDArray[np.float64]:
+        """1 / frequencies."""
+        return 1 / self.frequencies
+
+    @property
+    def widths(self) -> NDArray[np.float64]:
+        """1 / scales: the wavelets' widths, which are Torrence & Compo's s."""
+        return 1 / self.scales
 
     @property
     def wavelet(self) -> Wavelet:
@@ -65,8 +83,10 @@ class Rows:
         return Setup(self._settings, scales)
 
     def _positions(self, kept: NDArray[np.intp]) -> NDArray[Any]:
-        own, settings = self._labels.positions, self._settings
-        return settings.unit.attach(kept * (settings.hop * settings.dx), 1) if own is None else own[kept * settings.hop]
+        own, s = self._labels.positions, self._settings
+        if own is None:
+            return s.unit.attach(kept * (s.hop * s.dx), 1)
+        return s.unit.attach(own[kept * (1 if self._labels.is_thinned else s.hop)], 1)
 
     def _row_axis(self, kind: str, frequencies: NDArray[np.float64] | None = None) -> Axis:
         """The rows, or other frequencies, as this kind of axis shows them."""
@@ -76,15 +96,28 @@ class Rows:
         return Axis(values * (2 * np.pi if kind == "wavenumber" else 1), self._settings.unit.caption(kind, -1))
 
     def _position_axis(self) -> Axis:
-        """The kept positions. A lone one is followed by the last sample's, to give it a width."""
-        s, own, dims = self._settings, self._labels.positions, self._labels.dims
-        samples, name = np.arange(0, s.n, min(s.hop, s.n - 1)), str(dims[-1]) if dims else "x"
-        if own is not None and own.dtype.kind == "M":
-            return Axis(own[samples], "time" if name == "x" else name)
-        if own is None or own.dtype.kind == "O":
-            return Axis(samples * s.dx, s.unit.caption(name, 1))
-        start = own[0] / np.timedelta64(1, "s") if own.dtype.kind == "m" else float(own[0])
-        return Axis(start + samples * s.dx, s.unit.caption(name, 1))
+        """The kept positions."""
+        s, labels = self._settings, self._labels
+        name, kept = str(labels.dims[-1]) if labels.dims else "x", np.arange(s.positions)
+        own = (
+            None if labels.positions is None else read_positions(labels.positions[:: 1 if labels.is_thinned else s.hop])
+        )
+        return position_axis(own, name, s.unit, labels.zone, kept * (s.hop * s.dx), s.hop * s.dx)
+
+    def to_xarray(self) -> Dataset:
+        """The arrays with their coordinates, and the settings as attributes. `from_xarray` undoes it."""
+        return to_dataset(self)
+
+    @classmethod
+    def _after_slicing(cls, data: Dataset) -> Dataset:
+        """What to_xarray gave, made whole again after a slice in frequency."""
+        return data
+
+    @classmethod
+    def _from_saved(cls, fields: dict[str, Any]) -> Self:
+        """The result with these fields, whose flags are still the numbers that a file holds."""
+        fields.update({name: bool(fields[name]) for name in cls._FLAGS})
+        return cls(**fields)
 
     def _summary(self) -> str:
         rows = self._frequencies
@@ -93,6 +126,26 @@ class Rows:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._summary()}>"
+
+
+def position_axis(own: Positions | None, name: str, unit: Unit, zone: Any, counted: NDArray[Any], step: float) -> Axis:
+    """A record's own positions as a plot shows them, or else those that were counted. step serves if there is only
+    one.
+    """
+    in_seconds, title = step * (unit.seconds or 1), "time" if name == "x" else name
+    if own is None or own.kind == "text" or own.is_lost.any():
+        return Axis(counted, unit.caption(name, 1), step=step)
+    if unit.name == "sample" and len(own) > 1 and abs(np.sign(np.diff(own.offsets())).sum()) < len(own) - 1:
+        return Axis(counted, unit.caption(name, 1), step=step)
+    if own.kind == "instant" and np.asarray(own.values.value).dtype.kind == "f":
+        return Axis(np.asarray(own.values.value), f"{title} ({own.values.format.upper()})", step=step)
+    if own.kind == "instant":
+        return Axis(np.asarray(own.values.datetime64), f"{title} ({own.values.scale.upper()})", step=in_seconds / 86400)
+    if own.kind in ("date", "model"):
+        return Axis(own.values, title if zone is None else f"{title} ({zone})", step=in_seconds / 86400, zone=zone)
+    values = own.values / np.timedelta64(1, "s") / (unit.seconds or 1) if own.kind == "duration" else own.values
+    shown = Unit() if unit.name == "sample" and own.kind == "number" else Unit("s") if unit.name == "sample" else unit
+    return Axis(values, shown.caption(name, 1), step=step)
 
 
 def row_fields(setup: Setup, labels: Labels, rows: slice = slice(None)) -> dict[str, Any]:
@@ -117,15 +170,17 @@ class Plane(Rows):
 
     @cached_property
     def coi(self) -> NDArray[np.bool_]:
-        """The cone of influence, (scales, positions): True where an end of the record matters."""
-        mask = np.ones((len(self.scales), self._settings.positions), bool)
-        for row, (start, stop) in zip(mask, self._setup().valid if len(mask) else (), strict=True):
-            row[start : max(start, stop)] = False
-        return mask
+        """The cone of influence, (scales, positions): True where an end of the record, or a gap, matters.
+
+        If a batch has gaps, its other axes come first.
+        """
+        if len(self.scales) == 0:
+            return np.ones((0, self._settings.positions), bool)
+        return self._setup().cone(computed(self._labels.missing))
 
     @property
     def coi_frequencies(self) -> NDArray[np.float64]:
-        """The cone as a curve: at each position, the frequency below which an end matters."""
+        """The cone as a curve: at each position, the frequency below which an end matters. It knows nothing of gaps."""
         return self._settings.unit.attach(self._cone(np.arange(self._settings.positions)), -1)
 
     def _cone(self, kept: NDArray[Any]) -> NDArray[np.float64]:
@@ -136,22 +191,32 @@ class Plane(Rows):
         with np.errstate(divide="ignore"):
             return s.wavelet.e_folding / (2 * np.pi * s.c_w * distance)
 
-    def _frame(self, kind: str) -> Frame:
+    def _frame(self, kind: str, index: Any = ()) -> Frame:
         """What a plot needs to place the plane's cells."""
         count, cone = self._settings.positions, None
         if self._settings.boundary != "periodic":
             near = np.geomspace(1e-3, count / 2, 200) - 0.5
             kept = np.concatenate([near, count - 1 - near[::-1]])
             cone = kept, self._row_axis(kind, self._cone(kept)).values
-        valid = [run[None][: int(run[0] < run[1])] for run in self._setup().valid] if len(self.scales) else []
-        return Frame(self._row_axis(kind), self._position_axis(), count, valid, cone)
+        missing = self._labels.missing
+        if len(self.scales) == 0 or missing is None:
+            valid = [run[None][: int(run[0] < run[1])] for run in self._setup().valid] if len(self.scales) else []
+        else:
+            valid = runs_outside(self._setup().cone(computed(missing[index])))
+        return Frame(self._row_axis(kind), self._position_axis(), valid, cone, has_gaps=missing is not None)
 
 
 def pick_signal(array: Any, index: int | tuple[int, ...], own_dimensions: int) -> Any:
     """One signal's part of a batch's array."""
     batch = array.shape[: array.ndim - own_dimensions]
-    if len(index if isinstance(index, tuple) else (index,)) != len(batch):
-        raise ValueError(f"index must pick one signal from a batch of shape {batch}, but is {index!r}")
+    picks = index if isinstance(index, tuple) else (index,)
+    is_whole = all(isinstance(pick, int | np.integer) for pick in picks)
+    if (
+        len(picks) != len(batch)
+        or not is_whole
+        or any(not -size <= pick < size for pick, size in zip(picks, batch, strict=True))
+    ):
+        raise ValueError(f"index must pick one signal, by its number, from a batch of shape {batch}, but is {index!r}")
     return array[index]
 
 
@@ -177,6 +242,11 @@ class Transform(Plane):
     def _is_real(self) -> bool:
         return not np.iscomplexobj(self.mean)
 
+    @property
+    def power(self) -> NDArray[Any]:
+        """abs(W)², whatever is stored. It is computed each time, so keep it if you need it again."""
+        return self._power(self.coefficients)
+
     def _power(self, values: NDArray[Any]) -> NDArray[Any]:
         """abs(W)², from some of what is stored."""
         if self.quantity == "power":
@@ -184,7 +254,7 @@ class Transform(Plane):
         return values.real**2 + values.imag**2 if values.dtype.kind == "c" else values**2
 
     def _thresholds(self, noise: Noise, level: float) -> NDArray[np.float64]:
-        return thresholds(self._setup(), self._is_real, noise, "local", level)[:, None]
+        return thresholds(self._setup(), self._labels, self._is_real, noise, "local", level)[:, None]
 
     def select(self, rows: Any) -> Transform:
         """A copy with only some rows, chosen by an index, a slice or a mask."""
@@ -229,12 +299,14 @@ class Transform(Plane):
             show = self.quantity if not is_whole else "power" if log or rows.dtype.kind == "c" else "real"
         one_of("show", show, ("power", "modulus", "real") if is_whole and not log else ("power", "modulus"))
         threshold = None if noise is None else self._thresholds(noise, level)
-        frame = self._frame(style.get("y", "frequency"))
+        frame = self._frame(style.get("y", "frequency"), index)
         return draw_scalogram(ax, frame, rows, self.quantity == "power", show, log, threshold, style)
 
-    def to_xarray(self) -> DataArray:
-        """The coefficients, uncopied, with their coordinates, and the settings as attributes."""
-        return to_xarray(self)
+    def to_xarray(self) -> DataArray:  # type: ignore[override]
+        """The coefficients, uncopied, with their coordinates, and the settings as attributes. `from_xarray` undoes
+        it.
+        """
+        return to_data_array(self)
 
     def __repr__(self) -> str:
         stored = self.coefficients

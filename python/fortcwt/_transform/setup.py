@@ -3,39 +3,21 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Hashable
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypedDict
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .._inputs.checks import core_name, positive, probability, real_list, warn, whole
+from .._inputs.keywords import ROW_KEYWORDS, Options, refuse_unknown
 from .._inputs.records import Record
-from .._inputs.units import Unit
+from .._inputs.units import SECONDS, Unit
 from .._inputs.wavelets import Wavelet, as_wavelet
-from .._native import check, new_handle, plans
+from .._native import calls, check, new_handle, plans, view
 
 _MOST = 2**31 - 1
-
-
-class Options(TypedDict, total=False):
-    """The keywords that all functions share with `cwt`."""
-
-    dx: Any
-    scales: ArrayLike | None
-    frequencies: ArrayLike | None
-    voices: int
-    method: str
-    boundary: str
-    norm: str
-    axis: Hashable
-    hop: int
-    tol: float
-    threads: int | None
-    w_max: float | None
-    n_d: int | None
-    n_chi: int | None
 
 
 @dataclass(frozen=True)
@@ -57,6 +39,7 @@ class Settings:
     n_d: int = 0
     n_chi: int = 0
     is_segmented: bool = True
+    is_descending: bool = False
 
     @property
     def positions(self) -> int:
@@ -91,7 +74,7 @@ class Setup:
         grid = 1 if self._grid[0] is not None else 2 if self._grid[1] is not None else 0
         values = self._grid[grid - 1] if grid else np.zeros(1)
         names = (core_name("method", s.method), core_name("boundary", s.boundary), core_name("norm", s.norm))
-        numbers = (s.hop, s.tol, s.threads, s.w_max, s.n_d, s.n_chi)
+        numbers = (s.hop, s.tol, s.threads, s.w_max, s.n_d, s.n_chi, s.is_descending)
         wavelet = s.wavelet._built.handle
         rows, self.reach, self.warning, status = plans.describe(
             self.handle, s.n, wavelet, grid, len(values), values, s.dx, s.voices, *names, *numbers
@@ -107,10 +90,23 @@ class Setup:
                 self._is_prepared = True
         return self.handle
 
-    @property
-    def is_all_cone(self) -> NDArray[np.bool_]:
-        """For each row, whether the ends of the record leave none of it alone."""
-        return self.valid[:, 1] <= self.valid[:, 0]
+    def cone(self, missing: NDArray[np.bool_] | None) -> NDArray[np.bool_]:
+        """The cone of influence, (scales, positions), after any other axes that the missing samples have."""
+        is_inside = np.empty(
+            (*(() if missing is None else missing.shape[:-1]), len(self.scales), self.settings.positions), np.bool_
+        )
+        for signal in np.ndindex(is_inside.shape[:-2]):
+            check(calls.cone(self.handle, view(None if missing is None else missing[signal]), view(is_inside[signal])))
+        return is_inside
+
+    def count_valid(self, missing: NDArray[np.bool_] | None) -> NDArray[np.int64]:
+        """The positions outside that cone, in each row."""
+        if missing is None:
+            return np.maximum(self.valid[:, 1] - self.valid[:, 0], 0)
+        counts = np.empty((*missing.shape[:-1], len(self.scales)), np.int64)
+        for signal in np.ndindex(missing.shape[:-1]):
+            check(calls.count_valid(self.handle, view(missing[signal]), view(counts[signal])))
+        return counts
 
     def with_settings(self, **changes: Any) -> Setup:
         """The same rows under other settings."""
@@ -124,11 +120,11 @@ class Setup:
         return Setup, (self.settings, *self._grid)
 
 
-def set_up(n: int, wavelet: str | Wavelet, dx: float, unit: Unit, options: Options) -> Setup:
+def set_up(
+    n: int, wavelet: str | Wavelet, dx: float, unit: Unit, options: Options, is_descending: bool = False
+) -> Setup:
     """Check the options, and settle the rows."""
-    unknown = options.keys() - Options.__annotations__.keys()
-    if unknown:
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    refuse_unknown(options)
     given: dict[str, Any] = {}
     for key, value in options.items():
         if key in ("method", "boundary", "norm"):
@@ -139,38 +135,68 @@ def set_up(n: int, wavelet: str | Wavelet, dx: float, unit: Unit, options: Optio
             given[key] = probability(key, value)
         elif key == "w_max" and value is not None:
             given[key] = positive(key, value)
-    settings = Settings(n, as_wavelet(wavelet), dx, unit, **given)
+    settings = Settings(n, as_wavelet(wavelet), dx, unit, is_descending=is_descending, **given)
 
-    scales, frequencies = (read_rows(key, options.get(key), unit) for key in ("scales", "frequencies"))
-    if scales is not None and frequencies is not None:
-        raise ValueError("give scales or frequencies, not both")
-    setup = Setup(settings, scales, frequencies)
+    key, rows = read_rows(options, unit)
+    setup = Setup(settings, **({"scales" if key in ("scales", "widths") else "frequencies": rows}))
     if setup.warning:
-        _warn_beyond_nyquist(setup)
+        _warn_beyond_nyquist(setup, key)
+    elif key == "scales" and dx != 1 and _look_like_widths(setup.scales, n):
+        warn(
+            f"scales are inverse widths, so these rows lie at frequencies {setup.frequencies.min():.3g} to "
+            f"{setup.frequencies.max():.3g}; for widths in samples, as other libraries take them, "
+            "give widths=scales * dx"
+        )
     return setup
 
 
 def set_up_for(record: Record, wavelet: str | Wavelet, options: Options) -> Setup:
     """As set_up, for a signal at hand."""
-    return set_up(record.n, wavelet, record.dx, record.unit, options)
+    return set_up(record.n, wavelet, record.dx, record.unit, options, record.is_descending)
 
 
-def read_rows(name: str, values: Any, unit: Unit) -> NDArray[np.float64] | None:
-    """Scales or frequencies as positive plain numbers."""
-    if values is None:
-        return None
-    rows = real_list(name, unit.strip(name, values, -1))
+def read_rows(options: Mapping[str, Any], unit: Unit) -> tuple[str, NDArray[np.float64] | None]:
+    """The keyword that gives the rows, if any does, and its values: as scales if they are widths, and otherwise as
+    frequencies.
+    """
+    keys = [key for key in ROW_KEYWORDS if options.get(key) is not None]
+    if not keys:
+        return "", None
+    if len(keys) > 1:
+        raise ValueError(f"give {keys[0]} or {keys[1]}, not both")
+    name, is_length = keys[0], keys[0] in ("periods", "widths")
+    rows = real_list(name, unit.strip(name, options[name], 1 if is_length else -1))
     if rows.min() <= 0:
         at = int(np.argmax(rows <= 0))
         raise ValueError(f"{name} must be positive, but the one at index {at} is {rows[at]:g}")
-    return rows
+    return name, 1 / rows if is_length else rows / (2 * np.pi) if name == "wavenumbers" else rows
 
 
-def _warn_beyond_nyquist(setup: Setup) -> None:
-    nyquist = 0.5 / setup.settings.dx
+def _look_like_widths(scales: NDArray[np.float64], n: int) -> bool:
+    """Whether these are whole numbers that count up from about 1, as widths in samples do."""
+    return len(scales) >= 4 and scales.min() <= 4 and scales.max() <= 2 * n and not np.any(scales % 1)
+
+
+def _warn_beyond_nyquist(setup: Setup, key: str) -> None:
+    s = setup.settings
+    nyquist = 0.5 / s.dx
     beyond = np.count_nonzero(setup.frequencies > nyquist * (1 + 1e-9))
+    if key == "scales":
+        advice = (
+            f"Scales are inverse widths, and stop at {2 * np.pi * nyquist * s.c_w:g} here: for wavelets of width s, "
+            "give widths=s."
+        )
+    elif s.unit == SECONDS:
+        advice = (
+            "Times count in seconds here, so frequencies are in Hz: give unit=, such as 'd' or 'yr', "
+            "to count in another."
+        )
+    else:
+        advice = (
+            f"The samples are {s.dx:g}{' ' * bool(s.unit.name)}{s.unit.name} apart: check dx, "
+            f"and that {key} are in its unit."
+        )
     warn(
-        f"{beyond} of {len(setup.scales)} rows lie beyond the Nyquist frequency, {nyquist:g} "
-        f"(scale {2 * np.pi * nyquist * setup.settings.c_w:g}), and see almost nothing. Recall that scales are "
-        "inverse widths, in 1/unit of dx: for wavelets of width s, give scales=1/s, or give frequencies."
+        f"{beyond} of {len(setup.scales)} rows lie beyond the Nyquist frequency, {nyquist:g}, "
+        f"and see almost nothing. {advice}"
     )

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
-from typing import Any, Unpack
+import types
+from collections.abc import Hashable, Iterator, Mapping
+from typing import Any, Never, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._extras import is_lazy
-from .._inputs.checks import whole
+from .._inputs.axes import read_axis
+from .._inputs.checks import one_of, whole
+from .._inputs.keywords import LAST_AXIS, Options, refuse_unknown
+from .._inputs.positions import read_positions
 from .._inputs.records import Record, read_record
-from .._inputs.units import read_spacing
+from .._inputs.units import SAMPLES, read_spacing, read_unit
 from .._inputs.wavelets import Wavelet
 from .compute import compute
 from .dask import lazy_transform
 from .progress import Progress
 from .results import Transform, row_fields
-from .setup import Options, Setup, set_up, set_up_for
+from .setup import Setup, set_up, set_up_for
 from .storage import Storage
 
 
@@ -26,13 +30,19 @@ def cwt(
     wavelet: str | Wavelet = "morlet",
     *,
     dx: Any = None,
+    x: Any = None,
+    unit: str | None = None,
+    gaps: str = "raise",
     scales: ArrayLike | None = None,
     frequencies: ArrayLike | None = None,
+    periods: Any = None,
+    wavenumbers: ArrayLike | None = None,
+    widths: Any = None,
     voices: int = 8,
     method: str = "auto",
     boundary: str = "symmetric",
     norm: str = "l2",
-    axis: Hashable = -1,
+    axis: Hashable = LAST_AXIS,
     hop: int = 1,
     tol: float = 1e-12,
     out: NDArray[Any] | None = None,
@@ -43,6 +53,7 @@ def cwt(
     w_max: float | None = None,
     n_d: int | None = None,
     n_chi: int | None = None,
+    **unknown: Never,
 ) -> Transform:
     """The continuous wavelet transform, W(w, x) = ∫ f(u) √w ψ(w (x − u)) du.
 
@@ -58,9 +69,17 @@ def cwt(
         ``"mw"``, or an object such as ``Morlet(8)``.
     dx : float, timedelta or Quantity, optional
         The sample spacing. By default it is the signal's own, or 1.
-    scales, frequencies : array_like, optional
-        The rows, as inverse widths in 1/unit or as cycles per unit; at most one of the two. By default
-        they run from half a cycle in the record up to Nyquist.
+    x : array_like, optional
+        The samples' positions, in place of `dx`: numbers, dates, a Quantity or an Astropy Time.
+    unit : {"s", "ms", "min", "h", "d", "month", "yr", "sample"}, optional
+        What to count times in. By default that is seconds, or years for calendar months. ``"sample"`` counts
+        any axis in samples, unchecked.
+    gaps : {"raise", "fill"}
+        With ``"fill"``, NaN, masked samples and absent rows are bridged by straight lines, and the cone of
+        influence marks the cells that they disturb.
+    frequencies, periods, wavenumbers, widths, scales : array_like, optional
+        The rows, by at most one of these. Scales are inverse widths. By default the rows run from half a
+        cycle in the record up to Nyquist.
     voices : int
         Rows to an octave in the default grid.
     method : {"auto", "fft", "v97", "m02", "a19"}
@@ -100,12 +119,35 @@ def cwt(
     MemoryError
         If the result would not fit.
     """
-    options = Options(
-        scales=scales, frequencies=frequencies, voices=voices, method=method, boundary=boundary, norm=norm
-    )
-    options.update(Options(hop=hop, tol=tol, threads=threads, w_max=w_max, n_d=n_d, n_chi=n_chi))
+    refuse_unknown(unknown, (*Options.__annotations__, "out", "quantity", "precision", "progress"))
+    options: Options = {
+        "dx": dx,
+        "x": x,
+        "unit": unit,
+        "gaps": gaps,
+        "axis": axis,
+        "scales": scales,
+        "frequencies": frequencies,
+    }
+    options |= {
+        "periods": periods,
+        "wavenumbers": wavenumbers,
+        "widths": widths,
+        "voices": voices,
+        "method": method,
+        "hop": hop,
+    }
+    options |= {
+        "boundary": boundary,
+        "norm": norm,
+        "tol": tol,
+        "threads": threads,
+        "w_max": w_max,
+        "n_d": n_d,
+        "n_chi": n_chi,
+    }
     storage = Storage(quantity, precision)
-    record = read_record(signal, axis, dx)
+    record = read_record(signal, options)
     return transform_record(set_up_for(record, wavelet, options), storage, record, out, progress)
 
 
@@ -130,6 +172,9 @@ class Plan:
     Several threads may call it at once, and it pickles.
     """
 
+    _reading: Mapping[str, Any] = types.MappingProxyType({})
+    _other: Setup | None = None
+
     def __init__(
         self,
         n: int,
@@ -140,19 +185,38 @@ class Plan:
         **options: Unpack[Options],
     ) -> None:
         self._storage = Storage(quantity, precision)
-        self._axis, self._dx = options.get("axis", -1), options.get("dx")
-        self._setup = set_up(whole("n", n, 2), wavelet, *read_spacing(self._dx), options)
+        self._axis, self._dx = options.get("axis", LAST_AXIS), options.get("dx")
+        self._reading = {key: value for key, value in options.items() if key in ("x", "unit", "gaps")}
+        fill = one_of("gaps", options.get("gaps", "raise"), ("raise", "fill")) == "fill"
+        n, wanted, is_descending = whole("n", n, 2), read_unit(options.get("unit")), False
+        dx, unit = read_spacing(self._dx, wanted)
+        if options.get("x") is not None and wanted != SAMPLES:
+            sampling = read_axis("x", read_positions(options["x"]), wanted, fill)
+            if n not in (len(options["x"]), len(sampling.positions)):
+                raise ValueError(f"x has {len(options['x'])} positions, but n is {n}")
+            n, dx, unit, is_descending = len(sampling.positions), sampling.dx, sampling.unit, sampling.is_descending
+        self._setup = set_up(n, wavelet, dx, unit, options, is_descending)
         self._setup.prepared()
 
     def __call__(self, signal: ArrayLike, out: NDArray[Any] | None = None, *, progress: Progress = False) -> Transform:
         """The same result as `cwt` gives."""
-        record = read_record(signal, self._axis, self._dx)
-        settings = self._setup.settings
+        record = read_record(signal, {"axis": self._axis, "dx": self._dx, **self._reading})
+        setup, settings = self._setup, self._setup.settings
         if record.n != settings.n:
-            raise ValueError(f"this plan is for {settings.n} samples, but the signal has {record.n}")
+            filled = " once its gaps are filled" * (record.rows is not None)
+            raise ValueError(f"this plan is for {settings.n} samples, but the signal has {record.n}{filled}")
         if record.dx != settings.dx:
-            raise ValueError(f"the signal's own spacing is {record.dx:g}, but this plan was made without dx")
-        return transform_record(self._setup, self._storage, record, out, progress)
+            raise ValueError(f"the signal's own spacing is {record.dx:g}, but this plan was made without dx or x")
+        if record.is_descending != settings.is_descending or (record.unit.name and record.unit != settings.unit):
+            setup = self._turned(record)
+        return transform_record(setup, self._storage, record, out, progress)
+
+    def _turned(self, record: Record) -> Setup:
+        """The same rows, in the direction and the unit of a record."""
+        other = self._other
+        if other is None or (other.settings.is_descending, other.settings.unit) != (record.is_descending, record.unit):
+            other = self._other = self._setup.with_settings(is_descending=record.is_descending, unit=record.unit)
+        return other
 
     @property
     def scales(self) -> NDArray[np.float64]:
@@ -163,6 +227,11 @@ class Plan:
     def frequencies(self) -> NDArray[np.float64]:
         """The rows' frequencies."""
         return self._setup.settings.unit.attach(self._setup.frequencies.copy(), -1)
+
+    @property
+    def periods(self) -> NDArray[np.float64]:
+        """The rows' periods."""
+        return 1 / self.frequencies
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -188,7 +257,7 @@ def cwt_blocks(
     Only the blocks that you keep stay in memory.
     """
     storage, size = Storage(quantity, precision), whole("block", block)
-    record = read_record(signal, options.get("axis", -1), options.get("dx"))
+    record = read_record(signal, options)
     if is_lazy(record.samples):
         raise TypeError("cwt of a Dask array is in blocks already: iterate over its coefficients.blocks")
     setup = set_up_for(record, wavelet, options)
