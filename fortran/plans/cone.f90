@@ -20,8 +20,9 @@ module fortcwt_cone
   public :: create_cone, find_runs, run_total, mark_row
 
   !> The most by which a tone's amplitude may be off, and by which white noise's power may rise. At 0.1 more
-  !> power, a test at 5 per cent fires at 6.6.
-  real(dp), parameter :: amplitude_limit = 0.05_dp, power_limit = 0.1_dp
+  !> power, a test at 5 per cent fires at 6.6. The amplitude is promised to 5 per cent, and a tenth of that is kept
+  !> for the ringing that the sums below cut off.
+  real(dp), parameter :: amplitude_limit = 0.045_dp, power_limit = 0.1_dp
   !> Gaps are gathered in bins, and the envelope is tabulated, this many to an e-folding distance; and so far at most.
   integer, parameter :: per_width = 8, most_widths = 48
   !> The cut at Nyquist rings as 1 / distance. Beyond this many samples, a lone gap's share is under half a per cent.

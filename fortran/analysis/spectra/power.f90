@@ -1,7 +1,7 @@
 !> The wavelet power spectrum, global and by environment (the paper's section 5).
 module fortcwt_power
   use fortcwt_kinds, only: dp, i1, ik
-  use fortcwt_cone, only: find_runs
+  use fortcwt_cone, only: find_runs, run_total
   use fortcwt_kernels, only: dot
   use fortcwt_memory, only: allocate_in, buffer, pool_status
   use fortcwt_monitor, only: count_rows, is_cancelled

@@ -98,9 +98,9 @@ class Positions:
         """The reverse of wall_clock."""
         if zone is None:
             return self
-        moments = (
-            moment.replace(tzinfo=zone).astimezone(datetime.UTC) for moment in self.values.astype("M8[us]").tolist()
-        )
+        # Given a zone of pytz, replace would take its oldest offset.
+        localize = getattr(zone, "localize", lambda moment: moment.replace(tzinfo=zone))
+        moments = (localize(moment).astimezone(datetime.UTC) for moment in self.values.astype("M8[us]").tolist())
         values = np.array([moment.replace(tzinfo=None) for moment in moments], "M8[us]")
         return Positions(values, values, SECONDS, zone)
 
@@ -131,10 +131,10 @@ def read_positions(given: Any) -> Positions:
         return _from_index(sys.modules["pandas"].Index(given))
     if is_instance(given, "polars", "Series") and getattr(given.dtype, "time_zone", None):
         given = given.to_list()
-    if is_instance(given, "xarray", "DataArray") or is_instance(given, "xarray", "Variable"):
-        if getattr(given.dtype, "tz", None) is not None:  # NumPy has no type for these
-            index = given.to_index()
-            return replace(_from_index(index), labels=index.to_numpy(object))
+    is_labelled = is_instance(given, "xarray", "DataArray") or is_instance(given, "xarray", "Variable")
+    if is_labelled and getattr(given.dtype, "tz", None) is not None:  # NumPy has no type for these
+        index = given.to_index()
+        return replace(_from_index(index), labels=index.to_numpy(object))
     is_duration = getattr(getattr(given, "dtype", None), "kind", "") == "m"
     given, unit = (given, SECONDS) if is_duration else split_unit(given)
     given, mask = unmask(given)
