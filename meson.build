@@ -12,8 +12,11 @@ if get_option('python')
   subdir('python')
 else
   layers = [base, platform_layer, core, fortran_binding, other_bindings] + kernel_variants
+  # FFTW's planner lock and OpenMP's threads outlive a call, so the library must never be unloaded.
+  stay_loaded = cc.get_supported_link_arguments('-Wl,-z,nodelete')
   fortcwt = both_libraries(
-    'fortcwt', link_whole: layers, link_language: 'fortran', dependencies: external, version: meson.project_version(), install: true,
+    'fortcwt', link_args: stay_loaded, link_whole: layers, link_language: 'fortran', dependencies: external,
+    version: meson.project_version(), install: true,
   )
   folders = [include_directories('fortran/bindings/c')]
   module_folders = []
@@ -47,7 +50,7 @@ else
     description: 'Exact and fast continuous wavelet transforms',
     subdirs: 'fortcwt',
     libraries: ['-L${libdir}', '-lfortcwt', '-Wl,-rpath,${libdir}'],
-    libraries_private: fftw_threads + ['-lfftw3'] + runtime + ['-lm', '-pthread'],
+    libraries_private: fftw_threads + ['-lfftw3'] + runtime + stay_loaded + ['-lm', '-pthread'],
   )
   if not meson.is_subproject()
     subdir('tests/fortran')

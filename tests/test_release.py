@@ -14,6 +14,8 @@ import fortcwt
 from helpers import RELEASE
 from release import program
 
+# The program fits red noise to a signal that is none, which has since gained a warning.
+pytestmark = pytest.mark.filterwarnings("ignore:the series does not look like:fortcwt.DataWarning")
 NUMBERS = dict(np.load(RELEASE / "python.npz"))
 
 

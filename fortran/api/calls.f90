@@ -2,18 +2,19 @@
 !>
 !> The first failure becomes the call's status, and every later step then does nothing.
 module fortcwt_api_calls
-  use fortcwt_kinds, only: i1, ik
+  use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_api_plans, only: cwt_plan, plan_contents
   use fortcwt_arrays, only: array_view, as_contiguous, complex_double, components_of, copy_array, flat_array, is_given, one_byte, &
                             point_at, real_double, view_at
   use fortcwt_gaps, only: bridge_gaps
   use fortcwt_memory, only: allocate_in, pool, release
-  use fortcwt_numbers, only: is_set, line_of
+  use fortcwt_numbers, only: all_finite, is_set, line_of, safe_unit
   use fortcwt_plans, only: plan_data
-  use fortcwt_status, only: cwt_not_created, cwt_ok, cwt_out_of_memory, cwt_wrong_shape
+  use fortcwt_status, only: cwt_not_created, cwt_not_finite, cwt_ok, cwt_out_of_memory, cwt_wrong_shape
   implicit none
   private
-  public :: begin_call, finish_call, require, require_shape, require_signals, take, take_signals, join_flags, open_output, is_going
+  public :: begin_call, finish_call, require, require_shape, require_signals, take, take_signals, join_flags, open_output, &
+            is_going, normalise
 
   type, public :: api_call
     type(plan_data), pointer :: plan => null()
@@ -179,4 +180,34 @@ contains
     if (.not. is_given(array)) call as_contiguous(view_at(0_ik, wanted, (/0_ik/)), wanted, job%memory, packed)
     if (is_going(job)) call point_at(packed, flat)
   end subroutine flatten
+
+  !> Divides each signal by a power of two, in a copy, if products of its coefficients would leave the range. The caller
+  !> multiplies its results by those units.
+  subroutine normalise(job, flat, units)
+    type(api_call), intent(inout) :: job
+    type(flat_array), intent(inout) :: flat
+    real(dp), pointer :: units(:)
+    real(dp), pointer :: scaled(:)
+    real(dp) :: gain
+    integer(ik) :: length, i
+
+    call allocate_in(job%memory, units, 1_ik, flat%view%extents(2))
+    if (.not. is_going(job)) return
+    units = 1
+    length = components_of(flat%view)*flat%view%extents(1)
+    call require(job, all_finite(length*size(units), flat%doubles), cwt_not_finite)
+    if (.not. is_going(job) .or. job%plan%spec%rows == 0) return
+    gain = sqrt(job%plan%spec%factors(job%plan%order(1)))*sqrt(job%plan%spec%factors(job%plan%order(job%plan%spec%rows)))
+    do i = 1, size(units)
+      units(i) = safe_unit(length, flat%doubles((i - 1)*length + 1:), gain, 80)
+    end do
+    if (all(abs(units - 1) <= 0)) return
+    call allocate_in(job%memory, scaled, 1_ik, length*size(units))
+    if (.not. is_going(job)) return
+    do i = 1, size(units)
+      scaled((i - 1)*length + 1:i*length) = flat%doubles((i - 1)*length + 1:i*length)/units(i)
+    end do
+    flat%doubles => scaled
+  end subroutine normalise
+
 end module fortcwt_api_calls

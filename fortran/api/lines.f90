@@ -1,7 +1,7 @@
 !> Maxima of the modulus, and their chains across scales.
 module fortcwt_api_lines
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, require, require_signals, take
+  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, normalise, require, require_signals, take
   use fortcwt_api_plans, only: cwt_plan, cwt_rows
   use fortcwt_arrays, only: array_view, components_of, flat_array
   use fortcwt_chains, only: fit_exponents, link_maxima
@@ -26,13 +26,16 @@ contains
     integer, intent(out) :: status
     type(api_call) :: job
     type(flat_array) :: samples
+    real(dp), pointer :: unit(:)
 
     nullify (maxima)
     call begin_call(job, plan, monitor)
     call require_signals(job, signal, 1_ik)
     call take(job, signal, samples)
+    call normalise(job, samples, unit)
     if (is_going(job)) call find_maxima(job%plan, components_of(signal), samples%doubles, threshold, job%monitor, maxima, &
                                         job%status)
+    if (is_going(job)) maxima%modulus = maxima%modulus*unit(1)
     call finish_call(job, status)
   end subroutine modulus_maxima
 

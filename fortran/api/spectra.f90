@@ -1,8 +1,8 @@
 !> Means over position, which never hold the transform. docs/spectra.md defines them. A mean over nothing is 0.
 module fortcwt_api_spectra
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, join_flags, open_output, require, require_shape, &
-                               require_signals, take, take_signals
+  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, join_flags, normalise, open_output, require, &
+                               require_shape, require_signals, take, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
   use fortcwt_arrays, only: array_view, complex_double, components_of, element_count, flat_array, is_given, long_integer, &
                             read_line, short_integer
@@ -25,7 +25,8 @@ contains
     logical, intent(in), optional :: exclude_coi
     type(api_call) :: job
     type(flat_array) :: samples, flags, numbers, means, bin_means, tallies
-    integer(ik) :: rows, count, bin_count, lines
+    real(dp), pointer :: units(:)
+    integer(ik) :: rows, count, bin_count, lines, i
 
     rows = cwt_rows(plan)
     count = signals%extents(2)
@@ -38,6 +39,7 @@ contains
     if (is_given(counts)) call require_shape(job, env_power, counts%extents)
     if (bin_count > 0) call require_shape(job, bins, (/cwt_positions(plan), lines/))
     call take_signals(job, signals, missing, samples, flags)
+    call normalise(job, samples, units)
     call take(job, bins, numbers, short_integer)
     call open_output(job, power, means)
     call open_output(job, env_power, bin_means)
@@ -45,6 +47,11 @@ contains
     if (is_going(job)) call power_spectra(job%plan, components_of(signals), count, samples%doubles, flags%bytes, &
                                           is_set(exclude_coi), int(bin_count), numbers%shorts, job%monitor, means%doubles, &
                                           bin_means%doubles, tallies%longs, job%status)
+    do i = 1, merge(count, 0_ik, is_going(job))
+      means%doubles((i - 1)*rows + 1:i*rows) = means%doubles((i - 1)*rows + 1:i*rows)*units(i)*units(i)
+      lines = rows*bin_count
+      bin_means%doubles((i - 1)*lines + 1:i*lines) = bin_means%doubles((i - 1)*lines + 1:i*lines)*units(i)*units(i)
+    end do
     call finish_call(job, status)
   end subroutine mean_power
 
@@ -80,14 +87,16 @@ contains
   end subroutine sort_into_bins
 
   !> cross(lags, rows), the mean of W_a(x) conjg(W_b(x + lag)) for lags in kept positions, and powers(rows, 2).
-  !> The cone is that of both signals' gaps.
-  subroutine mean_cross_products(plan, a, b, missing_a, missing_b, lags, cross, powers, monitor, status, exclude_coi)
+  !> If it is given, correlation(lags, rows) is the real part over both powers' roots. The cone is that of both signals' gaps.
+  subroutine mean_cross_products(plan, a, b, missing_a, missing_b, lags, cross, powers, correlation, monitor, status, exclude_coi)
     type(cwt_plan), intent(in) :: plan
-    type(array_view), intent(in) :: a, b, missing_a, missing_b, lags, cross, powers, monitor
+    type(array_view), intent(in) :: a, b, missing_a, missing_b, lags, cross, powers, correlation, monitor
     integer, intent(out) :: status
     logical, intent(in), optional :: exclude_coi
     type(api_call) :: job
-    type(flat_array) :: first, second, flags, more_flags, shifts, products, means
+    type(flat_array) :: first, second, flags, more_flags, shifts, products, means, shares
+    real(dp), pointer :: unit_a(:), unit_b(:)
+    integer(ik) :: rows, i, row
 
     call begin_call(job, plan, monitor)
     call require_signals(job, a, 1_ik)
@@ -97,12 +106,28 @@ contains
     call take_signals(job, a, missing_a, first, flags)
     call take_signals(job, b, missing_b, second, more_flags)
     call join_flags(job, flags, more_flags)
+    call normalise(job, first, unit_a)
+    call normalise(job, second, unit_b)
+    if (is_given(correlation)) call require_shape(job, correlation, cross%extents)
+    call open_output(job, correlation, shares)
     call take(job, lags, shifts, long_integer)
     call open_output(job, cross, products, complex_double)
     call open_output(job, powers, means)
     if (is_going(job)) call cross_spectrum(job%plan, (/components_of(a), components_of(b)/), first%doubles, second%doubles, &
                                            flags%bytes, is_set(exclude_coi), shifts%longs, job%monitor, products%complexes, &
                                            means%doubles, job%status)
+    if (is_going(job)) then
+      rows = cwt_rows(plan)
+      do i = 1, size(shares%doubles)
+        row = (i - 1)/element_count(lags) + 1
+        shares%doubles(i) = real(products%complexes(i), dp)/max(sqrt(means%doubles(row))*sqrt(means%doubles(rows + row)), &
+                                                                tiny(1.0_dp))
+      end do
+      shares%doubles = max(-1.0_dp, min(1.0_dp, shares%doubles))
+      products%doubles = scale(products%doubles, exponent(unit_a(1)) + exponent(unit_b(1)) - 2)
+      means%doubles(:rows) = means%doubles(:rows)*unit_a(1)*unit_a(1)
+      means%doubles(rows + 1:) = means%doubles(rows + 1:)*unit_b(1)*unit_b(1)
+    end if
     call finish_call(job, status)
   end subroutine mean_cross_products
 
@@ -114,18 +139,21 @@ contains
     logical, intent(in), optional :: exclude_coi
     type(api_call) :: job
     type(flat_array) :: samples, flags, rows, products, shares
+    real(dp), pointer :: unit(:)
 
     call begin_call(job, plan, monitor)
     call require_signals(job, signal, 1_ik)
     call require_shape(job, triads, (/3_ik, element_count(means)/))
     call require_shape(job, bicoherence, (/element_count(means)/))
     call take_signals(job, signal, missing, samples, flags)
+    call normalise(job, samples, unit)
     call take(job, triads, rows, short_integer)
     call open_output(job, means, products, complex_double)
     call open_output(job, bicoherence, shares)
     if (is_going(job)) call bispectrum(job%plan, components_of(signal), samples%doubles, flags%bytes, is_set(exclude_coi), &
                                        int(element_count(means)), rows%shorts, job%monitor, products%complexes, shares%doubles, &
                                        job%status)
+    if (is_going(job)) products%doubles = scale(products%doubles, 3*(exponent(unit(1)) - 1))
     call finish_call(job, status)
   end subroutine mean_triple_products
 end module fortcwt_api_spectra

@@ -1,31 +1,101 @@
 !> Noise, the moments of its power, and the variance in a band. docs/significance.md defines them.
 module fortcwt_api_statistics
-  use fortcwt_kinds, only: dp, ik
+  use fortcwt_kinds, only: dp, ik, two_pi
+  use fortcwt_anywhere, only: cell_chance
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, require, require_shape, take_signals
-  use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
+  use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows, plan_contents
   use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, read_line
-  use fortcwt_boundaries, only: periodic, symmetric
+  use fortcwt_boundaries, only: natural_period, periodic, symmetric
   use fortcwt_memory, only: allocate_in
-  use fortcwt_moments, only: global_moments, local_moments
-  use fortcwt_noise, only: cwt_noise, fit_red_noise, is_valid_noise
-  use fortcwt_numbers, only: all_finite, is_set
+  use fortcwt_memory_fit, only: fit_memory, red_noise
+  use fortcwt_moments, only: global_moments, local_moments, pair_correlations
+  use fortcwt_noise, only: cwt_noise, fit_red_noise, is_valid_noise, wrap_excess
+  use fortcwt_numbers, only: all_finite, is_positive, is_set
+  use fortcwt_periodogram, only: fit_power_law, periodogram, take_periodogram, worst_misfit
+  use fortcwt_plans, only: plan_data
   use fortcwt_reducing, only: counted
   use fortcwt_scale_average, only: band_weights
-  use fortcwt_status, only: cwt_bad_length, cwt_bad_noise, cwt_not_finite, cwt_unknown_statistic, cwt_wrong_shape, cwt_wrong_type
+  use fortcwt_status, only: cwt_bad_length, cwt_bad_level, cwt_bad_noise, cwt_bad_spacing, cwt_not_finite, cwt_too_few_samples, &
+                            cwt_too_many_rows, cwt_unknown_statistic, cwt_wrong_shape, cwt_wrong_type
   implicit none
   private
-  public :: fit_noise, cwt_noise_moments, scale_weights, scale_average
+  public :: fit_noise, fit_spectral_noise, noise_misfit, wrap_error, cwt_chance_anywhere, cwt_noise_moments, scale_weights, &
+            scale_average
+
+  !> The moments of a band cost the square of its rows.
+  integer, parameter :: widest_band = 2048
 
 contains
 
-  !> The red noise with the variance and lag-1 correlation of a real series' present samples.
-  subroutine fit_noise(series, missing, noise, status)
+  !> The red noise with the variance and lag-1 correlation of a real series' present samples; or if corrected, the
+  !> likeliest one.
+  subroutine fit_noise(series, missing, noise, status, corrected)
     type(array_view), intent(in) :: series, missing
     type(cwt_noise), intent(inout) :: noise
     integer, intent(out) :: status
+    logical, intent(in), optional :: corrected
     type(api_call) :: job
     type(flat_array) :: samples, flags
     type(cwt_noise) :: fitted
+    type(red_noise) :: likeliest
+    integer :: i
+
+    call open_series(job, series, missing, samples, flags)
+    if (is_going(job)) fitted = fit_red_noise(samples%doubles, flags%bytes)
+    call require(job, is_valid_noise(fitted), cwt_bad_noise)
+    if (is_going(job) .and. is_set(corrected) .and. fitted%lag1 > 0) then
+      likeliest = fit_memory(pack((/(real(i, dp), i=1, size(flags%bytes))/), flags%bytes == 0), pack(samples%doubles, &
+            flags%bytes == 0))
+      fitted%variance = likeliest%variance
+      fitted%lag1 = exp(-min(1/likeliest%memory, 600.0_dp))
+    end if
+    if (is_going(job)) noise = fitted
+    call finish_call(job, status)
+  end subroutine fit_noise
+
+  !> The likeliest one-sided density floor (1 + (knee / f)**slope), for f in cycles per sample.
+  subroutine fit_spectral_noise(series, missing, slope, knee, floor, status)
+    type(array_view), intent(in) :: series, missing
+    real(dp), intent(out) :: slope, knee, floor
+    integer, intent(out) :: status
+    type(api_call) :: job
+    type(flat_array) :: samples, flags
+    type(periodogram) :: seen
+
+    call open_series(job, series, missing, samples, flags)
+    if (is_going(job)) call take_periodogram(samples%doubles, flags%bytes, seen, job%memory)
+    call fit_power_law(seen, slope, knee, floor)
+    knee = knee/two_pi
+    floor = 2*floor
+    call require(job, is_positive(floor) .or. job%memory%failed, cwt_too_few_samples)
+    call finish_call(job, status)
+  end subroutine fit_spectral_noise
+
+  !> A series' power over a noise's where they differ most plainly, and that frequency; or 1 if they do not.
+  subroutine noise_misfit(series, missing, noise, dx, ratio, frequency, status)
+    type(array_view), intent(in) :: series, missing
+    type(cwt_noise), intent(in) :: noise
+    real(dp), intent(in) :: dx
+    real(dp), intent(out) :: ratio, frequency
+    integer, intent(out) :: status
+    type(api_call) :: job
+    type(flat_array) :: samples, flags
+    type(periodogram) :: seen
+
+    call open_series(job, series, missing, samples, flags)
+    call require(job, is_valid_noise(noise), cwt_bad_noise)
+    call require(job, is_positive(dx), cwt_bad_spacing)
+    if (is_going(job)) call take_periodogram(samples%doubles, flags%bytes, seen, job%memory, noise, dx)
+    call worst_misfit(seen, ratio, frequency)
+    if (is_going(job)) frequency = frequency/(two_pi*dx)
+    call finish_call(job, status)
+  end subroutine noise_misfit
+
+  !> Begins a call on one real series, bridged, whose flags are there even if no mask is.
+  subroutine open_series(job, series, missing, samples, flags)
+    type(api_call), intent(out) :: job
+    type(array_view), intent(in) :: series, missing
+    type(flat_array), intent(out) :: samples, flags
 
     call begin_call(job)
     call require(job, series%extents(1) >= 2, cwt_bad_length)
@@ -35,11 +105,84 @@ contains
     if (.not. is_given(missing)) call allocate_in(job%memory, flags%bytes, 1_ik, series%extents(1))
     if (is_going(job) .and. .not. is_given(missing)) flags%bytes = 0
     if (is_going(job)) call require(job, all_finite(element_count(series), samples%doubles), cwt_not_finite)
-    if (is_going(job)) fitted = fit_red_noise(samples%doubles, flags%bytes)
-    call require(job, is_valid_noise(fitted), cwt_bad_noise)
-    if (is_going(job)) noise = fitted
+  end subroutine open_series
+
+  !> How far the step that joins a periodic record's ends raises a row's mean power, in its standard deviations.
+  real(dp) function wrap_error(plan, noise)
+    type(cwt_plan), intent(in) :: plan
+    type(cwt_noise), intent(in) :: noise
+    type(plan_data), pointer :: self
+
+    self => plan_contents(plan)
+    wrap_error = 0
+    if (.not. (associated(self) .and. is_valid_noise(noise))) return
+    if (self%spec%boundary == periodic) wrap_error = wrap_excess(noise, self%spec%n, self%options%dx)
+  end function wrap_error
+
+  !> The chance with which noise may pass in one cell of a statistic, for it to pass nowhere outside the cone with
+  !> probability level. counts are each row's positions outside the cone, or for "global" those in its mean.
+  !> A band's tail is that of a shifted chi-squared variable, whose freedom it gives on request.
+  subroutine cwt_chance_anywhere(plan, noise, statistic, level, chance, status, counts, tail_freedom)
+    type(cwt_plan), intent(in) :: plan
+    type(cwt_noise), intent(in) :: noise
+    character(len=*), intent(in) :: statistic
+    real(dp), intent(in) :: level
+    real(dp), intent(inout) :: chance
+    integer, intent(out) :: status
+    integer(ik), intent(in), optional :: counts(:)
+    real(dp), intent(inout), optional :: tail_freedom
+    type(api_call) :: job
+    real(dp), pointer :: weights(:), cells(:), freedom(:), along(:), across(:)
+    real(dp) :: mean, both(2), skewed
+    integer(ik) :: rows, span(2)
+    integer :: j, row, before
+
+    rows = cwt_rows(plan)
+    call begin_call(job, plan, only_rows=.true.)
+    call require(job, any(statistic == (/"local ", "global", "band  "/)), cwt_unknown_statistic)
+    call require(job, is_valid_noise(noise), cwt_bad_noise)
+    call require(job, is_positive(level), cwt_bad_level)
+    if (is_going(job)) call require(job, level < 1, cwt_bad_level)
+    if (present(counts)) call require(job, size(counts) == rows, cwt_wrong_shape)
+    call allocate_in(job%memory, cells, 1_ik, rows)
+    call allocate_in(job%memory, freedom, 1_ik, rows)
+    call allocate_in(job%memory, along, 1_ik, rows)
+    call allocate_in(job%memory, across, 1_ik, rows)
+    if (statistic == "band") call require(job, rows <= widest_band, cwt_too_many_rows)
+    if (statistic == "band") call weigh_band(job, weights)
+    before = 0
+    do j = 1, int(rows)
+      if (.not. is_going(job)) exit
+      row = int(job%plan%order(j))
+      span = counted(job%plan, row, statistic /= "global")
+      if (present(counts)) span = (/1_ik, counts(row)/)
+      cells(j) = real(max(span(2) - span(1) + 1, 0_ik), dp)
+      along(j) = 0
+      across(j) = 0
+      if (cells(j) <= 0 .or. statistic == "band") cycle
+      if (before > 0) then
+        both = pair_correlations(job%plan, noise, (/row, before/), merge(0_ik, natural_period(job%plan%spec%n, &
+              job%plan%spec%boundary), statistic == "local"))
+        across(j) = both(merge(1, 2, statistic == "local"))
+      end if
+      before = row
+      if (statistic == "local") then
+        call local_moments(job%plan, noise, (/row/), (/1.0_dp/), mean, freedom(j), job%status, along(j))
+      else
+        call global_moments(job%plan, noise, row, int(cells(j), ik), .false., mean, freedom(j), job%status)
+        cells(j) = 1
+      end if
+    end do
+    if (is_going(job) .and. statistic == "band") then
+      call local_moments(job%plan, noise, (/(row, row=1, int(rows))/), weights, mean, freedom(1), job%status, along(1), skewed)
+      cells(1) = max(minval(cells), 1.0_dp)
+      freedom(1) = skewed
+      rows = 1
+      if (present(tail_freedom)) tail_freedom = skewed
+    end if
+    if (is_going(job)) chance = cell_chance(level, cells(:rows), freedom(:rows), along(:rows), across(:rows))
     call finish_call(job, status)
-  end subroutine fit_noise
+  end subroutine cwt_chance_anywhere
 
   !> The mean of a statistic of real noise, and its degrees of freedom as a chi-squared variable. The statistics are
   !> "local" power and its "global" mean, for each row, and the one variance in a "band" between two frequencies.
@@ -66,6 +209,7 @@ contains
     call require(job, is_valid_noise(noise), cwt_bad_noise)
     if (statistic == "band") then
       call weigh_band(job, weights, band)
+      if (is_going(job)) call require(job, count(weights > 0) <= widest_band, cwt_too_many_rows)
       if (is_going(job)) call local_moments(job%plan, noise, pack((/(row, row=1, size(weights))/), weights > 0), &
                                             pack(weights, weights > 0), mean(1), freedom(1), job%status)
     end if

@@ -15,7 +15,7 @@ module fortcwt_api_wavelets
   private
   public :: cwt_named_wavelet, cwt_morlet, cwt_paul, cwt_dog, cwt_morse, cwt_wavelet_from_samples, cwt_wavelet_from_function, &
             cwt_wavelet_from_spectrum, cwt_conjugate, cwt_destroy_wavelet, cwt_psi, cwt_psi_hat, cwt_wavelet_constants, &
-            wavelet_contents, wavelet_from_formula, family_parameters
+            wavelet_contents, wavelet_from_formula, wavelet_from_shape, family_parameters
 
   type, public :: cwt_wavelet
     private
@@ -124,9 +124,7 @@ contains
     include "shape.inc"
     integer, intent(out) :: status
 
-    call begin(wavelet, status)
-    if (status == cwt_ok) call tabulate_position(wavelet%contents, shape, status)
-    call finish(wavelet, status)
+    call wavelet_from_shape(wavelet, shape, .false., 0, status)
   end subroutine cwt_wavelet_from_function
 
   !> A wavelet from a procedure that gives psi_hat at count wavenumbers. It is called only here.
@@ -135,10 +133,23 @@ contains
     include "shape.inc"
     integer, intent(out) :: status
 
-    call begin(wavelet, status)
-    if (status == cwt_ok) call tabulate_wavenumber(wavelet%contents, shape, status)
-    call finish(wavelet, status)
+    call wavelet_from_shape(wavelet, shape, .true., 0, status)
   end subroutine cwt_wavelet_from_spectrum
+
+  !> Either of those. To make a stored wavelet again, give the rounds in which it was sampled, and otherwise 0.
+  subroutine wavelet_from_shape(wavelet, shape, of_wavenumber, rounds, status)
+    type(cwt_wavelet), intent(inout) :: wavelet
+    include "shape.inc"
+    logical, intent(in) :: of_wavenumber
+    integer, intent(in) :: rounds
+    integer, intent(out) :: status
+
+    call begin(wavelet, status)
+    if (status /= cwt_ok) return
+    if (of_wavenumber) call tabulate_wavenumber(wavelet%contents, shape, rounds, status)
+    if (.not. of_wavenumber) call tabulate_position(wavelet%contents, shape, rounds, status)
+    call finish(wavelet, status)
+  end subroutine wavelet_from_shape
 
   !> Gives the handle an empty wavelet to fill.
   subroutine begin(wavelet, status)

@@ -4,7 +4,7 @@ module fortcwt_numbers
   implicit none
   private
   public :: line_of, is_set, all_finite, index_of, is_finite, is_positive, ceiling_ratio, round_up, squared, squared_norm, copy, &
-            sort_order
+            sort_order, safe_unit
 
 contains
 
@@ -110,4 +110,24 @@ contains
       end do
     end do
   end subroutine sort_order
+
+  !> 1 if the largest of some finite values, times a gain, lies within 2**octaves of 1 either way. Otherwise the power
+  !> of two that brings it there. Dividing by that changes no digit, and keeps sums and products within range.
+  pure real(dp) function safe_unit(count, values, gain, octaves) result(unit)
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: values(count), gain
+    integer, intent(in) :: octaves
+    real(dp) :: largest
+    integer(ik) :: i
+
+    largest = 0
+    !$omp simd reduction(max:largest)
+    do i = 1, count
+      largest = max(largest, abs(values(i)))
+    end do
+    unit = 1
+    if (largest <= 0 .or. abs(exponent(largest) + exponent(gain)) < octaves) return
+    unit = scale(1.0_dp, max(-1020, min(1020, exponent(largest) + exponent(gain))))
+  end function safe_unit
+
 end module fortcwt_numbers

@@ -20,6 +20,7 @@ module fortcwt_status
   integer, parameter, public :: cwt_bad_parameter = 19
   integer, parameter, public :: cwt_misplaced_parameter = 20
   integer, parameter, public :: cwt_bad_threshold = 21
+  integer, parameter, public :: cwt_too_many_rows = 22
   integer, parameter, public :: cwt_unknown_wavelet = 30
   integer, parameter, public :: cwt_unknown_method = 31
   integer, parameter, public :: cwt_unknown_boundary = 32
@@ -37,6 +38,7 @@ module fortcwt_status
   integer, parameter, public :: cwt_wavelet_vanishes = 52
   integer, parameter, public :: cwt_wavelet_has_mean = 53
   integer, parameter, public :: cwt_wavelet_does_not_decay = 54
+  integer, parameter, public :: cwt_wavelet_too_narrow = 55
   integer, parameter, public :: cwt_above_w_max = 60
   integer, parameter, public :: cwt_no_second_derivative = 61
   integer, parameter, public :: cwt_cannot_approximate = 62
@@ -47,6 +49,8 @@ module fortcwt_status
   integer, parameter, public :: cwt_bad_noise = 80
   integer, parameter, public :: cwt_unknown_statistic = 81
   integer, parameter, public :: cwt_bad_band = 82
+  integer, parameter, public :: cwt_bad_level = 83
+  integer, parameter, public :: cwt_too_few_samples = 84
 
   !> Warnings, from 100 on. The result is there, and no routine's status takes these values.
   integer, parameter, public :: cwt_beyond_nyquist = 100
@@ -91,6 +95,8 @@ contains
       text = "w_max belongs to method 'v97', n_d to 'm02' and n_chi to 'a19'"
     case (cwt_bad_threshold)
       text = "threshold must lie between 0 and 1"
+    case (cwt_too_many_rows)
+      text = "a transform may have at most 1048576 rows, and a band 2048: take fewer voices or frequencies"
     case (cwt_unknown_wavelet)
       text = "unknown wavelet: the names are 'morlet', 'mexican_hat', 'paul', 'morse', 'cbsw', 'gdw', 'cwgdw' and 'mw'"
     case (cwt_unknown_method)
@@ -121,11 +127,14 @@ contains
     case (cwt_wavelet_not_finite)
       text = "this is no wavelet: it holds NaN or infinity, or values beyond 1e140"
     case (cwt_wavelet_vanishes)
-      text = "this is no wavelet: it is zero everywhere, or below 1e-140"
+      text = "this is no wavelet: it is zero everywhere, or below 1e-140, or too narrow a peak to be found"
     case (cwt_wavelet_has_mean)
       text = "this is no wavelet: its mean is not zero (its Fourier transform must vanish at k = 0)"
     case (cwt_wavelet_does_not_decay)
       text = "this is no wavelet: it does not decay, or decays too slowly to tabulate"
+    case (cwt_wavelet_too_narrow)
+      text = "this wavelet swings too often to tabulate: its band must be at least a thousandth of its wavenumber, as that "// &
+             "of Morlet(1000) is"
     case (cwt_above_w_max)
       text = "method 'v97' takes no scale above w_max / dx: raise w_max, or use method 'auto'"
     case (cwt_no_second_derivative)
@@ -142,11 +151,16 @@ contains
     case (cwt_scales_too_sparse)
       text = "the scales are too sparse to invert: this wavelet sees nothing in the gaps between rows; use more voices"
     case (cwt_bad_noise)
-      text = "the noise needs a positive variance, and a lag-1 correlation between -1 and 1"
+      text = "the noise needs a positive variance, and a lag-1 correlation between -1 and 1; "// &
+             "or densities that are not negative, at rising frequencies"
     case (cwt_unknown_statistic)
       text = "unknown statistic: the names are 'local', 'global' and 'band'"
     case (cwt_bad_band)
       text = "a band must hold two rows or more"
+    case (cwt_bad_level)
+      text = "the level must lie between 0 and 1"
+    case (cwt_too_few_samples)
+      text = "a power law needs a stretch of at least 16 samples without a gap, and not all equal"
     case (cwt_beyond_nyquist)
       text = "some rows lie beyond the Nyquist frequency, and see almost nothing"
     case default

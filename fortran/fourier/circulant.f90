@@ -4,15 +4,17 @@
 !> with chi / w zeros, up to 20 N. About N are enough, given gains whose impulse response is the true one at
 !> the lags below N, the only ones that the record meets. The FFT method and the inverse use these.
 module fortcwt_circulant
-  use fortcwt_kinds, only: dp, ik, pi
+  use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_boundaries, only: natural_period, zero
   use fortcwt_constants, only: reach_at
+  use fortcwt_families, only: morse, paul
   use fortcwt_fftw, only: backward, fft, fft_store, forward, plan_fft, run_fft, smooth_size
   use fortcwt_gains, only: falling_step, highest_wavenumber, mode_range, sample_gains, share_ends, step_reach
   use fortcwt_memory, only: allocate_in, buffer, pool
   use fortcwt_partial_dft, only: dft_workspace
   use fortcwt_shapes, only: psi
   use fortcwt_sinc, only: nyquist_cut
+  use fortcwt_slow_tails, only: add_slow_tail, has_endless_tail
   use fortcwt_specification, only: specification
   implicit none
   private
@@ -30,6 +32,9 @@ module fortcwt_circulant
 
   !> Ways to a row's gains, besides a number of doublings of the period that hold its cut impulse response.
   integer, parameter :: from_response = -2, from_samples = -1
+  !> A row whose tail would need a period beyond longest_period is split, and the rest needs only so many doublings.
+  integer, parameter :: split_doublings = 3
+  real(dp), parameter :: longest_period = 2**18
   !> What is below rounding, and the sharpness of a step that ends there: exp(-6**2) is 2e-16.
   real(dp), parameter :: negligible = 1.0e-15_dp, sharpness = 6
 
@@ -53,6 +58,7 @@ contains
       do row = 1, spec%rows
         if (wanted(row) .and. is_cut(spec, row)) margin = max(margin, cut_reach(spec, row))
       end do
+      if (has_endless_tail(spec%wavelet, negligible)) margin = max(margin, 128.0_dp)
       self%period = smooth_size(2*(spec%n + ceiling(min(margin, max(spec%n/2.0_dp, 128.0_dp)), ik)))
     end if
 
@@ -109,10 +115,13 @@ contains
 
     way = from_response
     if (spec%boundary /= zero) return
-    if (is_cut(spec, row)) then
+    if (has_slow_tail(self, spec, row)) then
+      way = split_doublings
+    else if (is_cut(spec, row)) then
       do way = 0, most_doublings
         if (2*(spec%n + cut_reach(spec, row)) <= self%period*2.0_dp**way) exit
       end do
+
     else if (reach_at(spec%wavelet, negligible)/spec%scales(row) > self%period - spec%n) then
       way = from_samples
     end if
@@ -179,13 +188,21 @@ contains
     type(specification), intent(in) :: spec
     integer, intent(in) :: row, way
     type(dft_workspace), intent(in) :: workspace
-    integer(ik) :: longer, lag
+    integer(ik) :: longer, lag, m
     complex(dp) :: tap
+    real(dp) :: split
 
     longer = self%period*2_ik**max(way, 0)
     if (way > 0) then
       call cut_gains(spec, row, longer, self%cuts(way)%r, workspace%grid%z, workspace%modes%z)
+      split = 0
+      if (has_slow_tail(self, spec, row)) split = min(step_reach(longer/2.0_dp - spec%n, sharpness), 1.0_dp)
+      do m = 1, ceiling(split*longer/two_pi, ik)
+        lag = longer - m
+        workspace%modes%z((/m, lag/)) = workspace%modes%z((/m, lag/))*(1 - falling_step(two_pi*m/(longer*split), sharpness))
+      end do
       call run_fft(self%to_impulse_response(way), workspace%modes%z, workspace%grid%z)
+      if (split > 0) call add_slow_tail(spec, row, split, sharpness, longer, workspace%grid%z)
     end if
     workspace%modes%z(spec%n:self%period - spec%n) = 0
     do lag = 1 - spec%n, spec%n - 1
@@ -197,4 +214,17 @@ contains
       workspace%modes%z(merge(lag, lag + self%period, lag >= 0)) = tap/self%period
     end do
   end subroutine find_impulse_response
+
+  !> Whether a row is split into the wavenumbers near 0 and the rest.
+  pure logical function has_slow_tail(self, spec, row)
+    type(circulant), intent(in) :: self
+    type(specification), intent(in) :: spec
+    integer, intent(in) :: row
+
+    has_slow_tail = has_endless_tail(spec%wavelet, negligible)
+    if (spec%wavelet%formula%family == paul) has_slow_tail = has_slow_tail .and. is_cut(spec, row)
+    if (any(spec%wavelet%formula%family == (/paul, morse/)) .and. is_cut(spec, row)) has_slow_tail = has_slow_tail .or. 2*(spec%n &
+          + cut_reach(spec, row)) > max(longest_period, 4.0_dp*self%period*2**split_doublings)
+  end function has_slow_tail
+
 end module fortcwt_circulant

@@ -9,6 +9,7 @@ module fortcwt_partial_dft
   use fortcwt_kernels, only: multiply
   use fortcwt_memory, only: allocate_in, buffer, pool, release
   use fortcwt_phases, only: phase_run
+  use fortcwt_specification, only: chunk
   use fortcwt_tuning, only: chirp_cost, fft_call_cost, fft_point_costs, rough_length_factor
   implicit none
   private
@@ -36,7 +37,7 @@ module fortcwt_partial_dft
   !> A thread's arrays, and how long its plans need them to be.
   type, public :: dft_workspace
     integer(ik) :: mode_count = 0, grid_count = 0, gain_count = 0
-    type(buffer) :: modes, grid, gains
+    type(buffer) :: modes, grid, gains, spare
   end type dft_workspace
 
   !> Room in front of the grid for points below 0, in complex numbers. It keeps the alignment.
@@ -171,9 +172,10 @@ contains
     call allocate_in(memory, workspace%modes, workspace%mode_count)
     call allocate_in(memory, workspace%grid, workspace%grid_count)
     call allocate_in(memory, workspace%gains, workspace%gain_count)
+    call allocate_in(memory, workspace%spare, chunk)
   end subroutine allocate_workspace
 
-  !> Leaves y in room%grid%r(self%start:), for x(m) = gains(m) spectrum(m), or gains(m) alone.
+  !> Leaves y in workspace%grid%r(self%start:), for x(m) = gains(m) spectrum(m), or gains(m) alone.
   !> The spectrum is a real signal's: it holds the modes from lowest up, and implies those below 0.
   subroutine sum_modes(self, variant, first, last, gains, workspace, lowest, spectrum)
     type(partial_dft), intent(in) :: self

@@ -171,7 +171,7 @@ contains
     real(dp), intent(in) :: grid(self%components, 0:*)
     integer(ik), intent(in) :: first, count
     real(dp), intent(out) :: fine(self%components*count)
-    real(dp) :: last_block(16*2**most_log2_ratio)
+    real(dp) :: last_block(2*2**most_log2_ratio)
     integer(ik) :: span, block_points, points, at
 
     if (self%ratio == 1) then
@@ -179,7 +179,7 @@ contains
       return
     end if
     span = self%components*self%ratio
-    block_points = max(8_ik, 64/span)
+    block_points = merge(1_ik, max(8_ik, 64/span), span >= 64)
     points = count/(self%ratio*block_points)*block_points
     at = first/self%ratio + grid_lead + 1 - self%shape%taps/2
     call upsample(variant, points, self%components, self%ratio, self%shape%taps, self%weights, grid(1, at), fine)

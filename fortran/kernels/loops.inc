@@ -94,7 +94,7 @@ end subroutine sparse_fir
 !> ratio is a power of two. A pattern is the outputs of one point, or of as many as fill 8 reals;
 !> weights(:, t) gives its share of the t-th point from its first. Each grid value is first spread
 !> over a vector, so real and complex data share one loop, with no shuffles or unaligned loads.
-!> points must make a multiple of eight patterns.
+!> Unless a point gives 64 reals or more, points must make a multiple of eight patterns.
 pure subroutine upsample(points, components, ratio, taps, weights, grid, fine)
   integer(ik), intent(in) :: points, components, ratio, taps
   real(dp), intent(in) :: weights(*), grid(0:*)

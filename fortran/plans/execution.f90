@@ -6,8 +6,8 @@ module fortcwt_execution
   use fortcwt_numbers, only: all_finite
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
-  use fortcwt_rows, only: close_reader, coefficient_components, load_signal, open_reader, read_row, row_reader, threads_for, &
-                          write_rows
+  use fortcwt_rows, only: close_reader, coefficient_components, load_signal, open_reader, read_row, row_reader, spare_chunk, &
+                          threads_for, write_rows
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_cancelled, cwt_not_finite, cwt_ok, cwt_out_of_memory
   implicit none
@@ -125,7 +125,7 @@ contains
     integer(ik), intent(in) :: rows_before
     real(dp), intent(inout), optional :: double(0:*)
     real(sp), intent(inout), optional :: single(0:*)
-    real(dp) :: values(0:2*chunk - 1), powers(0:chunk - 1)
+    real(dp), pointer :: values(:), powers(:)
     integer(ik) :: positions, components, first, count, at
     integer :: j
 
@@ -135,21 +135,23 @@ contains
       call write_rows(reader, this_thread(), rows, rows - wanted%first_row + 1, double(components*positions*rows_before))
       return
     end if
+    values => spare_chunk(reader, this_thread(), 1)
+    powers => spare_chunk(reader, this_thread(), 2)
     do j = 1, size(rows)
       do first = 0, positions - 1, chunk
         count = min(chunk, positions - first)
         at = components*(positions*(rows_before + rows(j) - wanted%first_row) + first)
         call read_row(reader, this_thread(), rows(j), first, count, values)
         if (wanted%quantity == coefficients) then
-          single(at:at + components*count - 1) = real(values(:components*count - 1), sp)
+          single(at:at + components*count - 1) = real(values(:components*count), sp)
           cycle
         end if
         if (wanted%quantity == power) call to_power(coefficient_components(reader%plan, wanted%signal_components), count, values, &
                                                     powers)
         if (wanted%quantity == modulus) call to_modulus(coefficient_components(reader%plan, wanted%signal_components), count, &
                                                         values, powers)
-        if (present(double)) double(at:at + count - 1) = powers(:count - 1)
-        if (present(single)) single(at:at + count - 1) = real(powers(:count - 1), sp)
+        if (present(double)) double(at:at + count - 1) = powers(:count)
+        if (present(single)) single(at:at + count - 1) = real(powers(:count), sp)
       end do
     end do
   end subroutine store_rows

@@ -15,10 +15,12 @@ module fortcwt_plans
   use fortcwt_shapes, only: copy_wavelet, mirror_wavelet, wavelet_data
   use fortcwt_specification, only: specification
   use fortcwt_status, only: cwt_above_w_max, cwt_bad_length, cwt_bad_scales, cwt_ok, cwt_out_of_memory, cwt_scale_out_of_range, &
-                            cwt_scales_and_frequencies
+                            cwt_scales_and_frequencies, cwt_too_many_rows
   implicit none
   private
   public :: describe_plan, prepare_plan, destroy_plan, row_frequencies, valid_range, signal_weight
+
+  integer(ik), parameter, public :: most_rows = 2**20
 
   type, public :: plan_data
     type(specification) :: spec
@@ -91,6 +93,7 @@ contains
       rows = ceiling(self%options%voices*log(real(self%spec%n, dp))/ln2*(1 - 1.0e-14_dp), ik)
     end if
     status = merge(cwt_bad_scales, cwt_ok, rows == 0)
+    if (rows > most_rows) status = cwt_too_many_rows
     if (status /= cwt_ok) return
     if (.not. (present(scales) .or. present(frequencies))) then
       rows = max(0_ik, min(rows, 1 + floor(self%options%voices*(log(highest_scale(self%method)/lowest)/ln2 + 1.0e-10_dp), ik)))

@@ -6,8 +6,9 @@ module fortcwt_rows
   use fortcwt_boundaries, only: zero
   use fortcwt_dispatch, only: analyse_signal, close_method, make_whole_rows, makes_whole_rows, method_state, open_method, &
                               read_method_row
-  use fortcwt_memory, only: pool, pool_status, release
+  use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: is_cancelled
+  use fortcwt_numbers, only: safe_unit
   use fortcwt_plans, only: plan_data, signal_weight
   use fortcwt_platform, only: has_memory, usable_threads
   use fortcwt_specification, only: chunk
@@ -15,14 +16,19 @@ module fortcwt_rows
   use fortcwt_tuning, only: least_work
   implicit none
   private
-  public :: threads_for, open_reader, close_reader, load_signal, read_row, write_rows, coefficient_components
+  public :: threads_for, open_reader, close_reader, load_signal, read_row, write_rows, coefficient_components, spare_chunk, &
+            read_complex
 
   !> The working memory of one call.
   type, public :: row_reader
     type(plan_data), pointer :: plan => null()
     integer :: threads = 1, signal_components = 1
+    !> A power of two by which a signal near the ends of the range was divided, and its rows are multiplied.
+    real(dp) :: unit = 1
     !> For each component of the signal.
     type(method_state) :: states(2)
+    !> Four chunks of complex numbers for each thread: two for read_row, and two for its callers.
+    real(dp), pointer :: chunks(:) => null()
     type(pool) :: memory
   end type row_reader
 
@@ -57,6 +63,7 @@ contains
     do component = 1, signal_components
       call open_method(plan%method, plan%spec, first_row, last_row, threads, self%memory, self%states(component))
     end do
+    call allocate_in(self%memory, self%chunks, 0_ik, 8*chunk*threads - 1)
     status = pool_status(self%memory)
     ! The stack, too, may have to grow.
     if (.not. has_memory(threads*(plan%ffts%running_bytes + 1.0e6_dp))) status = cwt_out_of_memory
@@ -79,6 +86,7 @@ contains
     integer :: component
 
     plan => self%plan
+    self%unit = safe_unit(self%signal_components*plan%spec%n, signal, 1.0_dp, 800)
     do component = 1, self%signal_components
       if (is_cancelled(monitor)) return
       call take_component(self%states(component)%samples)
@@ -93,18 +101,27 @@ contains
       real(dp) :: mean
       integer(ik) :: i
 
+      samples = signal(component, :plan%spec%n)*(signal_weight(plan, self%signal_components)/self%unit)
+      if (plan%spec%boundary == zero) return
+      ! Counting from the first sample makes a constant signal exactly zero.
       mean = 0
-      if (plan%spec%boundary /= zero) then
-        ! Counting from the first sample makes a constant signal exactly zero.
-        !$omp simd reduction(+:mean)
-        do i = 1, plan%spec%n
-          mean = mean + (signal(component, i) - signal(component, 1))
-        end do
-        mean = signal(component, 1) + mean/plan%spec%n
-      end if
-      samples = (signal(component, :plan%spec%n) - mean)*signal_weight(plan, self%signal_components)
+      !$omp simd reduction(+:mean)
+      do i = 1, plan%spec%n
+        mean = mean + (samples(i) - samples(1))
+      end do
+      mean = samples(1) + mean/plan%spec%n
+      samples = samples - mean
     end subroutine take_component
   end subroutine load_signal
+
+  !> A chunk of complex numbers that is a thread's own. Slots 1 and 2 are free for callers.
+  function spare_chunk(self, thread, slot) result(values)
+    type(row_reader), intent(in) :: self
+    integer, intent(in) :: thread, slot
+    real(dp), pointer :: values(:)
+
+    values => self%chunks(2*chunk*(4*thread - slot):2*chunk*(4*thread - slot + 1) - 1)
+  end function spare_chunk
 
   !> count coefficients of a row, from a kept position that is a multiple of chunk.
   !> It is cheapest to read a row from left to right, and rows from fine to coarse.
@@ -113,29 +130,39 @@ contains
     integer, intent(in) :: thread, row
     integer(ik), intent(in) :: first, count
     real(dp), intent(out) :: values(0:*)
-    real(dp) :: of_real(0:2*chunk - 1), of_imaginary(0:2*chunk - 1)
-    integer(ik) :: done, run, at, i
+    real(dp), pointer :: of_real(:), of_imaginary(:)
+    integer(ik) :: done, run
 
     if (self%signal_components == 1) then
       call read_method_row(self%plan%method, self%plan%spec, self%states(1), thread, row, first, count, values)
-      return
-    end if
-    do done = 0, count - 1, chunk
-      run = min(chunk, count - done)
-      call read_method_row(self%plan%method, self%plan%spec, self%states(1), thread, row, first + done, run, of_real)
-      call read_method_row(self%plan%method, self%plan%spec, self%states(2), thread, row, first + done, run, of_imaginary)
-      do i = 0, run - 1
-        at = 2*(done + i)
-        if (self%plan%spec%components == 1) then
-          values(at) = of_real(i)
-          values(at + 1) = of_imaginary(i)
-        else
-          values(at) = of_real(2*i) - of_imaginary(2*i + 1)
-          values(at + 1) = of_real(2*i + 1) + of_imaginary(2*i)
-        end if
+    else
+      of_real => spare_chunk(self, thread, 3)
+      of_imaginary => spare_chunk(self, thread, 4)
+      do done = 0, count - 1, chunk
+        run = min(chunk, count - done)
+        call read_method_row(self%plan%method, self%plan%spec, self%states(1), thread, row, first + done, run, of_real)
+        call read_method_row(self%plan%method, self%plan%spec, self%states(2), thread, row, first + done, run, of_imaginary)
+        call join_components(self%plan%spec%components, run, of_real, of_imaginary, values(2*done))
       end do
-    end do
+    end if
+    run = coefficient_components(self%plan, self%signal_components)*count
+    if (abs(self%unit - 1) > 0) values(:run - 1) = self%unit*values(:run - 1)
   end subroutine read_row
+
+  !> A complex signal's coefficients, from those of its real and imaginary parts.
+  pure subroutine join_components(components, count, of_real, of_imaginary, values)
+    integer(ik), intent(in) :: components, count
+    real(dp), intent(in) :: of_real(components*count), of_imaginary(components*count)
+    real(dp), intent(out) :: values(2*count)
+
+    if (components == 1) then
+      values(1::2) = of_real
+      values(2::2) = of_imaginary
+    else
+      values(1::2) = of_real(1::2) - of_imaginary(2::2)
+      values(2::2) = of_real(2::2) + of_imaginary(1::2)
+    end if
+  end subroutine join_components
 
   !> Whole rows that can share their work, straight into columns of the result.
   subroutine write_rows(self, thread, rows, columns, result)
@@ -144,7 +171,8 @@ contains
     real(dp), intent(inout) :: result(coefficient_components(self%plan, self%signal_components)*self%plan%spec%positions, *)
     integer :: j
 
-    if (.not. makes_whole_rows(self%plan%method) .or. self%signal_components == 2 .or. self%plan%spec%hop > 1) then
+    if (.not. makes_whole_rows(self%plan%method) .or. self%signal_components == 2 .or. self%plan%spec%hop > 1 .or. abs(self%unit &
+          - 1) > 0) then
       do j = 1, size(rows)
         call read_row(self, thread, rows(j), 0_ik, self%plan%spec%positions, result(1, columns(j)))
       end do
@@ -152,4 +180,19 @@ contains
       call make_whole_rows(self%plan%method, self%plan%spec, self%states(1), thread, rows, columns, result)
     end if
   end subroutine write_rows
+
+  !> As read_row, with an imaginary part even if the coefficients are real.
+  subroutine read_complex(self, thread, row, first, count, values)
+    type(row_reader), intent(in) :: self
+    integer, intent(in) :: thread, row
+    integer(ik), intent(in) :: first, count
+    real(dp), intent(out) :: values(2*count)
+    integer(ik) :: i
+
+    call read_row(self, thread, row, first, count, values)
+    do i = merge(count, 0_ik, coefficient_components(self%plan, self%signal_components) == 1), 1, -1
+      values(2*i - 1:2*i) = (/values(i), 0.0_dp/)
+    end do
+  end subroutine read_complex
+
 end module fortcwt_rows

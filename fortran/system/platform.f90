@@ -19,6 +19,11 @@ module fortcwt_platform
       integer(c_size_t), intent(in), value :: bytes
     end function c_has_memory
 
+    integer(c_int) function startable_threads(wanted) bind(c, name="fortcwt_startable_threads")
+      import :: c_int
+      implicit none
+      integer(c_int), intent(in), value :: wanted
+    end function startable_threads
     integer(c_int) function is_forked() bind(c, name="fortcwt_is_forked")
       import :: c_int
       implicit none
@@ -66,6 +71,7 @@ contains
       if (has_memory(threads*stack_and_heap)) exit
       threads = threads/2
     end do
+    if (threads > 1) threads = startable_threads(threads)
   end function usable_threads
 
   !> This thread's number in the innermost team, from 1.

@@ -1,5 +1,9 @@
 !> Turns samples, or a function of position or of wavenumber, into the tables of a wavelet,
 !> and refuses what is no wavelet.
+!>
+!> A function is sampled in rounds, each twice as fine as the last, until its values between the samples agree with the
+!> table. Those checks ask for an odd number of points. A stored wavelet is made again from its rounds alone: given
+!> their number, rather than 0, nothing is checked.
 module fortcwt_tabulation
   use fortcwt_kinds, only: dp, ik, ln2, pi, two_pi
   use fortcwt_constants, only: band_at, derive_spectral_constants
@@ -7,7 +11,8 @@ module fortcwt_tabulation
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_numbers, only: is_finite, squared, squared_norm
   use fortcwt_shapes, only: respond, sampled, spectral, wavelet_data
-  use fortcwt_status, only: cwt_ok, cwt_wavelet_does_not_decay, cwt_wavelet_has_mean, cwt_wavelet_not_finite, cwt_wavelet_vanishes
+  use fortcwt_status, only: cwt_ok, cwt_out_of_memory, cwt_wavelet_does_not_decay, cwt_wavelet_has_mean, cwt_wavelet_not_finite, &
+                            cwt_wavelet_too_narrow, cwt_wavelet_vanishes
   use fortcwt_tables, only: create_table, linear_stencil, look_up, smooth_stencil, table, table_end
   implicit none
   private
@@ -15,6 +20,8 @@ module fortcwt_tabulation
 
   !> A mean below this share of the wavelet's bulk is taken for truncation, not for a mistake.
   real(dp), parameter :: mean_tolerance = 1.0e-4_dp
+  !> No whole number of waves fits this share of a step.
+  real(dp), parameter :: golden_share = 0.381966011250105_dp
   !> Functions are first surveyed from 2**(-octaves) to 2**octaves, on both sides of zero.
   integer(ik), parameter :: octaves = 50, per_octave = 32, surveyed = 2*octaves*per_octave + 1
 
@@ -177,11 +184,17 @@ contains
     include "shape.inc"
     real(dp), intent(out) :: core, edge
     integer, intent(out) :: status
-    real(dp) :: x(surveyed), sizes(surveyed), peak
-    complex(dp) :: values(surveyed)
+    real(dp), allocatable :: x(:), sizes(:)
+    complex(dp), allocatable :: values(:)
+    real(dp) :: peak
     integer(ik) :: j, good, at
 
-    x = exp((/(j, j=-octaves*per_octave, octaves*per_octave)/)*ln2/per_octave)
+    allocate (x(surveyed), sizes(surveyed), values(surveyed), stat=status)
+    status = merge(cwt_ok, cwt_out_of_memory, status == 0)
+    if (status /= cwt_ok) return
+    do j = 1, surveyed
+      x(j) = exp((j - 1 - octaves*per_octave)*ln2/per_octave)
+    end do
     call shape(int(surveyed), x, values)
     sizes = abs(values)
     call shape(int(surveyed), -x, values)
@@ -211,21 +224,23 @@ contains
   end subroutine survey
 
   !> A wavelet from a function of position, sampled ever more finely until its spectrum dies out.
-  subroutine tabulate_position(self, shape, status)
+  subroutine tabulate_position(self, shape, rounds, status)
     type(wavelet_data), intent(inout) :: self
     include "shape.inc"
+    integer, intent(in) :: rounds
     integer, intent(out) :: status
     integer(ik), parameter :: most = 2**17
     type(pool) :: memory
     real(dp), pointer :: x(:)
     complex(dp), pointer :: samples(:), spectrum(:)
-    real(dp) :: core, edge, spacing
+    real(dp) :: core, edge, spacing, misfit
     integer(ik) :: count, j
 
     call survey(shape, core, edge, status)
     if (status /= cwt_ok) return
     ! Midpoints of a dyadic grid keep clear of x = 0 and of the jumps of wavelets such as Haar's.
     edge = 2.0_dp**ceiling(log(edge)/ln2)
+    misfit = 0
     count = 1024
     do
       spacing = 2*edge/count
@@ -237,23 +252,55 @@ contains
         x(j) = (j + 0.5_dp)*spacing - edge
       end do
       call shape(int(count), x, samples)
-      if (count == most .or. .not. all(is_finite(abs(samples)))) exit
+      misfit = 0
+      if (count == 512*2_ik**rounds .or. .not. all(is_finite(abs(samples)))) exit
       call centred_spectrum(samples, spectrum, memory)
       if (memory%failed) exit
-      if (any(abs(samples) > 0)) then
-        if (share_near_nyquist(spectrum, 0.5_dp) < 1.0e-14_dp) exit
+      if (rounds == 0 .and. any(abs(samples) > 0)) then
+        if (count == most .or. share_near_nyquist(spectrum, 0.5_dp) < 1.0e-14_dp) then
+          misfit = misfit_when_shifted(shape, x, spacing, spectrum, memory)
+          if (misfit < 1.0e-9_dp) exit
+        end if
       end if
+      if (count == most) exit
       count = 2*count
     end do
     status = pool_status(memory)
+    ! A jump costs far less than this, and a wave that the samples alias far more.
+    if (misfit > 0.1_dp) status = cwt_wavelet_too_narrow
     if (status == cwt_ok) call tabulate_samples(self, count, samples, spacing/2 - edge, spacing, status)
     call release(memory)
   end subroutine tabulate_position
 
+  !> How far a function's samples, taken an irrational share of a step later, are from what the spectrum of those at x
+  !> predicts. It is a share of their norm.
+  real(dp) function misfit_when_shifted(shape, x, spacing, spectrum, memory) result(misfit)
+    include "shape.inc"
+    real(dp), intent(in) :: x(0:), spacing
+    complex(dp), intent(in) :: spectrum(0:)
+    type(pool), intent(inout) :: memory
+    complex(dp), pointer :: samples(:), shifted(:)
+    integer(ik) :: count, m
+
+    misfit = 0
+    count = size(x)
+    call allocate_in(memory, samples, 0_ik, count)
+    call allocate_in(memory, shifted, 0_ik, count - 1)
+    if (memory%failed) return
+    call shape(int(count) + 1, (/x, x(0)/) + golden_share*spacing, samples)
+    if (.not. all(is_finite(abs(samples)))) return
+    call centred_spectrum(samples(:count - 1), shifted, memory)
+    do m = 0, count - 1
+      shifted(m) = shifted(m) - spectrum(m)*exp(cmplx(0, two_pi*golden_share*merge(m, m - count, 2*m < count)/count, dp))
+    end do
+    misfit = sqrt(squared_norm(shifted/maxval(abs(spectrum)))/squared_norm(spectrum/maxval(abs(spectrum))))
+  end function misfit_when_shifted
+
   !> A wavelet from the paper's psi_hat(k). Tables in log(abs(k)) follow any power of k at zero.
-  subroutine tabulate_wavenumber(self, shape, status)
+  subroutine tabulate_wavenumber(self, shape, rounds, status)
     type(wavelet_data), intent(inout) :: self
     include "shape.inc"
+    integer, intent(in) :: rounds
     integer, intent(out) :: status
     integer(ik), parameter :: most = 2**18
     real(dp), parameter :: e_folds_below_peak = 36
@@ -285,7 +332,10 @@ contains
         peak = max(peak, maxval(abs(self%in_wavenumber(side)%values)))
         misfit = max(misfit, roughness(self%in_wavenumber(side)))
       end do
-      if (misfit < 1.0e-12_dp*peak .or. count == most) exit
+      if (count == most .or. count == 1024*2_ik**rounds) exit
+      if (rounds == 0 .and. misfit < 1.0e-12_dp*peak) then
+        if (misfit_near_edge(self, shape, edge) < 1.0e-12_dp*peak) exit
+      end if
       count = 2*count
     end do
 
@@ -295,8 +345,34 @@ contains
     end if
     self%is_complex = any(abs(self%in_wavenumber(1)%values - conjg(self%in_wavenumber(2)%values)) > 1.0e-14_dp*peak)
     call derive_spectral_constants(self, status)
+    ! The energy over the squared peak is the band's width: 1.8 for Morlet, whatever its wavenumber.
+    if (status == cwt_ok .and. rounds == 0) then
+      if (two_pi/self%peak_gain**2*self%scale_per_wavenumber(2) < 1.7e-3_dp) status = cwt_wavelet_too_narrow
+    end if
     if (status == cwt_ok) call tabulate_from_response(self, status)
   end subroutine tabulate_wavenumber
+
+  !> The worst error of the tables over the last few octaves, where a narrow peak can hide between their entries.
+  real(dp) function misfit_near_edge(self, shape, edge) result(misfit)
+    type(wavelet_data), intent(in) :: self
+    include "shape.inc"
+    real(dp), intent(in) :: edge
+    integer, parameter :: batch = 255, batches = 16
+    real(dp) :: logs(batch)
+    complex(dp) :: values(batch)
+    integer :: side, first, j
+
+    misfit = 0
+    do side = 1, 2
+      do first = 0, batch*(batches - 1), batch
+        logs = log(edge) - 1.0e-3_dp*(first + golden_share + (/(j, j=0, batch - 1)/))
+        call shape(batch, (2*side - 3)*exp(logs), values)
+        do j = 1, batch
+          if (is_finite(abs(values(j)))) misfit = max(misfit, abs(look_up(self%in_wavenumber(side), logs(j)) - values(j)))
+        end do
+      end do
+    end do
+  end function misfit_near_edge
 
   !> The worst error of a table with half the points. The whole table's is 4096 times smaller.
   real(dp) function roughness(whole)

@@ -2,16 +2,15 @@
 module py_calls
   use fortcwt_api_gaps, only: count_outside_cone, fill_gaps, mark_cone
   use fortcwt_api_lines, only: cwt_chain_maxima, holder_exponent, modulus_maxima
+  use fortcwt_api_pairs, only: cross_products
   use fortcwt_api_spectra, only: mean_cross_products, mean_power, mean_triple_products, sort_into_bins
-  use fortcwt_api_statistics, only: cwt_noise_moments, fit_noise, scale_weights
   use fortcwt_api_statuses, only: cwt_ok
   use fortcwt_api_transforms, only: inverse, transform
-  use fortcwt_api_types, only: cwt_noise, dp, ik, not_given
+  use fortcwt_api_types, only: dp, ik, not_given
   use fortcwt_handles, only: array_of, handle_size, keep, maxima_list, plan_of, view_size
   implicit none
   private
-  public :: count_valid, cone, bridge, weights, moments, fit_red, slope, take_maxima, maxima, triads, cross, sort_bins, power, &
-            backward, forward
+  public :: count_valid, cone, bridge,  slope, take_maxima, maxima, triads, cross, sort_bins, power, backward, forward, cross_plane
 
 contains
 
@@ -47,13 +46,14 @@ contains
     call sort_into_bins(array_of(values), array_of(edges), array_of(bins), status)
   end subroutine sort_bins
 
-  subroutine cross(handle, a, b, missing_a, missing_b, lags, products, powers, exclude_coi, monitor, status)
+  subroutine cross(handle, a, b, missing_a, missing_b, lags, products, powers, correlation, exclude_coi, monitor, status)
     integer(ik), intent(in) :: handle(handle_size)
-    integer(ik), intent(in), dimension(view_size) :: a, b, missing_a, missing_b, lags, products, powers, monitor
+    integer(ik), intent(in), dimension(view_size) :: a, b, missing_a, missing_b, lags, products, powers, correlation, monitor
     integer, intent(in) :: exclude_coi
     integer, intent(out) :: status
     call mean_cross_products(plan_of(handle), array_of(a), array_of(b), array_of(missing_a), array_of(missing_b), array_of(lags), &
-                             array_of(products), array_of(powers), array_of(monitor), status, exclude_coi /= 0)
+                             array_of(products), array_of(powers), array_of(correlation), array_of(monitor), status, &
+                             exclude_coi /= 0)
   end subroutine cross
 
   subroutine triads(handle, samples, missing, rows, means, shares, exclude_coi, monitor, status)
@@ -109,40 +109,6 @@ contains
     call holder_exponent(scales, moduli, norm_power, alpha, status)
   end subroutine slope
 
-  subroutine fit_red(series, missing, variance, lag1, status)
-    integer(ik), intent(in), dimension(view_size) :: series, missing
-    real(dp), intent(out) :: variance, lag1
-    integer, intent(out) :: status
-    type(cwt_noise) :: noise
-
-    call fit_noise(array_of(series), array_of(missing), noise, status)
-    variance = noise%variance
-    lag1 = noise%lag1
-  end subroutine fit_red
-
-  subroutine moments(handle, variance, lag1, statistic, exclude_coi, count, counts, mean, freedom, status)
-    integer(ik), intent(in) :: handle(handle_size)
-    real(dp), intent(in) :: variance, lag1
-    character(len=*), intent(in) :: statistic
-    integer, intent(in) :: exclude_coi, count
-    integer(ik), intent(in) :: counts(count)
-    real(dp), intent(inout) :: mean(count), freedom(count)
-    integer, intent(out) :: status
-    type(cwt_noise) :: noise
-
-    noise%variance = variance
-    noise%lag1 = lag1
-    call cwt_noise_moments(plan_of(handle), noise, statistic, mean, freedom, status, exclude_coi /= 0, counts=counts)
-  end subroutine moments
-
-  subroutine weights(handle, count, values, status)
-    integer(ik), intent(in) :: handle(handle_size)
-    integer, intent(in) :: count
-    real(dp), intent(inout) :: values(count)
-    integer, intent(out) :: status
-    call scale_weights(plan_of(handle), values, status)
-  end subroutine weights
-
   subroutine bridge(signals, missing, status)
     integer(ik), intent(in), dimension(view_size) :: signals, missing
     integer, intent(out) :: status
@@ -162,4 +128,13 @@ contains
     integer, intent(out) :: status
     call count_outside_cone(plan_of(handle), array_of(missing), array_of(counts), status)
   end subroutine count_valid
+
+  subroutine cross_plane(handle, a, b, products, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: a, b, products, monitor
+    integer, intent(out) :: status
+
+    call cross_products(plan_of(handle), array_of(a), array_of(b), not_given, array_of(products), array_of(monitor), status)
+  end subroutine cross_plane
+
 end module py_calls

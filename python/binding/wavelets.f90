@@ -3,8 +3,8 @@ module py_wavelets
   use fortcwt_api_paper, only: cwt_default_parameters, cwt_parameters, paper_scales, short_name
   use fortcwt_api_types, only: dp, ik
   use fortcwt_api_wavelets, only: cwt_conjugate, cwt_constants, cwt_destroy_wavelet, cwt_psi, cwt_psi_hat, cwt_wavelet, &
-                                  cwt_wavelet_constants, cwt_wavelet_from_function, cwt_wavelet_from_samples, &
-                                  cwt_wavelet_from_spectrum, family_parameters, wavelet_from_formula
+                                  cwt_wavelet_constants, cwt_wavelet_from_samples, family_parameters, wavelet_from_formula, &
+                                  wavelet_from_shape
   use fortcwt_handles, only: handle_size, keep, wavelet_of
   implicit none
   private
@@ -37,18 +37,14 @@ contains
     call keep(transfer(wavelet, handle), handle)
   end subroutine from_samples
 
-  subroutine from_function(handle, shape, of_wavenumber, status)
+  subroutine from_function(handle, shape, of_wavenumber, rounds, status)
     integer(ik), intent(inout) :: handle(handle_size)
     include "shape.inc"
-    integer, intent(in) :: of_wavenumber
+    integer, intent(in) :: of_wavenumber, rounds
     integer, intent(out) :: status
     type(cwt_wavelet) :: wavelet
 
-    if (of_wavenumber /= 0) then
-      call cwt_wavelet_from_spectrum(wavelet, shape, status)
-    else
-      call cwt_wavelet_from_function(wavelet, shape, status)
-    end if
+    call wavelet_from_shape(wavelet, shape, of_wavenumber /= 0, rounds, status)
     call keep(transfer(wavelet, handle), handle)
   end subroutine from_function
 

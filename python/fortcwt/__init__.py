@@ -4,12 +4,13 @@ from . import _pickles, paper
 from ._analysis.bicoherence import Bicoherence, bicoherence
 from ._analysis.coherence import Coherence, coherence
 from ._analysis.cross import CrossSpectrum, cross_spectrum
+from ._analysis.cross_transform import CrossTransform, cross_transform
 from ._analysis.from_xarray import from_xarray
 from ._analysis.maxima import Chain, ModulusMaxima, modulus_maxima
 from ._analysis.power import PowerSpectrum, power_spectrum
 from ._analysis.significance import ScaleAverage, scale_average, significance
 from ._inputs.checks import DataWarning
-from ._inputs.noise import RedNoise
+from ._inputs.noise import RedNoise, SpectralNoise
 from ._inputs.wavelets import DOG, Morlet, Morse, Paul, Wavelet
 from ._transform.inverse import icwt
 from ._transform.results import Transform
@@ -22,6 +23,7 @@ __all__ = [
     "Chain",
     "Coherence",
     "CrossSpectrum",
+    "CrossTransform",
     "DataWarning",
     "ModulusMaxima",
     "Morlet",
@@ -31,12 +33,14 @@ __all__ = [
     "PowerSpectrum",
     "RedNoise",
     "ScaleAverage",
+    "SpectralNoise",
     "Transform",
     "Wavelet",
     "__version__",
     "bicoherence",
     "coherence",
     "cross_spectrum",
+    "cross_transform",
     "cwt",
     "cwt_blocks",
     "from_xarray",

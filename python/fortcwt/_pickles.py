@@ -11,14 +11,14 @@ from collections.abc import Collection
 from typing import Any
 
 from ._analysis import power
-from ._inputs import gaps, keywords
+from ._inputs import gaps, keywords, noise
 from ._inputs.records import Labels
 from ._inputs.units import Unit
 from ._transform import dask
 from ._transform.setup import Settings, Setup
 from ._transform.storage import Storage
 
-_PRIVATE = (Labels, Settings, Setup, Storage, Unit, keywords._LastAxis)
+_PRIVATE = (Labels, Settings, Setup, Storage, Unit, keywords._LastAxis, noise.PowerLaw)
 
 #: Format 1 named the modules of its release. Lazy results also name the functions in their graphs.
 _FORMAT_1 = {

@@ -7,14 +7,14 @@ module fortcwt_adjoint
   use fortcwt_memory, only: allocate_in, buffer, pool
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_numbers, only: copy
-  use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, &
-                                 series_of, sum_modes
+  use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series_of, &
+                                 sum_modes
   use fortcwt_phases, only: phase_run
   use fortcwt_platform, only: this_thread
   use fortcwt_specification, only: specification
   implicit none
   private
-  public :: create_adjoint, destroy_adjoint, apply_adjoint, apply_normal, to_samples, take_row
+  public :: create_adjoint, destroy_adjoint, apply_adjoint, apply_normal, to_samples, take_row, misfit_of
 
   !> How the rows of one real signal are taken from stored coefficients: each is the given factor
   !> times a stored one, or for a real wavelet the real part of that.
@@ -39,12 +39,12 @@ module fortcwt_adjoint
 
 contains
 
-  !> Plans the FFTs and gives each thread its workspace. With keep_gains it also serves apply_normal.
-  subroutine create_adjoint(self, spec, threads, keep_gains, sizes, memory, ffts)
+  !> Plans the FFTs and gives each thread its workspace. With goes_forward it also serves apply_normal and misfit_of.
+  subroutine create_adjoint(self, spec, threads, keep_gains, goes_forward, sizes, memory, ffts)
     type(adjoint), intent(out) :: self
     type(specification), intent(in) :: spec
     integer, intent(in) :: threads
-    logical, intent(in) :: keep_gains
+    logical, intent(in) :: keep_gains, goes_forward
     !> What else the workspaces are wanted for.
     type(dft_workspace), intent(inout) :: sizes
     type(pool), intent(inout) :: memory
@@ -58,7 +58,7 @@ contains
     call create_partial_dft(self%to_signal, spec%variant, series_of(period, points=spec%n, components=1_ik), .true., memory, ffts)
     call reserve_workspace(self%to_signal, sizes)
     sizes%mode_count = max(sizes%mode_count, period + 1)
-    if (keep_gains) then
+    if (goes_forward) then
       call plan_fft(ffts, period, real_forward, self%signal_to_modes)
       call create_partial_dft(self%to_row, spec%variant, series_of(period, points=spec%n, components=spec%components), .true., &
                               memory, ffts)
@@ -243,4 +243,34 @@ contains
     call sum_modes(self%to_signal, spec%variant, 0_ik, self%rows%period/2, self%modes(1)%z, self%workspaces(1))
     call copy(spec%n, self%workspaces(1)%grid%r(self%to_signal%start:), samples)
   end subroutine to_samples
+
+  !> The sum of the squared differences between some coefficients and a signal's transform, in units of size**2.
+  real(dp) function misfit_of(self, spec, view, coefficients, signal, size, monitor) result(total)
+    type(adjoint), intent(in) :: self
+    type(specification), intent(in) :: spec
+    type(row_view), intent(in) :: view
+    real(dp), intent(in) :: coefficients(view%stored_components*spec%positions, *), signal(*), size
+    integer(ik), intent(in) :: monitor(2)
+    type(dft_workspace) :: workspace
+    integer(ik) :: first, last, i, at
+    integer :: row
+
+    workspace = self%workspaces(1)
+    call extend(signal, spec%n, spec%boundary, 0_ik, self%rows%period, workspace%grid%r)
+    call run_real_fft(self%signal_to_modes, workspace%grid%r, self%spectrum%z)
+    total = 0
+    do row = 1, spec%rows
+      if (is_cancelled(monitor)) return
+      call circulant_modes(self%rows, spec, row, first, last)
+      call circulant_gains(self%rows, spec, row, first, last, workspace, workspace%gains%z)
+      call sum_modes(self%to_row, spec%variant, first, last, workspace%gains%z, workspace, 0_ik, self%spectrum%z)
+      call take_row(spec, view, coefficients(1, row), spec%n, workspace%modes%r)
+      do i = 0, spec%n - 1, spec%hop
+        do at = spec%components*i, spec%components*(i + 1) - 1
+          total = total + ((workspace%modes%r(at) - workspace%grid%r(self%to_row%start + at))/size)**2
+        end do
+      end do
+    end do
+  end function misfit_of
+
 end module fortcwt_adjoint

@@ -3,9 +3,12 @@
 !> With a periodic boundary, or a symmetric one and a wavelet with parity, the normal equations are
 !> diagonal in the modes, and one division solves them. Otherwise that division preconditions
 !> conjugate gradients, which then have only the ends of the record to mend.
+!>
+!> Sparse rows see some modes only faintly, and dividing by that magnifies any edit. Edited coefficients are no
+!> signal's transform, so their misfit tells how far those modes can be trusted.
 module fortcwt_least_squares
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_adjoint, only: adjoint, apply_adjoint, apply_normal, create_adjoint, destroy_adjoint, row_view, to_samples
+  use fortcwt_adjoint, only: adjoint, apply_adjoint, apply_normal, create_adjoint, destroy_adjoint, misfit_of, row_view, to_samples
   use fortcwt_boundaries, only: extend, natural_period, periodic, symmetric, zero
   use fortcwt_fftw, only: destroy_ffts, fft, fft_store, plan_fft, real_backward, real_forward, run_real_fft
   use fortcwt_memory, only: allocate_in, pool, release
@@ -22,12 +25,14 @@ module fortcwt_least_squares
 
   type, public :: solver
     type(adjoint) :: transform
-    logical :: is_diagonal = .false.
+    logical :: is_diagonal = .false., has_faint_modes = .false.
     !> The period of the modes in which the normal equations are diagonal, or nearly so.
     integer(ik) :: period = 0
     type(fft) :: to_modes, from_modes
     !> On those modes: 1 / divisor, what the passband adds to the rows' strength, and the share kept.
     real(dp), pointer :: inverses(:) => null(), penalties(:) => null(), shares(:) => null()
+    !> The least divisor that magnifies no edit, and room for gains.
+    real(dp), pointer :: sturdy(:) => null(), gains(:) => null()
     real(dp), pointer :: vectors(:) => null()
     type(pool) :: memory
     type(fft_store) :: ffts
@@ -49,23 +54,26 @@ contains
                        .and. plan%spec%wavelet%has_parity))
     self%period = natural_period(plan%spec%n, plan%spec%boundary)
     threads = threads_for(plan, int(plan%spec%rows, ik))
-    call create_adjoint(self%transform, plan%spec, threads, .not. self%is_diagonal, sizes, self%memory, self%ffts)
     call allocate_in(self%memory, self%inverses, 0_ik, self%period/2)
     call allocate_in(self%memory, self%penalties, 0_ik, self%period/2)
     call allocate_in(self%memory, self%shares, 0_ik, self%period/2)
-    if (.not. self%is_diagonal) then
+    call allocate_in(self%memory, self%sturdy, 0_ik, self%period/2)
+    status = cwt_out_of_memory
+    if (self%memory%failed) return
+    call row_strengths(plan, self%period, self%penalties)
+    call shape_passband(plan, self%period, self%penalties, self%inverses, self%shares, self%sturdy, has_gaps)
+    self%has_faint_modes = any(self%inverses < self%sturdy .and. self%shares > 0)
+    call create_adjoint(self%transform, plan%spec, threads, .not. self%is_diagonal, self%has_faint_modes &
+                        .or. .not. self%is_diagonal, sizes, self%memory, self%ffts)
+    if (self%has_faint_modes .or. .not. self%is_diagonal) then
       call allocate_in(self%memory, self%vectors, 1_ik, 4*plan%spec%n)
+      call allocate_in(self%memory, self%gains, 0_ik, self%period/2)
       call plan_fft(self%ffts, self%period, real_forward, self%to_modes)
       call plan_fft(self%ffts, self%period, real_backward, self%from_modes)
     end if
-    status = cwt_out_of_memory
     if (self%memory%failed .or. self%ffts%failed) return
     if (.not. has_memory(threads*(self%ffts%running_bytes + 1.0e6_dp))) return
-    status = cwt_ok
-
-    call row_strengths(plan, self%period, self%penalties)
-    call shape_passband(plan, self%period, self%penalties, self%inverses, self%shares, has_gaps)
-    if (has_gaps) status = cwt_scales_too_sparse
+    status = merge(cwt_scales_too_sparse, cwt_ok, has_gaps)
     do m = 0, self%period/2
       self%penalties(m) = self%inverses(m) - self%penalties(m)
       self%inverses(m) = 1/self%inverses(m)
@@ -94,21 +102,60 @@ contains
     integer, intent(out) :: status
     complex(dp), pointer :: modes(:)
     integer(ik) :: m, n
+    real(dp) :: strength
 
     status = cwt_ok
     n = plan%spec%n
     call apply_adjoint(self%transform, plan%spec, view, coefficients, monitor)
     if (self%is_diagonal) then
       modes => self%transform%modes(1)%z
+      if (self%has_faint_modes) then
+        ! The best fit of all, with whatever the rows' tails see outside the passband.
+        do m = 0, self%period/2
+          strength = 1/max(self%inverses(m), tiny(strength)) - self%penalties(m)
+          self%gains(m) = 0
+          if (self%inverses(m) > 0) self%gains(m) = 1/max(strength, 1.0e-12_dp/self%inverses(m))
+          self%transform%spectrum%z(m) = modes(m)
+          modes(m) = modes(m)*self%gains(m)
+        end do
+        call to_samples(self%transform, plan%spec, self%vectors)
+        modes = self%transform%spectrum%z
+      end if
       do m = 0, self%period/2
         modes(m) = modes(m)*(self%inverses(m)*self%shares(m))
       end do
       call to_samples(self%transform, plan%spec, signal)
     else
-      call iterate(self, plan, mean, monitor, signal, self%vectors, self%vectors(n + 1:), self%vectors(2*n + 1:), &
-                   self%vectors(3*n + 1:), status)
+      call iterate(self, plan, mean, monitor, self%vectors, signal, self%vectors(n + 1:), self%vectors(2*n + 1:), self%vectors(3*n &
+            + 1:), status)
+      call filter(self, plan, self%shares, self%vectors, signal)
+      if (plan%spec%boundary == zero) self%vectors(:n) = self%vectors(:n) + mean
     end if
+    if (self%has_faint_modes .and. status == cwt_ok) call damp_edits(self, plan, view, coefficients, monitor, self%vectors(:n), &
+                                                                     self%vectors(n + 1:), signal)
   end subroutine solve
+
+  !> Turns down the faint modes of a signal, if they hold little but magnified edits. A misfit r puts at most
+  !> r**2 / d into the modes whose divisors are raised to d, so d is chosen to make that what the sturdy modes hold.
+  subroutine damp_edits(self, plan, view, coefficients, monitor, best_fit, damped, signal)
+    type(solver), intent(in) :: self
+    type(plan_data), intent(in) :: plan
+    type(row_view), intent(in) :: view
+    real(dp), intent(in) :: coefficients(*), best_fit(*)
+    integer(ik), intent(in) :: monitor(2)
+    real(dp), intent(out) :: damped(plan%spec%n)
+    real(dp), intent(inout) :: signal(plan%spec%n)
+    real(dp) :: unit, least
+
+    unit = maxval(abs(signal))
+    if (unit <= 0) return
+    self%gains = 1/max(1.0_dp, self%sturdy*self%inverses)
+    call filter(self, plan, self%gains, signal, damped)
+    least = misfit_of(self%transform, plan%spec, view, coefficients, best_fit, unit, monitor)/max(sum((damped/unit)**2), 1.0e-30_dp)
+    self%gains = 1/max(1.0_dp, min(self%sturdy, least)*self%inverses)
+    call filter(self, plan, self%gains, signal, damped)
+    if (sum((signal/unit)**2) > 1.5_dp*sum((damped/unit)**2)) signal = damped
+  end subroutine damp_edits
 
   !> Preconditioned conjugate gradients, from the right-hand side that apply_adjoint left.
   subroutine iterate(self, plan, mean, monitor, signal, residual, step, direction, image, status)
@@ -140,22 +187,21 @@ contains
     previous = 1
     do round = 1, most_rounds
       residual = residual - sum(residual)/size(residual)
-      call filter(self%inverses, residual, step)
+      call filter(self, plan, self%inverses, residual, step)
       progress = dot_product(residual, step)
       if (sum(step**2) <= converged**2*sum(signal**2) .or. progress <= 0) exit
       if (is_cancelled(monitor)) exit
       direction = step + progress/previous*direction
       previous = progress
       call normal(direction, image)
-      call filter(self%penalties, direction, step)
+      call filter(self, plan, self%penalties, direction, step)
       image = image + step
       length = progress/dot_product(direction, image)
       signal = signal + length*direction
       residual = residual - length*image
     end do
     if (round > most_rounds) status = cwt_not_converged
-    step = unit*signal
-    call filter(self%shares, step, signal)
+    signal = unit*signal
 
   contains
 
@@ -168,22 +214,25 @@ contains
       call to_samples(self%transform, plan%spec, to)
     end subroutine normal
 
-    !> Multiplies a signal's modes by real gains.
-    subroutine filter(gains, from, to)
-      real(dp), intent(in) :: gains(0:*), from(*)
-      real(dp), intent(out) :: to(plan%spec%n)
-      type(dft_workspace) :: workspace
-      integer(ik) :: m
-
-      workspace = self%transform%workspaces(1)
-      call extend(from, plan%spec%n, merge(periodic, symmetric, plan%spec%boundary == periodic), 0_ik, self%period, &
-                  workspace%grid%r)
-      call run_real_fft(self%to_modes, workspace%grid%r, workspace%modes%z)
-      do m = 0, self%period/2
-        workspace%modes%z(m) = workspace%modes%z(m)*(gains(m)/self%period)
-      end do
-      call run_real_fft(self%from_modes, workspace%grid%r, workspace%modes%z)
-      to = workspace%grid%r(:plan%spec%n - 1)
-    end subroutine filter
   end subroutine iterate
+
+  !> Multiplies a signal's modes by real gains.
+  subroutine filter(self, plan, gains, from, to)
+    type(solver), intent(in) :: self
+    type(plan_data), intent(in) :: plan
+    real(dp), intent(in) :: gains(0:*), from(*)
+    real(dp), intent(out) :: to(plan%spec%n)
+    type(dft_workspace) :: workspace
+    integer(ik) :: m
+
+    workspace = self%transform%workspaces(1)
+    call extend(from, plan%spec%n, merge(periodic, symmetric, plan%spec%boundary == periodic), 0_ik, self%period, workspace%grid%r)
+    call run_real_fft(self%to_modes, workspace%grid%r, workspace%modes%z)
+    do m = 0, self%period/2
+      workspace%modes%z(m) = workspace%modes%z(m)*(gains(m)/self%period)
+    end do
+    call run_real_fft(self%from_modes, workspace%grid%r, workspace%modes%z)
+    to = workspace%grid%r(:plan%spec%n - 1)
+  end subroutine filter
+
 end module fortcwt_least_squares

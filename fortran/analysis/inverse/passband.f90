@@ -17,6 +17,8 @@ module fortcwt_passband
   real(dp), parameter :: widest_gap = 2*(1 + 1.0e-9_dp)
   !> Between scales, a gain below this share of a row's peak is rounding, not signal.
   real(dp), parameter :: faintest = 1.0e-6_dp
+  !> A gain above this share of the peak at most triples an edit.
+  real(dp), parameter :: weakest = 1/3.0_dp
 
 contains
 
@@ -51,12 +53,12 @@ contains
   end subroutine row_strengths
 
   !> Gives what to divide each mode by, at least its strength, and the share of it to keep.
-  !> has_gaps tells whether the rows miss a mode that lies between them.
-  subroutine shape_passband(plan, period, strengths, divisors, shares, has_gaps)
+  !> A divisor below sturdy magnifies an edit. has_gaps tells whether the rows miss a mode that lies between them.
+  subroutine shape_passband(plan, period, strengths, divisors, shares, sturdy, has_gaps)
     type(plan_data), intent(in) :: plan
     integer(ik), intent(in) :: period
     real(dp), intent(in) :: strengths(0:period/2)
-    real(dp), intent(out) :: divisors(0:period/2), shares(0:period/2)
+    real(dp), intent(out) :: divisors(0:period/2), shares(0:period/2), sturdy(0:period/2)
     logical, intent(out) :: has_gaps
     real(dp) :: labels(plan%spec%rows), edges(plan%spec%rows), k, octaves
     logical :: is_covered(0:plan%spec%rows)
@@ -88,6 +90,7 @@ contains
       if (below < rows .and. k**2 > labels(near)*labels(min(below + 1, rows))) near = below + 1
       shares(m) = 1
       divisors(m) = (faintest*plan%spec%factors(plan%order(rows + 1 - near))*plan%spec%wavelet%peak_gain)**2
+      sturdy(m) = divisors(m)*(weakest/faintest)**2/(plan%spec%components*plan%spec%hop)
       if (.not. is_covered(below)) then
         octaves = abs(log(k/labels(near)))/ln2
         shares(m) = merge(cos(pi*octaves)**2, 0.0_dp, octaves < 0.5_dp)

@@ -9,7 +9,7 @@ module fortcwt_maxima
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: finish_signal, open_signal
-  use fortcwt_rows, only: coefficient_components, read_row, row_reader, threads_for
+  use fortcwt_rows, only: coefficient_components, read_row, row_reader, spare_chunk, threads_for
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_bad_threshold, cwt_ok, cwt_out_of_memory
   implicit none
@@ -74,10 +74,12 @@ contains
     integer(ik), intent(in) :: n
     real(dp), intent(out) :: powers(n)
     type(row_maxima), intent(inout) :: maxima
-    real(dp) :: values(2*chunk), lowest
+    real(dp), pointer :: values(:)
+    real(dp) :: lowest
     integer(ik) :: first, found, i
     integer :: failure
 
+    values => spare_chunk(reader, this_thread(), 1)
     do first = 0, n - 1, chunk
       call read_row(reader, this_thread(), row, first, min(chunk, n - first), values)
       call to_power(coefficient_components(reader%plan, reader%signal_components), min(chunk, n - first), values, powers(first + 1))

@@ -9,7 +9,7 @@ module fortcwt_power
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: counted, exclusion, finish_signal, open_exclusion, open_signal
-  use fortcwt_rows, only: coefficient_components, read_row, row_reader, threads_for
+  use fortcwt_rows, only: coefficient_components, read_row, row_reader, spare_chunk, threads_for
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_bad_index, cwt_not_finite, cwt_ok
   implicit none
@@ -105,7 +105,8 @@ contains
     subroutine reduce_row(row, totals)
       integer, intent(in) :: row
       real(dp), intent(out) :: totals(0:7, 0:bin_count)
-      real(dp) :: values(0:2*chunk - 1), total
+      real(dp), pointer :: values(:)
+      real(dp) :: total
       integer(ik), pointer :: runs(:)
       integer(ik), target :: everything(2)
       integer(ik) :: components, held, first, low, high, used, i
@@ -119,6 +120,7 @@ contains
       totals = 0
       if (left_out%has_gaps .and. bin_count > 0) counts(:, row) = 0
       held = -1
+      values => spare_chunk(reader, this_thread(), 1)
       do run = 1, size(runs), 2
         do first = runs(run)/chunk*chunk, runs(run + 1), chunk
           if (first /= held) call read_row(reader, this_thread(), row, first, min(chunk, plan%spec%positions - first), values)
@@ -126,11 +128,12 @@ contains
           low = max(runs(run), first) - first
           high = min(runs(run + 1), first + chunk - 1) - first
           if (bin_count == 0) then
-            call dot(plan%spec%variant, components*(high - low + 1), values(components*low), values(components*low), total)
+            call dot(plan%spec%variant, components*(high - low + 1), values(components*low + 1:), values(components*low + 1:), &
+                     total)
             totals(0, 0) = totals(0, 0) + total
             cycle
           end if
-          call tally_squares(components, high - low + 1, values(components*low), bins(first + low), totals)
+          call tally_squares(components, high - low + 1, values(components*low + 1:), bins(first + low), totals)
           do i = first + low, merge(first + high, -1_ik, left_out%has_gaps)
             if (bins(i) > 0) counts(bins(i), row) = counts(bins(i), row) + 1
           end do

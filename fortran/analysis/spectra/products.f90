@@ -8,7 +8,7 @@ module fortcwt_products
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: counted, exclude_row, exclusion, finish_signal, open_exclusion, open_signal
-  use fortcwt_rows, only: coefficient_components, read_row, row_reader, threads_for
+  use fortcwt_rows, only: read_complex, row_reader, threads_for
   use fortcwt_status, only: cwt_bad_index, cwt_needs_complex_wavelet, cwt_ok
   implicit none
   private
@@ -22,16 +22,12 @@ contains
     integer, intent(in) :: row, slot
     type(buffer), intent(in) :: rows
     complex(dp), pointer :: values(:)
-    integer(ik) :: count, at, i
+    integer(ik) :: count, at
 
     count = reader%plan%spec%positions
     at = slot*count
     values => rows%z(at:at + count - 1)
-    call read_row(reader, this_thread(), row, 0_ik, count, rows%r(2*at:))
-    if (coefficient_components(reader%plan, reader%signal_components) == 2) return
-    do i = count, 1, -1
-      values(i) = rows%r(2*at + i - 1)
-    end do
+    call read_complex(reader, this_thread(), row, 0_ik, count, rows%r(2*at:))
   end subroutine read_complex_row
 
   !> The mean of W_a(x) conjg(W_b(x + lag)) for lags in kept positions, and the mean powers.

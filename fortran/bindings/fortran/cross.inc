@@ -9,4 +9,4 @@ type(cwt_monitor), intent(inout), optional, target :: monitor
 logical, intent(in), optional, target :: missing(:)
 
 call mean_cross_products(plan, view(a), view(b), mask_view(missing), mask_view(missing), view(lags), view(cross), view(powers), &
-                         monitor_view(monitor), status, exclude_coi)
+                         not_given, monitor_view(monitor), status, exclude_coi)

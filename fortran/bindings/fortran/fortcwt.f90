@@ -4,7 +4,7 @@ module fortcwt
   use fortcwt_api_paper, only: cwt_default_parameters, cwt_parameters
   use fortcwt_api_plans, only: cwt_clear_positions, cwt_destroy_plan, cwt_frequencies, cwt_plan, cwt_positions, cwt_rows, &
                                cwt_scales, cwt_warning
-  use fortcwt_api_statistics, only: cwt_noise_moments
+  use fortcwt_api_statistics, only: cwt_chance_anywhere, cwt_noise_moments
   ! allow(C121)
   use fortcwt_api_statuses  ! every status is public
   use fortcwt_api_types, only: cwt_int => ik, cwt_maximum, cwt_noise, cwt_options, cwt_real => dp
@@ -16,8 +16,9 @@ module fortcwt
   use fortcwt_monitors, only: cwt_cancel, cwt_monitor, cwt_progress
   use fortcwt_planning, only: cwt_create_plan
   use fortcwt_reductions, only: cwt_bicoherence, cwt_cross_spectrum, cwt_env_power_spectrum, cwt_modulus_maxima, cwt_power_spectrum
-  use fortcwt_statistics, only: cwt_fit_noise, cwt_scale_average
+  use fortcwt_statistics, only: cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit, cwt_scale_average
   use fortcwt_transforms, only: cwt_execute, cwt_transform
+  use fortcwt_pairs, only: cwt_cross_transform
   implicit none
   public  ! it holds only what it names above
 end module fortcwt

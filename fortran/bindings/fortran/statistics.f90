@@ -2,12 +2,12 @@
 !> Forms are named by their types: r and z are real and complex doubles, and s and c real and complex singles.
 module fortcwt_statistics
   use fortcwt_api_plans, only: cwt_plan
-  use fortcwt_api_statistics, only: fit_noise, scale_average
+  use fortcwt_api_statistics, only: fit_noise, fit_spectral_noise, noise_misfit, scale_average
   use fortcwt_api_types, only: cwt_noise, dp, sp, view
   use fortcwt_masks, only: mask_view
   implicit none
   private
-  public :: cwt_scale_average, cwt_fit_noise
+  public :: cwt_scale_average, cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit
 
   !> The variance between two frequencies, at each position.
   interface cwt_scale_average
@@ -41,13 +41,36 @@ contains
     include "average.inc"
   end subroutine average_of_c
 
-  subroutine fit_to_r(series, noise, status, missing)
+  subroutine fit_to_r(series, noise, status, missing, corrected)
     real(dp), intent(in), target :: series(:)
     include "fit.inc"
   end subroutine fit_to_r
 
-  subroutine fit_to_s(series, noise, status, missing)
+  subroutine fit_to_s(series, noise, status, missing, corrected)
     real(sp), intent(in), target :: series(:)
     include "fit.inc"
   end subroutine fit_to_s
+
+  !> The likeliest one-sided density floor (1 + (knee / f)**slope) of a series, for f in cycles per sample.
+  subroutine cwt_fit_power_law(series, slope, knee, floor, status, missing)
+    real(dp), intent(in), target :: series(:)
+    real(dp), intent(out) :: slope, knee, floor
+    integer, intent(out) :: status
+    logical, intent(in), optional, target :: missing(:)
+
+    call fit_spectral_noise(view(series), mask_view(missing), slope, knee, floor, status)
+  end subroutine cwt_fit_power_law
+
+  !> A series' power over a noise's where they differ most plainly, and that frequency. The ratio is 1 if they agree.
+  subroutine cwt_noise_misfit(series, dx, noise, ratio, frequency, status, missing)
+    real(dp), intent(in), target :: series(:)
+    real(dp), intent(in) :: dx
+    type(cwt_noise), intent(in) :: noise
+    real(dp), intent(out) :: ratio, frequency
+    integer, intent(out) :: status
+    logical, intent(in), optional, target :: missing(:)
+
+    call noise_misfit(view(series), mask_view(missing), noise, dx, ratio, frequency, status)
+  end subroutine cwt_noise_misfit
+
 end module fortcwt_statistics

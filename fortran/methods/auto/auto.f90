@@ -7,6 +7,7 @@ module fortcwt_auto
   use fortcwt_fft, only: fft_analyse, fft_open_row
   use fortcwt_frames, only: frame_spectrum
   use fortcwt_half_samples, only: double_the_rate
+  use fortcwt_kernels, only: fir
   use fortcwt_memory, only: allocate_in, buffer, pool
   use fortcwt_monitor, only: is_cancelled
   use fortcwt_numbers, only: copy
@@ -167,7 +168,7 @@ contains
     integer(ik), intent(in) :: first, count
     real(dp), intent(out) :: values(spec%components*count)
     type(branch) :: branches(2)
-    real(dp) :: low(2*chunk)
+
     integer(ik) :: done, run
 
     branches = self%strategies(row)%branches
@@ -179,9 +180,9 @@ contains
       do done = 0, count - 1, chunk
         run = min(chunk, count - done)
         call read_frames(first + done, run, values(spec%components*done + 1))
-        call read_branch(in_band, first + done, run, low)
-        values(spec%components*done + 1:spec%components*(done + run)) = values(spec%components*done + 1:spec%components*(done &
-            + run)) + low(:spec%components*run)
+        call read_branch(in_band, first + done, run, workspaces(in_band)%spare%r)
+        call fir(spec%variant, spec%components*run, 1_ik, 1_ik, (/1.0_dp/), workspaces(in_band)%spare%r, &
+                 values(spec%components*done + 1), .true.)
       end do
     end if
 

@@ -32,7 +32,8 @@ module fortcwt_auto_plan
     type(buffer) :: fades(frame_sources)
     type(band) :: bands(frame_sources + 1:sources)
     type(half_sampler) :: halves
-    type(partial_dft) :: sums(0:most_log2_ratio, sources)
+    !> By the log2 of the ratio, and by source.
+    type(partial_dft), pointer :: sums(:, :) => null()
     type(resampler) :: interpolators(most_windows, 0:most_log2_ratio)
     logical :: has_plain_rows = .false.
     type(fft_method) :: plain
@@ -55,6 +56,9 @@ contains
     if (failure /= 0) memory%failed = .true.
     if (memory%failed) return
     if (is_worth_planning(spec) .and. .not. only_plain) then
+      allocate (self%sums(0:most_log2_ratio, sources), stat=failure)
+      if (failure /= 0) memory%failed = .true.
+      if (memory%failed) return
       self%budget = set_budget(spec)
       do row = 1, spec%rows
         self%strategies(row) = choose_strategy(spec, self%budget, row, .true.)
@@ -84,6 +88,7 @@ contains
     type(auto_method), intent(inout) :: self
     if (associated(self%strategies)) deallocate (self%strategies)
     if (associated(self%gains)) deallocate (self%gains)
+    if (associated(self%sums)) deallocate (self%sums)
   end subroutine destroy_auto
 
   !> Gives frames of the doubled signal their fade, once. That signal has nothing beyond pi, so the

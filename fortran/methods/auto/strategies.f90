@@ -10,6 +10,7 @@ module fortcwt_strategies
   use fortcwt_gains, only: highest_wavenumber, is_unresolved, mode_range, step_reach
   use fortcwt_partial_dft, only: fft_cost, partial_dft_cost, series, series_of
   use fortcwt_resampling, only: grid_lead, grid_points, most_log2_ratio
+  use fortcwt_slow_tails, only: has_endless_tail
   use fortcwt_specification, only: specification
   use fortcwt_tuning, only: copy_cost, crowding_cost, doubling_cost, frame_lengths, gain_cost, keeping_cost, product_cost, &
                             rows_in_a_set, set_up_cost, shortest_planned, store_cost, tap_cost, weight_cost, worthwhile_share
@@ -115,6 +116,7 @@ contains
     best%cost = best%plain_cost
     ! The budget is a share of the wavelet's norm, and rows beyond either end of the default grid may be far smaller.
     if (is_unresolved(spec, row)) return
+    if (spec%boundary == zero .and. has_endless_tail(spec%wavelet, budget%level)) return
     if (spec%n*spec%scales(row) < merge(1.0_dp, 2.5_dp, spec%boundary == zero)*spec%wavelet%scale_per_wavenumber(1)) return
     reach = reach_at(spec%wavelet, budget%level)/spec%scales(row)
     core = reach_at(spec%wavelet, outside_core)/spec%scales(row)

@@ -16,12 +16,13 @@ from .._plot.maps import draw_bicoherence
 from .._transform.progress import Progress, watch
 from .._transform.results import Rows, row_fields
 from .._transform.setup import Setup, set_up_for
+from .._transform.storage import warn_of_range
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from xarray import Dataset
 
-_DEFAULT_FREQUENCIES = 48
+_DEFAULT_FREQUENCIES, _MOST_FREQUENCIES = 48, 2048
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -79,6 +80,10 @@ def bicoherence(
         raise ValueError(f"bicoherence needs phases, so a complex wavelet, not {given.settings.wavelet!r}")
 
     frequencies, count = given.frequencies, len(given.frequencies)
+    if count > _MOST_FREQUENCIES:
+        raise ValueError(
+            f"bicoherence takes at most {_MOST_FREQUENCIES} frequencies, not {count}: its time goes as their square"
+        )
     pairs = np.stack(np.triu_indices(count), axis=1)
     pairs = pairs[frequencies[pairs].sum(axis=1) <= nyquist * (1 + 1e-9)]
     # Sums that differ only by rounding share a row.
@@ -99,6 +104,7 @@ def bicoherence(
         )
         work = setup.work(len(triads)) / len(kept) * 2
         check(watch(lambda monitor: calls.triads(setup.prepared(), *arguments, monitor), len(triads), work, progress))
+    warn_of_range("the bispectrum, though not the bicoherence,", means, 3 * given.octaves(record.samples))
     if exclude_coi:
         empty = (setup.count_valid(record.labels.missing) == 0)[triads].any(axis=1)
         means[empty] = squares[empty] = np.nan

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._inputs.checks import probability, whole
 from .._inputs.companions import read_pair
 from .._inputs.keywords import Options
-from .._inputs.noise import Noise, RedNoise, as_noise
+from .._inputs.noise import Noise, RedNoise, as_noise_pair
 from .._inputs.records import Record
 from .._inputs.wavelets import Wavelet
 from .._plot.maps import MapStyle, draw_coherence
@@ -88,17 +88,14 @@ class Coherence(Plane):
         progress : bool or callable, optional
             By default a bar appears on a terminal, once the work has taken two seconds.
         """
-        chance, count = probability("level", level), whole("trials", trials)
+        chance, count = probability("level", level), whole("trials", trials, most=100_000)
         if self._fitted is None:
             raise TypeError("significance is for real signals")
-        if noise is not None and not (isinstance(noise, tuple | list) and len(noise) == 2):
-            raise TypeError("noise must be a pair, one for each signal")
+        s = self._settings
         models = (
             self._fitted
             if noise is None
-            else [
-                as_noise(one, self._settings.dx, self._settings.unit, replace(self._labels, unit="")) for one in noise
-            ]
+            else as_noise_pair(noise, s.dx, s.unit, replace(self._labels, unit=""), s.n, len(self.scales))
         )
         setup, generator = Setup(self._settings, self._smoothed_scales), np.random.default_rng(seed)
         # A row that the cone covers entirely is judged by all its positions.
@@ -106,7 +103,7 @@ class Coherence(Plane):
         tallies = np.zeros((len(spans), _HISTOGRAM_BINS))
         with reporter(progress, count, "trial") as report:
             for trial in range(count):
-                values, _ = _cohere(setup, np.stack([model.sample(setup.settings.n, generator) for model in models]))
+                values, _ = _cohere(setup, np.stack([model._draw((s.n,), generator, s.dx, s.unit) for model in models]))
                 for tally, row, span in zip(tallies, values, spans, strict=True):
                     bins = np.minimum(row[span] * _HISTOGRAM_BINS, _HISTOGRAM_BINS - 1).astype(int)
                     tally += np.bincount(bins, minlength=_HISTOGRAM_BINS)

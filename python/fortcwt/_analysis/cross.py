@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._inputs.checks import doubles, whole
+from .._inputs.checks import whole
 from .._inputs.companions import read_pair
 from .._inputs.keywords import Options
 from .._inputs.wavelets import Wavelet
@@ -17,6 +17,7 @@ from .._plot.lines import Curve, draw_spectra
 from .._transform.progress import Progress, watch
 from .._transform.results import Rows, row_fields
 from .._transform.setup import set_up_for
+from .._transform.storage import allocate, warn_of_range
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -101,22 +102,21 @@ def cross_spectrum(
     reach = whole("max_lag", max_lag, 0, settings.positions - 1)
     lags = np.arange(-reach, reach + 1, dtype=np.int64)
     shifts = -lags if first.is_descending else lags
-    pair = [
-        doubles(record.samples, np.iscomplexobj(first.samples) or np.iscomplexobj(second.samples))
-        for record in (first, second)
-    ]
-
+    pair = first.samples, second.samples
+    correlation = allocate(
+        (rows, len(lags)), float, "take a smaller max_lag", 16 * rows * len(lags) + 3 * setup.working_bytes()
+    )
     products, powers = np.empty((rows, len(lags)), complex), np.empty((2, rows))
     arguments = (
-        *map(view, (*pair, first.labels.missing, second.labels.missing, shifts, products, powers)),
+        *map(view, (*pair, first.labels.missing, second.labels.missing, shifts, products, powers, correlation)),
         bool(exclude_coi),
     )
     check(
         watch(lambda monitor: calls.cross(setup.prepared(), *arguments, monitor), rows, setup.work(2 + reach), progress)
     )
 
-    norms = np.sqrt(powers).prod(axis=0)[:, None]
-    correlation = np.divide(products.real, norms, out=np.zeros(products.shape), where=norms > 0).clip(-1, 1)
+    for name, samples, power in zip(("power_a", "power_b"), pair, powers, strict=True):
+        warn_of_range(name, power, 2 * setup.octaves(samples))
     if exclude_coi:
         empty = setup.count_valid(labels.missing) == 0
         products[empty] = powers[:, empty] = correlation[empty] = np.nan

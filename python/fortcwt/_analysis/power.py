@@ -5,16 +5,17 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._extras import is_lazy, require
-from .._inputs.checks import doubles, finite, floats, numeric, warn, whole
+from .._inputs.checks import doubles, finite, floats, numeric, probability, warn, whole
 from .._inputs.companions import read_environment
 from .._inputs.keywords import Options
+from .._inputs.noise import Model, RedNoise, SpectralNoise, as_noise
 from .._inputs.records import read_record
 from .._inputs.units import Unit, conversion, split_unit
 from .._inputs.wavelets import Wavelet
@@ -22,9 +23,10 @@ from .._native import calls, check, view
 from .._plot.lines import NOISE_LINE, Curve, draw_spectra
 from .._transform.dask import for_workers, join_positions
 from .._transform.progress import Progress, watch
-from .._transform.results import Rows, pick_signal, row_fields
+from .._transform.results import Rows, for_signal, pick_signal, row_fields
 from .._transform.setup import Setup, set_up_for
-from .._transform.thresholds import thresholds
+from .._transform.storage import require_memory, warn_of_range
+from .._transform.thresholds import NoiseTest, thresholds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,6 +78,7 @@ class PowerSpectrum(Rows):
         x: str = "frequency",
         noise: Noise | None = None,
         level: float = 0.95,
+        anywhere: bool = False,
         index: int | tuple[int, ...] = (),
     ) -> Axes:
         """Draw the spectrum and each bin's against `x`: "frequency", "period" or "wavenumber".
@@ -89,17 +92,48 @@ class PowerSpectrum(Rows):
             bins = zip(pick_signal(self.env_power, index, 2), itertools.pairwise(self.bin_edges), strict=True)
             curves += [(power, {"label": _describe_bin(low, high), "linewidth": 1}) for power, (low, high) in bins]
         if noise is not None:
-            threshold = self._thresholds(noise, level)
+            threshold = self._thresholds(noise, level, anywhere)
             curves.append(
                 (
-                    threshold if threshold.ndim == 1 else threshold[index],
+                    for_signal(threshold, index, 1),
                     {"label": f"{100 * level:g}% level of noise", **NOISE_LINE},
                 )
             )
         return draw_spectra(ax, self._row_axis(x), curves)
 
-    def _thresholds(self, noise: Noise, level: float) -> NDArray[np.float64]:
-        return thresholds(self._setup(), self._labels, self._is_real, noise, "global", level, self._excludes_coi)
+    def _own_shape(self) -> Model:
+        setup = self._setup()
+        white = NoiseTest(setup, replace(self._labels, missing=None), RedNoise(), "local").mean
+        power = np.asarray(self.power).reshape(-1, len(white))
+        with np.errstate(all="ignore"):
+            logs = np.log(np.nansum(power / np.nanmax(power), axis=0) / white * white.max())
+        rows = [row for row in np.argsort(setup.frequencies) if np.isfinite(logs[row])]
+        if len(rows) < 2:
+            return RedNoise()
+        return SpectralNoise(lambda f: np.exp(np.interp(np.log(f), np.log(setup.frequencies[rows]), logs[rows])))
+
+    def _thresholds(self, noise: Noise, level: float, anywhere: bool = False) -> NDArray[np.float64]:
+        return thresholds(
+            self._setup(), self._labels, self._is_real, noise, "global", level, anywhere, self._excludes_coi
+        )
+
+    def confidence_interval(
+        self, level: float = 0.95, *, noise: Noise | None = None
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The lower and upper bounds that hold each row's true mean power with probability `level`.
+
+        They are for a stationary Gaussian signal. Only the shape of its spectrum within each row matters, and that is
+        read from this spectrum, or from the mean of a batch's, unless you give `noise`.
+        """
+        if not self._is_real:
+            raise TypeError("confidence intervals are for real signals")
+        s, tail = self._settings, (1 - probability("level", level)) / 2
+        model = (
+            self._own_shape() if noise is None else as_noise(noise, s.dx, s.unit, self._labels, s.n, len(self.scales))
+        )
+        freedom = NoiseTest(self._setup(), self._labels, model, "global", self._excludes_coi).freedom
+        chi2 = require("scipy.stats", "stats").chi2
+        return self.power * (freedom / chi2.isf(tail, freedom)), self.power * (freedom / chi2.ppf(tail, freedom))
 
     def __repr__(self) -> str:
         bins = "" if self.bin_edges is None else f", {len(self.bin_edges) - 1} bins"
@@ -176,9 +210,12 @@ def _bin_edges(values: Any, bins: Any, unit: Unit, is_boolean: bool) -> NDArray[
         return np.array([-0.5, 0.5, 1.5])
     if bins is None or np.ndim(bins) == 0:
         count = 10 if bins is None else whole("bins", bins, most=_MOST_BINS)
-        return np.histogram_bin_edges(
-            finite("environment", [float(np.nanmin(values)), float(np.nanmax(values))]), count
-        )
+        ends = finite("environment", [float(np.nanmin(values)), float(np.nanmax(values))])
+        own_type = values.dtype if values.dtype == np.float32 else np.dtype(float)
+        if ends[1] - ends[0] < 2 * count * np.spacing(np.abs(ends).max().astype(own_type)):
+            # It is constant but for rounding, which NumPy's versions treat differently.
+            ends = ends[0] + np.array([-1, 1]) * max(0.5, 4 * count * np.spacing(np.abs(ends).max().astype(own_type)))
+        return np.histogram_bin_edges(ends.astype(own_type), count).astype(float)
     edges = numeric("bins", _in_unit(bins, unit)).astype(float)
     if edges.ndim != 1 or not 2 <= len(edges) <= _MOST_BINS + 1 or not np.all(edges[1:] > edges[:-1]):
         raise ValueError(f"bins must be a number, or a list of 2 to {_MOST_BINS + 1} increasing edges")
@@ -230,6 +267,7 @@ def _table(
     rows, bins, batch = len(setup.scales), 0 if edges is None else len(edges) - 1, samples.shape[:-1]
     missing = None if missing is None else np.ascontiguousarray(missing)
     numbers = None if values is None else _bin_numbers(values, edges)
+    require_memory(64 * math.prod(batch) * rows * (bins + 1), "the spectra", "take fewer bins or scales")
     power, env_power = np.empty((*batch, rows)), np.empty((*batch, rows, bins))
     counts = np.empty(env_power.shape, np.int64)
     arguments = (
@@ -251,6 +289,7 @@ def _table(
         )
     )
 
+    warn_of_range("the power", power, 2 * setup.octaves(samples))
     table = np.zeros((*batch, 1 + 2 * bins, rows + 1))
     table[..., 0, :-1] = power
     if numbers is not None:

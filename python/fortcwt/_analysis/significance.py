@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 
 from .._inputs.checks import real
 from .._inputs.noise import Noise
-from .._native import calls, check
+from .._native import check, statistics
 from .._plot.lines import draw_series
-from .._transform.results import Plane, Transform, pick_signal, row_fields
+from .._transform.results import Plane, Transform, for_signal, pick_signal, row_fields
 from .._transform.setup import Setup
+from .._transform.storage import warn_of_range
 from .._transform.thresholds import thresholds
+from .cross_transform import CrossTransform
 from .power import PowerSpectrum
 
 if TYPE_CHECKING:
@@ -54,15 +56,19 @@ class ScaleAverage(Plane):
         *,
         noise: Noise | None = None,
         level: float = 0.95,
+        anywhere: bool = False,
         index: int | tuple[int, ...] = (),
     ) -> Axes:
         """Draw the variance against position, with the level that `noise` reaches. `index` picks one of a batch."""
-        threshold = None if noise is None else self._thresholds(noise, level)
+        threshold = (
+            None if noise is None else for_signal(np.atleast_1d(self._thresholds(noise, level, anywhere)), index, 1)[0]
+        )
         variance = np.asarray(pick_signal(self.variance, index, 1))
         return draw_series(ax, self._position_axis(), variance, "variance in the band", threshold)
 
-    def _thresholds(self, noise: Noise, level: float) -> float:
-        return float(thresholds(self._setup(), self._labels, self._is_real, noise, "band", level)[0])
+    def _thresholds(self, noise: Noise, level: float, anywhere: bool = False) -> Any:
+        found = thresholds(self._setup(), self._labels, self._is_real, noise, "band", level, anywhere)
+        return float(found[0]) if found.ndim == 1 else found
 
 
 def scale_average(result: Transform, low: Any, high: Any) -> ScaleAverage:
@@ -76,33 +82,52 @@ def scale_average(result: Transform, low: Any, high: Any) -> ScaleAverage:
         raise ValueError(f"the band from {low} to {high} must hold two rows or more, but holds {len(rows)}")
     setup = Setup(result._settings, frequencies=frequencies[rows])
     weights = np.empty(len(rows))
-    check(calls.weights(setup.handle, len(rows), weights))
-    variance: Any = sum(
-        weight * result._power(result.coefficients[..., row, :]) for row, weight in zip(rows, weights, strict=True)
-    )
+    check(statistics.weights(setup.handle, len(rows), weights))
+    # Weighing before squaring keeps the range, and double precision that of single.
+    factors = weights if result.quantity == "power" else np.sqrt(weights)
+    with np.errstate(over="ignore"):
+        variance: Any = sum(
+            result._power(result.coefficients[..., row, :] * np.array([factor]))
+            for row, factor in zip(rows, factors, strict=True)
+        )
+    if isinstance(variance, np.ndarray):
+        largest = float(np.abs(result.coefficients[..., rows[0], :]).max())
+        octaves = np.log2([largest, factors[0]]).sum() * (1 + (result.quantity != "power")) if largest else 0
+        warn_of_range("the variance", variance, np.array([octaves]))
     return ScaleAverage(variance=variance, _is_real=result._is_real, **row_fields(setup, result._labels))
 
 
-def significance(result: Transform | PowerSpectrum | ScaleAverage, noise: Noise, level: float = 0.95) -> Any:
+def significance(
+    result: Transform | PowerSpectrum | ScaleAverage | CrossTransform,
+    noise: Noise | tuple[Noise, Noise],
+    level: float = 0.95,
+    *,
+    anywhere: bool = False,
+) -> Any:
     """The threshold that noise stays below with probability `level`.
 
     It holds outside the cone of influence, for real signals.
 
     Parameters
     ----------
-    result : Transform, PowerSpectrum or ScaleAverage
-        Which statistic to test: local power, its mean over position, or its mean over a band.
-    noise : RedNoise or array_like
-        The null hypothesis, or a series to fit it to.
+    result : Transform, PowerSpectrum, ScaleAverage or CrossTransform
+        Which statistic to test: local power, its mean over position, its mean over a band, or the cross power.
+    noise : RedNoise, SpectralNoise or array_like
+        The null hypothesis, or a series to fit red noise to. A CrossTransform takes a pair of them.
+    anywhere : bool
+        By default noise passes in 1 − `level` of the cells. With `anywhere`, that is its chance to pass at all:
+        anywhere outside the cone, or in any row of a spectrum.
 
     Returns
     -------
     ndarray or float
-        For a Transform, a column (scales, 1) to compare with power, whatever is stored. For a PowerSpectrum,
-        (scales,) to compare with `power`. For a ScaleAverage, one number to compare with `variance`.
+        For a Transform, a column (scales, 1) to compare with power, whatever is stored. For a CrossTransform, such a
+        column to compare with abs(cross). For a PowerSpectrum, (scales,) to compare with `power`. For a ScaleAverage,
+        one number to compare with `variance`.
     """
-    if not isinstance(result, Transform | PowerSpectrum | ScaleAverage):
+    if not isinstance(result, Transform | PowerSpectrum | ScaleAverage | CrossTransform):
         raise TypeError(
-            f"significance takes what cwt, power_spectrum or scale_average returns, not {type(result).__name__}"
+            "significance takes what cwt, power_spectrum, scale_average or cross_transform returns, not "
+            f"{type(result).__name__}; the results of coherence and wwz have a significance method of their own"
         )
-    return result._thresholds(noise, level)
+    return result._thresholds(noise, level, bool(anywhere))  # type: ignore[arg-type]

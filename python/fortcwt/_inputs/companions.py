@@ -8,20 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import is_instance
+from .._extras import in_memory, is_instance
 from .checks import show, warn
 from .gaps import bridge, onto_grid, read_samples
 from .positions import Positions, read_positions
-from .records import Labels, Record, read_series
+from .records import Labels, Record, read_record, read_series
 from .sources import unwrap
 from .units import SAMPLES, Unit, conversion
 
 
-def read_pair(a: Any, b: Any, options: Mapping[str, Any]) -> tuple[Record, Record, Labels]:
+def read_pair(a: Any, b: Any, options: Mapping[str, Any], batches: bool = False) -> tuple[Record, Record, Labels]:
     """Two signals that were sampled alike, and the labels of their result: those of whichever has any, and the gaps
     of both.
     """
-    first, second = read_series(a, options, "a"), read_series(b, options, "b")
+    read = read_record if batches else read_series
+    first, second = read(in_memory(a), options, "a"), read(in_memory(b), options, "b")
+    if first.samples.shape[:-1] != second.samples.shape[:-1]:
+        raise ValueError(f"a and b must have the same shape, not {np.shape(a)} and {np.shape(b)}")
+    if first.labels.dims and second.labels.dims and first.labels.dims[:-1] != second.labels.dims[:-1]:
+        warn(f"a and b are paired in order, but their dimensions are {first.labels.dims} and {second.labels.dims}")
     if first.given is None and second.given is not None:
         first = _sampled_as(first, second)
     elif second.given is None and first.given is not None:

@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._extras import in_memory, require
-from .._native import calls, check, view
+from .._native import check, statistics, view
 from .axes import read_axis
-from .checks import one_of, positive, real, warn, whole
+from .checks import finite, one_of, positive, real, warn, whole
 from .gaps import read_samples
 from .records import Labels, Record, read_series
 from .sources import unwrap
-from .units import SAMPLES, Unit, conversion
+from .units import NO_UNIT, SAMPLES, Unit, conversion, split_unit
+
+#: The usual fit is noticeably biased in a record of fewer memories than this.
+_FEW_MEMORIES = 20
+#: A density is read at so many even steps of frequency, and at as many even steps of its logarithm.
+_DENSITY_POINTS = 8192
+_SPECTRUM_ADVICE = (
+    "to test against a spectrum, give SpectralNoise(density), with the density as a function of frequency"
+)
 
 
 @dataclass(frozen=True)
@@ -39,36 +48,160 @@ class RedNoise:
             raise ValueError(f"lag1 must lie between -1 and 1, not {self.lag1!r}")
 
     @classmethod
-    def fit(cls, series: ArrayLike, *, x: Any = None, gaps: str = "raise") -> RedNoise:
+    def fit(cls, series: ArrayLike, *, x: Any = None, gaps: str = "raise", corrected: bool = False) -> RedNoise:
         """The noise with the variance and lag-1 correlation of a real series' samples, of those that are present.
 
         NaN and masked samples are always left out. With ``gaps="fill"`` so are absent rows, found from the series' own
-        positions or from `x`, as in `cwt`.
+        positions or from `x`, as in `cwt`. In a record that is only a few memories long, that correlation is too low.
+        With `corrected`, the fit is by restricted maximum likelihood, which has little such bias.
+        A `DataWarning` tells if the series is plainly not red noise, or needs the corrected fit.
         """
-        return cls._fit(read_noise_series(series, x, gaps))
+        return cls._checked_fit(read_noise_series(series, x, gaps), corrected)
 
     @classmethod
-    def _fit(cls, record: Record) -> RedNoise:
-        variance, lag1, status = calls.fit_red(view(record.samples), view(record.labels.missing))
-        check(status)
+    def _fit(cls, record: Record, corrected: bool = False) -> RedNoise:
+        variance, lag1, status = statistics.fit_red(view(record.samples), view(record.labels.missing), bool(corrected))
+        check(status, "; the series' own variance may be beyond the range of doubles")
         return cls(variance, lag1)
+
+    @classmethod
+    def _checked_fit(cls, record: Record, corrected: bool = False) -> RedNoise:
+        model = cls._fit(record, corrected)
+        if not corrected and model.lag1 > 0.5 and record.n * (1 - model.lag1) < _FEW_MEMORIES:
+            better = cls._fit(record, True)
+            excess = model.variance * (1 - model.lag1**2) / (better.variance * (1 - better.lag1**2))
+            if excess > 1.05 or record.n * (1 - better.lag1) < _FEW_MEMORIES / 2:
+                warn(
+                    f"the series is too short for its memory, so this fit is biased: lag1 is {model.lag1:.4g} "
+                    f"where {better.lag1:.4g} is likelier, and thresholds at short periods are {excess:.2f} "
+                    "times what they should be; use RedNoise.fit(series, corrected=True)"
+                )
+                return model
+        _warn_of_misfit(model._numbers(record.n, 1.0, NO_UNIT), record, "red noise", "try SpectralNoise.fit(series)")
+        return model
+
+    def _numbers(self, n: int, dx: float, unit: Unit) -> NDArray[np.float64]:
+        """The model as the core takes it."""
+        return np.array([self.variance, self.lag1])
+
+    def _draw(self, shape: tuple[int, ...], generator: np.random.Generator, dx: float, unit: Unit) -> NDArray[Any]:
+        shocks = generator.normal(0, np.sqrt(self.variance), shape)
+        shocks[..., 1:] *= np.sqrt(1 - self.lag1**2)
+        return require("scipy.signal", "stats").lfilter([1], [1, -self.lag1], shocks)
 
     def sample(self, n: int, seed: Any = None) -> NDArray[np.float64]:
         """`n` samples of it. `seed` is anything that `numpy.random.default_rng` takes."""
-        shocks = np.random.default_rng(seed).normal(0, np.sqrt(self.variance), whole("n", n))
-        shocks[1:] *= np.sqrt(1 - self.lag1**2)
-        return require("scipy.signal", "stats").lfilter([1], [1, -self.lag1], shocks)
+        return self._draw((whole("n", n),), np.random.default_rng(seed), 1.0, NO_UNIT)
 
 
-#: A model, or a series to fit one to.
-Noise = RedNoise | ArrayLike
+@dataclass(frozen=True)
+class PowerLaw:
+    """The density floor × (1 + (knee / f)^slope), as `SpectralNoise.fit` finds it."""
+
+    slope: float
+    knee: float
+    floor: float
+
+    def __call__(self, frequencies: ArrayLike) -> NDArray[np.float64]:
+        return self.floor * (1 + (self.knee / np.asarray(frequencies, float)) ** self.slope)
 
 
-def read_noise_series(series: Any, x: Any = None, gaps: str = "raise", unit: str | None = None) -> Record:
+@dataclass(frozen=True)
+class SpectralNoise:
+    """Gaussian noise with any spectrum.
+
+    Attributes
+    ----------
+    density : callable
+        The one-sided density, as `scipy.signal.welch` gives it, at an array of positive frequencies. Those are in
+        cycles per unit of the signal that is tested. A fitted one has the attributes `slope`, `knee` and `floor`.
+    """
+
+    density: Callable[[NDArray[np.float64]], ArrayLike]
+    #: The unit that a fitted density counts in, or "sample" if its series had no spacing.
+    _unit: str = field(default="", repr=False)
+
+    def __post_init__(self) -> None:
+        if not callable(self.density):
+            raise TypeError(
+                "density must be a function of frequency; for a table, give lambda f: np.interp(f, frequencies, values)"
+            )
+
+    @classmethod
+    def fit(
+        cls, series: ArrayLike, *, dx: Any = None, x: Any = None, unit: str | None = None, gaps: str = "raise"
+    ) -> SpectralNoise:
+        """The likeliest power law plus white floor, floor × (1 + (knee / f)^slope), for a real series.
+
+        The keywords are those of `cwt`, and NaN and masked samples are always left out. If the series has no spacing,
+        the noise takes that of whatever it tests. A `DataWarning` tells if the series plainly does not follow the fit.
+        """
+        record = read_noise_series(series, x, gaps, unit, dx)
+        slope, knee, floor, status = statistics.fit_law(view(record.samples), view(record.labels.missing))
+        check(status)
+        in_samples = cls(PowerLaw(slope, knee, floor))._numbers(record.n, 1.0, NO_UNIT)
+        _warn_of_misfit(in_samples, record, "a power law and a floor", "give SpectralNoise a density of your own")
+        is_counted = dx is None and record.dx == 1 and not record.unit.name
+        return cls(
+            PowerLaw(slope, knee / record.dx, floor * record.dx), SAMPLES.name if is_counted else record.unit.name
+        )
+
+    def sample(self, n: int, seed: Any = None, *, dx: float = 1.0) -> NDArray[np.float64]:
+        """`n` samples of it, `dx` apart. `seed` is anything that `numpy.random.default_rng` takes."""
+        return self._draw((whole("n", n),), np.random.default_rng(seed), positive("dx", dx), NO_UNIT)
+
+    def _density(self, frequencies: NDArray[np.float64], dx: float, unit: Unit) -> NDArray[np.float64]:
+        """At frequencies in the unit of a signal with this spacing."""
+        factor: float | None = 1.0
+        if self._unit == SAMPLES.name:
+            factor = dx
+        elif self._unit and unit.name and self._unit != unit.name:
+            factor = conversion(Unit(self._unit), unit)
+        if factor is None:
+            raise ValueError(f"the noise was fitted along {self._unit}, but the signal runs along {unit.name}")
+        values = finite("the noise's density", split_unit(self.density(frequencies * factor))[0])
+        if values.shape not in ((), frequencies.shape) or values.dtype.kind == "c" or values.min() < 0:
+            raise ValueError("the noise's density must give one real number, not negative, for each frequency")
+        return np.broadcast_to(values, frequencies.shape) * float(factor)
+
+    def _numbers(self, n: int, dx: float, unit: Unit) -> NDArray[np.float64]:
+        even, logs = np.linspace(0, 0.5, _DENSITY_POINTS + 1)[1:], np.geomspace(1e-3 / n, 0.5, _DENSITY_POINTS)
+        frequencies = np.union1d(even / dx, logs / dx)
+        return np.concatenate([[1, 0], frequencies, self._density(frequencies, dx, unit)])
+
+    def _draw(self, shape: tuple[int, ...], generator: np.random.Generator, dx: float, unit: Unit) -> NDArray[Any]:
+        # Part of a longer period holds the slower waves too, and its ends do not meet.
+        period = 4 << (shape[-1] - 1).bit_length()
+        gains = np.sqrt(self._density(np.fft.rfftfreq(period, dx)[1:], dx, unit) / (2 * dx))
+        modes = np.fft.rfft(generator.standard_normal((*shape[:-1], period))) * np.append(0, gains)
+        return np.fft.irfft(modes, period)[..., : shape[-1]].copy()
+
+
+Model = RedNoise | SpectralNoise
+#: A model, or a series to fit red noise to.
+Noise = Model | ArrayLike
+
+
+def _warn_of_misfit(numbers: NDArray[np.float64], record: Record, model: str, advice: str) -> None:
+    """The numbers are those of a model that counts in samples."""
+    arguments = (view(record.samples), view(record.labels.missing), len(numbers), numbers)
+    ratio, frequency, status = statistics.misfit(*arguments)
+    check(status)
+    if ratio != 1:
+        warn(
+            f"the series does not look like {model}: near periods of {1 / frequency:.3g} samples it has "
+            f"{ratio:.2g} times the fitted power, so false alarms there will not come at the stated rate; "
+            f"remove any trend, or {advice}"
+        )
+
+
+def read_noise_series(
+    series: Any, x: Any = None, gaps: str = "raise", unit: str | None = None, dx: Any = None
+) -> Record:
     """A real series to fit noise to. It may always hold NaN."""
     source = unwrap("series", in_memory(series))
-    if one_of("gaps", gaps, ("raise", "fill")) == "fill" or x is not None or unit == SAMPLES.name:
-        record = read_series(series, {"x": x, "gaps": "fill", "unit": unit}, "series")
+    if one_of("gaps", gaps, ("raise", "fill")) == "fill" or x is not None or unit is not None or dx is not None:
+        record = read_series(series, {"x": x, "gaps": "fill", "unit": unit, "dx": dx}, "series")
     else:
         record = read_series(read_samples("series", source.values, source.blanks, True), {"gaps": "fill"}, "series")
         record = record._replace(labels=replace(record.labels, unit=source.unit.name))
@@ -86,10 +219,14 @@ def read_noise_series(series: Any, x: Any = None, gaps: str = "raise", unit: str
     return record
 
 
-def as_noise(noise: Noise, dx: float, unit: Unit, labels: Labels) -> RedNoise:
-    """The model that the caller means, for a signal with this spacing and these labels."""
-    if isinstance(noise, RedNoise):
+def as_noise(noise: Noise, dx: float, unit: Unit, labels: Labels, n: int, rows: int) -> Model:
+    """The model that the caller means, for a result with so many rows, of n samples with this spacing and these
+    labels.
+    """
+    if isinstance(noise, Model):
         return noise
+    if callable(noise) or hasattr(noise, "frequencies"):
+        raise TypeError(f"noise must be a model or a series, not {type(noise).__name__}: {_SPECTRUM_ADVICE}")
     if np.isscalar(noise) or getattr(noise, "shape", None) == ():
         raise TypeError(f"noise must be RedNoise(variance, lag1), or a series to fit that to, not {noise!r}")
     record = read_noise_series(
@@ -105,4 +242,23 @@ def as_noise(noise: Noise, dx: float, unit: Unit, labels: Labels) -> RedNoise:
         if factor is None:
             raise ValueError(f"the noise's series is in {record.labels.unit}, but the signal was in {labels.unit}")
         record = record._replace(samples=record.samples * factor)
-    return RedNoise._fit(record)
+    if record.n == rows != n or (record.n != n and _looks_like_a_spectrum(record.samples)):
+        warn(
+            "noise is taken for a series, and red noise is fitted to it, but it looks like a spectrum: "
+            f"{_SPECTRUM_ADVICE}"
+        )
+        return RedNoise._fit(record)
+    return RedNoise._checked_fit(record)
+
+
+def _looks_like_a_spectrum(values: NDArray[np.float64]) -> bool:
+    """Whether values are never negative, and fall or rise by decades from one end to the other."""
+    ends = [np.median(quarter) for quarter in np.array_split(values, min(4, len(values)))]
+    return bool(values.min() >= 0 and max(ends[0], ends[-1]) > 4 * min(ends[0], ends[-1]))
+
+
+def as_noise_pair(noise: Any, dx: float, unit: Unit, labels: Labels, n: int, rows: int) -> list[Model]:
+    """As as_noise, for a result of two signals."""
+    if not (isinstance(noise, tuple | list) and len(noise) == 2):
+        raise TypeError("noise must be a pair, one for each signal")
+    return [as_noise(one, dx, unit, labels, n, rows) for one in noise]

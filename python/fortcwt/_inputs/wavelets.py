@@ -22,6 +22,10 @@ from .positions import read_positions
 Shape = Callable[[NDArray[np.float64]], ArrayLike]
 
 
+#: The core first asks a function twice, to find where it matters.
+_SURVEYS = 2
+
+
 class _Recipe(NamedTuple):
     """All that the core needs to make a wavelet again, in another process too."""
 
@@ -42,8 +46,9 @@ class _Built:
             samples = np.frombuffer(recipe.arrays[0], complex)
             check(wavelets.from_samples(self.handle, len(samples), samples, *recipe.numbers))
         elif recipe.kind in ("from_function", "from_spectrum"):
-            replies = iter(recipe.arrays)
-            self._tabulate(shape or (lambda _: np.frombuffer(next(replies), complex)), recipe.kind == "from_spectrum")
+            replies, of_wavenumber = iter(recipe.arrays), recipe.kind == "from_spectrum"
+            rounds = len(recipe.arrays[_SURVEYS:]) // (1 + of_wavenumber)
+            self._tabulate(shape or (lambda _: np.frombuffer(next(replies), complex)), of_wavenumber, rounds)
         else:
             name = "mexican_hat" if recipe.kind == "DOG" else recipe.kind
             check(wavelets.from_name(self.handle, name, len(recipe.numbers), (*recipe.numbers, 0.0, 0.0)[:2]))
@@ -53,7 +58,7 @@ class _Built:
             wavelets.constants(self.handle)
         )
 
-    def _tabulate(self, shape: Shape, of_wavenumber: bool) -> None:
+    def _tabulate(self, shape: Shape, of_wavenumber: bool, rounds: int) -> None:
         errors: list[BaseException] = []
 
         def sample(at: NDArray[np.float64]) -> NDArray[np.complex128]:
@@ -63,14 +68,15 @@ class _Built:
                     values = numeric("the wavelet's values", shape(at.copy())).astype(complex)
                 if values.shape != at.shape:
                     raise ValueError("a wavelet's function must take an array and return one of the same shape")
-                self.answers.append(values.tobytes())
+                if len(self.answers) < _SURVEYS or len(at) % 2 == 0:  # the rest only check the table
+                    self.answers.append(values.tobytes())
             except BaseException as error:
                 error.add_note("fortcwt calls a wavelet's function with a NumPy array of points")
                 errors.append(error)
                 values = np.full(at.shape, np.nan, complex)
             return values
 
-        status = wavelets.from_function(self.handle, sample, of_wavenumber)
+        status = wavelets.from_function(self.handle, sample, of_wavenumber, rounds)
         if errors:
             raise errors[0]
         check(status)

@@ -80,6 +80,10 @@ class _Map:
             return along(extremes, 1, rows, dtype=float, shape=starts.shape).compute()[self.order]
         return np.array([extremes(rows[row]) for row in self.order])
 
+    def sample(self, rows: Any) -> NDArray[Any]:
+        """(rows, columns) of the value in the middle of each column. Tests need these: extremes pass far too often."""
+        return np.asarray(rows[:, self.centres.astype(int)])[self.order]
+
     def peak(self, values: NDArray[np.float64]) -> float:
         """The top of the colour scale. What the ends of the record do inside the cone should not set it."""
         trusted = values[self.is_valid] if self.style.get("coi", True) and self.is_valid.any() else values
@@ -114,6 +118,13 @@ class _Map:
                 place_positions(ax, frame.positions, at), cone.clip(y_edges[0], y_edges[-1]), coarsest, **veil
             )
 
+    def fill_sizes(self, values: NDArray[np.float64], caption: str, log: bool) -> None:
+        """As fill, for values from 0 up."""
+        colors, peak = require("matplotlib.colors", "plot"), self.peak(values)
+        floor = max(peak * 1e-12, min(np.percentile(values, 5), peak / 100))
+        norm = colors.LogNorm(floor, peak) if log else colors.Normalize(0, peak)
+        self.fill(np.maximum(values, 1e-300) if log else values, caption, "viridis", norm)
+
     def veil(self, x_edges: NDArray[np.float64], y_edges: NDArray[np.float64]) -> None:
         """Whiten each column of each row by the share of it that lies in the cone."""
         colours = np.ones((len(self.y), len(self.x), 4))
@@ -129,7 +140,7 @@ class _Map:
         if np.size(threshold) not in (1, len(self.frame.rows.values)):
             raise ValueError(f"threshold must be a number or have one for each row, not shape {np.shape(threshold)}")
         limits = np.broadcast_to(np.reshape(threshold, (-1, 1)), (len(self.frame.rows.values), 1))[self.order]
-        ratio = np.ma.masked_array(values / np.maximum(limits, 1e-200), ~self.is_valid)
+        ratio = np.ma.masked_array(values / np.maximum(limits, 1e-305), ~self.is_valid)
         if len(self.x) > 1 and self.is_valid.any() and ratio.min() < 1 < ratio.max():
             # The first and last rows are repeated at the map's edges, so that contours reach those.
             y = np.insert(np.exp(_edges(np.log(self.y))[[0, -1]]), 1, self.y)
@@ -137,12 +148,12 @@ class _Map:
         return ratio.filled(0) > 1
 
     def point(self, phase: NDArray[np.float64], is_shown: NDArray[np.bool_]) -> None:
-        """Draw arrows at these angles, on a sparse lattice."""
+        """Draw arrows at these angles, one for each row and column, on a sparse lattice."""
         lattice = np.zeros(is_shown.shape, bool)
         lattice[np.ix_(_spread(16, len(self.y)), _spread(36, len(self.x)))] = True
         row, column = np.nonzero(is_shown & lattice)
         if len(row):
-            angles = phase[self.order[row], self.centres[column].astype(int)]
+            angles = phase[row, column]
             look = {"units": "inches", "scale_units": "inches", "scale": 7, "width": 0.012, "headwidth": 4}
             self.ax.quiver(self.x[column], self.y[row], np.cos(angles), np.sin(angles), pivot="middle", **look)
 
@@ -161,19 +172,15 @@ def draw_scalogram(
 ) -> Any:
     """Show the "power", "modulus" or "real" part of rows, and outline where their power exceeds a threshold."""
     plane, colors = _Map(frame, ax, style), require("matplotlib.colors", "plot")
-    if show != "real" or threshold is not None:
-        power = plane.pool(rows, is_signed=False) ** (1 if holds_power else 2)
     if show == "real":
         values = plane.pool(rows, is_signed=True)
         peak = plane.peak(values)
         plane.fill(values, "Re W" if rows.dtype.kind == "c" else "W", "RdBu_r", colors.Normalize(-peak, peak))
     else:
-        values = power if show == "power" else np.sqrt(power)
-        peak = plane.peak(values)
-        floor = max(peak * 1e-12, min(np.percentile(values, 5), peak / 100))
-        norm = colors.LogNorm(floor, peak) if log else colors.Normalize(0, peak)
-        plane.fill(np.maximum(values, 1e-300) if log else values, "|W|²" if show == "power" else "|W|", "viridis", norm)
+        values = plane.pool(rows, is_signed=False) ** ((1 if holds_power else 2) / (1 if show == "power" else 2))
+        plane.fill_sizes(values, "|W|²" if show == "power" else "|W|", log)
     if threshold is not None:
+        power = np.abs(plane.sample(rows)).astype(float) ** (1 if holds_power else 2)
         plane.outline(power, threshold, "black" if show == "real" or log else "white")
     return plane.ax
 
@@ -186,9 +193,27 @@ def draw_coherence(
     # Coherence is a share, not a peak: a column shows its mean, or noise would fill the finest rows with ones.
     values = np.add.reduceat(coherence, plane.bounds[:-1], axis=1)[plane.order] / np.diff(plane.bounds)
     plane.fill(values, "coherence", "viridis", require("matplotlib.colors", "plot").Normalize(0, 1))
-    is_strong = (values > 0.5) & plane.is_valid if threshold is None else plane.outline(values, threshold, "black")
+    is_strong = (
+        (values > 0.5) & plane.is_valid
+        if threshold is None
+        else plane.outline(plane.sample(coherence), threshold, "black")
+    )
     if arrows:
-        plane.point(phase, is_strong)
+        plane.point(plane.sample(phase), is_strong)
+    return plane.ax
+
+
+def draw_cross(ax: Any, frame: Frame, rows: Any, log: bool, threshold: Any, arrows: bool, style: MapStyle) -> Any:
+    """Show the modulus of a cross transform, and with arrows its phase where it exceeds the threshold, or is strong."""
+    plane = _Map(frame, ax, style)
+    plane.fill_sizes(plane.pool(rows, is_signed=False), "|cross power|", log)
+    middles = plane.sample(rows)
+    if threshold is None:
+        is_strong = (np.abs(middles) > plane.peak(np.abs(middles)) / 4) & plane.is_valid
+    else:
+        is_strong = plane.outline(np.abs(middles), threshold, "black" if log else "white")
+    if arrows:
+        plane.point(np.angle(middles), is_strong)
     return plane.ax
 
 

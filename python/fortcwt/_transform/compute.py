@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._native import calls, check, view
 from .progress import Progress, watch
 from .setup import Setup
-from .storage import Storage, allocate, check_out
+from .storage import Storage, allocate, check_out, warn_of_range
 
 
 def compute(
@@ -25,7 +25,9 @@ def compute(
     first, stop, _ = rows.indices(len(setup.scales))
     shape = (*samples.shape[:-1], stop - first, setup.settings.positions)
     dtype = storage.dtype(setup.settings.wavelet.is_complex or samples.dtype.kind == "c")
-    result = allocate(shape, dtype) if out is None else check_out(out, shape, dtype, samples)
+    result = (
+        allocate(shape, dtype, working=setup.working_bytes()) if out is None else check_out(out, shape, dtype, samples)
+    )
     if result.size == 0:
         return result
 
@@ -38,4 +40,11 @@ def compute(
         progress,
     )
     check(status, " to work in, beside the result")
+    # Coefficients in double precision have nearly the range of the signal itself.
+    if storage != Storage() or not 1e-150 < abs(samples.flat[0]) < 1e150:
+        warn_of_range(
+            f"the {storage.quantity}".replace("coefficients", "transform"),
+            result,
+            setup.octaves(samples) * (1 + (storage.quantity == "power")),
+        )
     return result

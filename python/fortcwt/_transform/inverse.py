@@ -12,6 +12,7 @@ from .._inputs.checks import core_name, doubles, finite, numeric, warn
 from .._native import calls, check, view
 from .progress import watch
 from .results import Transform
+from .storage import require_memory
 
 
 def icwt(result: Transform | tuple[Transform, Transform], formula: str = "exact") -> NDArray[Any]:
@@ -65,6 +66,9 @@ def _invert(result: Transform, formula: str, keep_mean: bool) -> NDArray[Any]:
     if coefficients.dtype.kind == "c" and not is_complex:
         raise TypeError("a real signal's coefficients with a real wavelet must be real")
 
+    is_iterated = formula == "exact" and (settings.boundary == "zero" or settings.hop > 1)
+    working = settings.n * (200 + 8 * mean.size + 3 * len(setup.scales) * is_iterated) + is_iterated * 1000 * settings.n
+    require_memory(working, "the inverse", "invert a shorter stretch")
     signal = np.empty((*mean.shape, settings.n), mean.dtype)
     count = math.prod(mean.shape)
     arguments = (view(coefficients, 2), view(mean, 0), view(signal), core_name("formula", formula))

@@ -19,6 +19,8 @@ Progress = bool | Callable[[int, int], object]
 #: Calls estimated to be shorter than this, in nanoseconds, are not worth watching.
 _SHORT = 2e8
 _POLL_SECONDS = 0.1
+#: How long Ctrl-C waits for a step that the core cannot interrupt, such as a long FFT.
+_PATIENCE_SECONDS = 1.0
 
 
 @contextlib.contextmanager
@@ -38,7 +40,8 @@ def watch(call: Callable[[Any], Any], rows: int, work: float, progress: Progress
     """Run a call that takes the core's monitor: the rows done, and a wish to stop.
 
     Python handles signals only between bytecodes of the main thread. So a long call runs on another
-    thread, while this one waits in short steps.
+    thread, while this one waits in short steps. The call must hold its plan and arrays itself, since it may outlive
+    this function: once it is cancelled, it ends the step that it is in and starts no other.
     """
     if not progress and (work < _SHORT or threading.current_thread() is not threading.main_thread()):
         return call(view(None))
@@ -58,7 +61,7 @@ def watch(call: Callable[[Any], Any], rows: int, work: float, progress: Progress
             finished.set()
 
     with reporter(progress, rows, "row") as report:
-        worker = threading.Thread(target=run, name="fortcwt")
+        worker = threading.Thread(target=run, name="fortcwt", daemon=True)
         try:
             try:
                 worker.start()
@@ -69,7 +72,7 @@ def watch(call: Callable[[Any], Any], rows: int, work: float, progress: Progress
         finally:
             monitor[1] = 1
             if worker.is_alive():
-                worker.join()
+                worker.join(_PATIENCE_SECONDS)
         if isinstance(outcome[0], BaseException):
             raise outcome[0]
         report(rows)

@@ -206,6 +206,11 @@ class Plane(Rows):
         return Frame(self._row_axis(kind), self._position_axis(), valid, cone, has_gaps=missing is not None)
 
 
+def for_signal(threshold: NDArray[Any], index: int | tuple[int, ...], own_dimensions: int) -> Any:
+    """One signal's threshold, whether or not all in the batch share it."""
+    return threshold if threshold.ndim == own_dimensions else threshold[index]
+
+
 def pick_signal(array: Any, index: int | tuple[int, ...], own_dimensions: int) -> Any:
     """One signal's part of a batch's array."""
     batch = array.shape[: array.ndim - own_dimensions]
@@ -253,8 +258,8 @@ class Transform(Plane):
             return values
         return values.real**2 + values.imag**2 if values.dtype.kind == "c" else values**2
 
-    def _thresholds(self, noise: Noise, level: float) -> NDArray[np.float64]:
-        return thresholds(self._setup(), self._labels, self._is_real, noise, "local", level)[:, None]
+    def _thresholds(self, noise: Noise, level: float, anywhere: bool = False) -> NDArray[np.float64]:
+        return thresholds(self._setup(), self._labels, self._is_real, noise, "local", level, anywhere)[..., None]
 
     def select(self, rows: Any) -> Transform:
         """A copy with only some rows, chosen by an index, a slice or a mask."""
@@ -269,6 +274,7 @@ class Transform(Plane):
         show: str | None = None,
         noise: Noise | None = None,
         level: float = 0.95,
+        anywhere: bool = False,
         log: bool = False,
         index: int | tuple[int, ...] = (),
         **style: Unpack[MapStyle],
@@ -281,8 +287,10 @@ class Transform(Plane):
             Where to draw; a new figure by default.
         show : {"power", "modulus", "real"}, optional
             By default, signed coefficients if they are real, and otherwise power.
-        noise : RedNoise or array_like, optional
+        noise : RedNoise, SpectralNoise or array_like, optional
             Outline what is significant at `level` against this noise, or against that fitted to this series.
+        anywhere : bool
+            Outline only what noise seldom reaches anywhere in the plane, as in `significance`.
         log : bool
             Give the colours a logarithmic scale.
         index : int or tuple of int
@@ -298,7 +306,7 @@ class Transform(Plane):
         if show is None:
             show = self.quantity if not is_whole else "power" if log or rows.dtype.kind == "c" else "real"
         one_of("show", show, ("power", "modulus", "real") if is_whole and not log else ("power", "modulus"))
-        threshold = None if noise is None else self._thresholds(noise, level)
+        threshold = None if noise is None else for_signal(self._thresholds(noise, level, anywhere), index, 2)
         frame = self._frame(style.get("y", "frequency"), index)
         return draw_scalogram(ax, frame, rows, self.quantity == "power", show, log, threshold, style)
 

@@ -16,8 +16,11 @@ from .._inputs.records import Record
 from .._inputs.units import SECONDS, Unit
 from .._inputs.wavelets import Wavelet, as_wavelet
 from .._native import calls, check, new_handle, plans, view
+from .storage import require_memory
 
 _MOST = 2**31 - 1
+#: For the default method and the others, without and with the zero boundary. `./dev bench memory` measures them.
+_BYTES_PER_SAMPLE = ((30, 50), (60, 110))
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,7 @@ class Setup:
     def prepared(self) -> NDArray[np.int64]:
         """The handle of a plan that is ready to run."""
         if not self._is_prepared:
+            require_memory(self.working_bytes(), "this plan", "transform a shorter stretch, or pieces of it with Dask")
             with self._lock:
                 check(plans.prepare(self.handle, self.settings.is_segmented), " for this plan's tables")
                 self._is_prepared = True
@@ -114,7 +118,24 @@ class Setup:
 
     def work(self, signals: int = 1) -> float:
         """Roughly the nanoseconds that so many signals take, erring long."""
-        return signals * len(self.scales) * self.settings.n * (10.0 if self.settings.method == "auto" else 50.0)
+        per_sample = 10.0 if self.settings.method == "auto" and self.settings.boundary != "zero" else 50.0
+        set_up = 0 if self._is_prepared else 1e6 if self.settings.boundary == "zero" else 3e4
+        return len(self.scales) * (signals * (self.settings.n * per_sample + 500) + set_up)
+
+    def working_bytes(self) -> float:
+        """Roughly the most memory that a call needs beside its result: tables, and each thread's workspace."""
+        s = self.settings
+        per_sample = _BYTES_PER_SAMPLE[s.method != "auto" or s.tol < 1e-13][s.boundary == "zero"]
+        return s.n * per_sample * (1 + min(s.threads or 2, 8)) + 4096 * len(self.scales)
+
+    def octaves(self, samples: NDArray[Any]) -> NDArray[np.float64]:
+        """For each signal, the log2 of the size that white noise of its range gives a coefficient; −inf if it is
+        constant.
+        """
+        with np.errstate(all="ignore"):
+            parts = (samples.real, samples.imag) if samples.dtype.kind == "c" else (samples,)
+            spread = np.max([part.max(axis=-1) / 2 - part.min(axis=-1) / 2 for part in parts], axis=0)
+            return np.log2(spread) + np.log2((self.factors * np.sqrt(self.scales * self.settings.dx)).max(initial=0))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Setup, (self.settings, *self._grid)

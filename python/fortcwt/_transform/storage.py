@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._inputs.checks import one_of
+from .._inputs.checks import one_of, warn
 
+#: Fewer bytes than this are not worth asking about.
+_UNCHECKED = 2**25
 _WAYS_ROUND = (
     "keep every hop-th position with hop=, take fewer scales or voices, store less with precision='single' or "
     "quantity='power', write to a memory-mapped out=, iterate with cwt_blocks, or use power_spectrum"
@@ -35,13 +37,34 @@ class Storage:
         return np.dtype(code.upper() if is_complex and self.quantity == "coefficients" else code)
 
 
-def allocate(shape: tuple[int, ...], dtype: DTypeLike, ways_round: str = _WAYS_ROUND) -> NDArray[Any]:
-    """An empty array. Linux would grant one too large to fill, and end the process later."""
+def allocate(
+    shape: tuple[int, ...], dtype: DTypeLike, ways_round: str = _WAYS_ROUND, working: float = 0
+) -> NDArray[Any]:
+    """An empty array, if there is room for it and for so many bytes to work in."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    if size < 2**26 or size <= _available_memory():
+    if size + working < _UNCHECKED or size + working <= _available_memory():
         with contextlib.suppress(MemoryError, ValueError):
             return np.empty(shape, dtype)
-    raise MemoryError(f"the result, of shape {shape}, needs {size / 2**30:.3g} GiB, more than is free: {ways_round}")
+    beside = f" and {working / 2**30:.3g} more to work in" * (working > size / 100)
+    raise MemoryError(
+        f"the result, of shape {shape}, needs {size / 2**30:.3g} GiB{beside}, more than is free: {ways_round}"
+    )
+
+
+def require_memory(size: float, what: str, ways_round: str) -> None:
+    """Refuse work that needs more bytes than are free. Linux would grant them, and end the process later."""
+    if size >= _UNCHECKED and size > _available_memory():
+        raise MemoryError(f"{what} would need about {size / 2**30:.3g} GiB, more than is free: {ways_round}")
+
+
+def warn_of_range(name: str, values: NDArray[Any], octaves: NDArray[np.float64]) -> None:
+    """Warn if values have left the range of their type. Each signal's are usually 2 to the power of its octaves."""
+    limits = np.finfo(values.dtype)
+    advice = "rescale the signal" + ", or use precision='double'" * (limits.bits == 32)
+    if np.any((octaves < limits.minexp) & (octaves > -np.inf)):
+        warn(f"{name} is too small for {limits.dtype}, so it has lost digits or become 0: {advice}")
+    elif np.any(octaves > limits.maxexp - 100) and not np.isfinite(values).all():
+        warn(f"{name} is too large for {limits.dtype}, so some of it is infinite: {advice}")
 
 
 def _available_memory() -> float:
@@ -60,9 +83,13 @@ def _available_memory() -> float:
 
 
 def _room_in_group(folder: Path, is_unified: bool) -> float:
-    limit, used = ("memory.max", "anon") if is_unified else ("memory.limit_in_bytes", "total_rss")
+    # Shared memory is counted among the files, but cannot be dropped as they can.
+    limit, *used = (
+        ("memory.max", "anon", "shmem") if is_unified else ("memory.limit_in_bytes", "total_rss", "total_shmem")
+    )
     try:
-        return int((folder / limit).read_text()) - _read_table(folder / "memory.stat")[used]
+        table = _read_table(folder / "memory.stat")
+        return int((folder / limit).read_text()) - table[used[0]] - table.get(used[1], 0)
     except (OSError, ValueError, KeyError):  # no such group, or no limit
         return math.inf
 

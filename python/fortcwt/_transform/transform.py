@@ -19,7 +19,7 @@ from .._inputs.units import SAMPLES, read_spacing, read_unit
 from .._inputs.wavelets import Wavelet
 from .compute import compute
 from .dask import lazy_transform
-from .progress import Progress
+from .progress import Progress, watch
 from .results import Transform, row_fields
 from .setup import Setup, set_up, set_up_for
 from .storage import Storage
@@ -159,10 +159,18 @@ def transform_record(setup: Setup, storage: Storage, record: Record, out: Any, p
         raise ValueError("a Dask array's coefficients are lazy: use Dask's own store() and progress bar")
     else:
         coefficients = lazy_transform(setup, storage, record.samples)
-    mean = record.samples.sum(axis=-1, dtype=np.promote_types(record.samples.dtype, float)) / record.n
+    mean = mean_of(record.samples)
     return Transform(
         coefficients=coefficients, mean=mean, quantity=storage.quantity, **row_fields(setup, record.labels)
     )
+
+
+def mean_of(samples: Any) -> Any:
+    """Each signal's mean, even if its sum would overflow."""
+    n = samples.shape[-1]
+    if isinstance(samples, np.ndarray) and not 0 < abs(samples.flat[0]) < 1e150:
+        return (samples / n).sum(axis=-1) if np.abs(samples).max() > 1e290 else samples.sum(axis=-1) / n
+    return samples.sum(axis=-1, dtype=np.promote_types(samples.dtype, float)) / n
 
 
 class Plan:
@@ -196,7 +204,8 @@ class Plan:
                 raise ValueError(f"x has {len(options['x'])} positions, but n is {n}")
             n, dx, unit, is_descending = len(sampling.positions), sampling.dx, sampling.unit, sampling.is_descending
         self._setup = set_up(n, wavelet, dx, unit, options, is_descending)
-        self._setup.prepared()
+        setup = self._setup
+        watch(lambda _: setup.prepared(), 0, 1e3 * n + 1e5 * len(setup.scales))
 
     def __call__(self, signal: ArrayLike, out: NDArray[Any] | None = None, *, progress: Progress = False) -> Transform:
         """The same result as `cwt` gives."""
@@ -261,7 +270,7 @@ def cwt_blocks(
     if is_lazy(record.samples):
         raise TypeError("cwt of a Dask array is in blocks already: iterate over its coefficients.blocks")
     setup = set_up_for(record, wavelet, options)
-    mean = record.samples.sum(axis=-1) / record.n
+    mean = mean_of(record.samples)
     return (
         Transform(
             coefficients=compute(setup, storage, record.samples, rows),
