@@ -15,6 +15,9 @@ from records import nino3
 WAVELETS = ["morlet", "cwgdw", Paul(4), DOG(1), Morlet(2)]
 
 
+NINO3_IS_NOT_RED = pytest.mark.filterwarnings("ignore:the series does not look like:fortcwt.DataWarning")
+
+
 def draws(model, count, n):
     generator = np.random.default_rng(1)
     return np.array([model.sample(n, generator) for _ in range(count)])
@@ -58,6 +61,7 @@ def test_a_band_holds_the_variance_of_a_tone_in_it(wavelet, norm):
     assert band.variance.mean() == pytest.approx(4.5, rel=1e-4)
 
 
+@NINO3_IS_NOT_RED
 def test_a_series_and_its_two_numbers_give_the_same_level():
     series = nino3()[1] + 20
     centred = series - series.mean()
@@ -66,6 +70,7 @@ def test_a_series_and_its_two_numbers_give_the_same_level():
     np.testing.assert_allclose(significance(result, series), significance(result, model), rtol=1e-12)
 
 
+@NINO3_IS_NOT_RED
 def test_verdicts_do_not_depend_on_the_unit_of_time():
     series = nino3()[1]
     years, days = (cwt(series, dx=dx) for dx in (0.25, 0.25 * 365.25))

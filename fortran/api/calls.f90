@@ -14,7 +14,7 @@ module fortcwt_api_calls
   implicit none
   private
   public :: begin_call, finish_call, require, require_shape, require_signals, take, take_signals, join_flags, open_output, &
-            is_going, normalise
+            is_going, normalise, flatten
 
   type, public :: api_call
     type(plan_data), pointer :: plan => null()
@@ -165,6 +165,7 @@ contains
     job%outputs(:, job%output_count) = (/flat%view, array/)
   end subroutine open_output
 
+  !> As take, without the values. A view at address 0 gives a new array to work in.
   subroutine flatten(job, array, flat, element)
     type(api_call), intent(inout) :: job
     type(array_view), intent(in) :: array

@@ -1,8 +1,10 @@
 !> The kinds, types and small services from below that adapters need.
 module fortcwt_api_types
   use fortcwt_kinds, only: dp, ik, sp
-  use fortcwt_arrays, only: array_view, long_integer, most_rank, not_given, real_double, short_integer, view_at
+  use fortcwt_arrays, only: array_view, complex_double, long_integer, most_rank, not_given, one_byte, real_double, short_integer, &
+                            view_at
   use fortcwt_maxima, only: cwt_maximum
+  use fortcwt_memory_fit, only: red_noise
   use fortcwt_monitor, only: rows_done, stop_call
   use fortcwt_noise, only: cwt_noise
   use fortcwt_options, only: cwt_options
@@ -10,6 +12,7 @@ module fortcwt_api_types
   use fortcwt_views, only: view
   implicit none
   private
-  public :: dp, sp, ik, array_view, most_rank, not_given, view, view_at, real_double, short_integer, long_integer, cwt_options, &
-            cwt_maximum, cwt_noise, kernel_variant, default_threads, set_default_threads, stop_call, rows_done
+  public :: red_noise, one_byte, complex_double, dp, sp, ik, array_view, most_rank, not_given, view, view_at, real_double, &
+            short_integer, long_integer, cwt_options, cwt_maximum, cwt_noise, kernel_variant, default_threads, &
+            set_default_threads, stop_call, rows_done
 end module fortcwt_api_types

@@ -97,6 +97,7 @@ contains
     do i = 1, size(keys)
       order(i) = i
     end do
+    if (all(keys(2:) >= keys(:size(keys) - 1))) return
     gap = size(keys)
     do while (gap > 1)
       gap = max(1, int(gap/2.25_dp))

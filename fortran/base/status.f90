@@ -33,6 +33,8 @@ module fortcwt_status
   integer, parameter, public :: cwt_wrong_type = 42
   integer, parameter, public :: cwt_bad_index = 43
   integer, parameter, public :: cwt_needs_complex_wavelet = 44
+  integer, parameter, public :: cwt_bad_times = 45
+  integer, parameter, public :: cwt_bad_errors = 46
   integer, parameter, public :: cwt_bad_wavelet_parameter = 50
   integer, parameter, public :: cwt_wavelet_not_finite = 51
   integer, parameter, public :: cwt_wavelet_vanishes = 52
@@ -121,6 +123,10 @@ contains
       text = "a row, bin or lag is out of range"
     case (cwt_needs_complex_wavelet)
       text = "bicoherence needs phases, so a complex wavelet"
+    case (cwt_bad_times)
+      text = "a fit needs at least 4 samples whose time and value are finite, at times that are not all equal"
+    case (cwt_bad_errors)
+      text = "errors must be positive"
     case (cwt_bad_wavelet_parameter)
       text = "Morlet needs omega0 from 0.1 to 1000; Paul and DOG a whole order from 1 to 100; "// &
              "Morse gamma from 0.5 to 50 and beta from 0.5 to 1000"

@@ -24,6 +24,9 @@ module fortcwt_tuning
   !> For each sample, finding the value half way to the next.
   real(dp), parameter, public :: doubling_cost = 20
 
+  !> Sums at uneven times: directly, for each sample at eight positions; or for each box, and each sample or position in it.
+  real(dp), parameter, public :: direct_pair_cost = 5, box_cost = 150, box_sample_cost = 4
+
   !> About so many rows share one forward transform.
   real(dp), parameter, public :: rows_in_a_set = 8
   !> Strategies bring set-up of their own, so they are used only if they promise this share of the plain time, or less.

@@ -1,10 +1,12 @@
 !> The tuned loops, compiled for any processor.
 module fortcwt_kernels_baseline
   use fortcwt_kinds, only: dp, ik, ln2, pi
-  use fortcwt_kernel_constants, only: group_span, inverse_factorials, most_taps, rounder
+  use fortcwt_kernel_constants, only: box_nodes, box_terms, group_span, held_positions, held_samples, inverse_factorials, &
+                                      most_taps, rounder, window_sums
   implicit none
   private
-  public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations
+  public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations, window_terms, &
+            sum_directly, spread_box, gather_box, fit_waves
 
   integer, parameter :: lanes = 2
 
@@ -12,4 +14,6 @@ contains
 
   include "loops.inc"
   include "functions.inc"
+  include "windows.inc"
+
 end module fortcwt_kernels_baseline

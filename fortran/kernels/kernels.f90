@@ -1,21 +1,28 @@
 !> Sends each tuned loop to the chosen variant. The .inc files describe them.
 module fortcwt_kernels
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_kernels_baseline, only: fir_baseline => fir, sparse_fir_baseline => sparse_fir, upsample_baseline => upsample, &
-                                      dot_baseline => dot, multiply_baseline => multiply, recur_baseline => recur, &
-                                      exponentiate_baseline => exponentiate, square_sines_baseline => square_sines, &
-                                      add_gaussians_baseline => add_gaussians, rotations_baseline => rotations
-  use fortcwt_kernels_avx2, only: fir_avx2 => fir, sparse_fir_avx2 => sparse_fir, upsample_avx2 => upsample, dot_avx2 => dot, &
-                                  multiply_avx2 => multiply, recur_avx2 => recur, exponentiate_avx2 => exponentiate, &
-                                  square_sines_avx2 => square_sines, add_gaussians_avx2 => add_gaussians, &
-                                  rotations_avx2 => rotations
-  use fortcwt_kernels_avx512, only: fir_avx512 => fir, sparse_fir_avx512 => sparse_fir, upsample_avx512 => upsample, &
-                                    dot_avx512 => dot, multiply_avx512 => multiply, recur_avx512 => recur, &
-                                    exponentiate_avx512 => exponentiate, square_sines_avx512 => square_sines, &
-                                    add_gaussians_avx512 => add_gaussians, rotations_avx512 => rotations
+  use fortcwt_kernels_avx2, only: add_gaussians_avx2 => add_gaussians, dot_avx2 => dot, exponentiate_avx2 => exponentiate, &
+                                  fir_avx2 => fir, fit_waves_avx2 => fit_waves, gather_box_avx2 => gather_box, &
+                                  multiply_avx2 => multiply, recur_avx2 => recur, rotations_avx2 => rotations, &
+                                  sparse_fir_avx2 => sparse_fir, spread_box_avx2 => spread_box, square_sines_avx2 => square_sines, &
+                                  sum_directly_avx2 => sum_directly, upsample_avx2 => upsample, window_terms_avx2 => window_terms
+  use fortcwt_kernels_avx512, only: add_gaussians_avx512 => add_gaussians, dot_avx512 => dot, exponentiate_avx512 => exponentiate, &
+                                    fir_avx512 => fir, fit_waves_avx512 => fit_waves, gather_box_avx512 => gather_box, &
+                                    multiply_avx512 => multiply, recur_avx512 => recur, rotations_avx512 => rotations, &
+                                    sparse_fir_avx512 => sparse_fir, spread_box_avx512 => spread_box, &
+                                    square_sines_avx512 => square_sines, sum_directly_avx512 => sum_directly, &
+                                    upsample_avx512 => upsample, window_terms_avx512 => window_terms
+  use fortcwt_kernels_baseline, only: add_gaussians_baseline => add_gaussians, dot_baseline => dot, &
+                                      exponentiate_baseline => exponentiate, fir_baseline => fir, fit_waves_baseline => fit_waves, &
+                                      gather_box_baseline => gather_box, multiply_baseline => multiply, recur_baseline => recur, &
+                                      rotations_baseline => rotations, sparse_fir_baseline => sparse_fir, &
+                                      spread_box_baseline => spread_box, square_sines_baseline => square_sines, &
+                                      sum_directly_baseline => sum_directly, upsample_baseline => upsample, &
+                                      window_terms_baseline => window_terms
   implicit none
   private
-  public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations
+  public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations, window_terms, &
+            sum_directly, spread_box, gather_box, fit_waves
 
   !> As platform.c numbers them; 0 is the baseline.
   integer, parameter :: avx2 = 1, avx512 = 2
@@ -171,4 +178,80 @@ contains
       call rotations_baseline(count, x, values)
     end if
   end subroutine rotations
+
+  pure subroutine window_terms(variant, count, waves, y, v, mean, terms)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: waves(*), y(*), v(*), mean
+    real(dp), intent(out) :: terms(*)
+
+    if (variant == avx512) then
+      call window_terms_avx512(count, waves, y, v, mean, terms)
+    else if (variant == avx2) then
+      call window_terms_avx2(count, waves, y, v, mean, terms)
+    else
+      call window_terms_baseline(count, waves, y, v, mean, terms)
+    end if
+  end subroutine window_terms
+
+  pure subroutine sum_directly(variant, count, times, terms, positions, found)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: times(*), terms(*), positions(*)
+    real(dp), intent(inout) :: found(*)
+
+    if (variant == avx512) then
+      call sum_directly_avx512(count, times, terms, positions, found)
+    else if (variant == avx2) then
+      call sum_directly_avx2(count, times, terms, positions, found)
+    else
+      call sum_directly_baseline(count, times, terms, positions, found)
+    end if
+  end subroutine sum_directly
+
+  pure subroutine spread_box(variant, count, places, centre, terms, tables, stride, nodes, square_nodes)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count, stride
+    real(dp), intent(in) :: places(*), centre, terms(*), tables(*)
+    real(dp), intent(inout) :: nodes(*), square_nodes(*)
+
+    if (variant == avx512) then
+      call spread_box_avx512(count, places, centre, terms, tables, stride, nodes, square_nodes)
+    else if (variant == avx2) then
+      call spread_box_avx2(count, places, centre, terms, tables, stride, nodes, square_nodes)
+    else
+      call spread_box_baseline(count, places, centre, terms, tables, stride, nodes, square_nodes)
+    end if
+  end subroutine spread_box
+
+  pure subroutine gather_box(variant, count, places, centre, tables, stride, nodes, square_nodes, found)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count, stride
+    real(dp), intent(in) :: places(*), centre, tables(*), nodes(*), square_nodes(*)
+    real(dp), intent(inout) :: found(*)
+
+    if (variant == avx512) then
+      call gather_box_avx512(count, places, centre, tables, stride, nodes, square_nodes, found)
+    else if (variant == avx2) then
+      call gather_box_avx2(count, places, centre, tables, stride, nodes, square_nodes, found)
+    else
+      call gather_box_baseline(count, places, centre, tables, stride, nodes, square_nodes, found)
+    end if
+  end subroutine gather_box
+
+  pure subroutine fit_waves(variant, count, sums, phases, fits)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: sums(*), phases(*)
+    real(dp), intent(out) :: fits(*)
+
+    if (variant == avx512) then
+      call fit_waves_avx512(count, sums, phases, fits)
+    else if (variant == avx2) then
+      call fit_waves_avx2(count, sums, phases, fits)
+    else
+      call fit_waves_baseline(count, sums, phases, fits)
+    end if
+  end subroutine fit_waves
+
 end module fortcwt_kernels

@@ -9,6 +9,7 @@ from ._analysis.from_xarray import from_xarray
 from ._analysis.maxima import Chain, ModulusMaxima, modulus_maxima
 from ._analysis.power import PowerSpectrum, power_spectrum
 from ._analysis.significance import ScaleAverage, scale_average, significance
+from ._analysis.wwz import WWZ, wwz
 from ._inputs.checks import DataWarning
 from ._inputs.noise import RedNoise, SpectralNoise
 from ._inputs.wavelets import DOG, Morlet, Morse, Paul, Wavelet
@@ -19,6 +20,7 @@ from ._version import __version__
 
 __all__ = [
     "DOG",
+    "WWZ",
     "Bicoherence",
     "Chain",
     "Coherence",
@@ -50,6 +52,7 @@ __all__ = [
     "power_spectrum",
     "scale_average",
     "significance",
+    "wwz",
 ]
 
 _pickles.give_names([thing for thing in map(globals().get, __all__) if callable(thing)])

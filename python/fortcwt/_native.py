@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 _core: Any = importlib.import_module("fortcwt._core")
 calls: Any = _core.py_calls
 statistics: Any = _core.py_statistics
+uneven: Any = _core.py_uneven
 plans: Any = _core.py_plans
 wavelets: Any = _core.py_wavelets
 

@@ -63,6 +63,11 @@ int cwt_power_spectrum(const cwt_plan *plan, int64_t count, const void *signals,
 int cwt_env_power_spectrum(const cwt_plan *plan, const void *signal, cwt_type signal_type, const int *bins, int bin_count,
                            int exclude_coi, double *power, double *env_power, int64_t *counts);
 
+/* Foster's weighted wavelet Z-transform of samples at any times. The results are [rows][count], at the count positions
+ * in at; coefficients are complex. Undefined cells are NaN. errors, z and n_eff may be NULL. omega0 is usually 6. */
+int cwt_wwz(int64_t samples, const double *times, const double *values, const double *errors, double omega0, int rows,
+            const double *frequencies, int64_t count, const double *at, void *coefficients, double *z, double *n_eff);
+
 /* Writes the text of a status, and returns text. */
 enum { CWT_MESSAGE_SIZE = 256 };
 char *cwt_message(int status, char text[CWT_MESSAGE_SIZE]);

@@ -1,19 +1,21 @@
 !> The functions of fortcwt.h, which describes them. Fortran 2003.
 module fortcwt_c_functions
-  use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_f_pointer, c_int, c_int64_t, c_loc, c_null_char, c_null_ptr, c_ptr
+  use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_f_pointer, c_int, c_int64_t, c_loc, c_null_char, &
+                    c_null_ptr, c_ptr
   use fortcwt_api_plans, only: create_plan, cwt_clear_positions, cwt_destroy_plan, cwt_frequencies, cwt_plan, cwt_positions, &
                                cwt_rows, cwt_scales, cwt_warning, plan_length
   use fortcwt_api_spectra, only: mean_power
   use fortcwt_api_statuses, only: cwt_message, cwt_not_created, cwt_ok, cwt_out_of_memory, cwt_scales_and_frequencies, &
                                   cwt_wrong_shape
   use fortcwt_api_transforms, only: inverse, transform
-  use fortcwt_api_types, only: array_view, cwt_options, dp, ik, long_integer, not_given, real_double, short_integer
+  use fortcwt_api_types, only: array_view, complex_double, cwt_options, dp, ik, long_integer, not_given, real_double, short_integer
+  use fortcwt_api_uneven, only: wwz
   use fortcwt_api_wavelets, only: cwt_destroy_wavelet, cwt_wavelet
   use fortcwt_c_arguments, only: array_at, c_options, plan_at, read_options, read_wavelet, samples_at, text_at
   implicit none
   private
   public :: c_create_plan, c_destroy_plan, c_rows, c_positions, c_warning, c_labels, c_execute, c_inverse, c_power_spectrum, &
-            c_env_power_spectrum, c_message
+            c_env_power_spectrum, c_message, c_wwz
 
 contains
 
@@ -179,4 +181,20 @@ contains
     integer(ik), intent(in) :: count
     coefficients_at = samples_at(address, element, [cwt_positions(plan), int(cwt_rows(plan), ik), count])
   end function coefficients_at
+
+  integer(c_int) function c_wwz(n, times, values, errors, omega0, rows, frequencies, count, at, coefficients, z, n_eff) &
+      result(status) bind(c, name="cwt_wwz")
+    integer(c_int64_t), intent(in), value :: n, count
+    type(c_ptr), intent(in), value :: times, values, errors, frequencies, at, coefficients, z, n_eff
+    real(c_double), intent(in), value :: omega0
+    integer(c_int), intent(in), value :: rows
+    integer(ik) :: plane(2)
+
+    plane = [count, int(rows, ik)]
+    call wwz(array_at(times, real_double, [n]), array_at(values, real_double, [n]), array_at(errors, real_double, [n]), omega0, &
+             array_at(frequencies, real_double, plane(2:)), array_at(at, real_double, [count]), 0, array_at(coefficients, &
+          complex_double, plane), array_at(z, real_double, plane), array_at(n_eff, real_double, plane), not_given, not_given, &
+             status)
+  end function c_wwz
+
 end module fortcwt_c_functions

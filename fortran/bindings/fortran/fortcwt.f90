@@ -7,7 +7,7 @@ module fortcwt
   use fortcwt_api_statistics, only: cwt_chance_anywhere, cwt_noise_moments
   ! allow(C121)
   use fortcwt_api_statuses  ! every status is public
-  use fortcwt_api_types, only: cwt_int => ik, cwt_maximum, cwt_noise, cwt_options, cwt_real => dp
+  use fortcwt_api_types, only: cwt_int => ik, cwt_maximum, cwt_noise, cwt_options, cwt_real => dp, cwt_red_noise => red_noise
   use fortcwt_api_wavelets, only: cwt_conjugate, cwt_constants, cwt_destroy_wavelet, cwt_dog, cwt_morlet, cwt_morse, &
                                   cwt_named_wavelet, cwt_paul, cwt_psi, cwt_psi_hat, cwt_wavelet, cwt_wavelet_constants, &
                                   cwt_wavelet_from_function, cwt_wavelet_from_samples, cwt_wavelet_from_spectrum
@@ -19,6 +19,7 @@ module fortcwt
   use fortcwt_statistics, only: cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit, cwt_scale_average
   use fortcwt_transforms, only: cwt_execute, cwt_transform
   use fortcwt_pairs, only: cwt_cross_transform
+  use fortcwt_uneven, only: cwt_wwz, cwt_wwz_fit_noise, cwt_wwz_grid, cwt_wwz_moments
   implicit none
   public  ! it holds only what it names above
 end module fortcwt

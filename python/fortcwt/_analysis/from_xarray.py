@@ -72,8 +72,9 @@ def from_xarray(data: Any, *, wavelet: str | Wavelet | None = None) -> Any:
         )
     data = kind._after_slicing(data)
     for name, (dims, _) in kind._ARRAYS.items():
-        if name in data.variables:
-            fields[name] = _values(data[name].transpose(..., *(along if dim == "x" else dim for dim in dims.split())))
+        if name.lstrip("_") in data.variables:
+            array = data[name.lstrip("_")]
+            fields[name] = _values(array.transpose(..., *(along if dim == "x" else dim for dim in dims.split())))
     fields |= {name: attrs.get(name.lstrip("_")) for name in kind._FLAGS}
     return kind._from_saved(fields)
 

@@ -37,14 +37,14 @@ def read_pair(a: Any, b: Any, options: Mapping[str, Any], batches: bool = False)
     if first.given is not None and second.given is not None:
         is_used = options.get("dx") is None
         ours, theirs = (_grid_positions(record) for record in (first, second))
-        mismatch = "" if not is_used and (ours.is_count or theirs.is_count) else _mismatch(ours, theirs)
-        if mismatch and is_used and first.unit != SAMPLES:
+        where = "" if not is_used and (ours.is_count or theirs.is_count) else mismatch(ours, theirs)
+        if where and is_used and first.unit != SAMPLES:
             raise ValueError(
-                f"a and b are sampled at different positions: {mismatch}; align them, "
+                f"a and b are sampled at different positions: {where}; align them, "
                 "or pass their bare values to pair them in order"
             )
-        if mismatch:
-            warn(f"a and b are paired in order, but are sampled at different positions: {mismatch}; align them first")
+        if where:
+            warn(f"a and b are paired in order, but are sampled at different positions: {where}; align them first")
     masks = [record.labels.missing for record in (first, second) if record.labels.missing is not None]
     unit = first.labels.unit if first.labels.unit == second.labels.unit else ""
     return first, second, replace(first.labels, missing=np.any(masks, axis=0) if masks else None, unit=unit)
@@ -69,7 +69,7 @@ def _grid_positions(record: Record) -> Positions:
     return read_positions(record.labels.coords[record.labels.dims[-1]])
 
 
-def _mismatch(ours: Positions, theirs: Positions) -> str:
+def mismatch(ours: Positions, theirs: Positions) -> str:
     """Where two axes of one length first differ by half a step, or nothing."""
     if ours.kind != theirs.kind or ours.kind == "text" or ours.is_lost.any() or theirs.is_lost.any():
         differs = np.array([str(one) != str(other) for one, other in zip(ours.labels, theirs.labels, strict=True)])
@@ -122,9 +122,9 @@ def read_environment(environment: Any, signal: Any, record: Record, fill: bool) 
             or (ours.is_count and theirs.kind != "number")
         ):
             continue
-        if mismatch := _mismatch(ours, theirs):
+        if where := mismatch(ours, theirs):
             warn(
-                f"environment is paired with the signal in order, but their labels differ: {mismatch}; "
+                f"environment is paired with the signal in order, but their labels differ: {where}; "
                 "use environment.reindex_like(signal)"
             )
     return onto_grid(np.moveaxis(values, axis, -1) if values.ndim > 1 else values, record.rows), source.unit, is_boolean

@@ -150,7 +150,7 @@ class SpectralNoise:
         """`n` samples of it, `dx` apart. `seed` is anything that `numpy.random.default_rng` takes."""
         return self._draw((whole("n", n),), np.random.default_rng(seed), positive("dx", dx), NO_UNIT)
 
-    def _density(self, frequencies: NDArray[np.float64], dx: float, unit: Unit) -> NDArray[np.float64]:
+    def _density(self, frequencies: NDArray[Any], dx: float, unit: Unit) -> NDArray[np.float64]:
         """At frequencies in the unit of a signal with this spacing."""
         factor: float | None = 1.0
         if self._unit == SAMPLES.name:

@@ -71,7 +71,7 @@ class _Map:
 
         def extremes(row: NDArray[Any]) -> NDArray[Any]:
             if not is_signed:
-                return np.maximum.reduceat(np.abs(row), starts).astype(float)
+                return np.fmax.reduceat(np.abs(row), starts).astype(float)
             high, low = np.maximum.reduceat(row.real, starts), np.minimum.reduceat(row.real, starts)
             return np.where(high >= -low, high, low).astype(float)
 
@@ -87,7 +87,7 @@ class _Map:
     def peak(self, values: NDArray[np.float64]) -> float:
         """The top of the colour scale. What the ends of the record do inside the cone should not set it."""
         trusted = values[self.is_valid] if self.style.get("coi", True) and self.is_valid.any() else values
-        return float(np.abs(trusted).max() or 1.0)
+        return float(np.nanmax(np.abs(trusted), initial=0) or 1.0)
 
     def fill(self, values: NDArray[np.float64], caption: str, cmap: str, norm: Any) -> None:
         """Draw the colours, the cone and the axes."""
@@ -105,7 +105,7 @@ class _Map:
             ax.yaxis.set_major_formatter("{x:g}")
         if style.get("colorbar", True):
             extend = ("neither", "min", "max", "both")[
-                int(values.min() < norm.vmin) + 2 * int(values.max() > norm.vmax)
+                int((values < norm.vmin).any()) + 2 * int((values > norm.vmax).any())
             ]
             ax.figure.colorbar(mesh, ax=ax, label=caption, pad=0.02, extend=extend)
         if style.get("coi", True) and frame.has_gaps:
@@ -121,7 +121,7 @@ class _Map:
     def fill_sizes(self, values: NDArray[np.float64], caption: str, log: bool) -> None:
         """As fill, for values from 0 up."""
         colors, peak = require("matplotlib.colors", "plot"), self.peak(values)
-        floor = max(peak * 1e-12, min(np.percentile(values, 5), peak / 100))
+        floor = max(peak * 1e-12, min(np.nanpercentile(np.append(values, peak), 5), peak / 100))
         norm = colors.LogNorm(floor, peak) if log else colors.Normalize(0, peak)
         self.fill(np.maximum(values, 1e-300) if log else values, caption, "viridis", norm)
 
@@ -214,6 +214,17 @@ def draw_cross(ax: Any, frame: Frame, rows: Any, log: bool, threshold: Any, arro
         is_strong = plane.outline(np.abs(middles), threshold, "black" if log else "white")
     if arrows:
         plane.point(np.angle(middles), is_strong)
+    return plane.ax
+
+
+def draw_fits(
+    ax: Any, frame: Frame, values: NDArray[Any], caption: str, log: bool, excess: Any, style: MapStyle
+) -> Any:
+    """Show values that may be NaN, and outline where the excess is above 1."""
+    plane = _Map(frame, ax, style)
+    plane.fill_sizes(plane.pool(values, is_signed=False), caption, log)
+    if excess is not None:
+        plane.outline(np.nan_to_num(plane.sample(excess)), 1, "black" if log else "white")
     return plane.ax
 
 

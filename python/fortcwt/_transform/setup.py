@@ -18,7 +18,7 @@ from .._inputs.wavelets import Wavelet, as_wavelet
 from .._native import calls, check, new_handle, plans, view
 from .storage import require_memory
 
-_MOST = 2**31 - 1
+_MOST, MOST_ROWS = 2**31 - 1, 2**20
 #: For the default method and the others, without and with the zero boundary. `./dev bench memory` measures them.
 _BYTES_PER_SAMPLE = ((30, 50), (60, 110))
 

@@ -35,7 +35,9 @@ def to_data_array(result: Any) -> Any:
 
 def to_dataset(result: Any) -> Any:
     """Any other result, by its class's table of arrays."""
-    arrays = {name: (getattr(result, name), dims.split(), power) for name, (dims, power) in result._ARRAYS.items()}
+    arrays = {
+        name.lstrip("_"): (getattr(result, name), dims.split(), power) for name, (dims, power) in result._ARRAYS.items()
+    }
     arrays = {name: entry for name, entry in arrays.items() if entry[0] is not None}
     others, along = _dimensions(result, max(np.ndim(values) - len(dims) for values, dims, _ in arrays.values()))
     variables = {}

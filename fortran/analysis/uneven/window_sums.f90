@@ -1,0 +1,187 @@
+!> Sums over uneven samples under a Gaussian window, at many positions, in time that grows only as their number.
+!>
+!> A Gaussian is the convolution of two narrower ones, and a sum over even nodes gives that convolution to rounding. So
+!> the samples are spread on nodes by one, and the positions gather from the nodes by the other. Within a box of 0.8
+!> widths, each node's weight is a polynomial, so a box needs only its moments, however many samples it holds.
+!> Every weight is positive and every step is local. A sparse stretch therefore keeps its digits beside a dense one, and
+!> empty time costs nothing. Where a window holds only a few samples, plain sums are quicker, and are used instead.
+module fortcwt_window_sums
+  use fortcwt_kinds, only: dp, ik, pi
+  use fortcwt_kernel_constants, only: box_nodes, box_terms, held_positions, held_samples, window_sums
+  use fortcwt_kernels, only: gather_box, rotations, spread_box, sum_directly, window_terms
+  use fortcwt_memory, only: allocate_in, buffer, pool
+  use fortcwt_numbers, only: ceiling_ratio
+  use fortcwt_platform, only: kernel_variant
+  use fortcwt_samples, only: count_below, uneven_record
+  use fortcwt_tuning, only: box_cost, box_sample_cost, direct_pair_cost
+  implicit none
+  private
+  public :: tabulate_boxes, allocate_sweep, open_stretch, sum_windows
+
+  !> In widths of the window: a box, how far a sample counts, and the longest stretch of positions.
+  real(dp), parameter, public :: box = 0.8_dp, reach = 9, longest_stretch = 256*box
+  !> Nodes to a box, for the window and for its square. A sum over nodes h widths apart errs by 2 exp(-(pi / h)**2 / 2):
+  !> 8e-14 for the window, and less for its square.
+  integer, parameter :: nodes_per_box(2) = (/2, 3/)
+  integer(ik), parameter :: margin_boxes = 12, node_stride = 3*(256 + 2*margin_boxes + 2) + box_nodes + 2
+
+  !> Each node's weight as a polynomial across a box, by node and by power first.
+  type, public :: box_tables
+    real(dp), pointer :: by_node(:) => null(), by_power(:) => null()
+  end type box_tables
+
+  !> One thread's way along a row, a stretch at a time.
+  type, public :: sweep
+    integer :: variant = 0
+    real(dp) :: frequency = 0, width = 0
+    !> The stretch's first position, from which its phases count; the mean of its values; and its samples.
+    real(dp) :: origin = 0, mean = 0
+    integer(ik) :: first = 1, last = 0
+    logical :: is_direct = .false.
+    real(dp), pointer :: terms(:) => null(), times(:) => null(), nodes(:) => null(), sums(:) => null()
+    type(buffer) :: waves
+  end type sweep
+
+contains
+
+  !> Interpolates each weight at Chebyshev's points.
+  subroutine tabulate_boxes(self, memory)
+    type(box_tables), intent(out) :: self
+    type(pool), intent(inout) :: memory
+    real(dp) :: angles(box_terms), basis(box_terms, box_terms), cosines(box_terms, box_terms), weights(box_terms), spacing
+    integer(ik) :: at
+    integer :: kind, node, p
+
+    call allocate_in(memory, self%by_node, 0_ik, 2*box_terms*box_nodes - 1)
+    call allocate_in(memory, self%by_power, 0_ik, 2*box_terms*box_nodes - 1)
+    if (memory%failed) return
+    angles = pi*((/(p, p=1, box_terms)/) - 0.5_dp)/box_terms
+    basis = 0
+    basis(1, 1) = 1
+    basis(2, 2) = 1
+    do p = 1, box_terms
+      if (p > 2) basis(:, p) = 2*eoshift(basis(:, max(p - 1, 1)), -1) - basis(:, max(p - 2, 1))
+      cosines(p, :) = cos((p - 1)*angles)*min(p, 2)/box_terms
+    end do
+    do kind = 1, 2
+      spacing = box/nodes_per_box(kind)
+      at = (kind - 1)*box_terms*box_nodes
+      do node = 0, box_nodes - 1
+        weights = exp(-kind*((node - (box_nodes - 1)/2.0_dp)*spacing - box/2*cos(angles))**2)*sqrt(spacing*sqrt(2*kind/pi))
+        weights = matmul(basis, matmul(cosines, weights))
+        self%by_node(at + node:at + box_terms*box_nodes - 1:box_nodes) = weights
+        self%by_power(at + node*box_terms:at + (node + 1)*box_terms - 1) = weights
+      end do
+    end do
+  end subroutine tabulate_boxes
+
+  subroutine allocate_sweep(self, memory)
+    type(sweep), intent(out) :: self
+    type(pool), intent(inout) :: memory
+
+    self%variant = kernel_variant()
+    call allocate_in(memory, self%terms, 1_ik, held_samples*window_sums)
+    call allocate_in(memory, self%times, 1_ik, held_samples + held_positions)
+    call allocate_in(memory, self%nodes, 0_ik, node_stride*window_sums - 1)
+    call allocate_in(memory, self%sums, 1_ik, held_positions*window_sums)
+    call allocate_in(memory, self%waves, held_samples)
+  end subroutine allocate_sweep
+
+  !> Takes in the samples near some rising positions, which span no more than the longest stretch.
+  !> Values count from a mean, by default a rough one of theirs.
+  subroutine open_stretch(self, record, tables, positions, mean)
+    type(sweep), intent(inout) :: self
+    type(uneven_record), intent(in) :: record
+    type(box_tables), intent(in) :: tables
+    real(dp), intent(in) :: positions(:)
+    real(dp), intent(in), optional :: mean
+    integer(ik), parameter :: run = 256
+    real(dp) :: widths, boxes, pairs
+    integer(ik) :: count, first, low, high, at
+
+    self%origin = positions(1)
+    self%first = count_below(record%times, positions(1) - reach*self%width) + 1
+    self%last = count_below(record%times, nearest(positions(size(positions)) + reach*self%width, 1.0_dp))
+    count = self%last - self%first + 1
+    self%mean = sum(record%values(self%first:self%last:1 + count/64))/max(1_ik, ceiling_ratio(count, 1 + count/64))
+    if (present(mean)) self%mean = mean
+    widths = (positions(size(positions)) - positions(1))/self%width
+    boxes = min(real(count, dp), (widths + 2*reach)/box) + min(real(size(positions), dp), widths/box + 1)
+    pairs = count*(1 + size(positions)/8*2*reach/(widths + 2*reach))
+    self%is_direct = count <= held_samples .and. direct_pair_cost*pairs < box_cost*boxes + box_sample_cost*(count + size(positions))
+    if (self%is_direct) then
+      call take_terms(self%first, count)
+      self%times(:count) = (record%times(self%first:self%last) - self%origin)*(1/self%width)
+      return
+    end if
+    at = 3*(int(widths/box, ik) + 2*margin_boxes + 1) + box_nodes
+    do low = 0, window_sums - 1
+      self%nodes(low*node_stride:low*node_stride + min(at, node_stride - 1)) = 0
+    end do
+    do first = self%first, self%last, run
+      count = min(run, self%last - first + 1)
+      call take_terms(first, count)
+      call find_places(self, count, record%times(first:), self%times)
+      low = 1
+      do while (low <= count)
+        at = int(self%times(low), ik)
+        high = low + count_below(self%times(low + 1:count), at + 1.0_dp)
+        call spread_box(self%variant, high - low + 1, self%times(low:), at + 0.5_dp, self%terms(low:), tables%by_node, &
+                        node_stride, self%nodes(2*at:), self%nodes(9*node_stride + 3*at:))
+        low = high + 1
+      end do
+    end do
+  contains
+    subroutine take_terms(from, length)
+      integer(ik), intent(in) :: from, length
+
+      self%times(:length) = (self%origin - record%times(from:from + length - 1))*self%frequency
+      call rotations(self%variant, length, self%times, self%waves%z)
+      call window_terms(self%variant, length, self%waves%r, record%values(from:), record%weights(from:), self%mean, self%terms)
+    end subroutine take_terms
+  end subroutine open_stretch
+
+  !> Times in boxes, from the first box of the stretch.
+  pure subroutine find_places(self, count, times, places)
+    type(sweep), intent(in) :: self
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: times(count)
+    real(dp), intent(out) :: places(count)
+
+    places = max(0.0_dp, min((times - self%origin)*(1/(box*self%width)) + margin_boxes, 256.9_dp + 2*margin_boxes))
+  end subroutine find_places
+
+  !> Leaves in self%sums the sums at some of the stretch's positions: at most 8 fewer than held_positions.
+  subroutine sum_windows(self, tables, positions)
+    type(sweep), intent(in) :: self
+    type(box_tables), intent(in) :: tables
+    real(dp), intent(in) :: positions(:)
+    real(dp), pointer :: places(:)
+    integer(ik) :: count, low, high, at, from, to
+
+    count = size(positions)
+    places => self%times(held_samples + 1:)
+    if (self%is_direct) then
+      places(:count) = (positions - self%origin)*(1/self%width)
+    else
+      call find_places(self, count, positions, places)
+    end if
+    places(count + 1:count + 7) = places(count)
+    low = 1
+    do while (low <= count)
+      if (self%is_direct) then
+        high = low + 7
+        from = count_below(self%times(:self%last - self%first + 1), places(low) - reach) + 1
+        to = count_below(self%times(:self%last - self%first + 1), places(high) + reach)
+        call sum_directly(self%variant, to - from + 1, self%times(from:), self%terms(from:), places(low:), self%sums(low:))
+      else
+        at = int(places(low), ik)
+        high = low + count_below(places(low + 1:count), at + 1.0_dp)
+        call gather_box(self%variant, high - low + 1, places(low:), at + 0.5_dp, tables%by_power, node_stride, self%nodes(2*at:), &
+                        self%nodes(9*node_stride + 3*at:), self%sums(low:))
+      end if
+      low = high + 1
+    end do
+  end subroutine sum_windows
+
+end module fortcwt_window_sums

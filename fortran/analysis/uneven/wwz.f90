@@ -1,0 +1,176 @@
+!> The weighted wavelet Z-transform (Foster 1996, AJ 112, 1709). docs/uneven.md defines it.
+module fortcwt_wwz
+  use fortcwt_kinds, only: dp, i1, ik, two_pi
+  use fortcwt_kernel_constants, only: held_positions, held_samples
+  use fortcwt_kernels, only: fit_waves, rotations
+  use fortcwt_memory, only: allocate_in, pool
+  use fortcwt_monitor, only: count_rows, is_cancelled
+  use fortcwt_platform, only: this_thread
+  use fortcwt_samples, only: count_below, uneven_record
+  use fortcwt_window_sums, only: allocate_sweep, box_tables, longest_stretch, open_stretch, reach, sum_windows, sweep, &
+                                 tabulate_boxes
+  implicit none
+  private
+  public :: wwz_rows
+
+  !> A cell is defined if a sample lies within so many widths, and N_eff and the conditioning are above these.
+  real(dp), parameter :: farthest_sample = 4, least_n_eff = 3, least_conditioning = 0.01_dp
+  !> A gap has a cone if it is longer than so many widths, and than so many usual steps, which random times pass
+  !> once in 4000.
+  real(dp), parameter :: gap_widths = 2, gap_steps = 12
+  !> Where the values near a cell vary by less than this share of their distance from the stretch's mean, too many
+  !> digits cancel. The cell is then summed again about its own mean, if it has no more samples than can be held.
+  real(dp), parameter :: least_variation = 1.0e-5_dp
+  integer(i1), parameter :: outside = 0, in_cone = 1, unsupported = 2
+  !> A quiet NaN.
+  integer(ik), parameter :: undefined_bits = 9221120237041090560_ik
+
+contains
+
+  !> Each result is (positions, rows). The rising positions go to the columns that order names.
+  subroutine wwz_rows(record, omega0, frequencies, positions, order, threads, monitor, coefficients, z, n_eff, cone, memory)
+    type(uneven_record), intent(in) :: record
+    real(dp), intent(in) :: omega0, frequencies(:), positions(:)
+    integer(ik), intent(in) :: order(size(positions))
+    integer, intent(in) :: threads
+    integer(ik), intent(inout) :: monitor(2)
+    real(dp), intent(inout) :: coefficients(2, size(positions), *), z(size(positions), *), n_eff(size(positions), *)
+    integer(i1), intent(inout) :: cone(size(positions), *)
+    type(pool), intent(inout) :: memory
+    type(box_tables) :: tables
+    type(sweep) :: sweeps(2, threads)
+    integer(i1), pointer :: marks(:)
+    integer :: row
+
+    call tabulate_boxes(tables, memory)
+    do row = 1, threads
+      call allocate_sweep(sweeps(1, row), memory)
+      call allocate_sweep(sweeps(2, row), memory)
+    end do
+    call allocate_in(memory, marks, 0_ik, threads*int(size(positions), ik) - 1)
+    if (memory%failed) return
+    !$omp parallel do num_threads(threads) if (threads > 1) schedule(dynamic)
+    do row = 1, size(frequencies)
+      if (is_cancelled(monitor)) cycle
+      call sweep_row(row, sweeps(1, this_thread()), sweeps(2, this_thread()), marks((this_thread() - 1)*int(size(positions), ik):))
+      call count_rows(monitor, 1)
+    end do
+    !$omp end parallel do
+  contains
+    subroutine sweep_row(row, along, alone, states)
+      integer, intent(in) :: row
+      type(sweep), intent(inout) :: along, alone
+      integer(i1), intent(out) :: states(size(positions))
+      integer(ik), parameter :: run = held_positions - 8
+      real(dp) :: fits(held_positions, 6)
+      integer(ik) :: first, last, low, high, j
+
+      along%frequency = frequencies(row)
+      along%width = omega0/(two_pi*frequencies(row))
+      alone%frequency = along%frequency
+      alone%width = along%width
+      call mark_gaps(record, along%width, positions, states)
+      first = 1
+      do while (first <= size(positions))
+        if (states(first) == unsupported) then
+          call store(row, first, unsupported, fits(1, :))
+          first = first + 1
+          cycle
+        end if
+        if (is_cancelled(monitor)) return
+        last = first + count_below(positions(first + 1:), positions(first) + longest_stretch*along%width)
+        call open_stretch(along, record, tables, positions(first:last))
+        do low = first, last, run
+          high = min(low + run - 1, last)
+          call fit_cells(along, positions(low:high), fits)
+          do j = low, high
+            if (fits(j - low + 1, 6) < least_variation .and. states(j) /= unsupported) call fit_alone(alone, positions(j:j), &
+                  fits(j - low + 1, :))
+            call store(row, j, states(j), fits(j - low + 1, :))
+          end do
+        end do
+        first = last + 1
+      end do
+    end subroutine sweep_row
+
+    subroutine fit_cells(self, at, fits)
+      type(sweep), intent(in) :: self
+      real(dp), intent(in) :: at(:)
+      real(dp), intent(inout) :: fits(held_positions, 6)
+
+      call sum_windows(self, tables, at)
+      fits(:size(at), 1) = (at - self%origin)*self%frequency
+      call rotations(self%variant, int(size(at), ik), fits, self%waves%z)
+      call fit_waves(self%variant, int(size(at), ik), self%sums, self%waves%r, fits)
+    end subroutine fit_cells
+
+    subroutine fit_alone(self, at, fit)
+      type(sweep), intent(inout) :: self
+      real(dp), intent(in) :: at(1)
+      real(dp), intent(inout) :: fit(:)
+      real(dp) :: fits(held_positions, 6)
+      integer(ik) :: near
+
+      near = count_below(record%times, at(1) + reach*self%width) - count_below(record%times, at(1) - reach*self%width)
+      if (near >= held_samples .or. .not. is_defined(fit)) return
+      call open_stretch(self, record, tables, at)
+      call sum_windows(self, tables, at)
+      call open_stretch(self, record, tables, at, self%mean + self%sums(5*held_positions + 1)/self%sums(1))
+      call fit_cells(self, at, fits)
+      fit = fits(1, :)
+    end subroutine fit_alone
+
+    subroutine store(row, j, state, fit)
+      integer, intent(in) :: row
+      integer(ik), intent(in) :: j
+      integer(i1), intent(in) :: state
+      real(dp), intent(in) :: fit(:)
+
+      if (state /= unsupported) then
+        if (is_defined(fit)) then
+          coefficients(:, order(j), row) = fit(:2)*record%unit
+          z(order(j), row) = fit(3)
+          n_eff(order(j), row) = fit(4)
+          cone(order(j), row) = state
+          return
+        end if
+      end if
+      coefficients(:, order(j), row) = transfer(undefined_bits, 0.0_dp)
+      z(order(j), row) = transfer(undefined_bits, 0.0_dp)
+      n_eff(order(j), row) = transfer(undefined_bits, 0.0_dp)
+      cone(order(j), row) = in_cone
+    end subroutine store
+  end subroutine wwz_rows
+
+  pure logical function is_defined(fit)
+    real(dp), intent(in) :: fit(:)
+
+    is_defined = fit(4) > least_n_eff .and. fit(5) > least_conditioning
+  end function is_defined
+
+  !> Marks the positions within an e-folding distance of an end or a gap, and those too far from any sample.
+  pure subroutine mark_gaps(record, width, positions, states)
+    type(uneven_record), intent(in) :: record
+    real(dp), intent(in) :: width, positions(:)
+    integer(i1), intent(out) :: states(:)
+    real(dp) :: step, e_folding, far
+    integer(ik) :: i, low, high
+
+    e_folding = sqrt(2.0_dp)*width
+    far = farthest_sample*width
+    states = outside
+    states(:count_below(positions, record%times(1) + e_folding)) = in_cone
+    states(count_below(positions, nearest(record%times(record%n) - e_folding, 1.0_dp)) + 1:) = in_cone
+    do i = 1, record%n - 1
+      step = record%times(i + 1) - record%times(i)
+      if (step <= min(2*far, max(gap_widths*width, gap_steps*record%usual_step))) cycle
+      low = count_below(positions, record%times(i) - e_folding) + 1
+      high = count_below(positions, record%times(i + 1) + e_folding)
+      states(low:high) = max(states(low:high), in_cone)
+      states(count_below(positions, record%times(i) + far) + 1:count_below(positions, record%times(i + 1) - far)) = unsupported
+    end do
+    states(:count_below(positions, record%times(1) - far)) = unsupported
+    states(count_below(positions, record%times(record%n) + far) + 1:) = unsupported
+  end subroutine mark_gaps
+
+end module fortcwt_wwz
