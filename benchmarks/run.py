@@ -8,6 +8,7 @@ from pathlib import Path
 import compare
 import memory
 import speed
+import uneven
 
 
 def prices() -> None:
@@ -24,6 +25,7 @@ PARTS = {
     "paper": speed.papers_methods,
     "analysis": speed.analysis,
     "gaps": speed.gaps,
+    "uneven": uneven.run,
     "memory": memory.working_memory,
     "large": memory.large_records,
 }

@@ -146,7 +146,7 @@ def test_false_alarms_against_the_fitted_noise_and_the_true_one(kind, memory, wh
     t = np.sort(times_of(kind, 900, generator))
     errors, rates = generator.uniform(0.3, 1.5, 900), []
     true = RedNoise(1, np.exp(-np.diff(t).mean() / memory))
-    for _ in range(80):
+    for _ in range(400 if kind == "nights" else 80):
         y = red_noise(t, memory, generator) + white * errors * generator.standard_normal(900)
         result = wwz(y, x=t, errors=errors if white else None, voices=2)
         is_defined = ~np.isnan(result.z)

@@ -4,7 +4,7 @@ module fortcwt_numbers
   implicit none
   private
   public :: line_of, is_set, all_finite, index_of, is_finite, is_positive, ceiling_ratio, round_up, squared, squared_norm, copy, &
-            sort_order, safe_unit
+            sort_order, safe_unit, clear
 
 contains
 
@@ -130,5 +130,13 @@ contains
     if (largest <= 0 .or. abs(exponent(largest) + exponent(gain)) < octaves) return
     unit = scale(1.0_dp, max(-1020, min(1020, exponent(largest) + exponent(gain))))
   end function safe_unit
+
+  !> Zeroes an array, which the compiler does quickly only if it knows that to be contiguous.
+  pure subroutine clear(count, values)
+    integer(ik), intent(in) :: count
+    real(dp), intent(out) :: values(count)
+
+    values = 0
+  end subroutine clear
 
 end module fortcwt_numbers

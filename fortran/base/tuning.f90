@@ -25,7 +25,7 @@ module fortcwt_tuning
   real(dp), parameter, public :: doubling_cost = 20
 
   !> Sums at uneven times: directly, for each sample at eight positions; or for each box, and each sample or position in it.
-  real(dp), parameter, public :: direct_pair_cost = 5, box_cost = 150, box_sample_cost = 4
+  real(dp), parameter, public :: direct_pair_cost = 11, box_cost = 170, box_sample_cost = 5
 
   !> About so many rows share one forward transform.
   real(dp), parameter, public :: rows_in_a_set = 8

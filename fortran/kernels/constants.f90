@@ -10,7 +10,7 @@ module fortcwt_kernel_constants
   integer(ik), parameter, public :: most_taps = 16
   !> Sums under a Gaussian window: the series that are summed, the terms of a box's polynomial, the nodes that a box
   !> touches, and the samples and positions that are held at once.
-  integer(ik), parameter, public :: window_sums = 10, box_terms = 16, box_nodes = 40, held_samples = 2056, held_positions = 264
+  integer(ik), parameter, public :: window_sums = 10, box_terms = 16, box_nodes = 48, held_samples = 2056, held_positions = 264
   !> Adding this and taking it away again rounds to a whole number.
   real(dp), parameter, public :: rounder = 1.5_dp*2.0_dp**52
   real(dp), parameter, public :: inverse_factorials(0:21) = 1/(/ &

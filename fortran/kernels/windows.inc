@@ -61,14 +61,15 @@ pure subroutine sum_directly(count, times, terms, positions, found)
 end subroutine sum_directly
 
 !> Spreads count samples of one box on its nodes. Their times are 2 (places - centre), from -1 to 1 across the box.
-!> tables(node, power, :) holds the polynomials of the window and of its square.
+!> tables(node, power, :) holds the polynomials of the window and of its square, for the nodes before the middle. Those
+!> after it mirror them, so even and odd powers are summed apart. The window needs only the middle 32 nodes.
 pure subroutine spread_box(count, places, centre, terms, tables, stride, nodes, square_nodes)
   integer(ik), intent(in) :: count, stride
-  real(dp), intent(in) :: places(count), centre, terms(held_samples, *), tables(box_nodes, box_terms, 2)
+  real(dp), intent(in) :: places(count), centre, terms(held_samples, *), tables(8, 3, box_terms, 2)
   real(dp), intent(inout) :: nodes(stride, *), square_nodes(box_nodes)
   real(dp), parameter :: bit_0(8) = (/0, 1, 0, 1, 0, 1, 0, 1/), bit_1(8) = (/0, 0, 1, 1, 0, 0, 1, 1/), bit_2(8) = (/0, 0, 0, 0, 1, &
         1, 1, 1/)
-  real(dp) :: sums(8, 2, window_sums), moments(box_terms, window_sums), powers(8, 2), x
+  real(dp) :: sums(8, 2, window_sums), moments(box_terms, window_sums), powers(8, 2), halves(24, 2), x
   integer(ik) :: i, q, l, half
 
   sums = 0
@@ -96,76 +97,86 @@ pure subroutine spread_box(count, places, centre, terms, tables, stride, nodes, 
     end do
   end do
   do q = 1, window_sums - 1, 3
-    call spread_three(moments(1, q), tables, stride, nodes(1, q))
+    call spread_three(moments(1, q), tables, stride, nodes(9, q))
   end do
-  call fir(box_nodes, box_terms, box_nodes, moments(1, window_sums), tables(1, 1, 2), square_nodes, .true.)
+  halves = 0
+  do i = 0, box_terms - 2, 2
+    do half = 1, 2
+      do q = 1, 3
+        !$omp simd
+        do l = 1, 8
+          halves(8*q - 8 + l, half) = halves(8*q - 8 + l, half) + tables(l, q, i + half, 2)*moments(i + half, window_sums)
+        end do
+      end do
+    end do
+  end do
+  square_nodes(:24) = square_nodes(:24) + (halves(:, 1) + halves(:, 2))
+  square_nodes(25:) = square_nodes(25:) + (halves(24:1:-1, 1) - halves(24:1:-1, 2))
 end subroutine spread_box
 
 pure subroutine spread_three(moments, table, stride, nodes)
   integer(ik), intent(in) :: stride
-  real(dp), intent(in) :: moments(box_terms, 3), table(8, box_nodes/8, box_terms)
+  real(dp), intent(in) :: moments(2, box_terms/2, 3), table(8, 3, 2, box_terms/2)
   real(dp), intent(inout) :: nodes(stride, *)
-  real(dp) :: sums(8, box_nodes/8, 3)
-  integer(ik) :: p, q, v, l
+  real(dp) :: sums(8, 2, 2, 3)
+  integer(ik) :: p, q, v, l, half
 
   sums = 0
-  do p = 1, box_terms
+  do p = 1, box_terms/2
     do q = 1, 3
-      do v = 1, box_nodes/8
-        !$omp simd
-        do l = 1, 8
-          sums(l, v, q) = sums(l, v, q) + table(l, v, p)*moments(p, q)
+      do half = 1, 2
+        do v = 1, 2
+          !$omp simd
+          do l = 1, 8
+            sums(l, v, half, q) = sums(l, v, half, q) + table(l, v + 1, half, p)*moments(half, p, q)
+          end do
         end do
       end do
     end do
   end do
   do q = 1, 3
-    do v = 1, box_nodes/8
+    do v = 1, 2
       !$omp simd
       do l = 1, 8
-        nodes(8*(v - 1) + l, q) = nodes(8*(v - 1) + l, q) + sums(l, v, q)
+        nodes(8*v - 8 + l, q) = nodes(8*v - 8 + l, q) + (sums(l, v, 1, q) + sums(l, v, 2, q))
+      end do
+      !$omp simd
+      do l = 1, 8
+        nodes(32 - 8*v + l, q) = nodes(32 - 8*v + l, q) + (sums(9 - l, v, 1, q) - sums(9 - l, v, 2, q))
       end do
     end do
   end do
 end subroutine spread_three
 
 !> The reverse of spread_box: the sums at count positions of one box. It reads and writes up to 7 beyond them.
+!> tables(:, :, node, :) holds the even powers and then the odd ones.
 pure subroutine gather_box(count, places, centre, tables, stride, nodes, square_nodes, found)
   integer(ik), intent(in) :: count, stride
-  real(dp), intent(in) :: places(*), centre, tables(8, 2, box_nodes, 2), nodes(stride, *), square_nodes(box_nodes)
+  real(dp), intent(in) :: places(*), centre, tables(8, 2, 24, 2), nodes(stride, *), square_nodes(box_nodes)
   real(dp), intent(inout) :: found(held_positions, *)
-  real(dp) :: sums(8, 2, window_sums), polynomials(box_terms, window_sums), values(8, window_sums), x(8)
-  integer(ik) :: t, q, l, half, first, p
+  real(dp) :: folded(24, 2, window_sums), polynomials(8, 2, window_sums), values(8, window_sums), x(8)
+  integer(ik) :: q, l, half, first, p
 
-  sums = 0
-  do t = 1, box_nodes
-    do half = 1, 2
-      do q = 1, window_sums - 1
-        !$omp simd
-        do l = 1, 8
-          sums(l, half, q) = sums(l, half, q) + tables(l, half, t, 1)*nodes(t, q)
-        end do
-      end do
-      !$omp simd
-      do l = 1, 8
-        sums(l, half, window_sums) = sums(l, half, window_sums) + tables(l, half, t, 2)*square_nodes(t)
-      end do
+  do q = 1, window_sums - 1
+    !$omp simd
+    do l = 9, 24
+      folded(l, 1, q) = nodes(l, q) + nodes(49 - l, q)
+      folded(l, 2, q) = nodes(l, q) - nodes(49 - l, q)
     end do
   end do
-  !GCC$ unroll 10
-  do q = 1, window_sums
-    do half = 1, 2
-      polynomials(8*half - 7:8*half, q) = sums(:, half, q)
-    end do
-  end do
+  folded(:, 1, window_sums) = square_nodes(:24) + square_nodes(48:25:-1)
+  folded(:, 2, window_sums) = square_nodes(:24) - square_nodes(48:25:-1)
+  call gather_polynomials(tables, folded, polynomials)
   do first = 0, count - 1, 8
     x = min(2*(places(first + 1:first + 8) - centre), 1.0_dp)
     values = 0
-    do p = box_terms, 1, -1
-      do q = 1, window_sums
-        !$omp simd
-        do l = 1, 8
-          values(l, q) = values(l, q)*x(l) + polynomials(p, q)
+    do p = 8, 1, -1
+      do half = 2, 1, -1
+        do q = 1, window_sums
+          !$omp simd
+          do l = 1, 8
+            values(l, q) = values(l, q)*x(l) + polynomials(p, half, q)
+          end do
         end do
       end do
     end do
@@ -174,6 +185,43 @@ pure subroutine gather_box(count, places, centre, tables, stride, nodes, square_
     end do
   end do
 end subroutine gather_box
+
+pure subroutine gather_polynomials(tables, folded, polynomials)
+  real(dp), intent(in) :: tables(8, 2, 24, 2), folded(24, 2, window_sums)
+  real(dp), intent(out) :: polynomials(8, 2, window_sums)
+  real(dp) :: sums(8, 2, window_sums)
+  integer(ik) :: t, q, l, half
+
+  sums = 0
+  do t = 1, 8
+    do half = 1, 2
+      !$omp simd
+      do l = 1, 8
+        sums(l, half, window_sums) = sums(l, half, window_sums) + tables(l, half, t, 2)*folded(t, half, window_sums)
+      end do
+    end do
+  end do
+  do t = 9, 24
+    do half = 1, 2
+      !GCC$ unroll 10
+      do q = 1, window_sums
+        !$omp simd
+        do l = 1, 8
+          sums(l, half, q) = sums(l, half, q) + tables(l, half, t, 1 + q/window_sums)*folded(t, half, q)
+        end do
+      end do
+    end do
+  end do
+  !GCC$ unroll 10
+  do q = 1, window_sums
+    do half = 1, 2
+      !$omp simd
+      do l = 1, 8
+        polynomials(l, half, q) = sums(l, half, q)
+      end do
+    end do
+  end do
+end subroutine gather_polynomials
 
 !> The fit of a mean and a wave, from the sums. For each position it gives the wave's coefficient, turned by its
 !> phase; Foster's Z; N_eff; the conditioning, from 0 to 1; and the variance over the mean square.

@@ -13,8 +13,8 @@ module fortcwt_samples
     !> Rising times, the values over unit, and weights of at most 1.
     real(dp), pointer :: times(:) => null(), values(:) => null(), weights(:) => null()
     real(dp) :: unit = 1
-    !> The median step between distinct times.
-    real(dp) :: usual_step = 0
+    !> The median step between distinct times, and the longest.
+    real(dp) :: usual_step = 0, longest_step = 0
   end type uneven_record
 
 contains
@@ -66,13 +66,14 @@ contains
     self%values = self%values/self%unit
     steps(:n - 1) = self%times(2:) - self%times(:n - 1)
     if (self%times(n) <= self%times(1)) status = cwt_bad_times
-    if (status == cwt_ok) self%usual_step = quantile(steps(:n - 1), 0.5_dp, is_weighed=.false.)
+    if (status == cwt_ok) self%usual_step = quantile(steps(:n - 1), 0.5_dp)
+    self%longest_step = maxval(steps(:n - 1))
   end subroutine take_samples
 
-  !> What a share of the positive values lies below, to a per cent. If weighed, each counts for its own size.
-  pure real(dp) function quantile(values, share, is_weighed) result(high)
+  !> What a share of the positive values lies below, to a per cent. Each may have a weight.
+  pure real(dp) function quantile(values, share, weights) result(high)
     real(dp), intent(in) :: values(:), share
-    logical, intent(in) :: is_weighed
+    real(dp), intent(in), optional :: weights(:)
     real(dp) :: low, middle, wanted
 
     low = minval(values, values > 0)
@@ -91,8 +92,8 @@ contains
     pure real(dp) function below(limit)
       real(dp), intent(in) :: limit
 
-      if (is_weighed) then
-        below = sum(values, values <= limit)
+      if (present(weights)) then
+        below = sum(weights, values <= limit)
       else
         below = count(values > 0 .and. values <= limit)
       end if
@@ -101,20 +102,21 @@ contains
 
   !> The lowest and highest frequencies that the sampling supports, and how many even positions follow the highest.
   !>
-  !> A fit needs about eight times within its window. So the step that counts is the mean over runs of eight, in the
+  !> A fit needs about eight times within its window. So the step that counts is the longest in a run of eight, in the
   !> densest tenth of the record's span. Evenly spaced samples get their own positions.
   subroutine suited_grid(self, frequencies, positions, memory)
     type(uneven_record), intent(in) :: self
     real(dp), intent(out) :: frequencies(2)
     integer(ik), intent(out) :: positions
     type(pool), intent(inout) :: memory
-    real(dp), pointer :: runs(:)
+    real(dp), pointer :: runs(:), longest(:)
     real(dp) :: span, step
     integer(ik) :: distinct, length, i
 
     frequencies = 0
     positions = 0
     call allocate_in(memory, runs, 1_ik, self%n)
+    call allocate_in(memory, longest, 1_ik, self%n)
     if (memory%failed) return
     distinct = 1
     runs(1) = self%times(1)
@@ -124,12 +126,13 @@ contains
     end do
     length = min(7_ik, distinct - 1)
     do i = 1, distinct - length
-      runs(i) = (runs(i + length) - runs(i))/length
+      longest(i) = maxval(runs(i + 1:i + length) - runs(i:i + length - 1))
+      runs(i) = runs(i + length) - runs(i)
     end do
-    step = quantile(runs(:distinct - length), 0.1_dp, is_weighed=.true.)
+    step = quantile(longest(:distinct - length), 0.1_dp, runs(:distinct - length))
     span = self%times(self%n) - self%times(1)
     frequencies = (/min(2/span, 0.45_dp/step), 0.45_dp/step/)
-    positions = 1 + nint(min(span/step, real(max(2*self%n, 1000_ik), dp)), ik)
+    positions = 1 + nint(min(max(span/step, distinct - 1.0_dp), real(max(2*self%n, 1000_ik), dp)), ik)
   end subroutine suited_grid
 
   !> How many of some rising values lie below a limit.

@@ -10,13 +10,13 @@ module fortcwt_window_sums
   use fortcwt_kernel_constants, only: box_nodes, box_terms, held_positions, held_samples, window_sums
   use fortcwt_kernels, only: gather_box, rotations, spread_box, sum_directly, window_terms
   use fortcwt_memory, only: allocate_in, buffer, pool
-  use fortcwt_numbers, only: ceiling_ratio
+  use fortcwt_numbers, only: ceiling_ratio, clear
   use fortcwt_platform, only: kernel_variant
   use fortcwt_samples, only: count_below, uneven_record
   use fortcwt_tuning, only: box_cost, box_sample_cost, direct_pair_cost
   implicit none
   private
-  public :: tabulate_boxes, allocate_sweep, open_stretch, sum_windows
+  public :: tabulate_boxes, allocate_sweep, open_stretch, sum_windows, measure
 
   !> In widths of the window: a box, how far a sample counts, and the longest stretch of positions.
   real(dp), parameter, public :: box = 0.8_dp, reach = 9, longest_stretch = 256*box
@@ -52,8 +52,8 @@ contains
     integer(ik) :: at
     integer :: kind, node, p
 
-    call allocate_in(memory, self%by_node, 0_ik, 2*box_terms*box_nodes - 1)
-    call allocate_in(memory, self%by_power, 0_ik, 2*box_terms*box_nodes - 1)
+    call allocate_in(memory, self%by_node, 0_ik, box_terms*box_nodes - 1)
+    call allocate_in(memory, self%by_power, 0_ik, box_terms*box_nodes - 1)
     if (memory%failed) return
     angles = pi*((/(p, p=1, box_terms)/) - 0.5_dp)/box_terms
     basis = 0
@@ -65,12 +65,12 @@ contains
     end do
     do kind = 1, 2
       spacing = box/nodes_per_box(kind)
-      at = (kind - 1)*box_terms*box_nodes
-      do node = 0, box_nodes - 1
+      at = (kind - 1)*box_terms*box_nodes/2
+      do node = 0, box_nodes/2 - 1
         weights = exp(-kind*((node - (box_nodes - 1)/2.0_dp)*spacing - box/2*cos(angles))**2)*sqrt(spacing*sqrt(2*kind/pi))
         weights = matmul(basis, matmul(cosines, weights))
-        self%by_node(at + node:at + box_terms*box_nodes - 1:box_nodes) = weights
-        self%by_power(at + node*box_terms:at + (node + 1)*box_terms - 1) = weights
+        self%by_node(at + node:at + box_terms*box_nodes/2 - 1:box_nodes/2) = weights
+        self%by_power(at + node*box_terms:at + (node + 1)*box_terms - 1) = (/weights(1::2), weights(2::2)/)
       end do
     end do
   end subroutine tabulate_boxes
@@ -81,7 +81,7 @@ contains
 
     self%variant = kernel_variant()
     call allocate_in(memory, self%terms, 1_ik, held_samples*window_sums)
-    call allocate_in(memory, self%times, 1_ik, held_samples + held_positions)
+    call allocate_in(memory, self%times, 1_ik, held_samples)
     call allocate_in(memory, self%nodes, 0_ik, node_stride*window_sums - 1)
     call allocate_in(memory, self%sums, 1_ik, held_positions*window_sums)
     call allocate_in(memory, self%waves, held_samples)
@@ -111,35 +111,57 @@ contains
     self%is_direct = count <= held_samples .and. direct_pair_cost*pairs < box_cost*boxes + box_sample_cost*(count + size(positions))
     if (self%is_direct) then
       call take_terms(self%first, count)
-      self%times(:count) = (record%times(self%first:self%last) - self%origin)*(1/self%width)
+      call measure(count, record%times(self%first:), self%origin, 1/self%width, self%times)
       return
     end if
     at = 3*(int(widths/box, ik) + 2*margin_boxes + 1) + box_nodes
     do low = 0, window_sums - 1
-      self%nodes(low*node_stride:low*node_stride + min(at, node_stride - 1)) = 0
+      call clear(min(at, node_stride), self%nodes(low*node_stride:))
     end do
     do first = self%first, self%last, run
       count = min(run, self%last - first + 1)
       call take_terms(first, count)
       call find_places(self, count, record%times(first:), self%times)
-      low = 1
-      do while (low <= count)
-        at = int(self%times(low), ik)
-        high = low + count_below(self%times(low + 1:count), at + 1.0_dp)
-        call spread_box(self%variant, high - low + 1, self%times(low:), at + 0.5_dp, self%terms(low:), tables%by_node, &
-                        node_stride, self%nodes(2*at:), self%nodes(9*node_stride + 3*at:))
-        low = high + 1
-      end do
+      call spread_run(self%times, self%terms, tables%by_node, self%nodes)
     end do
   contains
+    subroutine spread_run(places, terms, table, nodes)
+      real(dp), intent(in) :: places(count), terms(*), table(*)
+      real(dp), intent(inout) :: nodes(0:*)
+
+      low = 1
+      do while (low <= count)
+        at = int(places(low), ik)
+        high = end_of_box(count, places, low)
+        call spread_box(self%variant, high - low + 1, places(low), at + 0.5_dp, terms(low), table, node_stride, nodes(2*at), &
+                        nodes(9*node_stride + 3*at))
+        low = high + 1
+      end do
+    end subroutine spread_run
+
     subroutine take_terms(from, length)
       integer(ik), intent(in) :: from, length
 
-      self%times(:length) = (self%origin - record%times(from:from + length - 1))*self%frequency
+      call measure(length, record%times(from:), self%origin, -self%frequency, self%times)
       call rotations(self%variant, length, self%times, self%waves%z)
       call window_terms(self%variant, length, self%waves%r, record%values(from:), record%weights(from:), self%mean, self%terms)
     end subroutine take_terms
   end subroutine open_stretch
+
+  !> The last place that lies in the same box as the first.
+  pure integer(ik) function end_of_box(count, places, first) result(last)
+    integer(ik), intent(in) :: count, first
+    real(dp), intent(in) :: places(count)
+    real(dp) :: edge
+
+    edge = aint(places(first)) + 1
+    do last = first, count - 8, 8
+      if (places(last + 8) >= edge) exit
+    end do
+    do last = last, count - 1
+      if (places(last + 1) >= edge) exit
+    end do
+  end function end_of_box
 
   !> Times in boxes, from the first box of the stretch.
   pure subroutine find_places(self, count, times, places)
@@ -151,37 +173,62 @@ contains
     places = max(0.0_dp, min((times - self%origin)*(1/(box*self%width)) + margin_boxes, 256.9_dp + 2*margin_boxes))
   end subroutine find_places
 
-  !> Leaves in self%sums the sums at some of the stretch's positions: at most 8 fewer than held_positions.
-  subroutine sum_windows(self, tables, positions)
+  !> Times from an origin, times a factor.
+  pure subroutine measure(count, times, origin, factor, measured)
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: times(count), origin, factor
+    real(dp), intent(out) :: measured(count)
+
+    measured = (times - origin)*factor
+  end subroutine measure
+
+  !> Leaves in self%sums the sums at count of the stretch's positions: at most 8 fewer than held_positions.
+  subroutine sum_windows(self, tables, count, positions)
     type(sweep), intent(in) :: self
     type(box_tables), intent(in) :: tables
-    real(dp), intent(in) :: positions(:)
-    real(dp), pointer :: places(:)
-    integer(ik) :: count, low, high, at, from, to
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: positions(count)
+    real(dp) :: places(held_positions)
 
-    count = size(positions)
-    places => self%times(held_samples + 1:)
-    if (self%is_direct) then
-      places(:count) = (positions - self%origin)*(1/self%width)
-    else
-      call find_places(self, count, positions, places)
-    end if
+    if (self%is_direct) call measure(count, positions, self%origin, 1/self%width, places)
+    if (.not. self%is_direct) call find_places(self, count, positions, places)
     places(count + 1:count + 7) = places(count)
-    low = 1
-    do while (low <= count)
-      if (self%is_direct) then
-        high = low + 7
-        from = count_below(self%times(:self%last - self%first + 1), places(low) - reach) + 1
-        to = count_below(self%times(:self%last - self%first + 1), places(high) + reach)
-        call sum_directly(self%variant, to - from + 1, self%times(from:), self%terms(from:), places(low:), self%sums(low:))
-      else
+    if (self%is_direct) call sum_all_directly(self%last - self%first + 1, self%times, self%terms, self%sums)
+    if (.not. self%is_direct) call gather_all(tables%by_power, self%nodes, self%sums)
+  contains
+    subroutine sum_all_directly(n, times, terms, sums)
+      integer(ik), intent(in) :: n
+      real(dp), intent(in) :: times(n), terms(*)
+      real(dp), intent(inout) :: sums(*)
+      integer(ik) :: low, from, to
+
+      from = count_below(times, places(1) - reach) + 1
+      to = from - 1
+      do low = 1, count, 8
+        do from = from, n
+          if (times(from) >= places(low) - reach) exit
+        end do
+        do to = to, n - 1
+          if (times(to + 1) > places(low + 7) + reach) exit
+        end do
+        call sum_directly(self%variant, to - from + 1, times(from:), terms(from), places(low), sums(low))
+      end do
+    end subroutine sum_all_directly
+
+    subroutine gather_all(table, nodes, sums)
+      real(dp), intent(in) :: table(*), nodes(0:*)
+      real(dp), intent(inout) :: sums(*)
+      integer(ik) :: low, high, at
+
+      low = 1
+      do while (low <= count)
         at = int(places(low), ik)
-        high = low + count_below(places(low + 1:count), at + 1.0_dp)
-        call gather_box(self%variant, high - low + 1, places(low:), at + 0.5_dp, tables%by_power, node_stride, self%nodes(2*at:), &
-                        self%nodes(9*node_stride + 3*at:), self%sums(low:))
-      end if
-      low = high + 1
-    end do
+        high = end_of_box(count, places, low)
+        call gather_box(self%variant, high - low + 1, places(low), at + 0.5_dp, table, node_stride, nodes(2*at), &
+                        nodes(9*node_stride + 3*at), sums(low))
+        low = high + 1
+      end do
+    end subroutine gather_all
   end subroutine sum_windows
 
 end module fortcwt_window_sums

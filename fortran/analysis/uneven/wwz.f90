@@ -7,7 +7,7 @@ module fortcwt_wwz
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_platform, only: this_thread
   use fortcwt_samples, only: count_below, uneven_record
-  use fortcwt_window_sums, only: allocate_sweep, box_tables, longest_stretch, open_stretch, reach, sum_windows, sweep, &
+  use fortcwt_window_sums, only: allocate_sweep, box_tables, longest_stretch, measure, open_stretch, reach, sum_windows, sweep, &
                                  tabulate_boxes
   implicit none
   private
@@ -15,6 +15,8 @@ module fortcwt_wwz
 
   !> A cell is defined if a sample lies within so many widths, and N_eff and the conditioning are above these.
   real(dp), parameter :: farthest_sample = 4, least_n_eff = 3, least_conditioning = 0.01_dp
+  !> Below this the samples crowd at two phases of the wave, noise gains over three times its power, and the cell is in the cone.
+  real(dp), parameter :: trusted_conditioning = 0.2_dp
   !> A gap has a cone if it is longer than so many widths, and than so many usual steps, which random times pass
   !> once in 4000.
   real(dp), parameter :: gap_widths = 2, gap_steps = 12
@@ -69,11 +71,13 @@ contains
       along%width = omega0/(two_pi*frequencies(row))
       alone%frequency = along%frequency
       alone%width = along%width
+      fits = 0
       call mark_gaps(record, along%width, positions, states)
       first = 1
       do while (first <= size(positions))
         if (states(first) == unsupported) then
-          call store(row, first, unsupported, fits(1, :))
+          call store(1_ik, order(first), states(first), fits, 1.0_dp, coefficients(1, 1, row), z(1, row), n_eff(1, row), &
+                     cone(1, row))
           first = first + 1
           cycle
         end if
@@ -86,8 +90,9 @@ contains
           do j = low, high
             if (fits(j - low + 1, 6) < least_variation .and. states(j) /= unsupported) call fit_alone(alone, positions(j:j), &
                   fits(j - low + 1, :))
-            call store(row, j, states(j), fits(j - low + 1, :))
           end do
+          call store(high - low + 1, order(low), states(low), fits, record%unit, coefficients(1, 1, row), z(1, row), &
+                     n_eff(1, row), cone(1, row))
         end do
         first = last + 1
       end do
@@ -98,8 +103,8 @@ contains
       real(dp), intent(in) :: at(:)
       real(dp), intent(inout) :: fits(held_positions, 6)
 
-      call sum_windows(self, tables, at)
-      fits(:size(at), 1) = (at - self%origin)*self%frequency
+      call sum_windows(self, tables, int(size(at), ik), at)
+      call measure(int(size(at), ik), at, self%origin, self%frequency, fits)
       call rotations(self%variant, int(size(at), ik), fits, self%waves%z)
       call fit_waves(self%variant, int(size(at), ik), self%sums, self%waves%r, fits)
     end subroutine fit_cells
@@ -114,33 +119,39 @@ contains
       near = count_below(record%times, at(1) + reach*self%width) - count_below(record%times, at(1) - reach*self%width)
       if (near >= held_samples .or. .not. is_defined(fit)) return
       call open_stretch(self, record, tables, at)
-      call sum_windows(self, tables, at)
+      call sum_windows(self, tables, int(size(at), ik), at)
       call open_stretch(self, record, tables, at, self%mean + self%sums(5*held_positions + 1)/self%sums(1))
       call fit_cells(self, at, fits)
       fit = fits(1, :)
     end subroutine fit_alone
 
-    subroutine store(row, j, state, fit)
-      integer, intent(in) :: row
-      integer(ik), intent(in) :: j
-      integer(i1), intent(in) :: state
-      real(dp), intent(in) :: fit(:)
-
-      if (state /= unsupported) then
-        if (is_defined(fit)) then
-          coefficients(:, order(j), row) = fit(:2)*record%unit
-          z(order(j), row) = fit(3)
-          n_eff(order(j), row) = fit(4)
-          cone(order(j), row) = state
-          return
-        end if
-      end if
-      coefficients(:, order(j), row) = transfer(undefined_bits, 0.0_dp)
-      z(order(j), row) = transfer(undefined_bits, 0.0_dp)
-      n_eff(order(j), row) = transfer(undefined_bits, 0.0_dp)
-      cone(order(j), row) = in_cone
-    end subroutine store
   end subroutine wwz_rows
+
+  !> Puts count cells in their columns of a row.
+  pure subroutine store(count, columns, states, fits, unit, coefficients, z, n_eff, cone)
+    integer(ik), intent(in) :: count, columns(count)
+    integer(i1), intent(in) :: states(count)
+    real(dp), intent(in) :: fits(held_positions, 6), unit
+    real(dp), intent(inout) :: coefficients(2, *), z(*), n_eff(*)
+    integer(i1), intent(inout) :: cone(*)
+    integer(ik) :: i, at
+
+    do i = 1, count
+      at = columns(i)
+      if (states(i) /= unsupported .and. fits(i, 4) > least_n_eff .and. fits(i, 5) > least_conditioning) then
+        coefficients(1, at) = fits(i, 1)*unit
+        coefficients(2, at) = fits(i, 2)*unit
+        z(at) = fits(i, 3)
+        n_eff(at) = fits(i, 4)
+        cone(at) = merge(in_cone, states(i), fits(i, 5) < trusted_conditioning)
+      else
+        coefficients(:, at) = transfer(undefined_bits, 0.0_dp)
+        z(at) = transfer(undefined_bits, 0.0_dp)
+        n_eff(at) = transfer(undefined_bits, 0.0_dp)
+        cone(at) = in_cone
+      end if
+    end do
+  end subroutine store
 
   pure logical function is_defined(fit)
     real(dp), intent(in) :: fit(:)
@@ -161,7 +172,7 @@ contains
     states = outside
     states(:count_below(positions, record%times(1) + e_folding)) = in_cone
     states(count_below(positions, nearest(record%times(record%n) - e_folding, 1.0_dp)) + 1:) = in_cone
-    do i = 1, record%n - 1
+    do i = 1, merge(record%n - 1, 0_ik, record%longest_step > min(2*far, gap_widths*width))
       step = record%times(i + 1) - record%times(i)
       if (step <= min(2*far, max(gap_widths*width, gap_steps*record%usual_step))) cycle
       low = count_below(positions, record%times(i) - e_folding) + 1

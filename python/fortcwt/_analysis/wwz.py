@@ -42,7 +42,7 @@ class WWZ(Rows):
     n_eff : ndarray
         The effective number of samples in the window.
     coi : ndarray
-        True near an end or a gap, and where a cell is NaN.
+        True near an end or a gap, where the samples crowd at two phases of the wave, and where a cell is NaN.
     """
 
     coefficients: NDArray[np.complex128]

@@ -84,10 +84,11 @@ class _Map:
         """(rows, columns) of the value in the middle of each column. Tests need these: extremes pass far too often."""
         return np.asarray(rows[:, self.centres.astype(int)])[self.order]
 
-    def peak(self, values: NDArray[np.float64]) -> float:
+    def peak(self, values: NDArray[np.float64], share: float = 1.0) -> float:
         """The top of the colour scale. What the ends of the record do inside the cone should not set it."""
         trusted = values[self.is_valid] if self.style.get("coi", True) and self.is_valid.any() else values
-        return float(np.nanmax(np.abs(trusted), initial=0) or 1.0)
+        sizes = np.abs(trusted[np.isfinite(trusted)])
+        return float((np.quantile(sizes, share) or sizes.max() if sizes.size else 0) or 1.0)
 
     def fill(self, values: NDArray[np.float64], caption: str, cmap: str, norm: Any) -> None:
         """Draw the colours, the cone and the axes."""
@@ -118,9 +119,9 @@ class _Map:
                 place_positions(ax, frame.positions, at), cone.clip(y_edges[0], y_edges[-1]), coarsest, **veil
             )
 
-    def fill_sizes(self, values: NDArray[np.float64], caption: str, log: bool) -> None:
+    def fill_sizes(self, values: NDArray[np.float64], caption: str, log: bool, share: float = 1.0) -> None:
         """As fill, for values from 0 up."""
-        colors, peak = require("matplotlib.colors", "plot"), self.peak(values)
+        colors, peak = require("matplotlib.colors", "plot"), self.peak(values, share)
         floor = max(peak * 1e-12, min(np.nanpercentile(np.append(values, peak), 5), peak / 100))
         norm = colors.LogNorm(floor, peak) if log else colors.Normalize(0, peak)
         self.fill(np.maximum(values, 1e-300) if log else values, caption, "viridis", norm)
@@ -222,7 +223,7 @@ def draw_fits(
 ) -> Any:
     """Show values that may be NaN, and outline where the excess is above 1."""
     plane = _Map(frame, ax, style)
-    plane.fill_sizes(plane.pool(values, is_signed=False), caption, log)
+    plane.fill_sizes(plane.pool(values, is_signed=False), caption, log, 0.995)  # a few fits rest on very few samples
     if excess is not None:
         plane.outline(np.nan_to_num(plane.sample(excess)), 1, "black" if log else "white")
     return plane.ax
