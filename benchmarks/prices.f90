@@ -6,7 +6,7 @@ program prices
   use fortcwt_fftw, only: backward, destroy_ffts, fft, fft_store, plan_fft, run_fft
   use fortcwt_gains, only: sample_gains
   use fortcwt_half_samples, only: create_half_sampler, double_the_rate, half_sampler
-  use fortcwt_kernels, only: multiply
+  use fortcwt_kernels, only: hermitian_fir, multiply
   use fortcwt_memory, only: allocate_in, buffer, pool, release
   use fortcwt_numbers, only: copy
   use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, &
@@ -52,7 +52,8 @@ program prices
   end do
   call show("fft_call_cost", fft_time(2_ik), fft_call_cost)
   call show("rough_length_factor", fft_time(4099_ik)/fft_time(4096_ik), rough_length_factor)
-  call show("set_up_cost", best("plan"), set_up_cost)
+  call show("odd_length_factor", fft_time(1000_ik)/fft_time(1024_ik), odd_length_factor)
+  call show("direct_tap_cost", best("direct")/(in_cache*48), direct_tap_cost)
   call show("product_cost", best("product")/in_cache, product_cost)
   call show("gain_cost", best("gain")/in_cache, gain_cost)
   call show("copy_cost", best("copy")/in_cache, copy_cost)
@@ -73,7 +74,7 @@ program prices
   call show("tap_cost", (long - short)/12, tap_cost)
   call show("store_cost", short - (long - short)/3, store_cost)
   call show("crowding_cost", (interpolation_time(16_ik, 256_ik) - long)/(16*248), crowding_cost)
-  call show("weight_cost", best("weights")/(16*256), weight_cost)
+  call show("spreading_cost", 4*(interpolation_time(16_ik, 2_ik) - interpolation_time(16_ik, 16_ik)), spreading_cost)
   call create_decimator(windowed, window(16, 37), 128_ik, .false., memory)
   long = best("decimate")/n
   call create_decimator(windowed, window(16, 37), 2_ik, .false., memory)
@@ -129,13 +130,13 @@ contains
 
   subroutine run(step)
     character(len=*), intent(in) :: step
-    type(fft_store) :: store
+
     type(pool) :: scratch
-    type(fft) :: planned
+
     type(resampler) :: made
 
     if (step == "fft") call run_fft(transform, a%z, b%z)
-    if (step == "plan") call plan_fft(store, in_cache, backward, planned)
+    if (step == "direct") call hermitian_fir(variant, in_cache, 48_ik, 1_ik, b%r, 0_ik, 128_ik, a%r, c%r)
     if (step == "product") call multiply(variant, in_cache, a%z, b%z, .false., c%z, .false.)
     if (step == "gain") call sample_gains(morlet%spec, 1, 8*in_cache, 0_ik, in_cache - 1, c%z)
     if (step == "copy") call copy(2*in_cache, a%r, c%r)
@@ -145,7 +146,7 @@ contains
     if (step == "interpolate") call interpolate(windowed, variant, a%r, 0_ik, in_cache, c%r)
     if (step == "weights") call create_interpolator(made, window(16, 37), 256_ik, 2_ik, .false., scratch)
     if (step == "decimate") call decimate(windowed, variant, n, a%r, 0_ik, n/windowed%ratio - 1, c%z)
-    call destroy_ffts(store)
+
     call release(scratch)
   end subroutine run
 end program prices

@@ -5,13 +5,13 @@ module fortcwt_api_plans
   use fortcwt_dispatch, only: method_reach
   use fortcwt_numbers, only: is_set
   use fortcwt_options, only: cwt_options
-  use fortcwt_plans, only: describe_plan, destroy_plan, plan_data, prepare_plan, row_frequencies, valid_range
+  use fortcwt_plans, only: describe_plan, destroy_plan, plan_data, prepare_plan, prepare_spectrum, row_frequencies, valid_range
   use fortcwt_shapes, only: wavelet_data
   use fortcwt_status, only: cwt_beyond_nyquist, cwt_not_created, cwt_ok, cwt_out_of_memory
   implicit none
   private
   public :: create_plan, finish_plan, cwt_destroy_plan, plan_contents, cwt_rows, cwt_positions, cwt_scales, cwt_frequencies, &
-            cwt_clear_positions, cwt_warning, plan_length, plan_factors, plan_reach, has_complex_wavelet
+            cwt_clear_positions, cwt_warning, plan_length, plan_factors, plan_reach, has_complex_wavelet, keep_spectrum_tables
 
   type, public :: cwt_plan
     private
@@ -149,4 +149,14 @@ contains
     if (cwt_rows(plan) == 0) return
     if (maxval(cwt_frequencies(plan))*plan%contents%options%dx > 0.5_dp*(1 + 1.0e-9_dp)) cwt_warning = cwt_beyond_nyquist
   end function cwt_warning
+
+  !> Makes repeated power spectra quicker. No power spectrum may be using the plan meanwhile.
+  subroutine keep_spectrum_tables(plan)
+    type(cwt_plan), intent(in) :: plan
+    type(plan_data), pointer :: self
+
+    self => plan%contents
+    if (associated(self)) call prepare_spectrum(self)
+  end subroutine keep_spectrum_tables
+
 end module fortcwt_api_plans

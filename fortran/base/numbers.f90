@@ -4,7 +4,7 @@ module fortcwt_numbers
   implicit none
   private
   public :: line_of, is_set, all_finite, index_of, is_finite, is_positive, ceiling_ratio, round_up, squared, squared_norm, copy, &
-            sort_order, safe_unit, clear
+            sort_order, safe_unit, clear, take_less_mean
 
 contains
 
@@ -138,5 +138,21 @@ contains
 
     values = 0
   end subroutine clear
+
+  !> Values times a factor, less their mean. Counting from the first makes equal values exactly zero.
+  pure subroutine take_less_mean(values, factor, centred)
+    real(dp), intent(in) :: values(:), factor
+    real(dp), intent(out) :: centred(size(values))
+    real(dp) :: sums(8), first
+    integer :: i
+
+    centred = values*factor
+    first = centred(1)
+    sums = 0
+    do i = 1, size(values) - 7, 8
+      sums = sums + (centred(i:i + 7) - first)
+    end do
+    centred = centred - (first + (sum(sums) + sum(centred(i:) - first))/size(values))
+  end subroutine take_less_mean
 
 end module fortcwt_numbers

@@ -53,6 +53,7 @@ module fortcwt_status
   integer, parameter, public :: cwt_bad_band = 82
   integer, parameter, public :: cwt_bad_level = 83
   integer, parameter, public :: cwt_too_few_samples = 84
+  integer, parameter, public :: cwt_bad_smoothing = 85
 
   !> Warnings, from 100 on. The result is there, and no routine's status takes these values.
   integer, parameter, public :: cwt_beyond_nyquist = 100
@@ -167,6 +168,9 @@ contains
       text = "the level must lie between 0 and 1"
     case (cwt_too_few_samples)
       text = "a power law needs a stretch of at least 16 samples without a gap, and not all equal"
+    case (cwt_bad_smoothing)
+      text = "smoothing must be two multiples from 0 to 1000, not both 0, and the plan must keep every position: give hop to"// &
+             " the call"
     case (cwt_beyond_nyquist)
       text = "some rows lie beyond the Nyquist frequency, and see almost nothing"
     case default

@@ -8,34 +8,38 @@ module fortcwt_tuning
   private
 
   !> An FFT, for each complex point, by the power of two in their number. It climbs as the data outgrow each cache.
-  real(dp), parameter, public :: fft_point_costs(9:20) = (/1.4_dp, 1.5_dp, 2.5_dp, 2.5_dp, 3.7_dp, 6.4_dp, 6.6_dp, 7.0_dp, &
-                                                           7.0_dp, 7.0_dp, 9.0_dp, 18.0_dp/)
-  !> Calling an FFT, planning one, and how many times dearer a large prime factor makes it.
-  real(dp), parameter, public :: fft_call_cost = 30, set_up_cost = 3.0e4_dp, rough_length_factor = 6
+  real(dp), parameter, public :: fft_point_costs(9:20) = (/1.6_dp, 1.8_dp, 2.2_dp, 3.0_dp, 4.1_dp, 6.0_dp, 6.6_dp, 7.0_dp, 7.0_dp, &
+                                                           7.0_dp, 9.0_dp, 18.0_dp/)
+  !> Calling an FFT, and how many times dearer a large prime factor makes it, or small odd ones.
+  real(dp), parameter, public :: fft_call_cost = 100, rough_length_factor = 8, odd_length_factor = 1.8_dp
   !> For each mode: a product with its gain, working out that gain, and the chirps of Bluestein's transform.
-  real(dp), parameter, public :: product_cost = 0.6_dp, gain_cost = 3, chirp_cost = 4
+  real(dp), parameter, public :: product_cost = 0.5_dp, gain_cost = 3, chirp_cost = 3
   !> For each position of a plain FFT's row, copying it out; and for each mode of a frame, keeping it.
-  real(dp), parameter, public :: copy_cost = 0.3_dp, keeping_cost = 4
+  real(dp), parameter, public :: copy_cost = 0.3_dp, keeping_cost = 1
   !> For each real that is interpolated: its store, and each tap. Taps get dearer with the ratio, as their
-  !> weights crowd the first cache, and each weight takes a while to work out.
-  real(dp), parameter, public :: store_cost = 0.12_dp, tap_cost = 0.025_dp, crowding_cost = 2.0e-5_dp, weight_cost = 2
+  !> weights crowd the first cache, and each coarse point is first spread over a vector.
+  real(dp), parameter, public :: store_cost = 0.12_dp, tap_cost = 0.04_dp, crowding_cost = 3.0e-5_dp, spreading_cost = 1
   !> Decimating: for each sample, for each coarse point, and for each phase of the window.
-  real(dp), parameter, public :: decimation_costs(3) = (/1.5_dp, 6.0_dp, 300.0_dp/)
+  real(dp), parameter, public :: decimation_costs(3) = (/1.5_dp, 10.0_dp, 30.0_dp/)
   !> For each sample, finding the value half way to the next.
-  real(dp), parameter, public :: doubling_cost = 20
+  real(dp), parameter, public :: doubling_cost = 16
 
   !> Sums at uneven times: directly, for each sample at eight positions; or for each box, and each sample or position in it.
   real(dp), parameter, public :: direct_pair_cost = 11, box_cost = 170, box_sample_cost = 5
 
   !> About so many rows share one forward transform.
   real(dp), parameter, public :: rows_in_a_set = 8
-  !> Strategies bring set-up of their own, so they are used only if they promise this share of the plain time, or less.
-  real(dp), parameter, public :: worthwhile_share = 0.7_dp
-  !> Below these lengths plain FFTs are quickest: for real and complex wavelets, under the symmetric,
-  !> periodic and zero boundaries.
-  integer(ik), parameter, public :: shortest_planned(2, 3) = reshape((/2500, 1000, 6000, 3500, 400, 240/), (/2, 3/))
+  !> Prices are those of a plan that is reused. Strategies bring set-up of their own, so they are used only if they
+  !> promise this share of the plain time, or less.
+  real(dp), parameter, public :: worthwhile_share = 0.95_dp
+  !> Below this length plain FFTs are quickest.
+  integer(ik), parameter, public :: shortest_planned = 128
+  !> For each sample of a direct filter, each pair of taps; and the longest reach that could ever pay.
+  real(dp), parameter, public :: direct_tap_cost = 0.125_dp, longest_direct_reach = 200
   !> The frames on offer, in samples, and the margins of the half-sample shift up to and beyond long_signal samples.
-  integer(ik), parameter, public :: frame_lengths(5) = (/512, 1024, 2048, 4096, 16384/)
+  integer(ik), parameter, public :: frame_lengths(4) = (/256, 1024, 4096, 16384/)
+  !> A signal of up to longest_fitted samples may also lie in one frame, with at least one of these margins.
+  integer(ik), parameter, public :: fitted_margins(2) = (/64, 192/), longest_fitted = 3000
   integer(ik), parameter, public :: shift_margins(2) = (/256, 1024/), long_signal = 2**15
   !> Beyond these lengths, complex and real FFTs are faster in place.
   integer(ik), parameter, public :: longest_out_of_place(2) = (/2**15, 2**16/)

@@ -6,11 +6,11 @@
 module fortcwt_partial_dft
   use fortcwt_kinds, only: dp, ik
   use fortcwt_fftw, only: backward, fft, fft_store, forward, is_smooth, plan_fft, real_backward, run_fft, run_real_fft, smooth_size
-  use fortcwt_kernels, only: multiply
+  use fortcwt_kernels, only: multiply, multiply_in_place
   use fortcwt_memory, only: allocate_in, buffer, pool, release
+  use fortcwt_numbers, only: copy
   use fortcwt_phases, only: phase_run
-  use fortcwt_specification, only: chunk
-  use fortcwt_tuning, only: chirp_cost, fft_call_cost, fft_point_costs, rough_length_factor
+  use fortcwt_tuning, only: chirp_cost, fft_call_cost, fft_point_costs, odd_length_factor, rough_length_factor
   implicit none
   private
   public :: series_of, fft_cost, partial_dft_cost, create_partial_dft, reserve_workspace, allocate_workspace, sum_modes
@@ -36,7 +36,7 @@ module fortcwt_partial_dft
 
   !> A thread's arrays, and how long its plans need them to be.
   type, public :: dft_workspace
-    integer(ik) :: mode_count = 0, grid_count = 0, gain_count = 0
+    integer(ik) :: mode_count = 0, grid_count = 0, gain_count = 0, spare_count = 0
     type(buffer) :: modes, grid, gains, spare
   end type dft_workspace
 
@@ -67,6 +67,7 @@ contains
     points = length*components/2
     fft_cost = fft_call_cost + points*(fft_point_costs(max(9, min(20, exponent(1.2_dp*points)))) + (2 - components))
     if (.not. is_smooth(length)) fft_cost = rough_length_factor*fft_cost
+    if (is_smooth(length) .and. length /= smooth_size(length)) fft_cost = odd_length_factor*fft_cost
   end function fft_cost
 
   !> The cost by one FFT of folded modes, if the stride divides the period.
@@ -172,7 +173,7 @@ contains
     call allocate_in(memory, workspace%modes, workspace%mode_count)
     call allocate_in(memory, workspace%grid, workspace%grid_count)
     call allocate_in(memory, workspace%gains, workspace%gain_count)
-    call allocate_in(memory, workspace%spare, chunk)
+    call allocate_in(memory, workspace%spare, workspace%spare_count)
   end subroutine allocate_workspace
 
   !> Leaves y in workspace%grid%r(self%start:), for x(m) = gains(m) spectrum(m), or gains(m) alone.
@@ -196,7 +197,7 @@ contains
     if (self%back%direction == real_backward .and. 2*last <= self%length) used = self%length/2 + 1
     call gather(modes)
     if (self%is_chirped) then
-      call convolve_with_chirp(self, first - shift, last - shift, modes, grid, workspace%grid%r(2*lead:))
+      call convolve_with_chirp(self, variant, first - shift, last - shift, modes, grid, workspace%grid%r(2*lead:))
     else
       if (self%of%components == 2) then
         call run_fft(self%back, modes, grid)
@@ -262,31 +263,27 @@ contains
     do i = 2*lead - 1, self%start, -1
       grid(i) = grid(i + period)
     end do
-    do i = 2*lead + period, self%start + self%of%components*self%of%points - 1
-      grid(i) = grid(i - period)
+    do i = 2*lead + period, self%start + self%of%components*self%of%points - 1, period
+      call copy(min(period, self%start + self%of%components*self%of%points - i), grid(i - period), grid(i))
     end do
   end subroutine wrap
 
   !> modes may be grid itself, and components is always the reals of grid: hence the pointers.
-  subroutine convolve_with_chirp(self, first, last, modes, grid, components)
+  subroutine convolve_with_chirp(self, variant, first, last, modes, grid, components)
     type(partial_dft), intent(in) :: self
+    integer, intent(in) :: variant
     integer(ik), intent(in) :: first, last
     complex(dp), pointer :: modes(:), grid(:)
     real(dp), intent(inout), target :: components(:)
     integer(ik) :: i
 
-    do i = first, last
-      modes(i + 1) = modes(i + 1)*self%before(i)
-    end do
+    call multiply_in_place(variant, last - first + 1, self%before(first:), modes(first + 1:))
     call run_fft(self%there, modes, grid)
-    do i = 1, self%length
-      modes(i) = grid(i)*self%chirp_spectrum(i - 1)
-    end do
+    if (self%back%in_place) call multiply_in_place(variant, self%length, self%chirp_spectrum, grid)
+    if (.not. self%back%in_place) call multiply(variant, self%length, self%chirp_spectrum, grid, .false., modes, .false.)
     call run_fft(self%back, modes, grid)
     if (self%of%components == 2) then
-      do i = 1, self%of%points
-        grid(i) = grid(i)*self%after(i - 1)
-      end do
+      call multiply_in_place(variant, self%of%points, self%after, grid)
     else
       do i = 1, self%of%points
         components(i) = 2*real(grid(i)*self%after(i - 1), dp)

@@ -39,7 +39,7 @@ contains
   pure integer(ik) function grid_points(count, ratio)
     integer(ik), intent(in) :: count, ratio
     grid_points = count
-    if (ratio > 1) grid_points = count/ratio + most_taps + largest_block
+    if (ratio > 1) grid_points = count/ratio + most_taps + merge(largest_block, merge(8_ik, 0_ik, ratio < 64), ratio < 8)
   end function grid_points
 
   !> The relative error on a tone of theta radians per coarse point, up to pi: the window's spectrum at the

@@ -1,9 +1,11 @@
 !> The transform that a plan stands for, in units of samples, as every method sees it.
 module fortcwt_specification
   use fortcwt_kinds, only: dp, ik
+  use fortcwt_numbers, only: copy
   use fortcwt_shapes, only: wavelet_data
   implicit none
   private
+  public :: keep_every_hop
 
   !> Rows are read in pieces of this many positions, or a multiple, that start at a multiple.
   integer(ik), parameter, public :: chunk = 2048
@@ -21,4 +23,21 @@ module fortcwt_specification
     !> A row's gain on the tone exp(i k n) is its factor times response(k / scale).
     real(dp), pointer :: factors(:) => null()
   end type specification
+
+contains
+
+  !> count kept positions of a row that is known at every sample.
+  pure subroutine keep_every_hop(spec, whole, first, count, values)
+    type(specification), intent(in) :: spec
+    real(dp), intent(in) :: whole(spec%components, 0:*)
+    integer(ik), intent(in) :: first, count
+    real(dp), intent(out) :: values(spec%components, count)
+
+    if (spec%hop == 1) then
+      call copy(spec%components*count, whole(1, first), values)
+    else
+      values = whole(:, first*spec%hop:(first + count - 1)*spec%hop:spec%hop)
+    end if
+  end subroutine keep_every_hop
+
 end module fortcwt_specification

@@ -1,28 +1,50 @@
 !> Sends each tuned loop to the chosen variant. The .inc files describe them.
 module fortcwt_kernels
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_kernels_avx2, only: add_gaussians_avx2 => add_gaussians, dot_avx2 => dot, exponentiate_avx2 => exponentiate, &
-                                  fir_avx2 => fir, fit_waves_avx2 => fit_waves, gather_box_avx2 => gather_box, &
-                                  multiply_avx2 => multiply, recur_avx2 => recur, rotations_avx2 => rotations, &
-                                  sparse_fir_avx2 => sparse_fir, spread_box_avx2 => spread_box, square_sines_avx2 => square_sines, &
-                                  sum_directly_avx2 => sum_directly, upsample_avx2 => upsample, window_terms_avx2 => window_terms
-  use fortcwt_kernels_avx512, only: add_gaussians_avx512 => add_gaussians, dot_avx512 => dot, exponentiate_avx512 => exponentiate, &
+  use fortcwt_kernels_avx2, only: add_conjugate_products_avx2 => add_conjugate_products, add_gaussians_avx2 => add_gaussians, &
+                                  add_triple_products_avx2 => add_triple_products, conjugate_dot_avx2 => conjugate_dot, &
+                                  dot_avx2 => dot, double_fields_avx2 => double_fields, exponentiate_avx2 => exponentiate, &
+                                  field_coherence_avx2 => field_coherence, field_phase_avx2 => field_phase, fir_avx2 => fir, &
+                                  fit_waves_avx2 => fit_waves, gather_box_avx2 => gather_box, halve_fields_avx2 => halve_fields, &
+                                  hermitian_fir_avx2 => hermitian_fir, interleave_mirrored_avx2 => interleave_mirrored, &
+                                  multiply_avx2 => multiply, multiply_in_place_avx2 => multiply_in_place, &
+                                  pair_fields_avx2 => pair_fields, recur_avx2 => recur, rotations_avx2 => rotations, &
+                                  sparse_fir_avx2 => sparse_fir, spread_box_avx2 => spread_box, square_pairs_avx2 => square_pairs, &
+                                  square_sines_avx2 => square_sines, sum_directly_avx2 => sum_directly, upsample_avx2 => upsample, &
+                                  window_terms_avx2 => window_terms
+  use fortcwt_kernels_avx512, only: add_conjugate_products_avx512 => add_conjugate_products, &
+                                    add_gaussians_avx512 => add_gaussians, add_triple_products_avx512 => add_triple_products, &
+                                    conjugate_dot_avx512 => conjugate_dot, dot_avx512 => dot, &
+                                    double_fields_avx512 => double_fields, exponentiate_avx512 => exponentiate, &
+                                    field_coherence_avx512 => field_coherence, field_phase_avx512 => field_phase, &
                                     fir_avx512 => fir, fit_waves_avx512 => fit_waves, gather_box_avx512 => gather_box, &
-                                    multiply_avx512 => multiply, recur_avx512 => recur, rotations_avx512 => rotations, &
-                                    sparse_fir_avx512 => sparse_fir, spread_box_avx512 => spread_box, &
+                                    halve_fields_avx512 => halve_fields, hermitian_fir_avx512 => hermitian_fir, &
+                                    interleave_mirrored_avx512 => interleave_mirrored, multiply_avx512 => multiply, &
+                                    multiply_in_place_avx512 => multiply_in_place, pair_fields_avx512 => pair_fields, &
+                                    recur_avx512 => recur, rotations_avx512 => rotations, sparse_fir_avx512 => sparse_fir, &
+                                    spread_box_avx512 => spread_box, square_pairs_avx512 => square_pairs, &
                                     square_sines_avx512 => square_sines, sum_directly_avx512 => sum_directly, &
                                     upsample_avx512 => upsample, window_terms_avx512 => window_terms
-  use fortcwt_kernels_baseline, only: add_gaussians_baseline => add_gaussians, dot_baseline => dot, &
-                                      exponentiate_baseline => exponentiate, fir_baseline => fir, fit_waves_baseline => fit_waves, &
-                                      gather_box_baseline => gather_box, multiply_baseline => multiply, recur_baseline => recur, &
-                                      rotations_baseline => rotations, sparse_fir_baseline => sparse_fir, &
-                                      spread_box_baseline => spread_box, square_sines_baseline => square_sines, &
-                                      sum_directly_baseline => sum_directly, upsample_baseline => upsample, &
-                                      window_terms_baseline => window_terms
+  use fortcwt_kernels_baseline, only: add_conjugate_products_baseline => add_conjugate_products, &
+                                      add_gaussians_baseline => add_gaussians, &
+                                      add_triple_products_baseline => add_triple_products, &
+                                      conjugate_dot_baseline => conjugate_dot, dot_baseline => dot, &
+                                      double_fields_baseline => double_fields, exponentiate_baseline => exponentiate, &
+                                      field_coherence_baseline => field_coherence, field_phase_baseline => field_phase, &
+                                      fir_baseline => fir, fit_waves_baseline => fit_waves, gather_box_baseline => gather_box, &
+                                      halve_fields_baseline => halve_fields, hermitian_fir_baseline => hermitian_fir, &
+                                      interleave_mirrored_baseline => interleave_mirrored, multiply_baseline => multiply, &
+                                      multiply_in_place_baseline => multiply_in_place, pair_fields_baseline => pair_fields, &
+                                      recur_baseline => recur, rotations_baseline => rotations, sparse_fir_baseline => sparse_fir, &
+                                      spread_box_baseline => spread_box, square_pairs_baseline => square_pairs, &
+                                      square_sines_baseline => square_sines, sum_directly_baseline => sum_directly, &
+                                      upsample_baseline => upsample, window_terms_baseline => window_terms
   implicit none
   private
   public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations, window_terms, &
-            sum_directly, spread_box, gather_box, fit_waves
+            sum_directly, spread_box, gather_box, fit_waves, hermitian_fir, square_pairs, conjugate_dot, add_conjugate_products, &
+            add_triple_products, multiply_in_place, interleave_mirrored, pair_fields, halve_fields, double_fields, &
+            field_coherence, field_phase
 
   !> As platform.c numbers them; 0 is the baseline.
   integer, parameter :: avx2 = 1, avx512 = 2
@@ -253,5 +275,186 @@ contains
       call fit_waves_baseline(count, sums, phases, fits)
     end if
   end subroutine fit_waves
+
+  pure subroutine hermitian_fir(variant, count, half, phases, taps, stride, origin, source, filtered)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count, half, phases, stride, origin
+    real(dp), intent(in) :: taps(*), source(*)
+    real(dp), intent(out) :: filtered(*)
+
+    if (variant == avx512) then
+      call hermitian_fir_avx512(count, half, phases, taps, stride, origin, source, filtered)
+    else if (variant == avx2) then
+      call hermitian_fir_avx2(count, half, phases, taps, stride, origin, source, filtered)
+    else
+      call hermitian_fir_baseline(count, half, phases, taps, stride, origin, source, filtered)
+    end if
+  end subroutine hermitian_fir
+
+  pure subroutine square_pairs(variant, count, values, is_rooted, squares)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: values(*)
+    logical, intent(in) :: is_rooted
+    real(dp), intent(out) :: squares(*)
+
+    if (variant == avx512) then
+      call square_pairs_avx512(count, values, is_rooted, squares)
+    else if (variant == avx2) then
+      call square_pairs_avx2(count, values, is_rooted, squares)
+    else
+      call square_pairs_baseline(count, values, is_rooted, squares)
+    end if
+  end subroutine square_pairs
+
+  pure subroutine conjugate_dot(variant, count, u, v, total)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: u(*), v(*)
+    real(dp), intent(out) :: total(*)
+
+    if (variant == avx512) then
+      call conjugate_dot_avx512(count, u, v, total)
+    else if (variant == avx2) then
+      call conjugate_dot_avx2(count, u, v, total)
+    else
+      call conjugate_dot_baseline(count, u, v, total)
+    end if
+  end subroutine conjugate_dot
+
+  pure subroutine add_conjugate_products(variant, count, u, v, sums)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    complex(dp), intent(in) :: u(*), v(*)
+    complex(dp), intent(inout) :: sums(*)
+
+    if (variant == avx512) then
+      call add_conjugate_products_avx512(count, u, v, sums)
+    else if (variant == avx2) then
+      call add_conjugate_products_avx2(count, u, v, sums)
+    else
+      call add_conjugate_products_baseline(count, u, v, sums)
+    end if
+  end subroutine add_conjugate_products
+
+  pure subroutine add_triple_products(variant, count, u, v, w, totals)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: u(*), v(*), w(*)
+    real(dp), intent(inout) :: totals(*)
+
+    if (variant == avx512) then
+      call add_triple_products_avx512(count, u, v, w, totals)
+    else if (variant == avx2) then
+      call add_triple_products_avx2(count, u, v, w, totals)
+    else
+      call add_triple_products_baseline(count, u, v, w, totals)
+    end if
+  end subroutine add_triple_products
+
+  pure subroutine multiply_in_place(variant, count, gains, values)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    complex(dp), intent(in) :: gains(*)
+    complex(dp), intent(inout) :: values(*)
+
+    if (variant == avx512) then
+      call multiply_in_place_avx512(count, gains, values)
+    else if (variant == avx2) then
+      call multiply_in_place_avx2(count, gains, values)
+    else
+      call multiply_in_place_baseline(count, gains, values)
+    end if
+  end subroutine multiply_in_place
+
+  pure subroutine interleave_mirrored(variant, count, early, late, pairs)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: early(*), late(*)
+    real(dp), intent(out) :: pairs(*)
+
+    if (variant == avx512) then
+      call interleave_mirrored_avx512(count, early, late, pairs)
+    else if (variant == avx2) then
+      call interleave_mirrored_avx2(count, early, late, pairs)
+    else
+      call interleave_mirrored_baseline(count, early, late, pairs)
+    end if
+  end subroutine interleave_mirrored
+
+  pure subroutine pair_fields(variant, count, u, v, factors, fields)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: u(*), v(*), factors(*)
+    real(dp), intent(out) :: fields(*)
+
+    if (variant == avx512) then
+      call pair_fields_avx512(count, u, v, factors, fields)
+    else if (variant == avx2) then
+      call pair_fields_avx2(count, u, v, factors, fields)
+    else
+      call pair_fields_baseline(count, u, v, factors, fields)
+    end if
+  end subroutine pair_fields
+
+  pure subroutine halve_fields(variant, count, fine, coarse)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: fine(*)
+    real(dp), intent(out) :: coarse(*)
+
+    if (variant == avx512) then
+      call halve_fields_avx512(count, fine, coarse)
+    else if (variant == avx2) then
+      call halve_fields_avx2(count, fine, coarse)
+    else
+      call halve_fields_baseline(count, fine, coarse)
+    end if
+  end subroutine halve_fields
+
+  pure subroutine double_fields(variant, count, coarse, fine)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: coarse(*)
+    real(dp), intent(out) :: fine(*)
+
+    if (variant == avx512) then
+      call double_fields_avx512(count, coarse, fine)
+    else if (variant == avx2) then
+      call double_fields_avx2(count, coarse, fine)
+    else
+      call double_fields_baseline(count, coarse, fine)
+    end if
+  end subroutine double_fields
+
+  pure subroutine field_coherence(variant, count, fields, floors, coherence)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: fields(*), floors(*)
+    real(dp), intent(out) :: coherence(*)
+
+    if (variant == avx512) then
+      call field_coherence_avx512(count, fields, floors, coherence)
+    else if (variant == avx2) then
+      call field_coherence_avx2(count, fields, floors, coherence)
+    else
+      call field_coherence_baseline(count, fields, floors, coherence)
+    end if
+  end subroutine field_coherence
+
+  pure subroutine field_phase(variant, count, fields, coherence, phase)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: fields(*), coherence(*)
+    real(dp), intent(out) :: phase(*)
+
+    if (variant == avx512) then
+      call field_phase_avx512(count, fields, coherence, phase)
+    else if (variant == avx2) then
+      call field_phase_avx2(count, fields, coherence, phase)
+    else
+      call field_phase_baseline(count, fields, coherence, phase)
+    end if
+  end subroutine field_phase
 
 end module fortcwt_kernels

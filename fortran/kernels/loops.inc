@@ -116,8 +116,11 @@ pure subroutine upsample(points, components, ratio, taps, weights, grid, fine)
     end do
     if (span >= 8*lanes) then
       call weigh_phases(count, span, taps, weights, spread, fine(first*span))
+    else if (span >= 8) then
+      ! The constant lets the compiler make a copy whose addresses need no registers.
+      call weigh_points(count, span, 1_ik, taps, weights, spread, fine(first*span))
     else
-      call weigh_points(count, max(8_ik, span), max(8/span, 1_ik), taps, weights, spread, fine(first*span))
+      call weigh_points(count, 8_ik, 8/span, taps, weights, spread, fine(first*span))
     end if
   end do
 end subroutine upsample
@@ -260,3 +263,12 @@ pure subroutine recur(count, lag, pole, y)
     end do
   end if
 end subroutine recur
+
+!> Multiplies values by gains.
+pure subroutine multiply_in_place(count, gains, values)
+  integer(ik), intent(in) :: count
+  complex(dp), intent(in) :: gains(count)
+  complex(dp), intent(inout) :: values(count)
+
+  values = gains*values
+end subroutine multiply_in_place

@@ -12,10 +12,9 @@ module fortcwt_dispatch
   use fortcwt_fftw, only: fft_store
   use fortcwt_m02, only: create_m02, default_n_d, m02_error
   use fortcwt_memory, only: allocate_in, pool
-  use fortcwt_numbers, only: copy
   use fortcwt_partial_dft, only: allocate_workspace, dft_workspace
   use fortcwt_shapes, only: wavelet_data
-  use fortcwt_specification, only: specification
+  use fortcwt_specification, only: keep_every_hop, specification
   use fortcwt_spline_sums, only: allocate_sums_worker, spline_coefficients, spline_length, spline_sums, spline_sums_row, sums_worker
   use fortcwt_status, only: cwt_cannot_approximate, cwt_no_second_derivative, cwt_ok, cwt_unknown_method
   use fortcwt_strategies, only: in_band
@@ -25,7 +24,7 @@ module fortcwt_dispatch
   private
   public :: has_own_parameters, settle_parameter, highest_scale, is_too_fine, approximation_error, method_reach, paper_grid, &
             create_method, destroy_method, open_method, close_method, analyse_signal, read_method_row, makes_whole_rows, &
-            can_share_work, make_whole_rows
+            can_share_work, make_whole_rows, is_spectral
 
   integer, parameter :: auto = 1, plain_fft = 2, v97 = 3, m02 = 4, a19 = 5
   character(len=4), parameter, public :: method_names(5) = (/"auto", "fft ", "v97 ", "m02 ", "a19 "/)
@@ -213,7 +212,7 @@ contains
     do thread = 1, threads
       select case (self%method)
       case (auto, plain_fft)
-        if (thread == 1) call allocate_auto_analysis(self%spectral, first_row, last_row, memory, state%spectral)
+        if (thread == 1) call allocate_auto_analysis(self%spectral, spec%n, first_row, last_row, memory, state%spectral)
         call allocate_workspace(self%sizes(1), memory, state%workspaces(1, thread))
         call allocate_workspace(self%sizes(2), memory, state%workspaces(2, thread))
       case (v97)
@@ -269,15 +268,14 @@ contains
     worker => state%workers(thread)
     if (makes_whole_rows(self)) then
       if (worker%row /= row) call make_whole_rows(self, spec, state, thread, (/row/), (/1/), worker%whole)
-      call keep_every_hop(worker%whole)
+      call keep_every_hop(spec, worker%whole, first, count, values)
     else
       if (worker%row /= row) then
         call auto_open_row(self%spectral, spec, state%spectral, row, state%workspaces(in_band, thread))
         worker%frame = -1
       end if
       if (is_plain_row(self%spectral, row)) then
-        worker%whole => fft_read_row(self%spectral%plain, state%workspaces(in_band, thread))
-        call keep_every_hop(worker%whole)
+        call fft_read_row(self%spectral%plain, spec, state%workspaces(in_band, thread), first, count, values)
       else
         call auto_read_row(self%spectral, spec, state%spectral, row, state%workspaces(:, thread), worker%frame, first, count, &
                            values)
@@ -285,17 +283,6 @@ contains
     end if
     worker%row = row
 
-  contains
-
-    subroutine keep_every_hop(whole)
-      real(dp), intent(in) :: whole(spec%components, 0:*)
-
-      if (spec%hop == 1) then
-        call copy(spec%components*count, whole(1, first), values)
-      else
-        values = whole(:, first*spec%hop:(first + count - 1)*spec%hop:spec%hop)
-      end if
-    end subroutine keep_every_hop
   end subroutine read_method_row
 
   !> Whether the method computes a row at every sample at once, so that it is best written straight into the result.
@@ -330,4 +317,12 @@ contains
       ! The others are read piece by piece.
     end select
   end subroutine make_whole_rows
+
+  !> Whether the method gives the transform itself, rather than an approximation whose errors are its own.
+  pure logical function is_spectral(self)
+    type(method_plan), intent(in) :: self
+
+    is_spectral = self%method == auto
+  end function is_spectral
+
 end module fortcwt_dispatch

@@ -5,17 +5,19 @@
 !>   3. The inverse transform of their product, equation 9: fft_open_row.
 module fortcwt_fft
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_boundaries, only: extend
+  use fortcwt_boundaries, only: extend, symmetric
   use fortcwt_circulant, only: circulant, circulant_gains, circulant_modes, create_circulant
   use fortcwt_fftw, only: fft, fft_store, plan_fft, real_forward, run_real_fft
+  use fortcwt_kernels, only: interleave_mirrored
   use fortcwt_memory, only: allocate_in, pool, release
-  use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, &
-                                 series_of, sum_modes
-  use fortcwt_specification, only: specification
+  use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series_of, &
+                                 sum_modes
+  use fortcwt_shapes, only: from_formula
+  use fortcwt_specification, only: keep_every_hop, specification
   use fortcwt_tuning, only: most_plain_gains
   implicit none
   private
-  public :: create_fft_method, fft_analyse, fft_open_row, fft_read_row
+  public :: create_fft_method, fft_analyse, fft_open_row, fft_read_row, is_mirrored
 
   type, public :: fft_method
     type(circulant) :: rows
@@ -24,6 +26,8 @@ module fortcwt_fft
     !> Short signals keep their gains: row j's start at gains(starts(j)).
     complex(dp), pointer :: gains(:) => null()
     integer(ik), pointer :: starts(:) => null()
+    !> Each row's first and last mode.
+    integer(ik), pointer :: firsts(:) => null(), lasts(:) => null()
   end type fft_method
 
 contains
@@ -39,8 +43,8 @@ contains
 
     call create_circulant(self%rows, spec, wanted, workspace, memory, ffts)
     call plan_fft(ffts, self%rows%period, real_forward, self%to_spectrum)
-    call create_partial_dft(self%to_row, spec%variant, series_of(self%rows%period, points=spec%n, components=spec%components), &
-                            .true., memory, ffts)
+    call create_partial_dft(self%to_row, spec%variant, series_of(self%rows%period, points=spec%n, components=spec%components, &
+                                                                 stride=merge(2_ik, 1_ik, is_mirrored(spec))), .true., memory, ffts)
     call reserve_workspace(self%to_row, workspace)
     if (.not. (memory%failed .or. ffts%failed)) call keep_gains(self, spec, wanted, workspace, memory)
   end subroutine create_fft_method
@@ -58,12 +62,16 @@ contains
     integer :: row
 
     call allocate_in(memory, self%starts, 1_ik, int(spec%rows, ik))
+    call allocate_in(memory, self%firsts, 1_ik, int(spec%rows, ik))
+    call allocate_in(memory, self%lasts, 1_ik, int(spec%rows, ik))
     if (memory%failed) return
     total = 0
     do row = 1, spec%rows
       if (.not. wanted(row)) cycle
       call circulant_modes(self%rows, spec, row, first, last)
       self%starts(row) = total
+      self%firsts(row) = first
+      self%lasts(row) = last
       total = total + last - first + 1
     end do
     if (total > most_plain_gains) return
@@ -101,7 +109,8 @@ contains
     complex(dp), pointer :: gains(:)
     integer(ik) :: first, last
 
-    call circulant_modes(self%rows, spec, row, first, last)
+    first = self%firsts(row)
+    last = self%lasts(row)
     if (associated(self%gains)) then
       gains => self%gains(self%starts(row):)
     else
@@ -111,11 +120,39 @@ contains
     call sum_modes(self%to_row, spec%variant, first, last, gains, workspace, 0_ik, spectrum)
   end subroutine fft_open_row
 
-  !> The open row at every sample.
-  function fft_read_row(self, workspace) result(row)
+  !> Whether a row's mirror image is its conjugate. Then the even samples of one period hold the whole row, and the
+  !> inverse transform is half as long (as in Makhoul 1980).
+  pure logical function is_mirrored(spec)
+    type(specification), intent(in) :: spec
+
+    is_mirrored = spec%boundary == symmetric .and. spec%components == 2 .and. spec%wavelet%source == from_formula
+  end function is_mirrored
+
+  !> count kept positions of the open row.
+  subroutine fft_read_row(self, spec, workspace, first, count, values)
     type(fft_method), intent(in) :: self
+    type(specification), intent(in) :: spec
     type(dft_workspace), intent(in) :: workspace
-    real(dp), pointer :: row(:)
-    row => workspace%grid%r(self%to_row%start:)
-  end function fft_read_row
+    integer(ik), intent(in) :: first, count
+    real(dp), intent(out) :: values(spec%components, 0:count - 1)
+
+    if (is_mirrored(spec)) then
+      call unfold(workspace%grid%r(self%to_row%start:))
+    else
+      call keep_every_hop(spec, workspace%grid%r(self%to_row%start:), first, count, values)
+    end if
+  contains
+    subroutine unfold(evens)
+      real(dp), intent(in) :: evens(2, 0:spec%n - 1)
+      integer(ik) :: i, at
+
+      at = merge(count/2, 0_ik, spec%hop == 1)
+      if (at > 0) call interleave_mirrored(spec%variant, at, evens(1, first/2), evens(1, spec%n - first/2 - at), values)
+      do i = 2*at, count - 1
+        at = (first + i)*spec%hop
+        values(1:2, i) = merge(evens(:, spec%n - 1 - at/2)*(/1, -1/), evens(:, at/2), btest(at, 0))
+      end do
+    end subroutine unfold
+  end subroutine fft_read_row
+
 end module fortcwt_fft

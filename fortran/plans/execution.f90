@@ -2,6 +2,7 @@
 module fortcwt_execution
   use fortcwt_kinds, only: dp, ik, sp
   use fortcwt_dispatch, only: can_share_work
+  use fortcwt_kernels, only: square_pairs
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_numbers, only: all_finite
   use fortcwt_plans, only: plan_data
@@ -12,7 +13,7 @@ module fortcwt_execution
   use fortcwt_status, only: cwt_cancelled, cwt_not_finite, cwt_ok, cwt_out_of_memory
   implicit none
   private
-  public :: execute, stored_components, to_power
+  public :: execute, stored_components, to_size
 
   integer, parameter, public :: coefficients = 1, power = 2, modulus = 3
   character(len=12), parameter, public :: quantity_names(3) = (/"coefficients", "power       ", "modulus     "/)
@@ -143,49 +144,43 @@ contains
         at = components*(positions*(rows_before + rows(j) - wanted%first_row) + first)
         call read_row(reader, this_thread(), rows(j), first, count, values)
         if (wanted%quantity == coefficients) then
-          single(at:at + components*count - 1) = real(values(:components*count), sp)
+          call to_single(components*count, values, single(at))
           cycle
         end if
-        if (wanted%quantity == power) call to_power(coefficient_components(reader%plan, wanted%signal_components), count, values, &
-                                                    powers)
-        if (wanted%quantity == modulus) call to_modulus(coefficient_components(reader%plan, wanted%signal_components), count, &
-                                                        values, powers)
-        if (present(double)) double(at:at + count - 1) = powers(:count)
-        if (present(single)) single(at:at + count - 1) = real(powers(:count), sp)
+        if (present(double)) then
+          call to_size(reader, wanted%quantity == modulus, count, values, double(at))
+        else
+          call to_size(reader, wanted%quantity == modulus, count, values, powers)
+          call to_single(count, powers, single(at))
+        end if
       end do
     end do
   end subroutine store_rows
 
-  pure subroutine to_power(components, count, values, powers)
-    integer(ik), intent(in) :: components, count
-    real(dp), intent(in) :: values(components*count)
-    real(dp), intent(out) :: powers(count)
+  !> The power of some of a reader's coefficients, or their modulus.
+  pure subroutine to_size(reader, is_modulus, count, values, sizes)
+    type(row_reader), intent(in) :: reader
+    logical, intent(in) :: is_modulus
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: values(*)
+    real(dp), intent(out) :: sizes(count)
 
-    if (components == 1) then
-      powers = values(:count)**2
+    if (coefficient_components(reader%plan, reader%signal_components) == 1) then
+      if (is_modulus) sizes = abs(values(:count))
+      if (.not. is_modulus) sizes = values(:count)**2
+    else if (is_modulus .and. .not. reader%has_tame_squares) then
+      sizes = abs(cmplx(values(1:2*count:2), values(2:2*count:2), dp))
     else
-      powers = values(1:2*count:2)**2 + values(2:2*count:2)**2
+      call square_pairs(reader%plan%spec%variant, count, values, is_modulus, sizes)
     end if
-  end subroutine to_power
+  end subroutine to_size
 
-  pure subroutine to_modulus(components, count, values, moduli)
-    integer(ik), intent(in) :: components, count
-    real(dp), intent(in) :: values(components*count)
-    real(dp), intent(out) :: moduli(count)
-    integer(ik) :: i
+  pure subroutine to_single(count, values, rounded)
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: values(count)
+    real(sp), intent(out) :: rounded(count)
 
-    if (components == 1) then
-      moduli = abs(values(:count))
-      return
-    end if
-    do i = 1, count
-      ! The intrinsic is several times slower, so it takes only what would leave the range when squared.
-      moduli(i) = abs(values(2*i - 1)) + abs(values(2*i))
-      if (moduli(i) > 1.0e-140_dp .and. moduli(i) < 1.0e140_dp) then
-        moduli(i) = sqrt(values(2*i - 1)**2 + values(2*i)**2)
-      else
-        moduli(i) = abs(cmplx(values(2*i - 1), values(2*i), dp))
-      end if
-    end do
-  end subroutine to_modulus
+    rounded = real(values, sp)
+  end subroutine to_single
+
 end module fortcwt_execution

@@ -5,8 +5,9 @@
 !> read, so any number of threads may use it at once.
 module fortcwt_plans
   use fortcwt_kinds, only: dp, ik, ln2, pi, two_pi
-  use fortcwt_boundaries, only: boundary_names, periodic
-  use fortcwt_dispatch, only: create_method, destroy_method, highest_scale, is_too_fine, method_names, method_plan, settle_parameter
+  use fortcwt_boundaries, only: boundary_names, periodic, zero
+  use fortcwt_dispatch, only: create_method, destroy_method, highest_scale, is_spectral, is_too_fine, method_names, method_plan, &
+                              settle_parameter
   use fortcwt_fftw, only: destroy_ffts, fft_store
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_numbers, only: ceiling_ratio, index_of, is_positive, sort_order
@@ -16,9 +17,10 @@ module fortcwt_plans
   use fortcwt_specification, only: specification
   use fortcwt_status, only: cwt_above_w_max, cwt_bad_length, cwt_bad_scales, cwt_ok, cwt_out_of_memory, cwt_scale_out_of_range, &
                             cwt_scales_and_frequencies, cwt_too_many_rows
+  use fortcwt_whole_spectrum, only: create_whole_spectrum, destroy_whole_spectrum, whole_spectrum
   implicit none
   private
-  public :: describe_plan, prepare_plan, destroy_plan, row_frequencies, valid_range, signal_weight
+  public :: describe_plan, prepare_plan, destroy_plan, row_frequencies, valid_range, signal_weight, prepare_spectrum
 
   integer(ik), parameter, public :: most_rows = 2**20
 
@@ -31,6 +33,9 @@ module fortcwt_plans
     integer(ik), pointer :: order(:) => null()
     type(method_plan) :: method
     logical :: is_prepared = .false.
+    !> For power spectra. A plan that lacks it makes it in each call.
+    type(whole_spectrum) :: spectrum
+    logical :: has_spectrum = .false.
     !> What describing and preparing allocate.
     type(pool) :: memory, tables
     type(fft_store) :: ffts
@@ -152,6 +157,7 @@ contains
   subroutine destroy_plan(self)
     type(plan_data), intent(inout) :: self
 
+    call destroy_whole_spectrum(self%spectrum)
     call free_tables(self)
     call release(self%memory)
   end subroutine destroy_plan
@@ -182,4 +188,15 @@ contains
     integer, intent(in) :: signal_components
     signal_weight = merge(0.5_dp, 1.0_dp, self%norm == amplitude .and. signal_components == 2 .and. self%spec%components == 2)
   end function signal_weight
+
+  !> Adds what repeated power spectra share, if there is room. Only calls that make those may not run meanwhile.
+  subroutine prepare_spectrum(self)
+    type(plan_data), intent(inout) :: self
+
+    if (self%has_spectrum .or. self%spec%boundary == zero .or. .not. is_spectral(self%method)) return
+    call create_whole_spectrum(self%spectrum, self%spec)
+    self%has_spectrum = .not. (self%spectrum%memory%failed .or. self%spectrum%ffts%failed)
+    if (.not. self%has_spectrum) call destroy_whole_spectrum(self%spectrum)
+  end subroutine prepare_spectrum
+
 end module fortcwt_plans

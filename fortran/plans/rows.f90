@@ -8,7 +8,7 @@ module fortcwt_rows
                               read_method_row
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: is_cancelled
-  use fortcwt_numbers, only: safe_unit
+  use fortcwt_numbers, only: safe_unit, take_less_mean
   use fortcwt_plans, only: plan_data, signal_weight
   use fortcwt_platform, only: has_memory, usable_threads
   use fortcwt_specification, only: chunk
@@ -25,6 +25,8 @@ module fortcwt_rows
     integer :: threads = 1, signal_components = 1
     !> A power of two by which a signal near the ends of the range was divided, and its rows are multiplied.
     real(dp) :: unit = 1
+    !> Whether the squares of its coefficients are far from the ends of the range.
+    logical :: has_tame_squares = .true.
     !> For each component of the signal.
     type(method_state) :: states(2)
     !> Four chunks of complex numbers for each thread: two for read_row, and two for its callers.
@@ -63,10 +65,10 @@ contains
     do component = 1, signal_components
       call open_method(plan%method, plan%spec, first_row, last_row, threads, self%memory, self%states(component))
     end do
-    call allocate_in(self%memory, self%chunks, 0_ik, 8*chunk*threads - 1)
+    call allocate_in(self%memory, self%chunks, 0_ik, 8*min(chunk, plan%spec%positions)*threads - 1)
     status = pool_status(self%memory)
     ! The stack, too, may have to grow.
-    if (.not. has_memory(threads*(plan%ffts%running_bytes + 1.0e6_dp))) status = cwt_out_of_memory
+    if (.not. has_memory(threads*(plan%ffts%running_bytes + min(1.0e6_dp, 16.0_dp*plan%spec%n)))) status = cwt_out_of_memory
   end subroutine open_reader
 
   subroutine close_reader(self)
@@ -86,7 +88,8 @@ contains
     integer :: component
 
     plan => self%plan
-    self%unit = safe_unit(self%signal_components*plan%spec%n, signal, 1.0_dp, 800)
+    self%unit = safe_unit(self%signal_components*plan%spec%n, signal, 1.0_dp, 200)
+    self%has_tame_squares = abs(self%unit - 1) <= 0 .and. abs(exponent(plan%options%dx)) < 400
     do component = 1, self%signal_components
       if (is_cancelled(monitor)) return
       call take_component(self%states(component)%samples)
@@ -98,19 +101,11 @@ contains
     !> No wavelet sees the mean of a periodic extension, and an offset would only cost digits.
     subroutine take_component(samples)
       real(dp), intent(out) :: samples(plan%spec%n)
-      real(dp) :: mean
-      integer(ik) :: i
+      real(dp) :: factor
 
-      samples = signal(component, :plan%spec%n)*(signal_weight(plan, self%signal_components)/self%unit)
-      if (plan%spec%boundary == zero) return
-      ! Counting from the first sample makes a constant signal exactly zero.
-      mean = 0
-      !$omp simd reduction(+:mean)
-      do i = 1, plan%spec%n
-        mean = mean + (samples(i) - samples(1))
-      end do
-      mean = samples(1) + mean/plan%spec%n
-      samples = samples - mean
+      factor = signal_weight(plan, self%signal_components)/self%unit
+      if (plan%spec%boundary == zero) samples = signal(component, :plan%spec%n)*factor
+      if (plan%spec%boundary /= zero) call take_less_mean(signal(component, :plan%spec%n), factor, samples)
     end subroutine take_component
   end subroutine load_signal
 
@@ -119,8 +114,10 @@ contains
     type(row_reader), intent(in) :: self
     integer, intent(in) :: thread, slot
     real(dp), pointer :: values(:)
+    integer(ik) :: length
 
-    values => self%chunks(2*chunk*(4*thread - slot):2*chunk*(4*thread - slot + 1) - 1)
+    length = 2*min(chunk, self%plan%spec%positions)
+    values => self%chunks(length*(4*thread - slot):length*(4*thread - slot + 1) - 1)
   end function spare_chunk
 
   !> count coefficients of a row, from a kept position that is a multiple of chunk.

@@ -2,7 +2,7 @@
 module py_calls
   use fortcwt_api_gaps, only: count_outside_cone, fill_gaps, mark_cone
   use fortcwt_api_lines, only: cwt_chain_maxima, holder_exponent, modulus_maxima
-  use fortcwt_api_pairs, only: cross_products
+  use fortcwt_api_pairs, only: coherence_levels, coherence_of, cross_products
   use fortcwt_api_spectra, only: mean_cross_products, mean_power, mean_triple_products, sort_into_bins
   use fortcwt_api_statuses, only: cwt_ok
   use fortcwt_api_transforms, only: inverse, transform
@@ -10,7 +10,8 @@ module py_calls
   use fortcwt_handles, only: array_of, handle_size, keep, maxima_list, plan_of, view_size
   implicit none
   private
-  public :: count_valid, cone, bridge,  slope, take_maxima, maxima, triads, cross, sort_bins, power, backward, forward, cross_plane
+  public :: count_valid, cone, bridge,  slope, take_maxima, maxima, triads, cross, sort_bins, power, backward, forward, &
+            cross_plane, coherence, levels
 
 contains
 
@@ -136,5 +137,25 @@ contains
 
     call cross_products(plan_of(handle), array_of(a), array_of(b), not_given, array_of(products), array_of(monitor), status)
   end subroutine cross_plane
+
+  subroutine coherence(handle, a, b, hop, smoothing, shares, phase, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size), hop
+    integer(ik), intent(in), dimension(view_size) :: a, b, shares, phase, monitor
+    real(dp), intent(in) :: smoothing(2)
+    integer, intent(out) :: status
+
+    call coherence_of(plan_of(handle), array_of(a), array_of(b), not_given, hop, smoothing, array_of(shares), array_of(phase), &
+                      array_of(monitor), status)
+  end subroutine coherence
+
+  subroutine levels(handle, a, b, hop, smoothing, level, tallies, thresholds, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size), hop
+    integer(ik), intent(in), dimension(view_size) :: a, b, tallies, thresholds, monitor
+    real(dp), intent(in) :: smoothing(2), level
+    integer, intent(out) :: status
+
+    call coherence_levels(plan_of(handle), array_of(a), array_of(b), hop, smoothing, level, array_of(tallies), &
+                          array_of(thresholds), array_of(monitor), status)
+  end subroutine levels
 
 end module py_calls

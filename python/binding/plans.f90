@@ -2,13 +2,13 @@
 module py_plans
   use fortcwt_api_paper, only: plan_error
   use fortcwt_api_plans, only: create_plan, cwt_clear_positions, cwt_destroy_plan, cwt_plan, cwt_rows, cwt_scales, cwt_warning, &
-                               finish_plan, plan_factors, plan_reach
+                               finish_plan, keep_spectrum_tables, plan_factors, plan_reach
   use fortcwt_api_statuses, only: cwt_message, cwt_out_of_memory
   use fortcwt_api_types, only: cwt_options, default_threads, dp, ik, kernel_variant, set_default_threads
   use fortcwt_handles, only: handle_size, keep, plan_of, wavelet_of
   implicit none
   private
-  public :: message, machine, use_threads, describe, labels, prepare, destroy, error_of
+  public :: message, machine, use_threads, describe, labels, prepare, destroy, error_of, prepare_spectra
 
 contains
 
@@ -107,4 +107,11 @@ contains
     real(dp), intent(out) :: misfit
     misfit = plan_error(plan_of(handle))
   end subroutine error_of
+
+  subroutine prepare_spectra(handle)
+    integer(ik), intent(in) :: handle(handle_size)
+
+    call keep_spectrum_tables(plan_of(handle))
+  end subroutine prepare_spectra
+
 end module py_plans

@@ -20,7 +20,7 @@ wavelets: Any = _core.py_wavelets
 
 HANDLE_SIZE = 16
 _MOST_RANK = 3
-_ONES = (1,) * _MOST_RANK
+_ONES, _NOT_GIVEN = (1,) * _MOST_RANK, (0,) * (2 + _MOST_RANK)
 #: The core's numbers for the types of element, by kind and size.
 _ELEMENTS = {("f", 8): 1, ("c", 16): 2, ("f", 4): 3, ("c", 8): 4, ("i", 4): 5, ("i", 8): 6, ("b", 1): 7}
 
@@ -49,7 +49,7 @@ class _View(tuple[int, ...]):
 def view(array: NDArray[Any] | None, own_axes: int = 1) -> tuple[int, ...]:
     """A C-contiguous array as the core takes it. The axes before its own last ones count as one. None is not given."""
     if array is None:
-        return (0,) * (2 + _MOST_RANK)
+        return _NOT_GIVEN
     if not (array.flags.c_contiguous and array.dtype.isnative):
         raise AssertionError("the core takes contiguous arrays")
     batch = array.ndim - own_axes

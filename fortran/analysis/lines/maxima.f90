@@ -2,14 +2,14 @@
 module fortcwt_maxima
   use fortcwt_kinds, only: dp, ik
   use fortcwt_boundaries, only: periodic
-  use fortcwt_execution, only: to_power
+  use fortcwt_execution, only: to_size
   use fortcwt_memory, only: buffer
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_numbers, only: is_finite
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: finish_signal, open_signal
-  use fortcwt_rows, only: coefficient_components, read_row, row_reader, spare_chunk, threads_for
+  use fortcwt_rows, only: read_row, row_reader, spare_chunk, threads_for
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_bad_threshold, cwt_ok, cwt_out_of_memory
   implicit none
@@ -82,7 +82,7 @@ contains
     values => spare_chunk(reader, this_thread(), 1)
     do first = 0, n - 1, chunk
       call read_row(reader, this_thread(), row, first, min(chunk, n - first), values)
-      call to_power(coefficient_components(reader%plan, reader%signal_components), min(chunk, n - first), values, powers(first + 1))
+      call to_size(reader, .false., min(chunk, n - first), values, powers(first + 1))
     end do
     lowest = threshold**2*maxval(powers)
     found = 0

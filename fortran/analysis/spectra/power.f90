@@ -1,11 +1,13 @@
 !> The wavelet power spectrum, global and by environment (the paper's section 5).
 module fortcwt_power
   use fortcwt_kinds, only: dp, i1, ik
+  use fortcwt_boundaries, only: periodic
   use fortcwt_cone, only: find_runs, run_total
   use fortcwt_kernels, only: dot
   use fortcwt_memory, only: allocate_in, buffer, pool_status
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_numbers, only: all_finite, line_of
+  use fortcwt_parseval, only: has_whole_period, parseval_power
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: counted, exclusion, finish_signal, open_exclusion, open_signal
@@ -34,6 +36,11 @@ contains
 
     status = merge(cwt_ok, cwt_not_finite, all_finite(signal_components*plan%spec%n*count, signals))
     if (bin_count > 0 .and. any(bins < 0 .or. bins > bin_count)) status = cwt_bad_index
+    if (status == cwt_ok .and. bin_count == 0 .and. has_whole_period(plan, signal_components) .and. (.not. exclude_coi &
+          .or. (plan%spec%boundary == periodic .and. size(missing) == 0))) then
+      call parseval_power(plan, signal_components, count, signals, monitor, power, status)
+      return
+    end if
     do i = 1, count
       if (status /= cwt_ok) exit
       b = line_of(i, plan%spec%positions, int(size(bins), ik))

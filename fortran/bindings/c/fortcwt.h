@@ -68,6 +68,11 @@ int cwt_env_power_spectrum(const cwt_plan *plan, const void *signal, cwt_type si
 int cwt_wwz(int64_t samples, const double *times, const double *values, const double *errors, double omega0, int rows,
             const double *frequencies, int64_t count, const double *at, void *coefficients, double *z, double *n_eff);
 
+/* The squared coherence of count pairs of signals, and its phase: each [count][rows][samples]. phase may be NULL.
+ * smoothing holds two multiples of the usual widths, in position and in scale, or is NULL. The plan's hop must be 1. */
+int cwt_coherence(const cwt_plan *plan, int64_t count, const void *a, const void *b, cwt_type signal_type,
+                  const double *smoothing, double *coherence, double *phase);
+
 /* Writes the text of a status, and returns text. */
 enum { CWT_MESSAGE_SIZE = 256 };
 char *cwt_message(int status, char text[CWT_MESSAGE_SIZE]);

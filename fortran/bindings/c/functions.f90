@@ -2,6 +2,7 @@
 module fortcwt_c_functions
   use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_f_pointer, c_int, c_int64_t, c_loc, c_null_char, &
                     c_null_ptr, c_ptr
+  use fortcwt_api_pairs, only: coherence_of
   use fortcwt_api_plans, only: create_plan, cwt_clear_positions, cwt_destroy_plan, cwt_frequencies, cwt_plan, cwt_positions, &
                                cwt_rows, cwt_scales, cwt_warning, plan_length
   use fortcwt_api_spectra, only: mean_power
@@ -15,7 +16,7 @@ module fortcwt_c_functions
   implicit none
   private
   public :: c_create_plan, c_destroy_plan, c_rows, c_positions, c_warning, c_labels, c_execute, c_inverse, c_power_spectrum, &
-            c_env_power_spectrum, c_message, c_wwz
+            c_env_power_spectrum, c_message, c_wwz, c_coherence
 
 contains
 
@@ -196,5 +197,23 @@ contains
           complex_double, plane), array_at(z, real_double, plane), array_at(n_eff, real_double, plane), not_given, not_given, &
              status)
   end function c_wwz
+
+  integer(c_int) function c_coherence(handle, count, a, b, signal_type, smoothing, coherence, phase) result(status) &
+      bind(c, name="cwt_coherence")
+    type(c_ptr), intent(in), value :: handle, a, b, smoothing, coherence, phase
+    integer(c_int64_t), intent(in), value :: count
+    integer(c_int), intent(in), value :: signal_type
+    type(cwt_plan) :: plan
+    real(dp), target :: usual(2)
+    real(dp), pointer :: multiples(:)
+
+    plan = plan_at(handle)
+    usual = 1
+    multiples => usual
+    if (c_associated(smoothing)) call c_f_pointer(smoothing, multiples, [2])
+    call coherence_of(plan, signals_at(plan, a, signal_type, count), signals_at(plan, b, signal_type, count), not_given, 1_ik, &
+                      multiples, coefficients_at(plan, coherence, real_double, count), coefficients_at(plan, phase, real_double, &
+          count), not_given, status)
+  end function c_coherence
 
 end module fortcwt_c_functions

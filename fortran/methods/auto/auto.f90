@@ -4,6 +4,7 @@ module fortcwt_auto
   use fortcwt_auto_plan, only: auto_method, branch_gains
   use fortcwt_bands, only: analyse_band
   use fortcwt_boundaries, only: zero
+  use fortcwt_direct, only: direct_rows, filter_directly, pad_signal
   use fortcwt_fft, only: fft_analyse, fft_open_row
   use fortcwt_frames, only: frame_spectrum
   use fortcwt_half_samples, only: double_the_rate
@@ -15,14 +16,16 @@ module fortcwt_auto
   use fortcwt_platform, only: this_thread
   use fortcwt_resampling, only: interpolate
   use fortcwt_specification, only: chunk, specification
-  use fortcwt_strategies, only: branch, frame_sources, in_band, in_frames, sources
+  use fortcwt_strategies, only: branch, frame_sources, in_band, in_frames, is_plain, sources
   implicit none
   private
   public :: allocate_auto_analysis, auto_analyse, is_plain_row, auto_open_row, auto_read_row
 
   !> One signal, as the rows that are wanted of it see it. Unwanted sources stay null.
   type, public :: auto_analysis
-    type(buffer) :: spectra(sources), plain_spectrum, doubled, nyquist_modes
+    type(buffer) :: spectra(sources), plain_spectrum, doubled, nyquist_modes, padded
+    !> The direct rows, as far as these rows need them.
+    type(direct_rows) :: direct
   end type auto_analysis
 
 contains
@@ -31,12 +34,13 @@ contains
   pure logical function is_plain_row(self, row)
     type(auto_method), intent(in) :: self
     integer, intent(in) :: row
-    is_plain_row = all(self%strategies(row)%branches%source == 0)
+    is_plain_row = is_plain(self%strategies(row))
   end function is_plain_row
 
   !> Allocates the sources that these rows read, and no others.
-  subroutine allocate_auto_analysis(self, first_row, last_row, memory, analysis)
+  subroutine allocate_auto_analysis(self, n, first_row, last_row, memory, analysis)
     type(auto_method), intent(in) :: self
+    integer(ik), intent(in) :: n
     integer, intent(in) :: first_row, last_row
     type(pool), intent(inout) :: memory
     type(auto_analysis), intent(out) :: analysis
@@ -58,7 +62,9 @@ contains
       if (is_wanted(source)) call allocate_in(memory, analysis%spectra(source), self%highest(source) + 1)
     end do
     if (has_plain_rows) call allocate_in(memory, analysis%plain_spectrum, self%plain%rows%period/2 + 1)
-    if (any(is_wanted(1:frame_sources) .and. self%frames%rate == 2)) then
+    analysis%direct = direct_rows(self%direct%margin, max(0_ik, maxval(self%strategies(first_row:last_row)%phases)))
+    if (analysis%direct%phases > 0) call allocate_in(memory, analysis%padded, n + 2*self%direct%margin)
+    if (any(is_wanted(1:frame_sources) .and. self%frames%rate == 2) .or. analysis%direct%phases == 2) then
       call allocate_in(memory, analysis%doubled, self%halves%count)
       call allocate_in(memory, analysis%nyquist_modes, self%halves%nyquist%last - self%halves%nyquist%first + 1)
     end if
@@ -78,6 +84,9 @@ contains
     if (associated(analysis%doubled%r)) then
       call double_the_rate(self%halves, spec, signal, analysis%nyquist_modes%z, workspaces, monitor, analysis%doubled%r)
     end if
+    if (analysis%direct%phases == 1) call pad_signal(analysis%direct, spec, signal, signal, 0_ik, analysis%padded%r)
+    if (analysis%direct%phases == 2 .and. .not. is_cancelled(monitor)) call pad_signal(analysis%direct, spec, signal, &
+          analysis%doubled%r, self%halves%overhang, analysis%padded%r)
     !$omp parallel num_threads(size(workspaces, 2)) if (size(workspaces, 2) > 1) private(source, frame)
     !$omp do schedule(dynamic)
     do source = sources + 1, frame_sources + 1, -1
@@ -172,7 +181,10 @@ contains
     integer(ik) :: done, run
 
     branches = self%strategies(row)%branches
-    if (branches(in_frames)%source == 0) then
+    if (self%strategies(row)%half > 0) then
+      call filter_directly(analysis%direct, spec, self%strategies(row)%half, self%strategies(row)%phases, self%gains(in_frames, &
+            row)%r, analysis%padded%r, first, count, values)
+    else if (branches(in_frames)%source == 0) then
       call read_branch(in_band, first, count, values)
     else if (branches(in_band)%source == 0) then
       call read_frames(first, count, values)

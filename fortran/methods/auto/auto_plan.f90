@@ -1,21 +1,22 @@
-!> Sets up the default method: strategies every row, then builds what the strategies share.
+!> Sets up the default method: chooses a strategy for every row, then builds what the strategies share.
 module fortcwt_auto_plan
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_bands, only: band, create_band
   use fortcwt_budget, only: error_budget, most_windows, set_budget
+  use fortcwt_direct, only: direct_rows, find_taps
   use fortcwt_fft, only: create_fft_method, fft_method
   use fortcwt_fftw, only: backward, fft, fft_store, plan_fft, run_fft
   use fortcwt_frames, only: frame_set, plan_frames
   use fortcwt_gains, only: falling_step, sample_gains, share_ends
   use fortcwt_half_samples, only: create_half_sampler, half_sampler
+  use fortcwt_kernel_constants, only: fir_overrun
   use fortcwt_memory, only: allocate_in, buffer, pool, release
   use fortcwt_numbers, only: squared_norm
   use fortcwt_partial_dft, only: create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series
   use fortcwt_resampling, only: create_interpolator, divide_by_window, most_log2_ratio, resampler
-  use fortcwt_specification, only: specification
+  use fortcwt_specification, only: chunk, specification
   use fortcwt_strategies, only: branch, branch_series, choose_strategy, drop_if_marginal, frame_sources, in_band, in_frames, &
-                                is_worth_planning, source_frames, source_period, sources, strategy
-  use fortcwt_tuning, only: most_band_gains
+                                is_plain, is_worth_planning, keeps_gains, source_frames, source_period, sources, strategy
   implicit none
   private
   public :: create_auto, destroy_auto, branch_gains
@@ -32,6 +33,7 @@ module fortcwt_auto_plan
     type(buffer) :: fades(frame_sources)
     type(band) :: bands(frame_sources + 1:sources)
     type(half_sampler) :: halves
+    type(direct_rows) :: direct
     !> By the log2 of the ratio, and by source.
     type(partial_dft), pointer :: sums(:, :) => null()
     type(resampler) :: interpolators(most_windows, 0:most_log2_ratio)
@@ -49,7 +51,7 @@ contains
     type(dft_workspace), intent(inout) :: workspaces(2)
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
-    logical :: is_plain(spec%rows)
+
     integer :: row, source, failure
 
     allocate (self%strategies(spec%rows), self%gains(2, spec%rows), stat=failure)
@@ -71,17 +73,19 @@ contains
       do source = 1, sources
         call create_source(self, spec, source, workspaces, memory, ffts)
       end do
-      if (any(self%frames%rate == 2)) then
-        call create_half_sampler(self%halves, spec, maxval(self%frames%margin, self%frames%rate == 2), self%budget%sharpness, &
-                                 workspaces, memory, ffts)
+      self%direct%phases = maxval(self%strategies%phases)
+      self%direct%margin = maxval(self%strategies%half) + fir_overrun
+      if (any(self%frames%rate == 2) .or. self%direct%phases == 2) then
+        call create_half_sampler(self%halves, spec, max(maxval(self%frames%margin, self%frames%rate == 2), &
+                                                        maxval(self%strategies%half, self%strategies%phases == 2)), &
+                                 self%budget%sharpness, workspaces, memory, ffts)
       end if
       do row = 1, spec%rows
         call prepare_branches(self, spec, row, workspaces(in_band), memory)
       end do
     end if
-    is_plain = self%strategies%branches(in_frames)%source == 0 .and. self%strategies%branches(in_band)%source == 0
-    self%has_plain_rows = any(is_plain)
-    if (self%has_plain_rows) call create_fft_method(self%plain, spec, is_plain, workspaces(in_band), memory, ffts)
+    self%has_plain_rows = any(is_plain(self%strategies))
+    if (self%has_plain_rows) call create_fft_method(self%plain, spec, is_plain(self%strategies), workspaces(in_band), memory, ffts)
   end subroutine create_auto
 
   subroutine destroy_auto(self)
@@ -158,8 +162,7 @@ contains
     end do
   end subroutine create_source
 
-  !> Builds a row's interpolators and gains. Gains of wide bands are left to each call, since
-  !> together they would be as large as the result.
+  !> Builds a row's taps, or its interpolators and gains.
   subroutine prepare_branches(self, spec, row, workspace, memory)
     type(auto_method), intent(inout) :: self
     type(specification), intent(in) :: spec
@@ -169,6 +172,9 @@ contains
     type(branch), pointer :: this
     integer :: side
 
+    if (self%strategies(row)%half > 0) call find_taps(spec, row, self%strategies(row)%half, self%strategies(row)%phases, memory, &
+                                                      self%gains(in_frames, row))
+    if (self%strategies(row)%split > 0) workspace%spare_count = chunk
     do side = in_frames, in_band
       this => self%strategies(row)%branches(side)
       if (this%source == 0) cycle
@@ -176,7 +182,7 @@ contains
         call create_interpolator(self%interpolators(this%window, this%log2_ratio), self%budget%windows(this%window), &
                                  2_ik**this%log2_ratio, spec%components, .false., memory)
       end if
-      if (side == in_band .and. this%last - this%first > max(spec%n/64, most_band_gains/spec%rows)) then
+      if (side == in_band .and. .not. keeps_gains(spec, this%last - this%first)) then
         workspace%gain_count = max(workspace%gain_count, this%last - this%first + 1)
       else
         call allocate_in(memory, self%gains(side, row), this%last - this%first + 1)

@@ -37,7 +37,7 @@ contains
     frames%outputs = 1
     if (hop < about) then
       ! A whole number of hops, so that folding the modes gives just the kept positions.
-      frames%length = 4*hop
+      frames%length = merge(about, 4*hop, hop == 1)
       do while (frames%length < about)
         frames%length = 2*frames%length
       end do

@@ -5,6 +5,8 @@ module fortcwt_strategies
   use fortcwt_boundaries, only: natural_period, zero
   use fortcwt_budget, only: error_budget
   use fortcwt_constants, only: band_at, reach_at
+  use fortcwt_direct, only: direct_taps
+  use fortcwt_fft, only: is_mirrored
   use fortcwt_fftw, only: smooth_size
   use fortcwt_frames, only: frame_layout, frame_set
   use fortcwt_gains, only: highest_wavenumber, is_unresolved, mode_range, step_reach
@@ -12,15 +14,17 @@ module fortcwt_strategies
   use fortcwt_resampling, only: grid_lead, grid_points, most_log2_ratio
   use fortcwt_slow_tails, only: has_endless_tail
   use fortcwt_specification, only: specification
-  use fortcwt_tuning, only: copy_cost, crowding_cost, doubling_cost, frame_lengths, gain_cost, keeping_cost, product_cost, &
-                            rows_in_a_set, set_up_cost, shortest_planned, store_cost, tap_cost, weight_cost, worthwhile_share
+  use fortcwt_tuning, only: copy_cost, crowding_cost, direct_tap_cost, doubling_cost, fitted_margins, frame_lengths, gain_cost, &
+                            keeping_cost, longest_fitted, most_band_gains, most_plain_gains, product_cost, rows_in_a_set, &
+                            shift_margins, shortest_planned, spreading_cost, store_cost, tap_cost, worthwhile_share
   implicit none
   private
-  public :: is_worth_planning, choose_strategy, drop_if_marginal, source_frames, source_period, branch_series
+  public :: keeps_gains, is_plain, is_worth_planning, choose_strategy, drop_if_marginal, source_frames, source_period, branch_series
 
   !> Sources 1 to frame_sources are frames: each length at rate 1, then each at rate 2.
   !> The rest are bands of the whole signal, on ever longer periods if the boundary is zero.
-  integer, parameter, public :: frame_sources = 2*size(frame_lengths), sources = frame_sources + 12
+  integer, parameter, public :: frame_kinds = size(frame_lengths) + size(fitted_margins), frame_sources = 2*frame_kinds, &
+                                sources = frame_sources + 12
 
   !> Modes of a source, times gains, summed on a coarse grid and interpolated.
   type, public :: branch
@@ -41,6 +45,8 @@ module fortcwt_strategies
   type, public :: strategy
     type(branch) :: branches(2)
     real(dp) :: split = 0
+    !> Or else the row is filtered directly, by so many taps on each side in each of so many phases.
+    integer(ik) :: half = 0, phases = 0
     !> In nanoseconds, this way and by the FFT method.
     real(dp) :: cost = 0, plain_cost = 0
   end type strategy
@@ -58,8 +64,14 @@ contains
   !> Short signals are quickest by plain FFTs, and only those reach tolerances near rounding.
   pure logical function is_worth_planning(spec)
     type(specification), intent(in) :: spec
-    is_worth_planning = spec%n >= shortest_planned(spec%components, spec%boundary) .and. spec%tol >= least_tol
+    is_worth_planning = spec%n >= shortest_planned .and. spec%tol >= least_tol
   end function is_worth_planning
+
+  elemental logical function is_plain(self)
+    type(strategy), intent(in) :: self
+
+    is_plain = all(self%branches%source == 0) .and. self%half == 0
+  end function is_plain
 
   !> Unless the strategies promise a clear saving in all, the FFT method takes every row.
   pure subroutine drop_if_marginal(strategies)
@@ -75,9 +87,21 @@ contains
     integer(ik), intent(in) :: margin
     type(frame_set) :: frames
 
-    frames = frame_layout(frame_lengths(mod(source - 1, size(frame_lengths)) + 1), margin, 1_ik &
-                          + (source - 1)/size(frame_lengths), spec%hop, spec%positions, 2_ik**log2_ratio)
+    frames = frame_layout(frame_length(spec, mod(source - 1, frame_kinds) + 1), margin, 1_ik + (source - 1)/frame_kinds, spec%hop, &
+                          spec%positions, 2_ik**log2_ratio)
   end function source_frames
+
+  !> The fixed lengths come first, and then those that hold a short signal in one frame.
+  pure integer(ik) function frame_length(spec, kind)
+    type(specification), intent(in) :: spec
+    integer, intent(in) :: kind
+
+    if (kind <= size(frame_lengths)) then
+      frame_length = frame_lengths(kind)
+    else
+      frame_length = smooth_size(spec%n + 2*fitted_margins(kind - size(frame_lengths)))
+    end if
+  end function frame_length
 
   !> The period of a band source.
   pure integer(ik) function source_period(spec, source)
@@ -125,10 +149,15 @@ contains
     call prefer(candidate, best)
     highest = highest_wavenumber(spec, row, budget%level)
     taper = merge(step_reach(pi, budget%sharpness), 0.0_dp, highest > pi)
-    do length = 1, size(frame_lengths)
-      source = length + merge(size(frame_lengths), 0, highest > pi)
-      margin = frame_lengths(length)/6
-      if (frame_lengths(length) > spec%n/2) exit
+    do length = 1, frame_kinds
+      source = length + merge(frame_kinds, 0, highest > pi)
+      margin = frame_length(spec, length)/4
+      if (length <= size(frame_lengths)) then
+        if (frame_length(spec, length) > spec%n) cycle
+      else
+        if (spec%hop > 1 .or. spec%n > longest_fitted) cycle
+        margin = (frame_length(spec, length) - spec%n)/2
+      end if
       candidate = none
       if (reach + taper <= margin) then
         candidate%branches(in_frames) = frames_branch(spec, budget, row, source, ceiling(reach + taper, ik))
@@ -136,13 +165,18 @@ contains
         candidate%split = step_reach(margin - 2*core - taper, budget%sharpness)
         if (candidate%split > min(pi, highest)/2) cycle
         candidate%branches(in_frames) = frames_branch(spec, budget, row, source, margin)
-        ! The plan checks each split with an FFT.
-        candidate%branches(in_frames)%cost = candidate%branches(in_frames)%cost + 3*fft_cost(2*frame_lengths(length), 2_ik)
+
         candidate%branches(in_band) = band_branch(spec, budget, row, reach + margin, candidate%split)
         if (candidate%branches(in_band)%source == 0) cycle
       end if
       call prefer(candidate, best)
     end do
+    candidate = none
+    call direct_taps(spec, budget%level, row, candidate%half, candidate%phases)
+    candidate%plain_cost = best%plain_cost
+    candidate%cost = (spec%n + 24)*(spec%components*store_cost + direct_tap_cost*candidate%phases*(candidate%half + 4))
+    if (candidate%phases == 2) candidate%cost = candidate%cost + doubling_price(spec, budget)
+    if (candidate%half > 0 .and. candidate%cost < best%cost) best = candidate
   end function choose_strategy
 
   !> Keeps the cheaper of two strategies.
@@ -169,9 +203,11 @@ contains
     period = natural_period(spec%n, spec%boundary)
     if (spec%boundary == zero) period = smooth_size(period)
     call mode_range(spec, row, period, period/2, budget%level, first, last)
-    plain_cost = 1.1_dp*fft_cost(period, spec%components) + (product_cost + gain_cost)*(last - first) + copy_cost*spec%positions &
-                 + set_up_cost/4
-    if (spec%boundary == zero) plain_cost = plain_cost + 3*gain_cost*period
+    plain_cost = 1.1_dp*fft_cost(merge(spec%n, period, is_mirrored(spec)), spec%components) + product_cost*(last - first) &
+                 + copy_cost*spec%positions
+    if (spec%boundary == zero) period = 4*period
+    if (period*spec%rows > 4*most_plain_gains) plain_cost = plain_cost + gain_cost*merge(period, last - first, &
+          spec%boundary == zero)
   end function plain_cost
 
   !> A branch over the whole signal, for the wavenumbers below a limit.
@@ -202,7 +238,7 @@ contains
         1.0_dp, has_few_modes), first, last)
     best = cheapest_grid(spec, budget, row, period, spec%positions, first, last, limit < pi .or. has_few_modes)
     best%source = source
-    best%cost = best%cost + gain_cost*(last - first)
+    if (.not. keeps_gains(spec, last - first)) best%cost = best%cost + gain_cost*(last - first)
     if (8*max(-first, last) > period) best%cost = best%cost + min(fft_cost(period, 2_ik), 4*fft_cost(smooth_size(spec%n), &
         2_ik))/rows_in_a_set
   end function band_branch
@@ -222,9 +258,9 @@ contains
     best%source = source
     best%margin = margin
     ! The frames' spectra go through memory, so each product costs more than a band's.
-    best%cost = frames%count*(best%cost + product_cost*(last - first)) + frames%rate*gain_cost*(last - first) &
-                + (frames%count*(fft_cost(frames%rate*frames%length, 1_ik) + keeping_cost*last) + set_up_cost)/rows_in_a_set
-    if (frames%rate == 2) best%cost = best%cost + (doubling_cost*spec%n + 8*set_up_cost)/budget%cut_rows
+    best%cost = frames%count*(best%cost + product_cost*(last - first)) + frames%count*(fft_cost(frames%rate*frames%length, 1_ik) &
+          + keeping_cost*last)/rows_in_a_set
+    if (frames%rate == 2) best%cost = best%cost + doubling_price(spec, budget)
   end function frames_branch
 
   !> The coarse grid and the window that give so many outputs of one period most cheaply.
@@ -245,14 +281,14 @@ contains
       if (log2_ratio > 0) then
         stride = real(spec%hop, dp)*2**log2_ratio
         edge = stride*two_pi*max(-first, last)/period
-        if (edge > pi .or. 32*2**log2_ratio > outputs) cycle
+        if (edge > pi .or. 4*2**log2_ratio > outputs) cycle
         do k = 1, budget%window_count
           if (is_flat .and. edge <= budget%flat_limits(k)) exit
           if (.not. is_flat .and. stride*spec%scales(row) <= budget%scale_limits(k)) exit
         end do
         if (k > budget%window_count) cycle
-        cost = cost + budget%windows(k)%taps*(spec%components*outputs*(tap_cost + 2**log2_ratio*crowding_cost) &
-                                              + weight_cost*2**log2_ratio)
+        cost = cost + budget%windows(k)%taps*spec%components*outputs*(tap_cost + 2**log2_ratio*crowding_cost) &
+               + spreading_cost*(outputs/2**log2_ratio)
       end if
       cost = cost + partial_dft_cost(branch_series(spec, period, outputs, log2_ratio, first, last)) + product_cost*(last - first)
       if (cost > 1.5_dp*best%cost) exit
@@ -262,4 +298,22 @@ contains
       best%window = k
     end do
   end function cheapest_grid
+
+  !> A cut row's share of finding the half-way values.
+  pure real(dp) function doubling_price(spec, budget)
+    type(specification), intent(in) :: spec
+    type(error_budget), intent(in) :: budget
+
+    doubling_price = doubling_cost*(spec%n + 2*shift_margins(1))/budget%cut_rows
+  end function doubling_price
+
+  !> Whether a plan keeps the gains of a band. Those of wide ones are left to each call, since together they would
+  !> be as large as the result.
+  pure logical function keeps_gains(spec, modes)
+    type(specification), intent(in) :: spec
+    integer(ik), intent(in) :: modes
+
+    keeps_gains = modes <= max(spec%n/8, most_band_gains/spec%rows)
+  end function keeps_gains
+
 end module fortcwt_strategies

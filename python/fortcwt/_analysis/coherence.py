@@ -2,31 +2,34 @@
 
 from __future__ import annotations
 
-import functools
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._inputs.checks import probability, whole
+from .._inputs.checks import probability, real_list, whole
 from .._inputs.companions import read_pair
 from .._inputs.keywords import Options
-from .._inputs.noise import Noise, RedNoise, as_noise_pair
+from .._inputs.noise import Model, Noise, RedNoise, as_noise_pair
 from .._inputs.records import Record
 from .._inputs.wavelets import Wavelet
+from .._native import calls, check, statistics, view
 from .._plot.maps import MapStyle, draw_coherence
-from .._transform.compute import compute
-from .._transform.progress import Progress, reporter
-from .._transform.results import Plane, row_fields
-from .._transform.setup import Setup, set_up_for
-from .._transform.storage import Storage, allocate
+from .._transform.progress import Progress, reporter, watch
+from .._transform.results import Plane, for_signal, pick_signal, row_fields
+from .._transform.setup import Setup, recent_setup, set_up_for
+from .._transform.storage import allocate, require_memory
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_HISTOGRAM_BINS = 2048
-_BLOCK = 16
+_TALLY_BINS, _MOST_TRIALS = 2048, 100_000
+#: The Monte Carlo hands the core about so many coefficients at a time.
+_TRIAL_BATCH = 2**22
+_ADVICE = "use hop=, or fewer scales or voices"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,7 +39,7 @@ class Coherence(Plane):
     Attributes
     ----------
     coherence : ndarray
-        The squared coherence, (scales, positions): from 0 to 1, and 0 where either signal is silent.
+        The squared coherence, (*other axes, scales, positions): from 0 to 1, and 0 where either signal is silent.
     phase : ndarray
         The angle of the smoothed W_a conj(W_b). With a wavelet whose phase rises along x, it is positive
         where a leads b.
@@ -44,16 +47,19 @@ class Coherence(Plane):
 
     coherence: NDArray[np.float64]
     phase: NDArray[np.float64]
-    _fitted: tuple[RedNoise, RedNoise] | None
+    #: The red noise of each signal, a and then b for every pair; None for complex signals.
+    _fitted: tuple[RedNoise, ...] | None
     #: The rows that were smoothed together, if these are only some of them.
     _all_scales: NDArray[np.float64] | None = None
+    _smoothing: tuple[float, float] = (1.0, 1.0)
 
-    _ARRAYS: ClassVar = {"coherence": ("frequency x", 0), "phase": ("frequency x", 0)}
-    _FLAGS: ClassVar = ("_lag1", "_smoothed_scales")
+    _ARRAYS: ClassVar = {"coherence": ("frequency x", 0), "phase": ("frequency x", 0), "_lag1": ("signal", 0)}
+    _FLAGS: ClassVar = ("_smoothed_scales", "_smoothing")
 
     @property
-    def _lag1(self) -> list[float] | None:
-        return None if self._fitted is None else [model.lag1 for model in self._fitted]
+    def _lag1(self) -> NDArray[np.float64] | None:
+        fitted = self._fitted
+        return None if fitted is None else np.reshape([model.lag1 for model in fitted], (*self.coherence.shape[:-2], 2))
 
     @property
     def _smoothed_scales(self) -> NDArray[np.float64]:
@@ -61,10 +67,9 @@ class Coherence(Plane):
 
     @classmethod
     def _from_saved(cls, fields: dict[str, Any]) -> Self:
-        lag1, scales = fields.pop("_lag1"), np.atleast_1d(fields.pop("_smoothed_scales"))
-        return cls(
-            _fitted=None if lag1 is None else (RedNoise(1, lag1[0]), RedNoise(1, lag1[1])), _all_scales=scales, **fields
-        )
+        lag1, scales = fields.pop("_lag1", None), np.atleast_1d(fields.pop("_smoothed_scales"))
+        fitted = None if lag1 is None else tuple(RedNoise(1, float(one)) for one in np.ravel(lag1))
+        return cls(**fields | {"_fitted": fitted, "_all_scales": scales, "_smoothing": tuple(fields["_smoothing"])})
 
     def significance(
         self,
@@ -79,38 +84,51 @@ class Coherence(Plane):
 
         Parameters
         ----------
-        noise : pair of RedNoise, optional
-            By default, those fitted to the two signals.
+        noise : pair of RedNoise, SpectralNoise or series, optional
+            By default, the red noise fitted to each signal. Each pair of a batch then gets a column of its own.
         trials : int
-            The pairs of noise to draw. Each costs as much as the coherence did.
+            The pairs of noise to draw. Each costs about as much as the coherence of one pair did.
         seed
             Anything that `numpy.random.default_rng` takes.
         progress : bool or callable, optional
             By default a bar appears on a terminal, once the work has taken two seconds.
         """
-        chance, count = probability("level", level), whole("trials", trials, most=100_000)
+        chance, count = probability("level", level), whole("trials", trials, most=_MOST_TRIALS)
         if self._fitted is None:
             raise TypeError("significance is for real signals")
-        s = self._settings
-        models = (
-            self._fitted
-            if noise is None
-            else as_noise_pair(noise, s.dx, s.unit, replace(self._labels, unit=""), s.n, len(self.scales))
+        s, models = self._settings, list(self._fitted)
+        if noise is not None:
+            models = as_noise_pair(noise, s.dx, s.unit, replace(self._labels, unit=""), s.n, len(self.scales))  # type: ignore[assignment]
+        setup, generator = recent_setup(replace(s, hop=1), self._smoothed_scales), np.random.default_rng(seed)
+        require_memory(
+            8 * _TALLY_BINS * len(setup.scales) * 3 + _working_bytes(setup, self._smoothing), "the trials", _ADVICE
         )
-        setup, generator = Setup(self._settings, self._smoothed_scales), np.random.default_rng(seed)
-        # A row that the cone covers entirely is judged by all its positions.
-        spans = [slice(start, stop) if start < stop else slice(None) for start, stop in setup.valid]
-        tallies = np.zeros((len(spans), _HISTOGRAM_BINS))
-        with reporter(progress, count, "trial") as report:
-            for trial in range(count):
-                values, _ = _cohere(setup, np.stack([model._draw((s.n,), generator, s.dx, s.unit) for model in models]))
-                for tally, row, span in zip(tallies, values, spans, strict=True):
-                    bins = np.minimum(row[span] * _HISTOGRAM_BINS, _HISTOGRAM_BINS - 1).astype(int)
-                    tally += np.bincount(bins, minlength=_HISTOGRAM_BINS)
-                report(trial + 1)
-        edges = np.linspace(0, 1, _HISTOGRAM_BINS + 1)
-        tallies = tallies[np.abs(np.subtract.outer(np.asarray(self.scales), setup.scales)).argmin(axis=1)]
-        return np.array([[np.interp(chance * tally.sum(), np.append(0, tally.cumsum()), edges)] for tally in tallies])
+        thresholds = np.empty((len(models) // 2, len(setup.scales)))
+        batch = max(2, _TRIAL_BATCH // (s.n * len(setup.scales)) // 2 * 2)
+        with reporter(progress, count * len(thresholds), "trial") as report:
+            for pair, found in enumerate(thresholds):
+                tallies = np.zeros((len(found), _TALLY_BINS), np.int64)
+                for done in range(0, count, batch):
+                    drawn = self._draw(models[2 * pair : 2 * pair + 2], min(batch, count - done), generator)
+                    arguments = (*map(view, drawn), s.hop, self._smoothing, chance, view(tallies), view(found))
+                    work = setup.work(5 * len(drawn[0]))
+                    check(
+                        watch(lambda monitor, given=arguments: calls.levels(setup.prepared(), *given, monitor), 0, work)
+                    )  # type: ignore[misc]
+                    for trial in range(done, done + len(drawn[0])):
+                        report(pair * count + trial + 1)
+        order = np.argsort(setup.scales)
+        rows = order[np.searchsorted(setup.scales[order], np.asarray(self.scales) * (1 - 1e-12))]
+        return thresholds[:, rows].reshape(*(self.coherence.shape[:-2] if noise is None else ()), -1, 1)
+
+    def _draw(self, models: Sequence[Model], count: int, generator: np.random.Generator) -> list[NDArray[np.float64]]:
+        """So many series of each noise. They take their random numbers in turn, whatever the count."""
+        s = self._settings
+        if all(isinstance(model, RedNoise) for model in models):
+            shocks = generator.standard_normal((count, 2, s.n))
+            return [model._colour(shocks[:, side]) for side, model in enumerate(models)]  # type: ignore[union-attr]
+        drawn = [[model._draw((s.n,), generator, s.dx, s.unit) for model in models] for _ in range(count)]
+        return [np.array(side) for side in zip(*drawn, strict=True)]
 
     def plot(
         self,
@@ -118,99 +136,78 @@ class Coherence(Plane):
         *,
         threshold: ArrayLike | None = None,
         arrows: bool = True,
+        index: int | tuple[int, ...] = (),
         **style: Unpack[MapStyle],
     ) -> Axes:
         """Draw the coherence, as `Transform.plot` draws power.
 
         `threshold`, from `significance`, outlines what exceeds it. Arrows show the phase where the coherence
-        exceeds it, or 0.5: they point right if the signals are in step, and up at a phase of +90°.
+        exceeds it, or 0.5: they point right if the signals are in step, and up at a phase of +90°. `index` picks one
+        pair of a batch.
         """
-        frame = self._frame(style.get("y", "frequency"))
-        return draw_coherence(ax, frame, self.coherence, self.phase, threshold, arrows, style)
+        values, phase = pick_signal(self.coherence, index, 2), self.phase[index]
+        limits = for_signal(np.asarray(threshold), index, 2) if np.ndim(threshold) > 2 else threshold  # type: ignore[arg-type]
+        return draw_coherence(ax, self._frame(style.get("y", "frequency"), index), values, phase, limits, arrows, style)
 
 
-def coherence(a: ArrayLike, b: ArrayLike, wavelet: str | Wavelet = "morlet", **options: Unpack[Options]) -> Coherence:
-    """How well two signals keep in step, near each position and scale. Keywords are as in `cwt`.
+def coherence(
+    a: ArrayLike,
+    b: ArrayLike,
+    wavelet: str | Wavelet = "morlet",
+    *,
+    smoothing: tuple[float, float] = (1, 1),
+    progress: Progress = False,
+    **options: Unpack[Options],
+) -> Coherence:
+    """How well two signals keep in step, near each position and scale.
 
     It is abs(⟨W_a conj(W_b)⟩)² / (⟨abs(W_a)²⟩ ⟨abs(W_b)²⟩), where ⟨⟩ smooths over the wavelet's own width in position
     and its decorrelation length in scale.
+
+    Parameters
+    ----------
+    a, b : array_like
+        Two signals that were sampled alike, or two batches of one shape.
+    smoothing : pair of float
+        Multiples of those two widths, from 0 to 1000. ``(1, 2)`` is what pycwt does.
+    wavelet, progress, **options
+        As in `cwt`.
     """
-    first, second, labels = read_pair(a, b, options)
-    setup = set_up_for(first, wavelet, options)
-    pair = np.stack([first.samples, second.samples])
-    values, cross = _cohere(setup, pair)
-    fitted = None if pair.dtype.kind == "c" else (_fit_shape(first), _fit_shape(second))
-    phase = np.where(values > 0, np.angle(cross), 0.0)
-    return Coherence(coherence=values, phase=phase, _fitted=fitted, **row_fields(setup, labels))
+    multiples = tuple(real_list("smoothing", smoothing).tolist())
+    if len(multiples) != 2 or min(multiples) < 0 or not 0 < max(multiples) <= 1000:
+        raise ValueError(f"smoothing must be two multiples from 0 to 1000, not both 0, but is {smoothing!r}")
+    first, second, labels = read_pair(a, b, options, batches=True)
+    setup, batch = set_up_for(first, wavelet, options), first.samples.shape[:-1]
+    s, rows, count = setup.settings, len(setup.scales), math.prod(batch)
+    shape = (*batch, rows, s.positions)
+    values = allocate(shape, float, _ADVICE, 8 * math.prod(shape) + _working_bytes(setup, multiples))
+    phase = np.empty(shape)
+    if rows:
+        # Smoothing needs every position, so the core thins the rows after it.
+        dense = recent_setup(replace(s, hop=1), setup.scales) if s.hop > 1 else setup
+        arguments = (view(first.samples), view(second.samples), s.hop, multiples, view(values, 2), view(phase, 2))
+        work = dense.work(5 * count)
+        check(
+            watch(lambda monitor: calls.coherence(dense.prepared(), *arguments, monitor), count * rows, work, progress)
+        )
+    fitted = None
+    if first.samples.dtype.kind == second.samples.dtype.kind == "f":
+        fitted = tuple(_fit_shape(record, index) for index in np.ndindex(batch) for record in (first, second))
+    return Coherence(coherence=values, phase=phase, _fitted=fitted, _smoothing=multiples, **row_fields(setup, labels))
 
 
-def _fit_shape(record: Record) -> RedNoise:
+def _working_bytes(setup: Setup, smoothing: tuple[float, ...]) -> float:
+    """Two signals' workspaces, and the smoothed rows that a boxcar spans."""
+    levels = np.sort(np.log2(setup.scales))
+    widest = (np.searchsorted(levels, levels + 1.5 * smoothing[1], "right") - np.arange(len(levels))).max(initial=0)
+    return 2 * setup.working_bytes() + 32 * setup.settings.n * (widest + 6)
+
+
+def _fit_shape(record: Record, index: tuple[int, ...]) -> RedNoise:
     """Coherence does not depend on the variance, so only the lag-1 correlation matters."""
-    size = np.ptp(record.samples)
-    return RedNoise._fit(record._replace(samples=record.samples / size)) if size > 0 else RedNoise()
-
-
-def _cohere(setup: Setup, pair: NDArray[Any]) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:
-    """The squared coherence and the smoothed cross transform."""
-    s = setup.settings
-    sizes = np.abs(pair).max(axis=1, keepdims=True)
-    pair = pair / np.where(sizes > 0, sizes, 1)
-    fields = allocate((len(setup.scales), 4, s.positions), float, "use hop=, or fewer scales")
-    # Smoothing needs every position, so rows are thinned after it, a block at a time.
-    dense = setup.with_settings(hop=1) if s.hop > 1 else setup
-    widths = s.wavelet.e_folding / np.sqrt(2) / (setup.scales * s.dx)
-    for first in range(0, len(fields), _BLOCK):
-        block = compute(dense, Storage(), pair, slice(first, first + _BLOCK))
-        for row, (u, v) in enumerate(block.swapaxes(0, 1), first):
-            product = u * v.conj()
-            raw = np.stack([np.abs(u) ** 2, np.abs(v) ** 2, product.real, product.imag]) / setup.factors[row] ** 2
-            fields[row] = _smooth_along(raw, widths[row], s.boundary == "periodic")[:, :: s.hop]
-
-    values, cross = np.zeros((len(fields), s.positions)), np.empty((len(fields), s.positions), complex)
-    for row, (neighbours, weights) in enumerate(_scale_windows(setup)):
-        power_a, power_b, real, imaginary = np.tensordot(weights, fields[neighbours], 1)
-        cross[row] = real + 1j * imaginary
-        # Below this is only the rounding of the smoothing, or of the transform.
-        is_heard = (power_a > 1e-12 * power_a.max() + 1e-28) & (power_b > 1e-12 * power_b.max() + 1e-28)
-        np.divide(real**2 + imaginary**2, power_a * power_b, out=values[row], where=is_heard)
-    return np.minimum(values, 1, out=values), cross
-
-
-def _smooth_along(fields: NDArray[np.float64], width: float, is_periodic: bool) -> NDArray[np.float64]:
-    """Convolve with a sampled Gaussian, round the period or mirrored at the ends. Its weights are all positive."""
-    n = fields.shape[-1]
-    if width < 0.2:
-        return fields
-    extended = fields if is_periodic else np.concatenate([fields, fields[:, ::-1]], axis=-1)
-    k = 2 * np.pi * np.fft.rfftfreq(extended.shape[-1])
-    images = int(1.5 / width + 0.5)
-    gains: Any = sum(np.exp(-((width * (k + 2 * np.pi * j)) ** 2) / 2) for j in range(-images, images + 1))
-    return np.fft.irfft(np.fft.rfft(extended) * (gains / gains[0]), extended.shape[-1])[:, :n]
-
-
-def _scale_windows(setup: Setup) -> list[tuple[NDArray[np.intp], NDArray[np.float64]]]:
-    """For each row, its neighbours and their shares of a boxcar in log scale."""
-    half, levels = _decorrelation_length(setup.settings.wavelet) / 2, np.log(setup.scales)
-    distinct, place = np.unique(levels, return_inverse=True)
-    # A row stands for the scales half way to its neighbours, but for no more than a boxcar's worth.
-    gaps = np.minimum(np.diff(distinct) / 2, half) if len(distinct) > 1 else np.array([half])
-    lower, upper = levels - np.append(gaps[0], gaps)[place], levels + np.append(gaps, gaps[-1])[place]
-    windows = []
-    for level in levels:
-        shares = np.minimum(upper, level + half) - np.maximum(lower, level - half)
-        neighbours = np.flatnonzero(shares > 0)
-        windows.append((neighbours, shares[neighbours] / shares[neighbours].sum()))
-    return windows
-
-
-@functools.lru_cache(maxsize=8)
-def _decorrelation_length(wavelet: Wavelet) -> float:
-    """The integral over log scale of the squared correlation between two rows of white noise at one position.
-
-    For Morlet(6) it is 0.60 octaves, the figure that Torrence & Compo found by experiment.
-    """
-    log_k, step = np.linspace(-12, 12, 2**15, retstep=True)
-    k = np.exp(log_k) / wavelet.c_w
-    sides = wavelet.psi_hat(np.stack([k, -k])) * np.sqrt(k)
-    correlation = np.fft.ifft((np.abs(np.fft.fft(sides, 2 * len(k))) ** 2).sum(axis=0))
-    return float(np.sum(np.abs(correlation / correlation[0]) ** 2) * step)
+    samples, missing = record.samples[index], record.labels.missing
+    size = samples.max() / 2 - samples.min() / 2
+    _, lag1, status = statistics.fit_red(
+        view(samples / (size or 1)), view(None if missing is None else missing[index]), False
+    )
+    return RedNoise(1, 0 if status else lag1)

@@ -282,7 +282,9 @@ def _table(
     count = math.prod(batch)
     check(
         watch(
-            lambda monitor: calls.power(setup.prepared(), *arguments, monitor),
+            lambda monitor: calls.power(
+                setup.prepared() if bins else setup.prepared_for_spectra(), *arguments, monitor
+            ),
             count * rows,
             setup.work(count),
             progress,

@@ -85,7 +85,10 @@ class RedNoise:
         return np.array([self.variance, self.lag1])
 
     def _draw(self, shape: tuple[int, ...], generator: np.random.Generator, dx: float, unit: Unit) -> NDArray[Any]:
-        shocks = generator.normal(0, np.sqrt(self.variance), shape)
+        return self._colour(generator.standard_normal(shape))
+
+    def _colour(self, white: NDArray[np.float64]) -> NDArray[np.float64]:
+        shocks = white * np.sqrt(self.variance)
         shocks[..., 1:] *= np.sqrt(1 - self.lag1**2)
         return require("scipy.signal", "stats").lfilter([1], [1, -self.lag1], shocks)
 

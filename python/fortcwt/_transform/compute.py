@@ -41,7 +41,7 @@ def compute(
     )
     check(status, " to work in, beside the result")
     # Coefficients in double precision have nearly the range of the signal itself.
-    if storage != Storage() or not 1e-150 < abs(samples.flat[0]) < 1e150:
+    if storage.quantity != "coefficients" or storage.precision != "double" or not 1e-150 < abs(samples.flat[0]) < 1e150:
         warn_of_range(
             f"the {storage.quantity}".replace("coefficients", "transform"),
             result,

@@ -18,7 +18,7 @@ from .._inputs.units import Unit
 from .._inputs.wavelets import Wavelet
 from .._plot.axes import Axis
 from .._plot.maps import Frame, MapStyle, draw_scalogram, runs_outside
-from .setup import Settings, Setup
+from .setup import Settings, Setup, recent_setup
 from .thresholds import thresholds
 from .to_xarray import to_data_array, to_dataset
 
@@ -80,7 +80,7 @@ class Rows:
 
     def _setup(self) -> Setup:
         scales = np.array(self._settings.unit.strip("scales", self.scales, -1), dtype=float, ndmin=1)
-        return Setup(self._settings, scales)
+        return recent_setup(self._settings, scales)
 
     def _positions(self, kept: NDArray[np.intp]) -> NDArray[Any]:
         own, s = self._labels.positions, self._settings

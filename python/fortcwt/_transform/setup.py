@@ -11,14 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs.checks import core_name, positive, probability, real_list, warn, whole
-from .._inputs.keywords import ROW_KEYWORDS, Options, refuse_unknown
+from .._inputs.keywords import LAST_AXIS, ROW_KEYWORDS, Options, refuse_unknown
 from .._inputs.records import Record
 from .._inputs.units import SECONDS, Unit
-from .._inputs.wavelets import Wavelet, as_wavelet
+from .._inputs.wavelets import Morlet, Wavelet, as_wavelet
 from .._native import calls, check, new_handle, plans, view
+from .recent import RecentPlans
 from .storage import require_memory
 
 _MOST, MOST_ROWS = 2**31 - 1, 2**20
+#: Arguments of these types can name a request as they stand.
+_PLAIN = frozenset((int, float, str, type(None), type(LAST_AXIS), Wavelet, Morlet))
+_recent: RecentPlans[Setup] = RecentPlans()
 #: For the default method and the others, without and with the zero boundary. `./dev bench memory` measures them.
 _BYTES_PER_SAMPLE = ((30, 50), (60, 110))
 
@@ -72,6 +76,11 @@ class Setup:
         self.valid[:, 0] -= 1
         self.frequencies = self.scales / (2 * np.pi * settings.c_w) if frequencies is None else frequencies
 
+    @property
+    def size(self) -> int:
+        """A measure of its tables, in samples."""
+        return self.settings.n + 256 * len(self.scales) + sum(map(len, self.settings.wavelet._recipe.arrays)) // 100
+
     def _describe(self) -> int:
         s = self.settings
         grid = 1 if self._grid[0] is not None else 2 if self._grid[1] is not None else 0
@@ -93,6 +102,12 @@ class Setup:
                 check(plans.prepare(self.handle, self.settings.is_segmented), " for this plan's tables")
                 self._is_prepared = True
         return self.handle
+
+    def prepared_for_spectra(self) -> NDArray[np.int64]:
+        """The same, with the tables that repeated power spectra share."""
+        with self._lock:
+            plans.prepare_spectra(self.handle)
+        return self.prepared()
 
     def cone(self, missing: NDArray[np.bool_] | None) -> NDArray[np.bool_]:
         """The cone of influence, (scales, positions), after any other axes that the missing samples have."""
@@ -141,10 +156,21 @@ class Setup:
         return Setup, (self.settings, *self._grid)
 
 
+def recent_setup(settings: Settings, scales: NDArray[np.float64]) -> Setup:
+    """The Setup of these rows, which may be one that was used lately."""
+    key = (settings, scales.tobytes())
+    return _recent.find(key) or _recent.keep(key, Setup(settings, scales))
+
+
 def set_up(
     n: int, wavelet: str | Wavelet, dx: float, unit: Unit, options: Options, is_descending: bool = False
 ) -> Setup:
     """Check the options, and settle the rows."""
+    request = None
+    if unit.quantity is None and _PLAIN.issuperset(map(type, (*options.values(), wavelet))):
+        request = (n, wavelet, dx, unit.name, is_descending, *options.items())
+        if (known := _recent.find(request)) is not None:
+            return known
     refuse_unknown(options)
     given: dict[str, Any] = {}
     for key, value in options.items():
@@ -159,7 +185,9 @@ def set_up(
     settings = Settings(n, as_wavelet(wavelet), dx, unit, is_descending=is_descending, **given)
 
     key, rows = read_rows(options, unit)
-    setup = Setup(settings, **({"scales" if key in ("scales", "widths") else "frequencies": rows}))
+    kind = "scales" if key in ("scales", "widths") else "frequencies"
+    name = (settings, kind, None if rows is None else rows.tobytes()) if key or request is None else request
+    setup = _recent.find(name) or _recent.keep(name, Setup(settings, **{kind: rows}))
     if setup.warning:
         _warn_beyond_nyquist(setup, key)
     elif key == "scales" and dx != 1 and _look_like_widths(setup.scales, n):

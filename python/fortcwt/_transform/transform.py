@@ -119,33 +119,30 @@ def cwt(
     MemoryError
         If the result would not fit.
     """
-    refuse_unknown(unknown, (*Options.__annotations__, "out", "quantity", "precision", "progress"))
-    options: Options = {
-        "dx": dx,
-        "x": x,
-        "unit": unit,
-        "gaps": gaps,
-        "axis": axis,
-        "scales": scales,
-        "frequencies": frequencies,
-    }
-    options |= {
-        "periods": periods,
-        "wavenumbers": wavenumbers,
-        "widths": widths,
-        "voices": voices,
-        "method": method,
-        "hop": hop,
-    }
-    options |= {
-        "boundary": boundary,
-        "norm": norm,
-        "tol": tol,
-        "threads": threads,
-        "w_max": w_max,
-        "n_d": n_d,
-        "n_chi": n_chi,
-    }
+    if unknown:
+        refuse_unknown(unknown, (*Options.__annotations__, "out", "quantity", "precision", "progress"))
+    options = Options(
+        dx=dx,
+        x=x,
+        unit=unit,
+        gaps=gaps,
+        axis=axis,
+        scales=scales,
+        frequencies=frequencies,
+        periods=periods,
+        wavenumbers=wavenumbers,
+        widths=widths,
+        voices=voices,
+        method=method,
+        hop=hop,
+        boundary=boundary,
+        norm=norm,
+        tol=tol,
+        threads=threads,
+        w_max=w_max,
+        n_d=n_d,
+        n_chi=n_chi,
+    )
     storage = Storage(quantity, precision)
     record = read_record(signal, options)
     return transform_record(set_up_for(record, wavelet, options), storage, record, out, progress)
@@ -170,7 +167,11 @@ def mean_of(samples: Any) -> Any:
     n = samples.shape[-1]
     if isinstance(samples, np.ndarray) and not 0 < abs(samples.flat[0]) < 1e150:
         return (samples / n).sum(axis=-1) if np.abs(samples).max() > 1e290 else samples.sum(axis=-1) / n
-    return samples.sum(axis=-1, dtype=np.promote_types(samples.dtype, float)) / n
+    return (
+        np.add.reduce(samples, -1) / n
+        if type(samples) is np.ndarray
+        else samples.sum(axis=-1, dtype=np.promote_types(samples.dtype, float)) / n
+    )
 
 
 class Plan:

@@ -1,0 +1,143 @@
+! Loops over a row of coefficients, or towards one.
+
+!> Filters real samples by complex taps that are Hermitian about their centre, for one or two interleaved phases:
+!> filtered(i) = sum over t and p of taps(t, p) source(i - t - p, p) + conjg(taps(t, p)) source(i + t, p).
+!> Taps come in groups of 2 lanes, which let each load serve two of them. It reads up to 6 lanes too far.
+pure subroutine hermitian_fir(count, half, phases, taps, stride, origin, source, filtered)
+  integer(ik), intent(in) :: count, half, phases, stride, origin
+  real(dp), intent(in) :: taps(2, 0:half + tap_padding - 1, 0:phases - 1), source(0:*)
+  real(dp), intent(out) :: filtered(2, 0:count - 1)
+  integer(ik), parameter :: vectors = 4 + 2*(lanes/8)
+  real(dp) :: sums(0:lanes - 1, 0:vectors - 1, 2), pairs(2, 0:vectors*lanes - 1), before, after
+  integer(ik) :: i, p, group, t, v, l, q, at
+
+  do i = 0, count - 1, vectors*lanes
+    sums = 0
+    do p = 0, phases - 1
+      at = origin + p*stride + i
+      do group = 0, half - 1, 2*lanes
+        do t = group, min(group + lanes, half) - 1
+          !GCC$ unroll 6
+          do v = 0, vectors - 1
+            do q = 0, lanes, lanes
+              !$omp simd private(before, after)
+              do l = 0, lanes - 1
+                before = source(at - p - t + (v*lanes - q + l))
+                after = source(at + t + (v*lanes + q + l))
+                sums(l, v, 1) = sums(l, v, 1) + taps(1, t + q, p)*(before + after)
+                sums(l, v, 2) = sums(l, v, 2) + taps(2, t + q, p)*(before - after)
+              end do
+            end do
+          end do
+        end do
+      end do
+    end do
+    if (i + vectors*lanes <= count) then
+      !GCC$ unroll 6
+      do v = 0, vectors - 1
+        !$omp simd
+        do l = 0, lanes - 1
+          filtered(1, i + v*lanes + l) = sums(l, v, 1)
+          filtered(2, i + v*lanes + l) = sums(l, v, 2)
+        end do
+      end do
+    else
+      !GCC$ unroll 6
+      do v = 0, vectors - 1
+        !$omp simd
+        do l = 0, lanes - 1
+          pairs(1, v*lanes + l) = sums(l, v, 1)
+          pairs(2, v*lanes + l) = sums(l, v, 2)
+        end do
+      end do
+      filtered(:, i:) = pairs(:, :count - i - 1)
+    end if
+  end do
+end subroutine hermitian_fir
+
+!> The squared modulus of complex values, or with is_rooted the modulus itself.
+pure subroutine square_pairs(count, values, is_rooted, squares)
+  integer(ik), intent(in) :: count
+  real(dp), intent(in) :: values(2, count)
+  logical, intent(in) :: is_rooted
+  real(dp), intent(out) :: squares(count)
+  integer(ik) :: i
+
+  if (is_rooted) then
+    !$omp simd
+    do i = 1, count
+      squares(i) = sqrt(values(1, i)**2 + values(2, i)**2)
+    end do
+  else
+    !$omp simd
+    do i = 1, count
+      squares(i) = values(1, i)**2 + values(2, i)**2
+    end do
+  end if
+end subroutine square_pairs
+
+!> The sum of u conjg(v), as its two components.
+pure subroutine conjugate_dot(count, u, v, total)
+  integer(ik), intent(in) :: count
+  real(dp), intent(in) :: u(2, count), v(2, count)
+  real(dp), intent(out) :: total(2)
+  real(dp) :: re, im
+  integer(ik) :: i
+
+  re = 0
+  im = 0
+  !$omp simd reduction(+:re, im)
+  do i = 1, count
+    re = re + (u(1, i)*v(1, i) + u(2, i)*v(2, i))
+    im = im + (u(2, i)*v(1, i) - u(1, i)*v(2, i))
+  end do
+  total = (/re, im/)
+end subroutine conjugate_dot
+
+!> Adds u conjg(v) to sums.
+pure subroutine add_conjugate_products(count, u, v, sums)
+  integer(ik), intent(in) :: count
+  complex(dp), intent(in) :: u(count), v(count)
+  complex(dp), intent(inout) :: sums(count)
+
+  sums = sums + u*conjg(v)
+end subroutine add_conjugate_products
+
+!> Adds to totals the sums of u v conjg(w), in two components, of abs(u v)**2 and of abs(w)**2.
+pure subroutine add_triple_products(count, u, v, w, totals)
+  integer(ik), intent(in) :: count
+  real(dp), intent(in) :: u(2, count), v(2, count), w(2, count)
+  real(dp), intent(inout) :: totals(4)
+  real(dp) :: re, im, pair_power, third_power, p1, p2
+  integer(ik) :: i
+
+  re = 0
+  im = 0
+  pair_power = 0
+  third_power = 0
+  !$omp simd reduction(+:re, im, pair_power, third_power) private(p1, p2)
+  do i = 1, count
+    p1 = u(1, i)*v(1, i) - u(2, i)*v(2, i)
+    p2 = u(1, i)*v(2, i) + u(2, i)*v(1, i)
+    re = re + (p1*w(1, i) + p2*w(2, i))
+    im = im + (p2*w(1, i) - p1*w(2, i))
+    pair_power = pair_power + (p1**2 + p2**2)
+    third_power = third_power + (w(1, i)**2 + w(2, i)**2)
+  end do
+  totals = totals + (/re, im, pair_power, third_power/)
+end subroutine add_triple_products
+
+!> Interleaves count complex values with the conjugates of as many others, which are read backwards.
+pure subroutine interleave_mirrored(count, early, late, pairs)
+  integer(ik), intent(in) :: count
+  real(dp), intent(in) :: early(2, count), late(2, count)
+  real(dp), intent(out) :: pairs(2, 2, count)
+  real(dp), parameter :: conjugate(2) = (/1, -1/)
+  integer(ik) :: i
+
+  !GCC$ unroll 4
+  do i = 1, count
+    pairs(:, 1, i) = early(:, i)
+    pairs(:, 2, i) = late(:, count + 1 - i)*conjugate
+  end do
+end subroutine interleave_mirrored
