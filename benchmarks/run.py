@@ -5,6 +5,7 @@ import functools
 import subprocess
 from pathlib import Path
 
+import analysis
 import compare
 import memory
 import speed
@@ -23,7 +24,8 @@ PARTS = {
     "peers": functools.partial(compare.run, Path("output")),
     "default": speed.default_method,
     "paper": speed.papers_methods,
-    "analysis": speed.analysis,
+    "analysis": analysis.run,
+    "plots": analysis.plots,
     "gaps": speed.gaps,
     "uneven": uneven.run,
     "memory": memory.working_memory,

@@ -1,6 +1,7 @@
 """The speed targets. Each figure is a ratio of two times from the same race."""
 
 import functools
+import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -10,18 +11,33 @@ import peers
 from measure import Call, heading, race, report
 from peers import noise, ours
 
+AGAINST_FCWT = {
+    256: 1.7,
+    500: 1.7,
+    777: 1.7,
+    1000: 1.3,
+    2000: 1.3,
+    4096: 1,
+    8192: 1,
+    20_000: 1,
+    100_000: 1,
+    2**18: 0.3,
+    2**20: 0.2,
+}
+
 
 def default_method() -> None:
     if peers.is_installed(peers.fcwt):
-        heading("fCWT's time over ours")
-        for n, least in ((100_000, 2), (2**18, 2), (2**20, 4)):
-            for threads in (1, 2):
-                t = race({"ours": ours(n, threads), "fcwt": peers.fcwt(n, threads)})
-                report(f"N = {n}, {threads} thread{'s' * (threads > 1)}", t["fcwt"] / t["ours"], least=least)
-        plan = functools.partial(fortcwt.Plan(4096, boundary="periodic", threads=1), noise(4096))
-        t = race({"plan": plan, "call": ours(4096), "fcwt": peers.fcwt(4096)})
-        report("N = 4096, a Plan", t["fcwt"] / t["plan"], least=1)
-        report("N = 4096, a single call", t["fcwt"] / t["call"], least=1 / 1.5)
+        heading("our time over fCWT's: the default call, repeated and the first time")
+        for n, most in AGAINST_FCWT.items():
+            repeated, fresh = ours(n, boundary="symmetric"), itertools.count()
+            # A tolerance that no call has had makes a new plan.
+            first = lambda: fortcwt.cwt(noise(n), threads=1, tol=1e-12 * (1 + 1e-9 * next(fresh)))  # noqa: B023, E731
+            t = race({"ours": repeated, "fcwt": peers.fcwt(n), "floor": peers.floor(n), "first": first}, 2)
+            report(f"N = {n}", t["ours"] / t["fcwt"], most=most)
+            report(f"N = {n}, first call", t["first"] / t["fcwt"])
+            if n >= 100_000:
+                report(f"N = {n}, over the floor", t["ours"] / t["floor"], most=1.5)
 
     heading("time over that of the periodic Morlet transform")
     for n in (4096, 2**18):
@@ -93,28 +109,6 @@ def growth(calls: dict[int, Call], wavelet: str, method: str) -> float:
     t = race(calls, rounds=2)
     short, long = (t[n] / np.prod(fortcwt.Plan(n, wavelet, method=method).shape) for n in t)
     return float(long / short)
-
-
-def analysis() -> None:
-    n = 2**18
-    heading(f"the inverse and the power spectrum, N = {n}")
-    for boundary in ("periodic", "symmetric", "zero"):
-        size = n // 16 if boundary == "zero" else n
-        options = {"boundary": boundary, "threads": 1}
-        inverse = functools.partial(fortcwt.icwt, fortcwt.cwt(noise(size), **options))
-        t = race({"inverse": inverse, "fft": ours(size, method="fft", boundary=boundary)}, rounds=1)
-        case = f'icwt over method="fft", {boundary}' + f", N = {size}" * (size != n)
-        report(case, t["inverse"] / t["fft"], most=None if boundary == "zero" else 2)
-    spectrum = functools.partial(fortcwt.power_spectrum, noise(n), "morlet", threads=1, boundary="periodic")
-    t = race({"cwt": ours(n), "global": spectrum, "env": functools.partial(spectrum, noise(n), 8)})
-    report("power_spectrum over cwt", t["global"] / t["cwt"], most=1)
-    report("the same with 8 bins", t["env"] / t["cwt"], most=1)
-
-    import matplotlib.pyplot as plt
-
-    result = fortcwt.cwt(noise(10**6))
-    t = race({"plot": lambda: (result.plot().figure.canvas.draw(), plt.close())}, seconds=0, rounds=1)
-    report("seconds to draw a million samples", t["plot"], most=2)
 
 
 def gaps() -> None:

@@ -29,6 +29,7 @@ def check_numbers(found, expected):
         # Processors round differently. Single precision and the fourfold sums of M02 and A19 magnify that.
         is_rough = values.dtype == np.float32 or any(word in name for word in ("m02", "a19", "unsegmented"))
         limit = (1e-6 if is_rough else 1e-10) * np.abs(values[np.isfinite(values)]).max(initial=0)
+        limit = 1e-4 if name.startswith("coherence: ") else limit  # its smoothing is defined to that much
         np.testing.assert_allclose(found[name], values, rtol=0, atol=limit, err_msg=name)
 
 

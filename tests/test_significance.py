@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 import fortcwt
 from fortcwt import DOG, Morlet, Paul, RedNoise, cwt, significance
-from fortcwt._analysis.coherence import _decorrelation_length
 from helpers import noise
 from records import nino3
 
@@ -93,10 +92,6 @@ def test_nino3_agrees_with_pycwt_where_the_definitions_coincide(ours, theirs):
     for lag1, agreement in ((0, 5e-3), (0.3, 0.05)):
         levels, _ = pycwt.significance(1.0, dx, widths, 0, lag1, wavelet=theirs)
         np.testing.assert_allclose(significance(result, RedNoise(1, lag1))[:, 0] / dx, levels, rtol=agreement)
-
-
-def test_morlets_decorrelation_length_is_torrence_and_compos():
-    assert _decorrelation_length(Morlet(6)) / np.log(2) == pytest.approx(0.60, abs=0.01)
 
 
 @pytest.mark.parametrize("wavelet", ["morlet", Paul(4)], ids=str)

@@ -8,8 +8,9 @@ module fortcwt_api_spectra
                             read_line, short_integer
   use fortcwt_numbers, only: all_finite, is_set
   use fortcwt_power, only: bin_numbers, power_spectra
-  use fortcwt_products, only: bispectrum, cross_spectrum
+  use fortcwt_products, only: cross_spectrum, share_of_real_parts
   use fortcwt_status, only: cwt_not_finite
+  use fortcwt_triads, only: bispectrum
   implicit none
   private
   public :: mean_power, sort_into_bins, mean_cross_products, mean_triple_products
@@ -118,13 +119,13 @@ contains
                                            means%doubles, job%status)
     if (is_going(job)) then
       rows = cwt_rows(plan)
-      do i = 1, size(shares%doubles)
-        row = (i - 1)/element_count(lags) + 1
-        shares%doubles(i) = real(products%complexes(i), dp)/max(sqrt(means%doubles(row))*sqrt(means%doubles(rows + row)), &
-                                                                tiny(1.0_dp))
+      do row = 1, merge(rows, 0_ik, is_given(correlation))
+        i = (row - 1)*element_count(lags)
+        call share_of_real_parts(element_count(lags), products%complexes(i + 1:), sqrt(means%doubles(row))*sqrt(means%doubles(rows &
+              + row)), shares%doubles(i + 1:))
       end do
-      shares%doubles = max(-1.0_dp, min(1.0_dp, shares%doubles))
-      products%doubles = scale(products%doubles, exponent(unit_a(1)) + exponent(unit_b(1)) - 2)
+      i = exponent(unit_a(1)) + exponent(unit_b(1)) - 2
+      if (i /= 0) products%doubles = scale(products%doubles, int(i))
       means%doubles(:rows) = means%doubles(:rows)*unit_a(1)*unit_a(1)
       means%doubles(rows + 1:) = means%doubles(rows + 1:)*unit_b(1)*unit_b(1)
     end if

@@ -7,11 +7,17 @@ module fortcwt_api_transforms
   use fortcwt_arrays, only: array_view, components_of, flat_array, is_single
   use fortcwt_execution, only: execute, quantity_names, request, stored_components
   use fortcwt_inverse, only: invert
+  use fortcwt_least_squares, only: destroy_solver, solver
   use fortcwt_numbers, only: index_of
-  use fortcwt_status, only: cwt_bad_index, cwt_unknown_quantity, cwt_wrong_type
+  use fortcwt_status, only: cwt_bad_index, cwt_out_of_memory, cwt_unknown_quantity, cwt_wrong_type
   implicit none
   private
-  public :: transform, inverse
+  public :: transform, inverse, free_inverse_tables
+
+  type, public :: inverse_tables
+    private
+    type(solver), pointer :: solver => null()
+  end type inverse_tables
 
 contains
 
@@ -54,13 +60,17 @@ contains
   end subroutine transform
 
   !> The signals with these means whose transform is nearest to the coefficients; or with formula "single", the paper's.
-  subroutine inverse(plan, coefficients, means, signals, monitor, status, formula)
+  !> Given tables, it keeps its set-up there for the next call with this plan. Only one call may use them at a time.
+  subroutine inverse(plan, coefficients, means, signals, monitor, status, formula, tables)
     type(cwt_plan), intent(in) :: plan
     type(array_view), intent(in) :: coefficients, means, signals, monitor
     integer, intent(out) :: status
     character(len=*), intent(in), optional :: formula
+    type(inverse_tables), intent(inout), optional :: tables
     type(api_call) :: job
     type(flat_array) :: given, offsets, results
+    type(inverse_tables) :: used
+    integer :: failure
     character(len=32) :: chosen
     integer(ik) :: count
 
@@ -77,8 +87,24 @@ contains
     call take(job, coefficients, given)
     call take(job, means, offsets)
     call open_output(job, signals, results)
-    if (is_going(job)) call invert(job%plan, chosen, components_of(signals), count, given%doubles, offsets%doubles, job%monitor, &
-                                   results%doubles, job%status)
+    if (present(tables)) used = tables
+    failure = 0
+    if (.not. associated(used%solver)) allocate (used%solver, stat=failure)
+    call require(job, failure == 0, cwt_out_of_memory)
+    if (is_going(job)) call invert(job%plan, used%solver, chosen, components_of(signals), count, given%doubles, offsets%doubles, &
+                                   job%monitor, results%doubles, job%status)
+    if (is_going(job)) failure = merge(0, 1, used%solver%is_diagonal)
+    if (.not. (present(tables) .and. is_going(job)) .or. failure /= 0) call free_inverse_tables(used)
+    if (present(tables)) tables = used
     call finish_call(job, status)
   end subroutine inverse
+
+  subroutine free_inverse_tables(tables)
+    type(inverse_tables), intent(inout) :: tables
+
+    if (.not. associated(tables%solver)) return
+    call destroy_solver(tables%solver)
+    deallocate (tables%solver)
+  end subroutine free_inverse_tables
+
 end module fortcwt_api_transforms

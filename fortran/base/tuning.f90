@@ -45,6 +45,10 @@ module fortcwt_tuning
   integer(ik), parameter, public :: longest_out_of_place(2) = (/2**15, 2**16/)
   !> The most gains that a plan keeps for its plain rows, and for its wide bands. Others are worked out in each call.
   integer(ik), parameter, public :: most_plain_gains = 2**18, most_band_gains = 2**19
+  !> Up to this many lags each way are summed directly.
+  integer(ik), parameter, public :: most_direct_lags = 8
+  !> A bispectrum holds rows of up to this many coefficients in all, rather than computing them for each triad.
+  integer(ik), parameter, public :: most_held_coefficients = 2**23
   !> A thread is woken for no fewer coefficients than this.
   real(dp), parameter, public :: least_work = 16384
 end module fortcwt_tuning

@@ -12,7 +12,8 @@ module fortcwt_resampling
   use fortcwt_numbers, only: copy
   implicit none
   private
-  public :: aliasing, divide_by_window, create_interpolator, create_decimator, interpolate, decimate, grid_points
+  public :: aliasing, divide_by_window, create_interpolator, create_decimator, interpolate, decimate, grid_points, &
+            create_pair_decimator
 
   integer, parameter, public :: most_log2_ratio = 8
   !> Coarse grids start this many points before position 0.
@@ -240,4 +241,23 @@ contains
       end do
     end subroutine weigh
   end subroutine decimate
+
+  !> The transpose of an interpolator of complex values, for downsample.
+  subroutine create_pair_decimator(self, shape, ratio, memory)
+    type(resampler), intent(out) :: self
+    type(window), intent(in) :: shape
+    integer(ik), intent(in) :: ratio
+    type(pool), intent(inout) :: memory
+    type(resampler) :: single
+    integer(ik) :: i
+
+    call create_decimator(single, shape, ratio, .false., memory)
+    self = resampler(shape, ratio, 2_ik, null())
+    call allocate_in(memory, self%weights, 0_ik, 2*ratio*shape%taps - 1)
+    if (memory%failed) return
+    do i = 0, ratio*shape%taps - 1
+      self%weights(2*i:2*i + 1) = single%weights(i)
+    end do
+  end subroutine create_pair_decimator
+
 end module fortcwt_resampling

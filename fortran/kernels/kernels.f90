@@ -2,8 +2,9 @@
 module fortcwt_kernels
   use fortcwt_kinds, only: dp, ik
   use fortcwt_kernels_avx2, only: add_conjugate_products_avx2 => add_conjugate_products, add_gaussians_avx2 => add_gaussians, &
-                                  add_triple_products_avx2 => add_triple_products, conjugate_dot_avx2 => conjugate_dot, &
-                                  dot_avx2 => dot, double_fields_avx2 => double_fields, exponentiate_avx2 => exponentiate, &
+                                  add_triple_products_avx2 => add_triple_products, check_finite_avx2 => check_finite, &
+                                  conjugate_dot_avx2 => conjugate_dot, dot_avx2 => dot, double_fields_avx2 => double_fields, &
+                                  downsample_avx2 => downsample, exponentiate_avx2 => exponentiate, &
                                   field_coherence_avx2 => field_coherence, field_phase_avx2 => field_phase, fir_avx2 => fir, &
                                   fit_waves_avx2 => fit_waves, gather_box_avx2 => gather_box, halve_fields_avx2 => halve_fields, &
                                   hermitian_fir_avx2 => hermitian_fir, interleave_mirrored_avx2 => interleave_mirrored, &
@@ -14,25 +15,27 @@ module fortcwt_kernels
                                   window_terms_avx2 => window_terms
   use fortcwt_kernels_avx512, only: add_conjugate_products_avx512 => add_conjugate_products, &
                                     add_gaussians_avx512 => add_gaussians, add_triple_products_avx512 => add_triple_products, &
-                                    conjugate_dot_avx512 => conjugate_dot, dot_avx512 => dot, &
-                                    double_fields_avx512 => double_fields, exponentiate_avx512 => exponentiate, &
-                                    field_coherence_avx512 => field_coherence, field_phase_avx512 => field_phase, &
-                                    fir_avx512 => fir, fit_waves_avx512 => fit_waves, gather_box_avx512 => gather_box, &
-                                    halve_fields_avx512 => halve_fields, hermitian_fir_avx512 => hermitian_fir, &
-                                    interleave_mirrored_avx512 => interleave_mirrored, multiply_avx512 => multiply, &
-                                    multiply_in_place_avx512 => multiply_in_place, pair_fields_avx512 => pair_fields, &
-                                    recur_avx512 => recur, rotations_avx512 => rotations, sparse_fir_avx512 => sparse_fir, &
-                                    spread_box_avx512 => spread_box, square_pairs_avx512 => square_pairs, &
-                                    square_sines_avx512 => square_sines, sum_directly_avx512 => sum_directly, &
-                                    upsample_avx512 => upsample, window_terms_avx512 => window_terms
+                                    check_finite_avx512 => check_finite, conjugate_dot_avx512 => conjugate_dot, dot_avx512 => dot, &
+                                    double_fields_avx512 => double_fields, downsample_avx512 => downsample, &
+                                    exponentiate_avx512 => exponentiate, field_coherence_avx512 => field_coherence, &
+                                    field_phase_avx512 => field_phase, fir_avx512 => fir, fit_waves_avx512 => fit_waves, &
+                                    gather_box_avx512 => gather_box, halve_fields_avx512 => halve_fields, &
+                                    hermitian_fir_avx512 => hermitian_fir, interleave_mirrored_avx512 => interleave_mirrored, &
+                                    multiply_avx512 => multiply, multiply_in_place_avx512 => multiply_in_place, &
+                                    pair_fields_avx512 => pair_fields, recur_avx512 => recur, rotations_avx512 => rotations, &
+                                    sparse_fir_avx512 => sparse_fir, spread_box_avx512 => spread_box, &
+                                    square_pairs_avx512 => square_pairs, square_sines_avx512 => square_sines, &
+                                    sum_directly_avx512 => sum_directly, upsample_avx512 => upsample, &
+                                    window_terms_avx512 => window_terms
   use fortcwt_kernels_baseline, only: add_conjugate_products_baseline => add_conjugate_products, &
                                       add_gaussians_baseline => add_gaussians, &
-                                      add_triple_products_baseline => add_triple_products, &
+                                      add_triple_products_baseline => add_triple_products, check_finite_baseline => check_finite, &
                                       conjugate_dot_baseline => conjugate_dot, dot_baseline => dot, &
-                                      double_fields_baseline => double_fields, exponentiate_baseline => exponentiate, &
-                                      field_coherence_baseline => field_coherence, field_phase_baseline => field_phase, &
-                                      fir_baseline => fir, fit_waves_baseline => fit_waves, gather_box_baseline => gather_box, &
-                                      halve_fields_baseline => halve_fields, hermitian_fir_baseline => hermitian_fir, &
+                                      double_fields_baseline => double_fields, downsample_baseline => downsample, &
+                                      exponentiate_baseline => exponentiate, field_coherence_baseline => field_coherence, &
+                                      field_phase_baseline => field_phase, fir_baseline => fir, fit_waves_baseline => fit_waves, &
+                                      gather_box_baseline => gather_box, halve_fields_baseline => halve_fields, &
+                                      hermitian_fir_baseline => hermitian_fir, &
                                       interleave_mirrored_baseline => interleave_mirrored, multiply_baseline => multiply, &
                                       multiply_in_place_baseline => multiply_in_place, pair_fields_baseline => pair_fields, &
                                       recur_baseline => recur, rotations_baseline => rotations, sparse_fir_baseline => sparse_fir, &
@@ -44,7 +47,7 @@ module fortcwt_kernels
   public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations, window_terms, &
             sum_directly, spread_box, gather_box, fit_waves, hermitian_fir, square_pairs, conjugate_dot, add_conjugate_products, &
             add_triple_products, multiply_in_place, interleave_mirrored, pair_fields, halve_fields, double_fields, &
-            field_coherence, field_phase
+            field_coherence, field_phase, downsample, check_finite
 
   !> As platform.c numbers them; 0 is the baseline.
   integer, parameter :: avx2 = 1, avx512 = 2
@@ -310,7 +313,7 @@ contains
   pure subroutine conjugate_dot(variant, count, u, v, total)
     integer, intent(in) :: variant
     integer(ik), intent(in) :: count
-    real(dp), intent(in) :: u(*), v(*)
+    complex(dp), intent(in) :: u(*), v(*)
     real(dp), intent(out) :: total(*)
 
     if (variant == avx512) then
@@ -456,5 +459,35 @@ contains
       call field_phase_baseline(count, fields, coherence, phase)
     end if
   end subroutine field_phase
+
+  pure subroutine downsample(variant, count, span, length, weights, fine, coarse)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count, span, length
+    real(dp), intent(in) :: weights(*), fine(*)
+    real(dp), intent(out) :: coarse(*)
+
+    if (variant == avx512) then
+      call downsample_avx512(count, span, length, weights, fine, coarse)
+    else if (variant == avx2) then
+      call downsample_avx2(count, span, length, weights, fine, coarse)
+    else
+      call downsample_baseline(count, span, length, weights, fine, coarse)
+    end if
+  end subroutine downsample
+
+  pure subroutine check_finite(variant, count, values, are_finite)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: values(*)
+    logical, intent(out) :: are_finite
+
+    if (variant == avx512) then
+      call check_finite_avx512(count, values, are_finite)
+    else if (variant == avx2) then
+      call check_finite_avx2(count, values, are_finite)
+    else
+      call check_finite_baseline(count, values, are_finite)
+    end if
+  end subroutine check_finite
 
 end module fortcwt_kernels

@@ -79,7 +79,7 @@ end subroutine square_pairs
 !> The sum of u conjg(v), as its two components.
 pure subroutine conjugate_dot(count, u, v, total)
   integer(ik), intent(in) :: count
-  real(dp), intent(in) :: u(2, count), v(2, count)
+  complex(dp), intent(in) :: u(count), v(count)
   real(dp), intent(out) :: total(2)
   real(dp) :: re, im
   integer(ik) :: i
@@ -88,8 +88,8 @@ pure subroutine conjugate_dot(count, u, v, total)
   im = 0
   !$omp simd reduction(+:re, im)
   do i = 1, count
-    re = re + (u(1, i)*v(1, i) + u(2, i)*v(2, i))
-    im = im + (u(2, i)*v(1, i) - u(1, i)*v(2, i))
+    re = re + (real(u(i), dp)*real(v(i), dp) + aimag(u(i))*aimag(v(i)))
+    im = im + (aimag(u(i))*real(v(i), dp) - real(u(i), dp)*aimag(v(i)))
   end do
   total = (/re, im/)
 end subroutine conjugate_dot
@@ -141,3 +141,43 @@ pure subroutine interleave_mirrored(count, early, late, pairs)
     pairs(:, 2, i) = late(:, count + 1 - i)*conjugate
   end do
 end subroutine interleave_mirrored
+
+!> The transpose of upsample for complex values: count points, a multiple of 4, each the weighted sum of length reals
+!> that begin span after the last point's. Each weight is given twice, and length is a multiple of 8.
+pure subroutine downsample(count, span, length, weights, fine, coarse)
+  integer(ik), intent(in) :: count, span, length
+  real(dp), intent(in) :: weights(0:length - 1), fine(0:*)
+  real(dp), intent(out) :: coarse(2, 0:count - 1)
+  real(dp) :: sums(0:7, 0:3)
+  integer(ik) :: j, i, v, l
+
+  do j = 0, count - 1, 4
+    sums = 0
+    do i = 0, length - 1, 8
+      do v = 0, 3
+        !$omp simd
+        do l = 0, 7
+          sums(l, v) = sums(l, v) + weights(i + l)*fine((j + v)*span + i + l)
+        end do
+      end do
+    end do
+    do v = 0, 3
+      coarse(:, j + v) = (sums(0:1, v) + sums(2:3, v)) + (sums(4:5, v) + sums(6:7, v))
+    end do
+  end do
+end subroutine downsample
+
+!> Whether no value is NaN or infinite. Adding 1 to an exponent of all ones carries out of it.
+pure subroutine check_finite(count, values, are_finite)
+  integer(ik), intent(in) :: count
+  real(dp), intent(in) :: values(count)
+  logical, intent(out) :: are_finite
+  integer(ik) :: i, carries
+
+  carries = 0
+  !$omp simd reduction(ior:carries)
+  do i = 1, count
+    carries = ior(carries, ibits(transfer(values(i), 0_ik), 52, 11) + 1)
+  end do
+  are_finite = .not. btest(carries, 11)
+end subroutine check_finite

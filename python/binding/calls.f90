@@ -5,13 +5,13 @@ module py_calls
   use fortcwt_api_pairs, only: coherence_levels, coherence_of, cross_products
   use fortcwt_api_spectra, only: mean_cross_products, mean_power, mean_triple_products, sort_into_bins
   use fortcwt_api_statuses, only: cwt_ok
-  use fortcwt_api_transforms, only: inverse, transform
+  use fortcwt_api_transforms, only: free_inverse_tables, inverse, inverse_tables, transform
   use fortcwt_api_types, only: dp, ik, not_given
   use fortcwt_handles, only: array_of, handle_size, keep, maxima_list, plan_of, view_size
   implicit none
   private
   public :: count_valid, cone, bridge,  slope, take_maxima, maxima, triads, cross, sort_bins, power, backward, forward, &
-            cross_plane, coherence, levels
+            cross_plane, coherence, levels, forget
 
 contains
 
@@ -24,13 +24,28 @@ contains
     call transform(plan_of(handle), array_of(signals), not_given, array_of(results), array_of(monitor), status, first_row, quantity)
   end subroutine forward
 
-  subroutine backward(handle, coefficients, means, signals, formula, monitor, status)
+  subroutine backward(handle, kept, coefficients, means, signals, formula, monitor, status)
     integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(inout) :: kept(handle_size)
     integer(ik), intent(in), dimension(view_size) :: coefficients, means, signals, monitor
     character(len=*), intent(in) :: formula
     integer, intent(out) :: status
-    call inverse(plan_of(handle), array_of(coefficients), array_of(means), array_of(signals), array_of(monitor), status, formula)
+    type(inverse_tables) :: tables
+
+    if (any(kept /= 0)) tables = transfer(kept, tables)
+    call inverse(plan_of(handle), array_of(coefficients), array_of(means), array_of(signals), array_of(monitor), status, formula, &
+                 tables)
+    call keep(transfer(tables, kept), kept)
   end subroutine backward
+
+  subroutine forget(kept)
+    integer(ik), intent(inout) :: kept(handle_size)
+    type(inverse_tables) :: tables
+
+    if (any(kept /= 0)) tables = transfer(kept, tables)
+    call free_inverse_tables(tables)
+    kept = 0
+  end subroutine forget
 
   subroutine power(handle, signals, missing, bins, powers, env_power, counts, exclude_coi, monitor, status)
     integer(ik), intent(in) :: handle(handle_size)

@@ -8,7 +8,7 @@ module fortcwt_inverse
   use fortcwt_monitor, only: is_cancelled
   use fortcwt_numbers, only: all_finite
   use fortcwt_plans, only: plan_data, signal_weight
-  use fortcwt_rows, only: coefficient_components
+  use fortcwt_rows, only: coefficient_components, threads_for
   use fortcwt_status, only: cwt_bad_scales, cwt_cancelled, cwt_hop_too_coarse, cwt_no_single_integral, cwt_not_finite, cwt_ok, &
                             cwt_unknown_formula
   implicit none
@@ -18,8 +18,9 @@ module fortcwt_inverse
 contains
 
   !> Inverts count signals' coefficients. With a complex wavelet, a complex signal comes back as
-  !> its mean plus the part that turns in the wavelet's sense.
-  subroutine invert(plan, formula, signal_components, count, coefficients, means, monitor, signals, status)
+  !> its mean plus the part that turns in the wavelet's sense. exact may be an empty solver, or one that an earlier call
+  !> left for this plan. The caller destroys it.
+  subroutine invert(plan, exact, formula, signal_components, count, coefficients, means, monitor, signals, status)
     type(plan_data), intent(in) :: plan
     character(len=*), intent(in) :: formula
     integer, intent(in) :: signal_components
@@ -29,7 +30,7 @@ contains
     integer(ik), intent(inout) :: monitor(2)
     real(dp), intent(inout) :: signals(signal_components, plan%spec%n, count)
     integer, intent(out) :: status
-    type(solver) :: exact
+    type(solver), intent(inout) :: exact
     type(pool) :: memory
     type(row_view) :: view
     real(dp), pointer :: one_component(:), row(:)
@@ -42,11 +43,17 @@ contains
     status = cwt_not_finite
     if (.not. all_finite(signal_components*count, means)) return
     reals = coefficient_components(plan, signal_components)*plan%spec%positions*plan%spec%rows
-    if (.not. all_finite(reals*count, coefficients)) return
+    ! A lone signal is written last, so its coefficients can be checked as they are read.
+    if (count > 1 .or. formula /= "exact") then
+      if (.not. all_finite(reals*count, coefficients)) return
+    end if
     call allocate_in(memory, one_component, 1_ik, plan%spec%n)
     call allocate_in(memory, row, 1_ik, 2*plan%spec%n)
     status = pool_status(memory)
-    if (status == cwt_ok .and. formula == "exact") call create_solver(exact, plan, status)
+    if (status == cwt_ok .and. formula == "exact" .and. exact%threads /= threads_for(plan, int(plan%spec%rows, ik))) then
+      call destroy_solver(exact)
+      call create_solver(exact, plan, status)
+    end if
 
     ! W and W / i each hold one part of the signal, and for a complex wavelet as much again of the
     ! other part's Hilbert transform, which cancels between the two senses.
@@ -65,7 +72,6 @@ contains
         if (status == cwt_ok) signals(component, :, signal) = means(component, signal) + share*one_component
       end do
     end do
-    call destroy_solver(exact)
     call release(memory)
   end subroutine invert
 

@@ -9,22 +9,36 @@
 module fortcwt_least_squares
   use fortcwt_kinds, only: dp, ik
   use fortcwt_adjoint, only: adjoint, apply_adjoint, apply_normal, create_adjoint, destroy_adjoint, misfit_of, row_view, to_samples
+  use fortcwt_backward, only: backward_samples, run_backward
+  use fortcwt_backward_plan, only: backward_plan, create_backward_plan, destroy_backward_plan
   use fortcwt_boundaries, only: extend, natural_period, periodic, symmetric, zero
+  use fortcwt_execution, only: execute, request
   use fortcwt_fftw, only: destroy_ffts, fft, fft_store, plan_fft, real_backward, real_forward, run_real_fft
   use fortcwt_memory, only: allocate_in, pool, release
   use fortcwt_monitor, only: is_cancelled
+  use fortcwt_numbers, only: all_finite
+  use fortcwt_options, only: cwt_options
   use fortcwt_partial_dft, only: dft_workspace
   use fortcwt_passband, only: row_strengths, shape_passband
-  use fortcwt_plans, only: plan_data
+  use fortcwt_plans, only: describe_plan, destroy_plan, plan_data, prepare_plan
   use fortcwt_platform, only: has_memory
   use fortcwt_rows, only: threads_for
-  use fortcwt_status, only: cwt_not_converged, cwt_ok, cwt_out_of_memory, cwt_scales_too_sparse
+  use fortcwt_status, only: cwt_not_converged, cwt_not_finite, cwt_ok, cwt_out_of_memory, cwt_scales_too_sparse
   implicit none
   private
   public :: create_solver, destroy_solver, solve
 
   type, public :: solver
+    !> The transpose goes by plain FFTs, or if it can by the default method run backwards.
     type(adjoint) :: transform
+    type(backward_plan) :: backward
+    logical :: is_fast = .false.
+    !> The threads that it is for, or 0 if it is not ready.
+    integer :: threads = 0
+    !> For iterating that way: a plan of the default method, and its coefficients.
+    type(plan_data), pointer :: forward => null()
+    real(dp), pointer :: plane(:) => null()
+    type(dft_workspace) :: filtering
     logical :: is_diagonal = .false., has_faint_modes = .false.
     !> The period of the modes in which the normal equations are diagonal, or nearly so.
     integer(ik) :: period = 0
@@ -63,17 +77,23 @@ contains
     call row_strengths(plan, self%period, self%penalties)
     call shape_passband(plan, self%period, self%penalties, self%inverses, self%shares, self%sturdy, has_gaps)
     self%has_faint_modes = any(self%inverses < self%sturdy .and. self%shares > 0)
-    call create_adjoint(self%transform, plan%spec, threads, .not. self%is_diagonal, self%has_faint_modes &
-                        .or. .not. self%is_diagonal, sizes, self%memory, self%ffts)
+    if (.not. self%has_faint_modes) call create_backward_plan(self%backward, plan%spec, threads, self%memory, self%ffts, &
+                                                              self%is_fast)
+    if (self%is_fast .and. .not. self%is_diagonal) call create_forward(self, plan)
+    if (.not. self%is_fast) call create_adjoint(self%transform, plan%spec, threads, .not. self%is_diagonal, self%has_faint_modes &
+                            .or. .not. self%is_diagonal, sizes, self%memory, self%ffts)
     if (self%has_faint_modes .or. .not. self%is_diagonal) then
       call allocate_in(self%memory, self%vectors, 1_ik, 4*plan%spec%n)
       call allocate_in(self%memory, self%gains, 0_ik, self%period/2)
+      call allocate_in(self%memory, self%filtering%modes, self%period/2 + 1)
+      call allocate_in(self%memory, self%filtering%grid, self%period/2 + 1)
       call plan_fft(self%ffts, self%period, real_forward, self%to_modes)
       call plan_fft(self%ffts, self%period, real_backward, self%from_modes)
     end if
     if (self%memory%failed .or. self%ffts%failed) return
     if (.not. has_memory(threads*(self%ffts%running_bytes + 1.0e6_dp))) return
     status = merge(cwt_scales_too_sparse, cwt_ok, has_gaps)
+    if (status == cwt_ok) self%threads = threads
     do m = 0, self%period/2
       self%penalties(m) = self%inverses(m) - self%penalties(m)
       self%inverses(m) = 1/self%inverses(m)
@@ -83,12 +103,35 @@ contains
     if (plan%spec%boundary /= periodic) self%inverses(self%period/2) = 0
   end subroutine create_solver
 
+  subroutine create_forward(self, plan)
+    type(solver), intent(inout) :: self
+    type(plan_data), intent(in) :: plan
+    type(cwt_options) :: exact
+    integer :: status
+
+    allocate (self%forward, stat=status)
+    if (status == 0) then
+      exact%dx = plan%options%dx
+      exact%boundary = plan%options%boundary
+      exact%norm = plan%options%norm
+      exact%threads = plan%options%threads
+      call describe_plan(self%forward, plan%spec%n, plan%spec%wavelet, exact, status, plan%scales)
+    end if
+    if (status == cwt_ok) call prepare_plan(self%forward, .true., status)
+    if (status /= cwt_ok) self%memory%failed = .true.
+    call allocate_in(self%memory, self%plane, 1_ik, plan%spec%components*plan%spec%n*plan%spec%rows)
+  end subroutine create_forward
+
   subroutine destroy_solver(self)
     type(solver), intent(inout) :: self
 
     call destroy_adjoint(self%transform)
+    call destroy_backward_plan(self%backward)
+    if (associated(self%forward)) call destroy_plan(self%forward)
+    if (associated(self%forward)) deallocate (self%forward)
     call destroy_ffts(self%ffts)
     call release(self%memory)
+    self%threads = 0
   end subroutine destroy_solver
 
   !> The signal less its mean.
@@ -103,12 +146,21 @@ contains
     complex(dp), pointer :: modes(:)
     integer(ik) :: m, n
     real(dp) :: strength
+    logical :: are_finite
 
     status = cwt_ok
     n = plan%spec%n
-    call apply_adjoint(self%transform, plan%spec, view, coefficients, monitor)
-    if (self%is_diagonal) then
+    if (self%is_fast) then
+      call run_backward(self%backward, plan%spec, view, coefficients, monitor, are_finite)
+      modes => self%backward%periods(1)%modes%z
+    else
+      are_finite = all_finite(view%stored_components*plan%spec%positions*plan%spec%rows, coefficients)
+      if (are_finite) call apply_adjoint(self%transform, plan%spec, view, coefficients, monitor)
       modes => self%transform%modes(1)%z
+    end if
+    if (.not. are_finite) status = cwt_not_finite
+    if (.not. are_finite .or. is_cancelled(monitor)) return
+    if (self%is_diagonal) then
       if (self%has_faint_modes) then
         ! The best fit of all, with whatever the rows' tails see outside the passband.
         do m = 0, self%period/2
@@ -118,13 +170,13 @@ contains
           self%transform%spectrum%z(m) = modes(m)
           modes(m) = modes(m)*self%gains(m)
         end do
-        call to_samples(self%transform, plan%spec, self%vectors)
+        call transposed(self, plan, self%vectors)
         modes = self%transform%spectrum%z
       end if
       do m = 0, self%period/2
         modes(m) = modes(m)*(self%inverses(m)*self%shares(m))
       end do
-      call to_samples(self%transform, plan%spec, signal)
+      call transposed(self, plan, signal)
     else
       call iterate(self, plan, mean, monitor, self%vectors, signal, self%vectors(n + 1:), self%vectors(2*n + 1:), self%vectors(3*n &
             + 1:), status)
@@ -170,7 +222,8 @@ contains
     real(dp) :: progress, previous, length, unit
     integer :: round
 
-    call to_samples(self%transform, plan%spec, residual)
+    status = cwt_ok
+    call transposed(self, plan, residual)
     if (plan%spec%boundary == zero) then
       ! Under this boundary the rows see the mean too, as a step at each end.
       direction = mean
@@ -178,7 +231,6 @@ contains
       residual = residual - image
     end if
     signal = 0
-    status = cwt_ok
     unit = maxval(abs(residual))
     if (unit <= 0) return
     residual = residual/unit
@@ -190,7 +242,7 @@ contains
       call filter(self, plan, self%inverses, residual, step)
       progress = dot_product(residual, step)
       if (sum(step**2) <= converged**2*sum(signal**2) .or. progress <= 0) exit
-      if (is_cancelled(monitor)) exit
+      if (is_cancelled(monitor) .or. status /= cwt_ok) exit
       direction = step + progress/previous*direction
       previous = progress
       call normal(direction, image)
@@ -210,8 +262,17 @@ contains
       real(dp), intent(in) :: from(*)
       real(dp), intent(out) :: to(*)
 
-      call apply_normal(self%transform, plan%spec, from, monitor)
-      call to_samples(self%transform, plan%spec, to)
+      type(request) :: wanted
+      logical :: are_finite
+
+      if (self%is_fast) then
+        wanted%last_row = plan%spec%rows
+        call execute(self%forward, wanted, from, monitor, status, double=self%plane)
+        call run_backward(self%backward, plan%spec, row_view(plan%spec%components, 1), self%plane, monitor, are_finite)
+      else
+        call apply_normal(self%transform, plan%spec, from, monitor)
+      end if
+      call transposed(self, plan, to)
     end subroutine normal
 
   end subroutine iterate
@@ -225,7 +286,7 @@ contains
     type(dft_workspace) :: workspace
     integer(ik) :: m
 
-    workspace = self%transform%workspaces(1)
+    workspace = self%filtering
     call extend(from, plan%spec%n, merge(periodic, symmetric, plan%spec%boundary == periodic), 0_ik, self%period, workspace%grid%r)
     call run_real_fft(self%to_modes, workspace%grid%r, workspace%modes%z)
     do m = 0, self%period/2
@@ -234,5 +295,15 @@ contains
     call run_real_fft(self%from_modes, workspace%grid%r, workspace%modes%z)
     to = workspace%grid%r(:plan%spec%n - 1)
   end subroutine filter
+
+  !> The samples of the transpose that was last applied.
+  subroutine transposed(self, plan, samples)
+    type(solver), intent(in) :: self
+    type(plan_data), intent(in) :: plan
+    real(dp), intent(out) :: samples(*)
+
+    if (self%is_fast) call backward_samples(self%backward, plan%spec, samples)
+    if (.not. self%is_fast) call to_samples(self%transform, plan%spec, samples)
+  end subroutine transposed
 
 end module fortcwt_least_squares

@@ -3,6 +3,7 @@ module fortcwt_power
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_boundaries, only: periodic
   use fortcwt_cone, only: find_runs, run_total
+  use fortcwt_execution, only: to_size
   use fortcwt_kernels, only: dot
   use fortcwt_memory, only: allocate_in, buffer, pool_status
   use fortcwt_monitor, only: count_rows, is_cancelled
@@ -112,7 +113,7 @@ contains
     subroutine reduce_row(row, totals)
       integer, intent(in) :: row
       real(dp), intent(out) :: totals(0:7, 0:bin_count)
-      real(dp), pointer :: values(:)
+      real(dp), pointer :: values(:), powers(:)
       real(dp) :: total
       integer(ik), pointer :: runs(:)
       integer(ik), target :: everything(2)
@@ -128,6 +129,7 @@ contains
       if (left_out%has_gaps .and. bin_count > 0) counts(:, row) = 0
       held = -1
       values => spare_chunk(reader, this_thread(), 1)
+      powers => spare_chunk(reader, this_thread(), 2)
       do run = 1, size(runs), 2
         do first = runs(run)/chunk*chunk, runs(run + 1), chunk
           if (first /= held) call read_row(reader, this_thread(), row, first, min(chunk, plan%spec%positions - first), values)
@@ -140,7 +142,8 @@ contains
             totals(0, 0) = totals(0, 0) + total
             cycle
           end if
-          call tally_squares(components, high - low + 1, values(components*low + 1:), bins(first + low), totals)
+          call to_size(reader, .false., high - low + 1, values(components*low + 1:), powers)
+          call tally_powers(high - low + 1, powers, bins(first + low), totals)
           do i = first + low, merge(first + high, -1_ik, left_out%has_gaps)
             if (bins(i) > 0) counts(bins(i), row) = counts(bins(i), row) + 1
           end do
@@ -172,25 +175,22 @@ contains
     bins = merge(min(bins, last), 0, values <= edges(last))
   end subroutine bin_numbers
 
-  !> Adds the squares of each value's components to its bin. Neighbours tend to share a bin, so four
-  !> tallies take turns, and none waits for the last.
-  pure subroutine tally_squares(components, count, values, bins, totals)
-    integer(ik), intent(in) :: components, count
-    real(dp), intent(in) :: values(0:components*count - 1)
+  !> Adds each power to its bin. Neighbours tend to share a bin, so eight tallies take turns, and none waits for the last.
+  pure subroutine tally_powers(count, powers, bins, totals)
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: powers(0:count - 1)
     integer, intent(in) :: bins(0:count - 1)
-    real(dp), intent(inout) :: totals(2, 0:3, 0:*)
-    real(dp) :: pair(2)
+    real(dp), intent(inout) :: totals(0:7, 0:*)
     integer(ik) :: i, turn
 
-    do i = 0, count - 1
-      turn = iand(i, 3_ik)
-      if (components == 2) then
-        ! With both components read before either is stored, one instruction adds the pair.
-        pair = totals(:, turn, bins(i)) + values(2*i:2*i + 1)**2
-        totals(:, turn, bins(i)) = pair
-      else
-        totals(1, turn, bins(i)) = totals(1, turn, bins(i)) + values(i)**2
-      end if
+    do i = 0, count - 8, 8
+      do turn = 0, 7
+        totals(turn, bins(i + turn)) = totals(turn, bins(i + turn)) + powers(i + turn)
+      end do
     end do
-  end subroutine tally_squares
+    do i = i, count - 1
+      totals(0, bins(i)) = totals(0, bins(i)) + powers(i)
+    end do
+  end subroutine tally_powers
+
 end module fortcwt_power

@@ -64,7 +64,7 @@ def bicoherence(
     progress: Progress = False,
     **options: Unpack[Options],
 ) -> Bicoherence:
-    """The squared wavelet bicoherence of one signal at every pair of frequencies, holding three rows at a time.
+    """The squared wavelet bicoherence of one signal at every pair of frequencies, holding at most 128 MB of rows.
 
     The wavelet must be complex. Without `frequencies` or `scales`, 48 frequencies are spread evenly below
     Nyquist. Other keywords are as in `power_spectrum`.

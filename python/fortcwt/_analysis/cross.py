@@ -112,7 +112,12 @@ def cross_spectrum(
         bool(exclude_coi),
     )
     check(
-        watch(lambda monitor: calls.cross(setup.prepared(), *arguments, monitor), rows, setup.work(2 + reach), progress)
+        watch(
+            lambda monitor: calls.cross(setup.prepared(), *arguments, monitor),
+            rows,
+            setup.work(2 + min(reach, 8)),
+            progress,
+        )
     )
 
     for name, samples, power in zip(("power_a", "power_b"), pair, powers, strict=True):

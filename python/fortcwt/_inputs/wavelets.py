@@ -262,6 +262,13 @@ class Wavelet:
         wavelet._make(_Recipe(saved["kind"], tuple(saved["numbers"]), arrays, saved["conjugated"]))
         return wavelet
 
+    def _is_like(self, other: Wavelet) -> bool:
+        """Whether it is the same function, even if one was named and the other made from its parameters."""
+        is_kin = (
+            self.sense == other.sense and self._built.family.any() and (self._built.family == other._built.family).all()
+        )
+        return self == other or bool(is_kin and self.c_n == other.c_n)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Wavelet) and self._recipe == other._recipe
 

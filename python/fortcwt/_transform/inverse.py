@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs.checks import core_name, doubles, finite, numeric, warn
-from .._native import calls, check, view
+from .._native import calls, check, new_handle, view
 from .progress import watch
 from .results import Transform
+from .setup import Setup
 from .storage import require_memory
 
 
@@ -45,7 +46,7 @@ def icwt(result: Transform | tuple[Transform, Transform], formula: str = "exact"
     if not (isinstance(result, tuple | list) and len(result) == 2 and all(isinstance(r, Transform) for r in result)):
         raise TypeError(f"icwt takes what cwt returns, or a pair of those, not {type(result).__name__}")
     one, other = result
-    if not (not one._is_real and one.wavelet.is_complex and other.wavelet == one.wavelet.conjugate()):
+    if not (not one._is_real and one.wavelet.is_complex and other.wavelet._is_like(one.wavelet.conjugate())):
         raise ValueError("a pair must be one complex signal's transforms with a complex wavelet and with its conjugate")
     if (one._settings.n, np.shape(one.mean)) != (other._settings.n, np.shape(other.mean)):
         raise ValueError("the two transforms are of signals with different shapes")
@@ -67,15 +68,44 @@ def _invert(result: Transform, formula: str, keep_mean: bool) -> NDArray[Any]:
         raise TypeError("a real signal's coefficients with a real wavelet must be real")
 
     is_iterated = formula == "exact" and (settings.boundary == "zero" or settings.hop > 1)
-    working = settings.n * (200 + 8 * mean.size + 3 * len(setup.scales) * is_iterated) + is_iterated * 1000 * settings.n
+    working = settings.n * (500 + 8 * mean.size + 16 * len(setup.scales) * is_iterated)
     require_memory(working, "the inverse", "invert a shorter stretch")
     signal = np.empty((*mean.shape, settings.n), mean.dtype)
     count = math.prod(mean.shape)
     arguments = (view(coefficients, 2), view(mean, 0), view(signal), core_name("formula", formula))
-    status = watch(lambda monitor: calls.backward(setup.handle, *arguments, monitor), 0, 100 * setup.work(count))
+    status = watch(
+        lambda monitor: _run(setup, *arguments, monitor),
+        0,
+        (100 if is_iterated else 3) * setup.work(count),
+    )
     if status:
         finite("coefficients", coefficients)  # the core has looked already, but does not say where
     check(status)
     if not keep_mean:
         signal -= mean[..., None]
     return np.moveaxis(signal, -1, result._labels.axis)
+
+
+class _Tables:
+    """The core's set-up for inverting with one plan."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup, self.handle = setup, new_handle(self, calls.forget)
+
+
+#: The last ones that were used, unless they are large. A call takes them out, so no two share them.
+_spare: list[_Tables] = []
+_MOST_KEPT_SAMPLES = 2**17
+
+
+def _run(setup: Setup, *arguments: Any) -> int:
+    try:
+        tables = _spare.pop()
+    except IndexError:
+        tables = None
+    if tables is None or tables.setup is not setup:
+        tables = _Tables(setup)
+    status: int = calls.backward(setup.handle, tables.handle, *arguments)
+    if setup.settings.n <= _MOST_KEPT_SAMPLES:
+        _spare[:] = [tables]
+    return status
