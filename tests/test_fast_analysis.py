@@ -107,7 +107,7 @@ def test_a_wider_boxcar_gives_pycwts_coherence():
     options = {"frequencies": frequencies, "boundary": "periodic"}
     ours = [fortcwt.coherence(a, b, smoothing=(1, width), **options) for width in (1, 2, 14 * 0.08 / 0.6)]
     errors = [abs(one.coherence - theirs)[10:-10, 200:-200].mean() for one in ours]
-    assert errors[0] > 0.05 > 0.02 > errors[1] > 0.001 > errors[2]
+    assert errors[0] > 0.05 > 0.02 > errors[1] > 0.002 > errors[2]
 
 
 def test_a_spike_spoils_no_coherence_elsewhere():

@@ -162,8 +162,8 @@ contains
       real(dp), intent(in) :: sizes(2)
 
       call smooth_row(self%pyramids(thread), self%readers, thread, int(plan%order(rank)), &
-                      1/(sizes*plan%spec%factors(plan%order(rank))), width_of(rank), self%ring(mod(rank, self%slots)*slot_size:), &
-                      self%peaks(2*rank - 1:2*rank))
+                      1/(sizes*plan%spec%factors(plan%order(rank))), width_of(rank), present(tallies), &
+                      self%ring(mod(rank, self%slots)*slot_size:), self%peaks(2*rank - 1:2*rank))
     end subroutine smooth_rank
 
     !> Smooths a row across scales, and stores or tallies its coherence.
@@ -179,7 +179,7 @@ contains
       floors = 0
       do k = lbound(levels, 1), ubound(levels, 1)
         starts(k) = mod(k, self%slots)*slot_size
-        levels(k) = level_for(width_of(k))
+        levels(k) = level_for(width_of(k), present(tallies))
         weights(k) = window_weight(windows, rank, k)
         floors = floors + weights(k)*(silent_share*self%peaks(2*k - 1:2*k) + silent_size)
       end do

@@ -16,9 +16,9 @@ module fortcwt_pyramid
   public :: level_for, level_points, allocate_pyramid, smooth_row, sum_rows
 
   !> Positions are handled so many at a time, and a level has so many points to spare at each end.
-  integer(ik), parameter, public :: piece = 256, overhang = 8
-  !> The Gaussian reaches so many widths, where it has fallen to 1e-14.
-  real(dp), parameter :: reach = 8
+  integer(ik), parameter, public :: piece = 256, overhang = 5
+  !> The Gaussian reaches so many widths, where it has fallen to 1e-14; or on noise, which has no spikes, to 4e-6.
+  real(dp), parameter :: reach = 8, reach_on_noise = 5
   integer(ik), parameter :: most_half = 8*8 + 2, padding = 2*most_half + 4
 
   !> One thread's arrays.
@@ -28,11 +28,12 @@ module fortcwt_pyramid
 
 contains
 
-  !> For a Gaussian of this width, in samples.
-  pure integer function level_for(width)
+  !> For a Gaussian of this width, in samples. Noise has no steep slopes, so it can do with half the points.
+  pure integer function level_for(width, is_noise)
     real(dp), intent(in) :: width
+    logical, intent(in) :: is_noise
 
-    level_for = max(0, exponent(width) - 3)
+    level_for = max(0, exponent(width) - merge(2, 3, is_noise))
   end function level_for
 
   !> The last point of a level that lies within n samples.
@@ -50,16 +51,17 @@ contains
 
     call allocate_in(memory, self%halved, 0_ik, 4*(n + 2*padding) - 1)
     call allocate_in(memory, self%reversed, 0_ik, 4*(n + 2*padding) - 1)
-    call allocate_in(memory, self%pieces, 0_ik, 8*(piece + 4*overhang) - 1)
+    call allocate_in(memory, self%pieces, 0_ik, 8*(piece + 6*overhang) - 1)
   end subroutine allocate_pyramid
 
   !> The fields of a row, at every sample of the readers' plan, smoothed as far as their level goes. Beyond the record
   !> they are mirrored, or repeated if its boundary is periodic. peaks are the largest of both powers.
-  subroutine smooth_row(self, readers, thread, row, factors, width, smoothed, peaks)
+  subroutine smooth_row(self, readers, thread, row, factors, width, is_noise, smoothed, peaks)
     type(pyramid), intent(in) :: self
     type(row_reader), intent(in) :: readers(2)
     integer, intent(in) :: thread, row
     real(dp), intent(in) :: factors(2), width
+    logical, intent(in) :: is_noise
     real(dp), intent(out) :: smoothed(4, -overhang:*), peaks(2)
     real(dp), pointer :: u(:), v(:)
     integer(ik) :: n, last, first, count, done
@@ -67,7 +69,7 @@ contains
 
     n = readers(1)%plan%spec%n
     variant = readers(1)%plan%spec%variant
-    level = level_for(width)
+    level = level_for(width, is_noise)
     last = level_points(n, level)
     call clear(4*(last + 1 + 2*padding), self%halved)
     u => spare_chunk(readers(1), thread, 1)
@@ -80,9 +82,10 @@ contains
         call add_piece(first + done, min(piece, count - done), u(2*done + 1:), v(2*done + 1:), self%pieces, self%halved)
       end do
     end do
-    call convolve(variant, n, readers(1)%plan%spec%boundary == periodic, width, level, last, self%halved, self%reversed, smoothed)
+    call convolve(variant, n, readers(1)%plan%spec%boundary == periodic, width, merge(reach_on_noise, reach, is_noise), level, &
+                  last, self%halved, self%reversed, smoothed)
     peaks = 0
-    do done = 0, last, max(1_ik, int(width/2**level, ik))
+    do done = 0, last, 4
       peaks = max(peaks, smoothed(:2, done))
     end do
   contains
@@ -90,7 +93,7 @@ contains
     subroutine add_piece(start, length, a, b, stages, halved)
       integer(ik), intent(in) :: start, length
       real(dp), intent(in) :: a(*), b(*)
-      real(dp), intent(out) :: stages(4, -overhang:piece + 3*overhang - 1, 0:1)
+      real(dp), intent(out) :: stages(4, -overhang:piece + 5*overhang - 1, 0:1)
       real(dp), intent(inout) :: halved(4, -padding:*)
       integer(ik) :: low, high, next
       integer :: stage
@@ -121,11 +124,11 @@ contains
   end function floor_half
 
   !> Applies what halving and doubling leave of the Gaussian, to the record and to each of its images within reach.
-  subroutine convolve(variant, n, is_periodic, width, level, last, halved, reversed, smoothed)
+  subroutine convolve(variant, n, is_periodic, width, widths, level, last, halved, reversed, smoothed)
     integer, intent(in) :: variant, level
     integer(ik), intent(in) :: n, last
     logical, intent(in) :: is_periodic
-    real(dp), intent(in) :: width, halved(4, -padding:last + padding)
+    real(dp), intent(in) :: width, widths, halved(4, -padding:last + padding)
     real(dp), intent(out) :: reversed(4, -last - padding:padding), smoothed(4, -overhang:last + overhang)
     real(dp) :: taps(-most_half:most_half), x(-most_half:most_half), ratio, sigma, kurtosis, total, offset
     integer(ik) :: half, image, images, shift, low, high, ends(2), t
@@ -135,7 +138,7 @@ contains
     ratio = 2.0_dp**level
     sigma = sqrt(width**2 - 2.5_dp*(ratio**2 - 1)/3)/ratio
     kurtosis = 1.25_dp*(ratio**4 - 1)/15/(sigma*ratio)**4/24
-    half = min(most_half, ceiling(reach*sigma, ik))
+    half = min(most_half, ceiling(widths*sigma, ik))
     images = ceiling((half + 2*overhang)*ratio/n, ik)
     smoothed = 0
     do t = 0, 2*images
@@ -189,7 +192,7 @@ contains
     fields => self%pieces(at:at + 4*count - 1)
   contains
     subroutine descend(stages)
-      real(dp), intent(out) :: stages(4, 0:piece + 4*overhang - 1, 0:1)
+      real(dp), intent(out) :: stages(4, 0:piece + 6*overhang - 1, 0:1)
       real(dp) :: taps(-7:7)
       integer(ik) :: lows(level:levels(size(levels))), highs(level:levels(size(levels))), skipped
       integer :: here, side, j
@@ -226,7 +229,7 @@ contains
         side = 1 - side
         skipped = 0
       end if
-      at = 4*(skipped + side*(piece + 4*overhang))
+      at = 4*(skipped + side*(piece + 6*overhang))
     end subroutine descend
   end subroutine sum_rows
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -69,7 +70,8 @@ class Coherence(Plane):
     def _from_saved(cls, fields: dict[str, Any]) -> Self:
         lag1, scales = fields.pop("_lag1", None), np.atleast_1d(fields.pop("_smoothed_scales"))
         fitted = None if lag1 is None else tuple(RedNoise(1, float(one)) for one in np.ravel(lag1))
-        return cls(**fields | {"_fitted": fitted, "_all_scales": scales, "_smoothing": tuple(fields["_smoothing"])})
+        fields["_smoothing"] = tuple(fields["_smoothing"])
+        return cls(_fitted=fitted, _all_scales=scales, **fields)
 
     def significance(
         self,
@@ -112,9 +114,7 @@ class Coherence(Plane):
                     drawn = self._draw(models[2 * pair : 2 * pair + 2], min(batch, count - done), generator)
                     arguments = (*map(view, drawn), s.hop, self._smoothing, chance, view(tallies), view(found))
                     work = setup.work(5 * len(drawn[0]))
-                    check(
-                        watch(lambda monitor, given=arguments: calls.levels(setup.prepared(), *given, monitor), 0, work)
-                    )  # type: ignore[misc]
+                    check(watch(functools.partial(_tally, setup, *arguments), 0, work))
                     for trial in range(done, done + len(drawn[0])):
                         report(pair * count + trial + 1)
         order = np.argsort(setup.scales)
@@ -211,3 +211,7 @@ def _fit_shape(record: Record, index: tuple[int, ...]) -> RedNoise:
         view(samples / (size or 1)), view(None if missing is None else missing[index]), False
     )
     return RedNoise(1, 0 if status else lag1)
+
+
+def _tally(setup: Setup, *arguments: Any) -> int:
+    return int(calls.levels(setup.prepared(), *arguments))
