@@ -7,7 +7,19 @@ import re
 from helpers import PROJECT
 
 #: Each folder may use itself and those before it.
-FORTRAN_LAYERS = ["base", "system", "kernels", "splines", "wavelets", "fourier", "methods", "plans", "analysis", "api"]
+FORTRAN_LAYERS = [
+    "base",
+    "system",
+    "kernels",
+    "splines",
+    "wavelets",
+    "fourier",
+    "methods",
+    "plans",
+    "fields",
+    "analysis",
+    "api",
+]
 PYTHON_LAYERS = ["_extras", "_native", "_plot", "_inputs", "_transform", "_analysis"]
 PACKAGE = PROJECT / "python/fortcwt"
 

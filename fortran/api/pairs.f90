@@ -2,18 +2,19 @@
 module fortcwt_api_pairs
   use fortcwt_kinds, only: dp, ik
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, normalise, open_output, require, require_shape, &
-                               require_signals, take_signals
+                               require_signals, take, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows, plan_length
   use fortcwt_arrays, only: array_view, complex_double, components_of, copy_array, element_count, flat_array, is_given, &
-                            long_integer, not_given, real_double
+                            long_integer, not_given, one_byte, real_double, short_integer
   use fortcwt_coherence, only: cohere, tally_bins, tally_quantile
   use fortcwt_cross_plane, only: cross_plane
+  use fortcwt_env_cross, only: env_cross_sums
   use fortcwt_memory, only: allocate_in
   use fortcwt_numbers, only: ceiling_ratio, is_finite, is_positive
   use fortcwt_status, only: cwt_bad_hop, cwt_bad_level, cwt_bad_smoothing
   implicit none
   private
-  public :: cross_products, coherence_of, coherence_levels
+  public :: cross_products, coherence_of, coherence_levels, env_cross_products
 
 contains
 
@@ -129,5 +130,41 @@ contains
     call normalise(job, first, units)
     call normalise(job, second, units)
   end subroutine open_smoothed_pair
+
+  !> The means(bins, 4, rows) and counts(bins, rows) of fortcwt_env_cross. The signals' gaps, which widen the cone, must
+  !> be bridged already.
+  subroutine env_cross_products(plan, a, b, missing, bins, exclude_coi, means, counts, monitor, status)
+    type(cwt_plan), intent(in) :: plan
+    type(array_view), intent(in) :: a, b, missing, bins, means, counts, monitor
+    logical, intent(in) :: exclude_coi
+    integer, intent(out) :: status
+    type(api_call) :: job
+    type(flat_array) :: first, second, flags, numbers, found, tallies
+    real(dp), pointer :: unit_a(:), unit_b(:)
+    integer(ik) :: bin_count, i
+    integer :: kind
+
+    bin_count = counts%extents(1)
+    call open_pair(job, plan, a, b, not_given, monitor, first, second)
+    call require_signals(job, a, 1_ik)
+    if (is_given(missing)) call require_signals(job, missing, 1_ik)
+    call require_shape(job, bins, (/cwt_positions(plan)/))
+    call require_shape(job, counts, (/bin_count, int(cwt_rows(plan), ik)/))
+    call require_shape(job, means, (/bin_count, 4_ik, int(cwt_rows(plan), ik)/))
+    call take(job, missing, flags, one_byte)
+    call take(job, bins, numbers, short_integer)
+    call normalise(job, first, unit_a)
+    call normalise(job, second, unit_b)
+    call open_output(job, means, found, real_double)
+    call open_output(job, counts, tallies, long_integer)
+    if (is_going(job)) call env_cross_sums(job%plan, (/components_of(a), components_of(b)/), first%doubles, second%doubles, &
+                                           flags%bytes, exclude_coi, int(bin_count), numbers%shorts, job%monitor, found%doubles, &
+                                           tallies%longs, job%status)
+    do i = 0, merge(element_count(means) - 1, -1_ik, is_going(job))
+      kind = int(mod(i/bin_count, 4_ik)) + 1
+      found%doubles(i + 1) = found%doubles(i + 1)*merge(unit_b(1), unit_a(1), kind == 2)*merge(unit_a(1), unit_b(1), kind == 1)
+    end do
+    call finish_call(job, status)
+  end subroutine env_cross_products
 
 end module fortcwt_api_pairs

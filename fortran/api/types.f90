@@ -3,6 +3,7 @@ module fortcwt_api_types
   use fortcwt_kinds, only: dp, ik, sp
   use fortcwt_arrays, only: array_view, complex_double, long_integer, most_rank, not_given, one_byte, real_double, short_integer, &
                             view_at
+  use fortcwt_field_plans, only: cwt_field_options
   use fortcwt_maxima, only: cwt_maximum
   use fortcwt_memory_fit, only: red_noise
   use fortcwt_monitor, only: rows_done, stop_call
@@ -12,7 +13,7 @@ module fortcwt_api_types
   use fortcwt_views, only: view
   implicit none
   private
-  public :: red_noise, one_byte, complex_double, dp, sp, ik, array_view, most_rank, not_given, view, view_at, real_double, &
-            short_integer, long_integer, cwt_options, cwt_maximum, cwt_noise, kernel_variant, default_threads, &
+  public :: cwt_field_options, red_noise, one_byte, complex_double, dp, sp, ik, array_view, most_rank, not_given, view, view_at, &
+            real_double, short_integer, long_integer, cwt_options, cwt_maximum, cwt_noise, kernel_variant, default_threads, &
             set_default_threads, stop_call, rows_done
 end module fortcwt_api_types

@@ -4,7 +4,7 @@ module fortcwt_numbers
   implicit none
   private
   public :: line_of, is_set, all_finite, index_of, is_finite, is_positive, ceiling_ratio, round_up, squared, squared_norm, copy, &
-            sort_order, safe_unit, clear, take_less_mean
+            sort_order, safe_unit, clear, take_less_mean, largest_size, count_below
 
 contains
 
@@ -119,13 +119,8 @@ contains
     real(dp), intent(in) :: values(count), gain
     integer, intent(in) :: octaves
     real(dp) :: largest
-    integer(ik) :: i
 
-    largest = 0
-    !$omp simd reduction(max:largest)
-    do i = 1, count
-      largest = max(largest, abs(values(i)))
-    end do
+    largest = largest_size(count, values)
     unit = 1
     if (largest <= 0 .or. abs(exponent(largest) + exponent(gain)) < octaves) return
     unit = scale(1.0_dp, max(-1020, min(1020, exponent(largest) + exponent(gain))))
@@ -154,5 +149,36 @@ contains
     end do
     centred = centred - (first + (sum(sums) + sum(centred(i:) - first))/size(values))
   end subroutine take_less_mean
+
+  !> The largest absolute value, by a loop that vectorises.
+  pure real(dp) function largest_size(count, values) result(largest)
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: values(count)
+    real(dp) :: sizes(8)
+    integer(ik) :: i
+
+    sizes = 0
+    do i = 1, count - 7, 8
+      sizes = max(sizes, abs(values(i:i + 7)))
+    end do
+    largest = max(maxval(sizes), maxval(abs(values(i:))))
+  end function largest_size
+
+  !> How many of some rising values lie below a limit.
+  pure integer(ik) function count_below(values, limit) result(below)
+    real(dp), intent(in) :: values(:), limit
+    integer(ik) :: above, middle
+
+    below = 0
+    above = size(values) + 1
+    do while (above - below > 1)
+      middle = (below + above)/2
+      if (values(middle) < limit) then
+        below = middle
+      else
+        above = middle
+      end if
+    end do
+  end function count_below
 
 end module fortcwt_numbers

@@ -54,6 +54,12 @@ module fortcwt_status
   integer, parameter, public :: cwt_bad_level = 83
   integer, parameter, public :: cwt_too_few_samples = 84
   integer, parameter, public :: cwt_bad_smoothing = 85
+  integer, parameter, public :: cwt_bad_field = 90
+  integer, parameter, public :: cwt_method_is_1d = 91
+  integer, parameter, public :: cwt_no_isotropic_form = 92
+  integer, parameter, public :: cwt_bad_angles = 93
+  integer, parameter, public :: cwt_tail_too_long = 94
+  integer, parameter, public :: cwt_field_not_invertible = 95
 
   !> Warnings, from 100 on. The result is there, and no routine's status takes these values.
   integer, parameter, public :: cwt_beyond_nyquist = 100
@@ -99,7 +105,8 @@ contains
     case (cwt_bad_threshold)
       text = "threshold must lie between 0 and 1"
     case (cwt_too_many_rows)
-      text = "a transform may have at most 1048576 rows, and a band 2048: take fewer voices or frequencies"
+      text = "a transform may have at most 1048576 rows, a field 65536 planes, and a band 2048 rows: "// &
+             "take fewer voices or frequencies"
     case (cwt_unknown_wavelet)
       text = "unknown wavelet: the names are 'morlet', 'mexican_hat', 'paul', 'morse', 'cbsw', 'gdw', 'cwgdw' and 'mw'"
     case (cwt_unknown_method)
@@ -156,7 +163,7 @@ contains
     case (cwt_not_converged)
       text = "the inverse did not converge: use more voices, a smaller hop, or a periodic or symmetric boundary"
     case (cwt_scales_too_sparse)
-      text = "the scales are too sparse to invert: this wavelet sees nothing in the gaps between rows; use more voices"
+      text = "the scales are too sparse to invert: this wavelet sees nothing in the gaps between rows; use more voices or angles"
     case (cwt_bad_noise)
       text = "the noise needs a positive variance, and a lag-1 correlation between -1 and 1; "// &
              "or densities that are not negative, at rising frequencies"
@@ -171,6 +178,20 @@ contains
     case (cwt_bad_smoothing)
       text = "smoothing must be two multiples from 0 to 1000, not both 0, and the plan must keep every position: give hop to"// &
              " the call"
+    case (cwt_bad_field)
+      text = "a field has 2 or 3 axes of at least 2 cells, and one step, boundary and hop for each"
+    case (cwt_method_is_1d)
+      text = "'v97', 'm02' and 'a19' filter along one axis, and a wavelet in 2D or 3D is no product of such filters: use "// &
+             "method 'auto' or 'fft'"
+    case (cwt_no_isotropic_form)
+      text = "an odd wavelet has no isotropic form: its values at +k and -k cancel"
+    case (cwt_bad_angles)
+      text = "angles need a 2D field and a Morlet wavelet, at most 1024 finite angles, and an aspect from 0.01 to 100"
+    case (cwt_tail_too_long)
+      text = "this wavelet's tail is too long to pad a field with zeros: use the symmetric or periodic boundary"
+    case (cwt_field_not_invertible)
+      text = "a field inverts only with hop 1 and periodic or symmetric boundaries; under the symmetric one, the angles must"// &
+             " hold the mirror image of each, as evenly spaced ones from 0 do"
     case (cwt_beyond_nyquist)
       text = "some rows lie beyond the Nyquist frequency, and see almost nothing"
     case default

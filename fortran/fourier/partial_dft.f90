@@ -228,8 +228,8 @@ contains
         is_later = m >= first + self%length
         if (.not. is_later) run = min(run, first + self%length - m)
         if (.not. present(spectrum)) then
-          if (.not. is_later) folded(at:at + run - 1) = 0
-          folded(at:at + run - 1) = folded(at:at + run - 1) + gains(m:m + run - 1)
+          if (.not. is_later) folded(at:at + run - 1) = gains(m:m + run - 1)
+          if (is_later) folded(at:at + run - 1) = folded(at:at + run - 1) + gains(m:m + run - 1)
         else if (m < 0) then
           run = min(run, -m)
           call multiply(variant, run, gains(m), spectrum(1 - m - run - lowest), .true., folded(at), is_later)

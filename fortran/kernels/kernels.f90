@@ -11,7 +11,8 @@ module fortcwt_kernels
                                   multiply_avx2 => multiply, multiply_in_place_avx2 => multiply_in_place, &
                                   pair_fields_avx2 => pair_fields, recur_avx2 => recur, rotations_avx2 => rotations, &
                                   sparse_fir_avx2 => sparse_fir, spread_box_avx2 => spread_box, square_pairs_avx2 => square_pairs, &
-                                  square_sines_avx2 => square_sines, sum_directly_avx2 => sum_directly, upsample_avx2 => upsample, &
+                                  square_sines_avx2 => square_sines, sum_directly_avx2 => sum_directly, &
+                                  turn_lines_avx2 => turn_lines, upsample_avx2 => upsample, weigh_modes_avx2 => weigh_modes, &
                                   window_terms_avx2 => window_terms
   use fortcwt_kernels_avx512, only: add_conjugate_products_avx512 => add_conjugate_products, &
                                     add_gaussians_avx512 => add_gaussians, add_triple_products_avx512 => add_triple_products, &
@@ -25,7 +26,8 @@ module fortcwt_kernels
                                     pair_fields_avx512 => pair_fields, recur_avx512 => recur, rotations_avx512 => rotations, &
                                     sparse_fir_avx512 => sparse_fir, spread_box_avx512 => spread_box, &
                                     square_pairs_avx512 => square_pairs, square_sines_avx512 => square_sines, &
-                                    sum_directly_avx512 => sum_directly, upsample_avx512 => upsample, &
+                                    sum_directly_avx512 => sum_directly, turn_lines_avx512 => turn_lines, &
+                                    upsample_avx512 => upsample, weigh_modes_avx512 => weigh_modes, &
                                     window_terms_avx512 => window_terms
   use fortcwt_kernels_baseline, only: add_conjugate_products_baseline => add_conjugate_products, &
                                       add_gaussians_baseline => add_gaussians, &
@@ -41,13 +43,14 @@ module fortcwt_kernels
                                       recur_baseline => recur, rotations_baseline => rotations, sparse_fir_baseline => sparse_fir, &
                                       spread_box_baseline => spread_box, square_pairs_baseline => square_pairs, &
                                       square_sines_baseline => square_sines, sum_directly_baseline => sum_directly, &
-                                      upsample_baseline => upsample, window_terms_baseline => window_terms
+                                      turn_lines_baseline => turn_lines, upsample_baseline => upsample, &
+                                      weigh_modes_baseline => weigh_modes, window_terms_baseline => window_terms
   implicit none
   private
   public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations, window_terms, &
             sum_directly, spread_box, gather_box, fit_waves, hermitian_fir, square_pairs, conjugate_dot, add_conjugate_products, &
             add_triple_products, multiply_in_place, interleave_mirrored, pair_fields, halve_fields, double_fields, &
-            field_coherence, field_phase, downsample, check_finite
+            field_coherence, field_phase, downsample, check_finite, turn_lines, weigh_modes
 
   !> As platform.c numbers them; 0 is the baseline.
   integer, parameter :: avx2 = 1, avx512 = 2
@@ -489,5 +492,36 @@ contains
       call check_finite_baseline(count, values, are_finite)
     end if
   end subroutine check_finite
+
+  pure subroutine turn_lines(variant, count, lines, from_stride, from, to_stride, to)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count, lines, from_stride, to_stride
+    complex(dp), intent(in) :: from(*)
+    complex(dp), intent(inout) :: to(*)
+
+    if (variant == avx512) then
+      call turn_lines_avx512(count, lines, from_stride, from, to_stride, to)
+    else if (variant == avx2) then
+      call turn_lines_avx2(count, lines, from_stride, from, to_stride, to)
+    else
+      call turn_lines_baseline(count, lines, from_stride, from, to_stride, to)
+    end if
+  end subroutine turn_lines
+
+  pure subroutine weigh_modes(variant, count, factor, gains, a, b, products)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    complex(dp), intent(in) :: factor, a(*), b(*)
+    real(dp), intent(in) :: gains(*)
+    complex(dp), intent(out) :: products(*)
+
+    if (variant == avx512) then
+      call weigh_modes_avx512(count, factor, gains, a, b, products)
+    else if (variant == avx2) then
+      call weigh_modes_avx2(count, factor, gains, a, b, products)
+    else
+      call weigh_modes_baseline(count, factor, gains, a, b, products)
+    end if
+  end subroutine weigh_modes
 
 end module fortcwt_kernels

@@ -181,3 +181,32 @@ pure subroutine check_finite(count, values, are_finite)
   end do
   are_finite = .not. btest(carries, 11)
 end subroutine check_finite
+
+!> Turns lines of complex values: to(j, i) = from(i, j).
+pure subroutine turn_lines(count, lines, from_stride, from, to_stride, to)
+  integer(ik), intent(in) :: count, lines, from_stride, to_stride
+  complex(dp), intent(in) :: from(from_stride, *)
+  complex(dp), intent(inout) :: to(to_stride, *)
+  integer(ik) :: i, j
+
+  if (lines == 8) then
+    do i = 1, count
+      to(1:8, i) = from(i, 1:8)
+    end do
+  else
+    do j = 1, lines
+      to(j, :count) = from(:count, j)
+    end do
+  end if
+end subroutine turn_lines
+
+!> products = a factor times real gains times two complex sequences.
+pure subroutine weigh_modes(count, factor, gains, a, b, products)
+  integer(ik), intent(in) :: count
+  complex(dp), intent(in) :: factor, a(count), b(count)
+  real(dp), intent(in) :: gains(count)
+  complex(dp), intent(out) :: products(count)
+
+  products = factor*a*b
+  products = cmplx(gains*real(products, dp), gains*aimag(products), dp)
+end subroutine weigh_modes

@@ -11,7 +11,8 @@ module fortcwt_views
   !> The array must be a target while its view is in use.
   interface view
     module procedure real_1, real_2, real_3, complex_1, complex_2, complex_3, single_1, single_2, single_3, single_complex_1, &
-                     single_complex_2, single_complex_3, short_1, short_2, long_1, long_2, logical_1, logical_2
+                     single_complex_2, single_complex_3, short_1, short_2, long_1, long_2, logical_1, logical_2, real_4, &
+                     complex_4, short_3, long_3
   end interface view
 
 contains
@@ -135,4 +136,29 @@ contains
     integer, parameter :: element = short_integer
     include "view_2.inc"
   end function logical_2
+
+  function real_4(a) result(seen)
+    real(dp), intent(in), target :: a(:, :, :, :)
+    integer, parameter :: element = real_double
+    include "view_4.inc"
+  end function real_4
+
+  function complex_4(a) result(seen)
+    complex(dp), intent(in), target :: a(:, :, :, :)
+    integer, parameter :: element = complex_double
+    include "view_4.inc"
+  end function complex_4
+
+  function short_3(a) result(seen)
+    integer, intent(in), target :: a(:, :, :)
+    integer, parameter :: element = short_integer
+    include "view_3.inc"
+  end function short_3
+
+  function long_3(a) result(seen)
+    integer(ik), intent(in), target :: a(:, :, :)
+    integer, parameter :: element = long_integer
+    include "view_3.inc"
+  end function long_3
+
 end module fortcwt_views

@@ -1,12 +1,16 @@
 !> Derives a wavelet's constants and envelopes from its values. Nothing here knows a family.
 module fortcwt_constants
-  use fortcwt_kinds, only: dp, ik, ln2, two_pi
+  use fortcwt_kinds, only: dp, ik, ln2, pi, two_pi
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_numbers, only: squared
   use fortcwt_shapes, only: decades, psi, respond, response_at, wavelet_data
   implicit none
   private
-  public :: derive_spectral_constants, derive_spatial_constants, band_at, reach_at
+  public :: derive_spectral_constants, derive_spatial_constants, band_at, reach_at, refinement
+
+  !> Integrals over wavenumber take this many points, and reach this factor either side of the rows' peaks.
+  integer(ik), parameter, public :: quadrature_points = 4096
+  real(dp), parameter, public :: quadrature_span = 1.0e3_dp
 
   !> The response on both half-lines, at abs(u) = u(j), which is evenly spaced in its logarithm.
   type :: spectrum_scan
@@ -288,4 +292,15 @@ contains
       end do
     end function last_above
   end subroutine derive_spatial_constants
+
+  !> How many times more points a narrow wavelet needs, for 16 to fall within the width of its peak.
+  pure integer(ik) function refinement(wavelet)
+    type(wavelet_data), intent(in) :: wavelet
+    real(dp) :: relative_width
+
+    ! The wavelet has unit energy, which a real one shares between two peaks.
+    relative_width = merge(two_pi, pi, wavelet%is_complex)/wavelet%peak_gain**2*wavelet%scale_per_wavenumber(2)
+    refinement = ceiling(16*2*log(quadrature_span)/quadrature_points/relative_width, ik)
+  end function refinement
+
 end module fortcwt_constants

@@ -13,6 +13,7 @@ from ._analysis.wwz import WWZ, wwz
 from ._inputs.checks import DataWarning
 from ._inputs.noise import RedNoise, SpectralNoise
 from ._inputs.wavelets import DOG, Morlet, Morse, Paul, Wavelet
+from ._transform.fields import FieldTransform
 from ._transform.inverse import icwt
 from ._transform.results import Transform
 from ._transform.transform import Plan, cwt, cwt_blocks
@@ -27,6 +28,7 @@ __all__ = [
     "CrossSpectrum",
     "CrossTransform",
     "DataWarning",
+    "FieldTransform",
     "ModulusMaxima",
     "Morlet",
     "Morse",

@@ -15,14 +15,15 @@ _core: Any = importlib.import_module("fortcwt._core")
 calls: Any = _core.py_calls
 statistics: Any = _core.py_statistics
 uneven: Any = _core.py_uneven
+fields: Any = _core.py_fields
 plans: Any = _core.py_plans
 wavelets: Any = _core.py_wavelets
 
 HANDLE_SIZE = 16
-_MOST_RANK = 3
+_MOST_RANK = 4
 _ONES, _NOT_GIVEN = (1,) * _MOST_RANK, (0,) * (2 + _MOST_RANK)
 #: The core's numbers for the types of element, by kind and size.
-_ELEMENTS = {("f", 8): 1, ("c", 16): 2, ("f", 4): 3, ("c", 8): 4, ("i", 4): 5, ("i", 8): 6, ("b", 1): 7}
+_ELEMENTS = {("f", 8): 1, ("c", 16): 2, ("f", 4): 3, ("c", 8): 4, ("i", 4): 5, ("i", 8): 6, ("b", 1): 7, ("i", 1): 7}
 
 
 def check(status: int, detail: str = "") -> None:

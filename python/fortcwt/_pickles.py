@@ -12,13 +12,15 @@ from typing import Any
 
 from ._analysis import power
 from ._inputs import gaps, keywords, noise
+from ._inputs.fields import Field
 from ._inputs.records import Labels
 from ._inputs.units import Unit
 from ._transform import dask
+from ._transform.field_setup import FieldSetup
 from ._transform.setup import Settings, Setup
 from ._transform.storage import Storage
 
-_PRIVATE = (Labels, Settings, Setup, Storage, Unit, keywords._LastAxis, noise.PowerLaw)
+_PRIVATE = (Field, FieldSetup, Labels, Settings, Setup, Storage, Unit, keywords._LastAxis, noise.PowerLaw)
 
 #: Format 1 named the modules of its release. Lazy results also name the functions in their graphs.
 _FORMAT_1 = {

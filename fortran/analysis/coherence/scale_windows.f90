@@ -1,12 +1,12 @@
 !> How coherence is smoothed across scales: by a boxcar in log scale (Torrence & Webster 1999).
 module fortcwt_scale_windows
   use fortcwt_kinds, only: dp, ik
+  use fortcwt_constants, only: refinement
   use fortcwt_families, only: cbsw
   use fortcwt_fftw, only: destroy_ffts, fft, fft_store, forward, plan_fft, run_fft, smooth_size
   use fortcwt_memory, only: allocate_in, buffer, pool, release
   use fortcwt_numbers, only: squared
   use fortcwt_plans, only: plan_data
-  use fortcwt_scale_average, only: refinement
   use fortcwt_shapes, only: from_formula, respond, wavelet_data
   implicit none
   private

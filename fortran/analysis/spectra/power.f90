@@ -17,7 +17,7 @@ module fortcwt_power
   use fortcwt_status, only: cwt_bad_index, cwt_not_finite, cwt_ok
   implicit none
   private
-  public :: power_spectra, bin_numbers
+  public :: power_spectra, bin_numbers, tally_powers, find_products
 
 contains
 
@@ -192,5 +192,23 @@ contains
       totals(0, bins(i)) = totals(0, bins(i)) + powers(i)
     end do
   end subroutine tally_powers
+
+  !> Kind 0 is a count, kind 4 the imaginary part of u conjg(v), and any other its real part.
+  pure subroutine find_products(kind, components, count, u, v, products)
+    integer, intent(in) :: kind
+    integer(ik), intent(in) :: components, count
+    real(dp), intent(in) :: u(components*count), v(components*count)
+    real(dp), intent(out) :: products(count)
+
+    if (kind == 0 .or. (kind == 4 .and. components == 1)) then
+      products = merge(1, 0, kind == 0)
+    else if (components == 1) then
+      products = u*v
+    else if (kind == 4) then
+      products = u(2::2)*v(1::2) - u(1::2)*v(2::2)
+    else
+      products = u(1::2)*v(1::2) + u(2::2)*v(2::2)
+    end if
+  end subroutine find_products
 
 end module fortcwt_power

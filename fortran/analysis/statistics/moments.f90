@@ -5,10 +5,10 @@
 module fortcwt_moments
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_boundaries, only: natural_period, periodic
+  use fortcwt_constants, only: quadrature_points, quadrature_span, refinement
   use fortcwt_noise, only: cwt_noise, noise_spectrum
   use fortcwt_numbers, only: squared
   use fortcwt_plans, only: plan_data
-  use fortcwt_scale_average, only: quadrature_points, quadrature_span, refinement
   use fortcwt_shapes, only: respond
   use fortcwt_specification, only: specification
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory

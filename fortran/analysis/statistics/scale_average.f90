@@ -1,29 +1,16 @@
 !> The variance in a band of scales (Torrence & Compo 1998, their equation 24), with its constant derived.
 module fortcwt_scale_average
-  use fortcwt_kinds, only: dp, ik, pi, two_pi
+  use fortcwt_kinds, only: dp, ik
+  use fortcwt_constants, only: quadrature_points, quadrature_span, refinement
   use fortcwt_numbers, only: is_finite, squared_norm
   use fortcwt_plans, only: plan_data, row_frequencies
   use fortcwt_shapes, only: respond, wavelet_data
   use fortcwt_status, only: cwt_bad_band, cwt_ok
   implicit none
   private
-  public :: band_weights, refinement
-
-  !> Integrals over wavenumber take this many points, and reach this factor either side of the rows' peaks.
-  integer(ik), parameter, public :: quadrature_points = 4096
-  real(dp), parameter, public :: quadrature_span = 1.0e3_dp
+  public :: band_weights
 
 contains
-
-  !> How many times more points a narrow wavelet needs, for 16 to fall within the width of its peak.
-  pure integer(ik) function refinement(wavelet)
-    type(wavelet_data), intent(in) :: wavelet
-    real(dp) :: relative_width
-
-    ! The wavelet has unit energy, which a real one shares between two peaks.
-    relative_width = merge(two_pi, pi, wavelet%is_complex)/wavelet%peak_gain**2*wavelet%scale_per_wavenumber(2)
-    refinement = ceiling(16*2*log(quadrature_span)/quadrature_points/relative_width, ik)
-  end function refinement
 
   !> The weight of each row's power in the variance between two frequencies: its share of log scale, over the
   !> admissibility integral. Rows outside the band get 0.

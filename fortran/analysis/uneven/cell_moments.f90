@@ -8,9 +8,9 @@ module fortcwt_cell_moments
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_memory_fit, only: red_noise
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: is_finite, squared
+  use fortcwt_numbers, only: count_below, is_finite, squared
   use fortcwt_platform, only: kernel_variant, this_thread
-  use fortcwt_samples, only: count_below, uneven_record
+  use fortcwt_samples, only: uneven_record
   implicit none
   private
   public :: wwz_moments

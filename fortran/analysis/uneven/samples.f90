@@ -6,7 +6,7 @@ module fortcwt_samples
   use fortcwt_status, only: cwt_bad_errors, cwt_bad_times, cwt_ok, cwt_out_of_memory
   implicit none
   private
-  public :: take_samples, suited_grid, count_below
+  public :: take_samples, suited_grid
 
   type, public :: uneven_record
     integer(ik) :: n = 0
@@ -134,22 +134,5 @@ contains
     frequencies = (/min(2/span, 0.45_dp/step), 0.45_dp/step/)
     positions = 1 + nint(min(max(span/step, distinct - 1.0_dp), real(max(2*self%n, 1000_ik), dp)), ik)
   end subroutine suited_grid
-
-  !> How many of some rising values lie below a limit.
-  pure integer(ik) function count_below(values, limit) result(below)
-    real(dp), intent(in) :: values(:), limit
-    integer(ik) :: above, middle
-
-    below = 0
-    above = size(values) + 1
-    do while (above - below > 1)
-      middle = (below + above)/2
-      if (values(middle) < limit) then
-        below = middle
-      else
-        above = middle
-      end if
-    end do
-  end function count_below
 
 end module fortcwt_samples

@@ -10,9 +10,9 @@ module fortcwt_window_sums
   use fortcwt_kernel_constants, only: box_nodes, box_terms, held_positions, held_samples, window_sums
   use fortcwt_kernels, only: gather_box, rotations, spread_box, sum_directly, window_terms
   use fortcwt_memory, only: allocate_in, buffer, pool
-  use fortcwt_numbers, only: ceiling_ratio, clear
+  use fortcwt_numbers, only: ceiling_ratio, clear, count_below
   use fortcwt_platform, only: kernel_variant
-  use fortcwt_samples, only: count_below, uneven_record
+  use fortcwt_samples, only: uneven_record
   use fortcwt_tuning, only: box_cost, box_sample_cost, direct_pair_cost
   implicit none
   private

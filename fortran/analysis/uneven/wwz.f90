@@ -5,8 +5,9 @@ module fortcwt_wwz
   use fortcwt_kernels, only: fit_waves, rotations
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_monitor, only: count_rows, is_cancelled
+  use fortcwt_numbers, only: count_below
   use fortcwt_platform, only: this_thread
-  use fortcwt_samples, only: count_below, uneven_record
+  use fortcwt_samples, only: uneven_record
   use fortcwt_window_sums, only: allocate_sweep, box_tables, longest_stretch, measure, open_stretch, reach, sum_windows, sweep, &
                                  tabulate_boxes
   implicit none

@@ -7,7 +7,7 @@ module fortcwt_c_arguments
   use fortcwt_api_wavelets, only: cwt_wavelet, wavelet_from_formula
   implicit none
   private
-  public :: plan_at, array_at, samples_at, text_at, read_options, read_wavelet
+  public :: plan_at, array_at, samples_at, text_at, read_options, read_wavelet, store_at, is_zero
 
   !> cwt_options of fortcwt.h.
   type, bind(c), public :: c_options
@@ -102,4 +102,16 @@ contains
     real(c_double), intent(in) :: x
     is_zero = transfer(x, 0_ik) == 0
   end function is_zero
+
+  !> Copies values to an address, unless that is NULL.
+  subroutine store_at(address, values)
+    type(c_ptr), intent(in) :: address
+    real(c_double), intent(in) :: values(:)
+    real(c_double), pointer :: theirs(:)
+
+    if (.not. c_associated(address)) return
+    call c_f_pointer(address, theirs, [size(values)])
+    theirs = values
+  end subroutine store_at
+
 end module fortcwt_c_arguments

@@ -73,6 +73,40 @@ int cwt_wwz(int64_t samples, const double *times, const double *values, const do
 int cwt_coherence(const cwt_plan *plan, int64_t count, const void *a, const void *b, cwt_type signal_type,
                   const double *smoothing, double *coherence, double *phase);
 
+/* Maps and cubes. A field is [cells[0]][cells[1]] or [cells[0]][cells[1]][cells[2]], and real. Its coefficients are
+ * [rows][angles][kept cells of each axis]: real, or complex if there are angles. A plane is one row at one angle. */
+typedef struct cwt_field_plan cwt_field_plan;
+
+/* Start from all zeros. What is left at zero for an axis is taken from cwt_options. */
+typedef struct {
+  double dx[3];
+  const char *boundary[3];
+  int64_t hop[3];
+  const double *angles; /* for the directional Morlet in 2D: radians from the first axis towards the second */
+  int angle_count;
+  double aspect;        /* 1 */
+} cwt_field_options;
+
+/* rank is 2 or 3. options and axes may be NULL. On failure *plan is NULL. */
+int cwt_create_field_plan(cwt_field_plan **plan, int rank, const int64_t *cells, const char *wavelet,
+                          const cwt_options *options, const cwt_field_options *axes);
+void cwt_destroy_field_plan(cwt_field_plan *plan);
+int cwt_field_rows(const cwt_field_plan *plan);
+/* Any array may be NULL. kept gets the cells of each axis that hop leaves. */
+int cwt_field_labels(const cwt_field_plan *plan, double *scales, double *frequencies, int64_t *kept);
+
+/* Fills result with so many rows from first_row on, which counts from 0. quantity is as in cwt_execute. */
+int cwt_execute_field(const cwt_field_plan *plan, const void *field, cwt_type field_type, int first_row, int rows,
+                      void *result, cwt_type result_type, const char *quantity);
+int cwt_inverse_field(const cwt_field_plan *plan, const void *coefficients, cwt_type coefficient_type, double mean,
+                      double *field);
+
+/* If other is NULL, means is [planes][1 + bin_count]: the mean of W^2 over the whole field, and then over each bin.
+ * Otherwise it is [planes][4][1 + bin_count]: both powers, and the real and imaginary parts of W conj(W_other).
+ * counts is [planes][1 + bin_count]. bins holds each kept cell's bin, from 1, or 0 for none; or is NULL. */
+int cwt_field_spectra(const cwt_field_plan *plan, const void *field, const void *other, cwt_type field_type,
+                      const int *bins, int bin_count, int exclude_coi, double *means, int64_t *counts);
+
 /* Writes the text of a status, and returns text. */
 enum { CWT_MESSAGE_SIZE = 256 };
 char *cwt_message(int status, char text[CWT_MESSAGE_SIZE]);

@@ -12,7 +12,7 @@ module fortcwt_c_functions
   use fortcwt_api_types, only: array_view, complex_double, cwt_options, dp, ik, long_integer, not_given, real_double, short_integer
   use fortcwt_api_uneven, only: wwz
   use fortcwt_api_wavelets, only: cwt_destroy_wavelet, cwt_wavelet
-  use fortcwt_c_arguments, only: array_at, c_options, plan_at, read_options, read_wavelet, samples_at, text_at
+  use fortcwt_c_arguments, only: array_at, c_options, plan_at, read_options, read_wavelet, samples_at, store_at, text_at
   implicit none
   private
   public :: c_create_plan, c_destroy_plan, c_rows, c_positions, c_warning, c_labels, c_execute, c_inverse, c_power_spectrum, &
@@ -81,19 +81,12 @@ contains
   integer(c_int) function c_labels(handle, scales, frequencies, valid) result(status) bind(c, name="cwt_labels")
     type(c_ptr), intent(in), value :: handle, scales, frequencies, valid
     type(cwt_plan) :: plan
-    real(dp), pointer :: labels(:)
     integer(ik), pointer :: ranges(:, :)
 
     plan = plan_at(handle)
     status = merge(cwt_ok, cwt_not_created, c_associated(handle))
-    if (c_associated(scales)) then
-      call c_f_pointer(scales, labels, [cwt_rows(plan)])
-      labels = cwt_scales(plan)
-    end if
-    if (c_associated(frequencies)) then
-      call c_f_pointer(frequencies, labels, [cwt_rows(plan)])
-      labels = cwt_frequencies(plan)
-    end if
+    call store_at(scales, cwt_scales(plan))
+    call store_at(frequencies, cwt_frequencies(plan))
     if (c_associated(valid)) then
       call c_f_pointer(valid, ranges, [2, cwt_rows(plan)])
       ranges = cwt_clear_positions(plan)

@@ -1,5 +1,7 @@
 !> The continuous wavelet transform. This is the one public module; docs/fortran.md is its manual.
 module fortcwt
+  use fortcwt_api_fields, only: cwt_destroy_field_plan, cwt_field_clear_cells, cwt_field_frequencies, cwt_field_plan, &
+                                cwt_field_positions, cwt_field_rows, cwt_field_scales
   use fortcwt_api_lines, only: cwt_chain_maxima
   use fortcwt_api_paper, only: cwt_default_parameters, cwt_parameters
   use fortcwt_api_plans, only: cwt_clear_positions, cwt_destroy_plan, cwt_frequencies, cwt_plan, cwt_positions, cwt_rows, &
@@ -7,10 +9,12 @@ module fortcwt
   use fortcwt_api_statistics, only: cwt_chance_anywhere, cwt_noise_moments
   ! allow(C121)
   use fortcwt_api_statuses  ! every status is public
-  use fortcwt_api_types, only: cwt_int => ik, cwt_maximum, cwt_noise, cwt_options, cwt_real => dp, cwt_red_noise => red_noise
+  use fortcwt_api_types, only: cwt_field_options, cwt_int => ik, cwt_maximum, cwt_noise, cwt_options, cwt_real => dp, &
+                               cwt_red_noise => red_noise
   use fortcwt_api_wavelets, only: cwt_conjugate, cwt_constants, cwt_destroy_wavelet, cwt_dog, cwt_morlet, cwt_morse, &
                                   cwt_named_wavelet, cwt_paul, cwt_psi, cwt_psi_hat, cwt_wavelet, cwt_wavelet_constants, &
                                   cwt_wavelet_from_function, cwt_wavelet_from_samples, cwt_wavelet_from_spectrum
+  use fortcwt_fields, only: cwt_create_field_plan, cwt_execute_field, cwt_field_spectra, cwt_inverse_field
   use fortcwt_inverses, only: cwt_inverse
   use fortcwt_masks, only: cwt_cone, cwt_fill_gaps
   use fortcwt_monitors, only: cwt_cancel, cwt_monitor, cwt_progress
@@ -18,7 +22,7 @@ module fortcwt
   use fortcwt_reductions, only: cwt_bicoherence, cwt_cross_spectrum, cwt_env_power_spectrum, cwt_modulus_maxima, cwt_power_spectrum
   use fortcwt_statistics, only: cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit, cwt_scale_average
   use fortcwt_transforms, only: cwt_execute, cwt_transform
-  use fortcwt_pairs, only: cwt_coherence, cwt_coherence_thresholds, cwt_cross_transform
+  use fortcwt_pairs, only: cwt_coherence, cwt_coherence_thresholds, cwt_cross_transform, cwt_env_cross_spectrum
   use fortcwt_uneven, only: cwt_wwz, cwt_wwz_fit_noise, cwt_wwz_grid, cwt_wwz_moments
   implicit none
   public  ! it holds only what it names above

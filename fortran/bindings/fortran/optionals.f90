@@ -3,7 +3,7 @@ module fortcwt_optionals
   use fortcwt_api_types, only: array_view, dp, not_given, view
   implicit none
   private
-  public :: line_view, plane_view, real_or, integer_or
+  public :: line_view, plane_view, real_or, integer_or, flag_or, name_or
 
 contains
 
@@ -36,5 +36,21 @@ contains
     integer_or = default
     if (present(given)) integer_or = given
   end function integer_or
+
+  pure logical function flag_or(given, default)
+    logical, intent(in), optional :: given
+    logical, intent(in) :: default
+
+    flag_or = default
+    if (present(given)) flag_or = given
+  end function flag_or
+
+  pure character(len=32) function name_or(given, default)
+    character(len=*), intent(in), optional :: given
+    character(len=*), intent(in) :: default
+
+    name_or = default
+    if (present(given)) name_or = given
+  end function name_or
 
 end module fortcwt_optionals

@@ -1,14 +1,14 @@
 !> The public routines that compare two real signals over the plane. docs/fortran.md describes them.
 module fortcwt_pairs
-  use fortcwt_api_pairs, only: coherence_levels, coherence_of, cross_products
+  use fortcwt_api_pairs, only: coherence_levels, coherence_of, cross_products, env_cross_products
   use fortcwt_api_plans, only: cwt_plan
   use fortcwt_api_types, only: dp, ik, not_given, view
   use fortcwt_masks, only: mask_view
   use fortcwt_monitors, only: cwt_monitor, monitor_view
-  use fortcwt_optionals, only: integer_or, plane_view
+  use fortcwt_optionals, only: flag_or, integer_or, plane_view
   implicit none
   private
-  public :: cwt_cross_transform, cwt_coherence, cwt_coherence_thresholds
+  public :: cwt_cross_transform, cwt_coherence, cwt_coherence_thresholds, cwt_env_cross_spectrum
 
 contains
 
@@ -61,5 +61,20 @@ contains
     multiples = 1
     if (present(smoothing)) multiples = smoothing
   end function multiples
+
+  !> means(bins, 4, scales) holds both powers and the two parts of W_a conjg(W_b), by environment.
+  subroutine cwt_env_cross_spectrum(plan, a, b, bins, means, counts, status, exclude_coi, monitor)
+    type(cwt_plan), intent(in) :: plan
+    real(dp), intent(in), target :: a(:), b(:)
+    integer, intent(in), target :: bins(:)
+    real(dp), intent(inout), target :: means(:, :, :)
+    integer(ik), intent(inout), target :: counts(:, :)
+    integer, intent(out) :: status
+    logical, intent(in), optional :: exclude_coi
+    type(cwt_monitor), intent(inout), optional, target :: monitor
+
+    call env_cross_products(plan, view(a), view(b), not_given, view(bins), flag_or(exclude_coi, .false.), view(means), &
+                            view(counts), monitor_view(monitor), status)
+  end subroutine cwt_env_cross_spectrum
 
 end module fortcwt_pairs

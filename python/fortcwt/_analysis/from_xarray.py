@@ -14,13 +14,15 @@ from numpy.typing import NDArray
 
 from .._extras import is_instance, require
 from .._inputs.axes import read_axis
+from .._inputs.fields import Field
 from .._inputs.positions import read_positions
 from .._inputs.records import Labels
 from .._inputs.units import Unit
 from .._inputs.wavelets import Wavelet, as_wavelet
+from .._transform.fields import FieldTransform
 from .._transform.results import Rows, Transform
 from .._transform.setup import Settings
-from .._transform.to_xarray import FORMAT, OWN_COORDS, RARE_SETTINGS, SETTINGS
+from .._transform.to_xarray import FORMAT, OWN_COORDS, RARE_SETTINGS, SETTINGS, own_dimensions
 
 
 def from_xarray(data: Any, *, wavelet: str | Wavelet | None = None) -> Any:
@@ -41,7 +43,7 @@ def from_xarray(data: Any, *, wavelet: str | Wavelet | None = None) -> Any:
         (data,) = data.data_vars.values()
     attrs = _read_attributes(data)
     kind = _result_classes().get(attrs["fortcwt_result"])
-    if kind is None or (kind is Transform) != is_instance(data, "xarray", "DataArray"):
+    if kind is None or issubclass(kind, Transform) != is_instance(data, "xarray", "DataArray"):
         raise ValueError(f"this is not a whole {attrs['fortcwt_result']}: pass all that to_xarray gave")
     if "frequency" not in data.dims:
         data = _with_one_row(data, kind)
@@ -50,18 +52,18 @@ def from_xarray(data: Any, *, wavelet: str | Wavelet | None = None) -> Any:
     if attrs.get("labels_are_quantities"):
         unit = Unit(unit.name, require("astropy.units", "all").Unit(unit.name))
     given = {name: np.asarray(attrs[name]).item() for name in (*SETTINGS, *RARE_SETTINGS) if name in attrs}
-    settings = Settings(wavelet=_read_wavelet(attrs, wavelet), unit=unit, **given)
+    field, axes = _read_field(data, attrs)
+    settings = Settings(wavelet=_read_wavelet(attrs, wavelet), unit=unit, field=field, **given)
+    if kind is FieldTransform:
+        return _field_transform(data, attrs, settings, axes)
     along = next((dim for dim in data.dims if str(dim) == attrs["position_dim"]), attrs["position_dim"])
     _require_all_positions(data, along, settings, hasattr(kind, "x"), attrs.get("has_own_positions", False))
 
-    own_dims = {"frequency", along, *" ".join(dims for dims, _ in kind._ARRAYS.values()).split()} - {"x"} | {along}
+    own_dims = {"frequency", along, *own_dimensions(" ".join(dims for dims, _ in kind._ARRAYS.values()), settings)} - {
+        "x"
+    } | {along}
     others = [dim for dim in data.dims if dim not in own_dims]
-    fields = {
-        "scales": unit.attach(data["scale"].values.copy(), -1),
-        "frequencies": unit.attach(data["frequency"].values.copy(), -1),
-        "_settings": settings,
-        "_labels": _read_labels(data, attrs, others, along, settings),
-    }
+    fields = _row_fields(data, settings, _read_labels(data, attrs, others, along, settings))
     if kind is Transform:
         mean = data["signal_mean"].transpose(*others).data
         return Transform(
@@ -74,9 +76,61 @@ def from_xarray(data: Any, *, wavelet: str | Wavelet | None = None) -> Any:
     for name, (dims, _) in kind._ARRAYS.items():
         if name.lstrip("_") in data.variables:
             array = data[name.lstrip("_")]
-            fields[name] = _values(array.transpose(..., *(along if dim == "x" else dim for dim in dims.split())))
+            fields[name] = _values(
+                array.transpose(..., *(along if dim == "x" else dim for dim in own_dimensions(dims, settings)))
+            )
     fields |= {name: attrs.get(name.lstrip("_")) for name in kind._FLAGS}
     return kind._from_saved(fields)
+
+
+def _row_fields(data: Any, settings: Settings, labels: Labels) -> dict[str, Any]:
+    return {
+        "scales": settings.unit.attach(data["scale"].values.copy(), -1),
+        "frequencies": settings.unit.attach(data["frequency"].values.copy(), -1),
+        "_settings": settings,
+        "_labels": labels,
+    }
+
+
+def _read_field(data: Any, attrs: Mapping[str, Any]) -> tuple[Field | None, tuple[int, ...]]:
+    """The grid of a 2D or 3D transform, with the angles that are left, and where its axes were."""
+    if "field" not in attrs:
+        return None, ()
+    saved: dict[str, Any] = {
+        key: tuple(value) if isinstance(value, list) else value for key, value in json.loads(attrs["field"]).items()
+    }
+    if saved["angles"]:
+        if "angle" not in data.dims:
+            raise ValueError("this has lost its dimension 'angle': choose angles with a list, as in isel(angle=[0])")
+        saved["angles"] = tuple(data["angle"].values.tolist())
+    axes = saved.pop("axes")
+    return Field(**saved), axes
+
+
+def _field_transform(data: Any, attrs: Mapping[str, Any], settings: Settings, axes: tuple[int, ...]) -> FieldTransform:
+    field, rows, own = settings.field, own_dimensions("frequency", settings), json.loads(attrs["field_dims"])
+    assert field is not None
+    if tuple(data.sizes.get(dim, 1) for dim in own) != field.kept:
+        raise ValueError(f"the cone of influence and the inverse need all {field.kept} cells: slice only in frequency")
+    others = [dim for dim in data.dims if dim not in (*rows, *own)]
+    if len(others) + field.rank <= max(axes):  # some of a batch's axes were sliced away
+        axes = tuple(len(others) + sorted(axes).index(axis) for axis in axes)
+    coords = {name: coord.variable for name, coord in data.coords.items() if name not in (*OWN_COORDS, *rows)}
+    labels = Labels(
+        positions=tuple(data[dim].values for dim in own),
+        dims=(*others, *own),
+        coords=coords,
+        name=attrs.get("signal_name") or None,
+        unit=attrs.get("signal_units", ""),
+        is_thinned=True,
+        axes=axes,
+    )
+    return FieldTransform(
+        coefficients=_values(data.transpose(*others, *rows, *own)),
+        mean=data["signal_mean"].transpose(*others).data[()],
+        quantity=attrs["quantity"],
+        **_row_fields(data, settings, labels),
+    )
 
 
 def _result_classes(base: type[Rows] = Rows) -> dict[str, type[Rows]]:
@@ -93,7 +147,7 @@ def _with_one_row(data: Any, kind: type[Rows]) -> Any:
         name: ("frequency", data[name].values.ravel()) for name in ("frequency", "scale", "row") if name in data.coords
     }
     data = data.drop_vars(rows)
-    if kind is Transform:
+    if issubclass(kind, Transform):
         return data.expand_dims("frequency").assign_coords(rows)
     names = [name for name, (dims, _) in kind._ARRAYS.items() if "frequency" in dims.split() and name in data]
     return data.assign({name: data[name].expand_dims("frequency") for name in names}).assign_coords(rows)
@@ -110,7 +164,7 @@ def _read_attributes(data: Any) -> dict[str, Any]:
     attrs = dict(data.attrs)
     if attrs.get("fortcwt_format", 1) > FORMAT:
         raise ValueError(f"this is of format {attrs['fortcwt_format']}, which needs a later fortcwt")
-    is_transform = attrs.get("fortcwt_result", "Transform") == "Transform"
+    is_transform = attrs.get("fortcwt_result", "Transform") in ("Transform", "FieldTransform")
     lacking = [name for name in ("wavelet", *SETTINGS, *["quantity"] * is_transform) if name not in attrs]
     lacking += [name for name in ("frequency", "scale", *["signal_mean"] * is_transform) if name not in data.coords]
     if lacking:

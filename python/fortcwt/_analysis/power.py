@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Unpack
@@ -12,33 +11,35 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._extras import is_lazy, require
-from .._inputs.checks import doubles, finite, floats, numeric, probability, warn, whole
+from .._inputs.bins import bin_edges, bin_numbers
+from .._inputs.checks import doubles, probability
 from .._inputs.companions import read_environment
+from .._inputs.fields import is_field
 from .._inputs.keywords import Options
 from .._inputs.noise import Model, RedNoise, SpectralNoise, as_noise
 from .._inputs.records import read_record
-from .._inputs.units import Unit, conversion, split_unit
 from .._inputs.wavelets import Wavelet
 from .._native import calls, check, view
-from .._plot.lines import NOISE_LINE, Curve, draw_spectra
+from .._plot.lines import NOISE_LINE, Curve, angle_curves, bin_curves, draw_spectra
 from .._transform.dask import for_workers, join_positions
 from .._transform.progress import Progress, watch
 from .._transform.results import Rows, for_signal, pick_signal, row_fields
 from .._transform.setup import Setup, set_up_for
 from .._transform.storage import require_memory, warn_of_range
 from .._transform.thresholds import NoiseTest, thresholds
+from .field_spectra import field_spectra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._inputs.noise import Noise
 
-_MOST_BINS = 100_000
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PowerSpectrum(Rows):
     """The result of `power_spectrum`. A batch's other axes come first in every array but `bin_edges`.
+
+    For a directional transform of a map, an axis of angles follows the scales.
 
     Attributes
     ----------
@@ -71,6 +72,11 @@ class PowerSpectrum(Rows):
     }
     _FLAGS: ClassVar = ("_excludes_coi", "_is_real")
 
+    @property
+    def angles(self) -> NDArray[np.float64] | None:
+        """The angles of a directional transform, in radians, or None."""
+        return self._angles
+
     def plot(
         self,
         ax: Axes | None = None,
@@ -86,11 +92,16 @@ class PowerSpectrum(Rows):
         With `noise`, also draw the power that it exceeds with probability 1 − `level`. `index` picks
         one signal of a batch.
         """
-        curves: list[Curve] = [(pick_signal(self.power, index, 1), {"label": "global"})]
+        turns = 0 if self.angles is None else 1
+        power = np.asarray(pick_signal(self.power, index, 1 + turns))
+        curves: list[Curve] = [(power.mean(-1) if turns else power, {"label": "global"})]
         if self.bin_edges is not None:
+            binned = np.asarray(pick_signal(self.env_power, index, 2 + turns))
+            curves += bin_curves(binned.mean(-1) if turns else binned, self.bin_edges)
+        elif self.angles is not None:
+            curves += angle_curves(power, self.angles)
+        if len(curves) > 1:
             curves[0][1]["color"] = "black"
-            bins = zip(pick_signal(self.env_power, index, 2), itertools.pairwise(self.bin_edges), strict=True)
-            curves += [(power, {"label": _describe_bin(low, high), "linewidth": 1}) for power, (low, high) in bins]
         if noise is not None:
             threshold = self._thresholds(noise, level, anywhere)
             curves.append(
@@ -140,12 +151,6 @@ class PowerSpectrum(Rows):
         return f"<PowerSpectrum: {self.power.shape}, {self._summary()}{bins}>"
 
 
-def _describe_bin(low: float, high: float) -> str:
-    return (
-        f"below {high:.3g}" if low == -np.inf else f"from {low:.3g}" if high == np.inf else f"{low:.3g} to {high:.3g}"
-    )
-
-
 def power_spectrum(
     signal: ArrayLike,
     wavelet: str | Wavelet = "morlet",
@@ -161,7 +166,7 @@ def power_spectrum(
     Parameters
     ----------
     signal, wavelet, progress, **options
-        As in `cwt`. A Dask stack of signals gives lazy spectra.
+        As in `cwt`, so a tuple of axes gives the spectrum of a map or a cube. A Dask array gives lazy spectra.
     environment : array_like, optional
         A value at each sample: of the signal's shape, or one line that all signals share.
     bins : int or array_like, optional
@@ -171,15 +176,18 @@ def power_spectrum(
     exclude_coi : bool
         Leave out the cone of influence.
     """
-    record = read_record(signal, options)
-    setup = set_up_for(record, wavelet, options)
     if environment is None and bins is not None:
         raise ValueError("bins need an environment to sort")
+    if is_field(options):
+        return PowerSpectrum(**field_spectra([signal], wavelet, environment, bins, exclude_coi, progress, options))
+    record = read_record(signal, options)
+    setup = set_up_for(record, wavelet, options)
+
     values = edges = None
     if environment is not None:
         values, unit, is_boolean = read_environment(environment, signal, record, options.get("gaps") == "fill")
         values = values[..., :: setup.settings.hop]
-        edges = _bin_edges(values, bins, unit, is_boolean)
+        edges = bin_edges(values, bins, unit, is_boolean)
 
     if is_lazy(record.samples):
         table = _lazy_table(setup, exclude_coi, edges, record.samples, values, record.labels.missing)
@@ -205,54 +213,6 @@ def power_spectrum(
     )
 
 
-def _bin_edges(values: Any, bins: Any, unit: Unit, is_boolean: bool) -> NDArray[np.float64]:
-    if bins is None and is_boolean:
-        return np.array([-0.5, 0.5, 1.5])
-    if bins is None or np.ndim(bins) == 0:
-        count = 10 if bins is None else whole("bins", bins, most=_MOST_BINS)
-        ends = finite("environment", [float(np.nanmin(values)), float(np.nanmax(values))])
-        own_type = values.dtype if values.dtype == np.float32 else np.dtype(float)
-        if ends[1] - ends[0] < 2 * count * np.spacing(np.abs(ends).max().astype(own_type)):
-            # It is constant but for rounding, which NumPy's versions treat differently.
-            ends = ends[0] + np.array([-1, 1]) * max(0.5, 4 * count * np.spacing(np.abs(ends).max().astype(own_type)))
-        return np.histogram_bin_edges(ends.astype(own_type), count).astype(float)
-    edges = numeric("bins", _in_unit(bins, unit)).astype(float)
-    if edges.ndim != 1 or not 2 <= len(edges) <= _MOST_BINS + 1 or not np.all(edges[1:] > edges[:-1]):
-        raise ValueError(f"bins must be a number, or a list of 2 to {_MOST_BINS + 1} increasing edges")
-    return edges
-
-
-def _in_unit(bins: Any, unit: Unit) -> Any:
-    """Edges as plain numbers in the environment's unit."""
-    if isinstance(bins, list | tuple):
-        return [_in_unit(edge, unit) for edge in bins]
-    edges, theirs = split_unit(bins)
-    if not theirs.name:
-        return edges
-    if not unit.name:
-        warn(f"bins are in {theirs.name}, but the environment has no unit, so only their numbers are used")
-        return edges
-    factor = conversion(theirs, unit)
-    if factor is None:
-        raise ValueError(f"bins are in {theirs.name}, which does not suit an environment in {unit.name}")
-    return edges * factor
-
-
-def _bin_numbers(values: NDArray[Any], edges: NDArray[np.float64]) -> NDArray[np.int32]:
-    """From 1, or 0 outside the edges. The last bin holds its upper edge."""
-    numbers = np.empty(values.shape, np.int32)
-    is_missing = np.isnan(values)
-    has_gaps = is_missing.any()
-    check(
-        calls.sort_bins(
-            view(floats(np.where(is_missing, 0, values) if has_gaps else values)), view(edges), view(numbers)
-        )
-    )
-    if has_gaps:
-        numbers[is_missing] = 0
-    return numbers
-
-
 def _table(
     setup: Setup,
     exclude_coi: bool,
@@ -266,7 +226,7 @@ def _table(
     power and each bin's counts; its columns are the scales, and one more for the bins' full counts."""
     rows, bins, batch = len(setup.scales), 0 if edges is None else len(edges) - 1, samples.shape[:-1]
     missing = None if missing is None else np.ascontiguousarray(missing)
-    numbers = None if values is None else _bin_numbers(values, edges)
+    numbers = None if values is None else bin_numbers(values, edges)
     require_memory(64 * math.prod(batch) * rows * (bins + 1), "the spectra", "take fewer bins or scales")
     power, env_power = np.empty((*batch, rows)), np.empty((*batch, rows, bins))
     counts = np.empty(env_power.shape, np.int64)

@@ -75,6 +75,7 @@ def scale_average(result: Transform, low: Any, high: Any) -> ScaleAverage:
     """The power in the rows from frequency `low` to `high`, weighted so that its mean is the band's variance."""
     if not isinstance(result, Transform):
         raise TypeError(f"scale_average takes what cwt returns, not {type(result).__name__}")
+    result._setup()  # refuses a field
     band = [real(name, result._settings.unit.strip(name, end, -1)) for name, end in (("low", low), ("high", high))]
     frequencies = result._frequencies
     rows = np.flatnonzero((frequencies >= band[0] * (1 - 1e-9)) & (frequencies <= band[1] * (1 + 1e-9)))

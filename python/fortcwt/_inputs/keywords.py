@@ -31,15 +31,17 @@ class Options(TypedDict, total=False):
     widths: Any
     voices: int
     method: str
-    boundary: str
+    boundary: Any
     norm: str
     axis: Hashable
-    hop: int
+    hop: Any
     tol: float
     threads: int | None
     w_max: float | None
     n_d: int | None
     n_chi: int | None
+    angles: int | ArrayLike | None
+    aspect: float
 
 
 _GUESSES = {
@@ -55,7 +57,8 @@ _GUESSES = {
     "boundary=": "mode pad padding padtype bc",
     "threads=": "n_jobs nthreads n_threads workers",
     "hop=": "decim stride downsample",
-    "axis=": "dim",
+    "axis=": "dim dims axes",
+    "angles=": "angle theta thetas orientations",
     "wavelet=Morlet({})": "omega0 w0 n_cycles",
     "gaps='fill'": "nan_policy skipna interpolate fill",
 }

@@ -40,6 +40,8 @@ class Labels:
     missing: Any = None
     #: Whether positions and coords hold only the kept positions, as a file does.
     is_thinned: bool = False
+    #: Where a field's axes were. Its positions are then a tuple, and its dims end with all of those axes.
+    axes: tuple[int, ...] = ()
 
 
 _NO_LABELS = Labels()
@@ -74,6 +76,10 @@ def read_record(signal: Any, options: Mapping[str, Any], name: str = "signal", l
         read_unit(options.get("unit")),
     )
     fill = one_of("gaps", options.get("gaps", "raise"), ("raise", "fill")) == "fill"
+    if isinstance(axis, tuple | list):
+        raise TypeError(
+            "this function works along one axis: of a field there are cwt, power_spectrum and cross_spectrum"
+        )
     if (
         type(signal) is np.ndarray
         and signal.ndim == 1

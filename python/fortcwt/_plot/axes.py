@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,3 +52,9 @@ def place_positions(ax: Any, positions: Axis, at: NDArray[Any]) -> NDArray[np.fl
 def as_text(label: str) -> str:
     """A user's words, which Matplotlib must not take for mathematics."""
     return label.replace("$", r"\$")
+
+
+def refuse_strangers(style: Mapping[str, Any], known: type) -> None:
+    """Raise for a keyword that a typed dictionary lacks."""
+    if unknown := style.keys() - known.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")

@@ -16,6 +16,30 @@ Curve = tuple[NDArray[Any], dict[str, Any]]
 NOISE_LINE = {"color": "grey", "linestyle": "--"}
 
 
+def bin_curves(powers: NDArray[Any], edges: NDArray[np.float64]) -> list[Curve]:
+    """A curve for each bin of an environment, coloured in their order."""
+    colours = require("matplotlib", "plot").colormaps["turbo"](np.linspace(0.08, 0.95, len(powers)))
+    return [
+        (power, {"label": _describe_bin(low, high), "linewidth": 1, "color": colour})
+        for power, low, high, colour in zip(powers, edges, edges[1:], colours, strict=False)
+    ]
+
+
+def _describe_bin(low: float, high: float) -> str:
+    return (
+        f"below {high:.3g}" if low == -np.inf else f"from {low:.3g}" if high == np.inf else f"{low:.3g} to {high:.3g}"
+    )
+
+
+def angle_curves(powers: NDArray[Any], angles: NDArray[np.float64]) -> list[Curve]:
+    """A curve for each column, coloured round a circle."""
+    colours = require("matplotlib", "plot").colormaps["hsv"](angles / np.pi % 1) * [0.85, 0.85, 0.85, 1]
+    return [
+        (power, {"label": f"{np.degrees(angle):.3g}°", "linewidth": 1, "color": colour})
+        for power, angle, colour in zip(powers.T, angles, colours, strict=True)
+    ]
+
+
 def draw_spectra(ax: Any, rows: Axis, curves: list[Curve]) -> Any:
     """The first curve sets the range."""
     order = np.argsort(rows.values)

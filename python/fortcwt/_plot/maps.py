@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._extras import is_lazy, require
-from .axes import Axis, as_text, open_axes, place_positions
+from .axes import Axis, as_text, open_axes, place_positions, refuse_strangers
 
 
 class MapStyle(TypedDict, total=False):
@@ -50,9 +50,7 @@ class _Map:
     extreme, since the renderer would drop most of them and narrow peaks with them."""
 
     def __init__(self, frame: Frame, ax: Any, style: MapStyle) -> None:
-        unknown = style.keys() - MapStyle.__annotations__.keys()
-        if unknown:
-            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+        refuse_strangers(style, MapStyle)
         if len(frame.rows.values) == 0:
             raise ValueError("there are no rows to draw")
         self.frame, self.style = frame, style

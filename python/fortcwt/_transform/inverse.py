@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._inputs.checks import core_name, doubles, finite, numeric, warn
 from .._native import calls, check, new_handle, view
+from .fields import FieldTransform, invert_field
 from .progress import watch
 from .results import Transform
 from .setup import Setup
@@ -56,6 +57,8 @@ def icwt(result: Transform | tuple[Transform, Transform], formula: str = "exact"
 def _invert(result: Transform, formula: str, keep_mean: bool) -> NDArray[Any]:
     if result.quantity != "coefficients":
         raise ValueError(f"the {result.quantity} alone cannot be inverted: it has lost the phase")
+    if isinstance(result, FieldTransform):
+        return invert_field(result, formula)
     setup = result._setup()
     settings = setup.settings
     mean = doubles(numeric("mean", result.mean)).reshape(np.shape(result.mean))

@@ -18,6 +18,7 @@ from .._inputs.units import Unit
 from .._inputs.wavelets import Wavelet
 from .._plot.axes import Axis
 from .._plot.maps import Frame, MapStyle, draw_scalogram, runs_outside
+from .field_setup import FieldSetup
 from .setup import Settings, Setup, recent_setup
 from .thresholds import thresholds
 from .to_xarray import to_data_array, to_dataset
@@ -70,17 +71,29 @@ class Rows:
         return self._settings.wavelet
 
     @property
-    def dx(self) -> float:
-        """The spacing of the signal's samples."""
+    def dx(self) -> Any:
+        """The spacing of the signal's samples; for a field, a tuple of that of each axis."""
+        if self._settings.field is not None:
+            return tuple(self._settings.unit.attach(dx, 1) for dx in self._settings.field.dx)
         return self._settings.unit.attach(self._settings.dx, 1)
 
     @property
     def _frequencies(self) -> NDArray[np.float64]:
         return np.asarray(self._settings.unit.strip("frequencies", self.frequencies, -1))
 
+    @property
+    def _scales(self) -> NDArray[np.float64]:
+        return np.array(self._settings.unit.strip("scales", self.scales, -1), dtype=float, ndmin=1)
+
+    @property
+    def _angles(self) -> NDArray[np.float64] | None:
+        field = self._settings.field
+        return np.array(field.angles) if field is not None and field.angles else None
+
     def _setup(self) -> Setup:
-        scales = np.array(self._settings.unit.strip("scales", self.scales, -1), dtype=float, ndmin=1)
-        return recent_setup(self._settings, scales)
+        if self._settings.field is not None:
+            raise TypeError("this works on transforms along one axis, not on those of a field")
+        return recent_setup(self._settings, self._scales)
 
     def _positions(self, kept: NDArray[np.intp]) -> NDArray[Any]:
         own, s = self._labels.positions, self._settings
@@ -122,7 +135,9 @@ class Rows:
     def _summary(self) -> str:
         rows = self._frequencies
         span = f" at frequencies {rows.min():.4g} to {rows.max():.4g}" if len(rows) else ""
-        return f"{len(rows)} scales{span}, {self.wavelet!r}, {self._settings.boundary}"
+        field = self._settings.field
+        boundary = self._settings.boundary if field is None else "/".join(dict.fromkeys(field.boundary))
+        return f"{len(rows)} scales{span}, {self.wavelet!r}, {boundary}"
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._summary()}>"
@@ -148,7 +163,7 @@ def position_axis(own: Positions | None, name: str, unit: Unit, zone: Any, count
     return Axis(values, shown.caption(name, 1), step=step)
 
 
-def row_fields(setup: Setup, labels: Labels, rows: slice = slice(None)) -> dict[str, Any]:
+def row_fields(setup: Setup | FieldSetup, labels: Labels, rows: slice = slice(None)) -> dict[str, Any]:
     """The fields of Rows, as arrays that the caller may keep."""
     unit = setup.settings.unit
     return {

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs.checks import core_name, positive, probability, real_list, warn, whole
+from .._inputs.fields import Field
 from .._inputs.keywords import LAST_AXIS, ROW_KEYWORDS, Options, refuse_unknown
 from .._inputs.records import Record
 from .._inputs.units import SECONDS, Unit
@@ -47,6 +48,8 @@ class Settings:
     n_chi: int = 0
     is_segmented: bool = True
     is_descending: bool = False
+    #: For a 2D or 3D transform. The settings of one axis above are then those of its last.
+    field: Field | None = None
 
     @property
     def positions(self) -> int:
@@ -171,6 +174,23 @@ def set_up(
         request = (n, wavelet, dx, unit.name, is_descending, *options.items())
         if (known := _recent.find(request)) is not None:
             return known
+    if options.get("angles") is not None or options.get("aspect", 1) != 1:
+        raise ValueError("angles and aspect are for maps: give two axes, as in axis=(0, 1)")
+    settings = Settings(n, as_wavelet(wavelet), dx, unit, is_descending=is_descending, **read_settings(options))
+
+    key, rows = read_rows(options, unit)
+    kind = "scales" if key in ("scales", "widths") else "frequencies"
+    name = (settings, kind, None if rows is None else rows.tobytes()) if key or request is None else request
+    setup = _recent.find(name) or _recent.keep(name, Setup(settings, **{kind: rows}))
+    if setup.warning:
+        _warn_beyond_nyquist(setup, key)
+    else:
+        doubt_scales(key, setup.scales, setup.frequencies, n, dx)
+    return setup
+
+
+def read_settings(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that are fields of Settings, checked."""
     refuse_unknown(options)
     given: dict[str, Any] = {}
     for key, value in options.items():
@@ -182,21 +202,7 @@ def set_up(
             given[key] = probability(key, value)
         elif key == "w_max" and value is not None:
             given[key] = positive(key, value)
-    settings = Settings(n, as_wavelet(wavelet), dx, unit, is_descending=is_descending, **given)
-
-    key, rows = read_rows(options, unit)
-    kind = "scales" if key in ("scales", "widths") else "frequencies"
-    name = (settings, kind, None if rows is None else rows.tobytes()) if key or request is None else request
-    setup = _recent.find(name) or _recent.keep(name, Setup(settings, **{kind: rows}))
-    if setup.warning:
-        _warn_beyond_nyquist(setup, key)
-    elif key == "scales" and dx != 1 and _look_like_widths(setup.scales, n):
-        warn(
-            f"scales are inverse widths, so these rows lie at frequencies {setup.frequencies.min():.3g} to "
-            f"{setup.frequencies.max():.3g}; for widths in samples, as other libraries take them, "
-            "give widths=scales * dx"
-        )
-    return setup
+    return given
 
 
 def set_up_for(record: Record, wavelet: str | Wavelet, options: Options) -> Setup:
@@ -221,9 +227,21 @@ def read_rows(options: Mapping[str, Any], unit: Unit) -> tuple[str, NDArray[np.f
     return name, 1 / rows if is_length else rows / (2 * np.pi) if name == "wavenumbers" else rows
 
 
-def _look_like_widths(scales: NDArray[np.float64], n: int) -> bool:
-    """Whether these are whole numbers that count up from about 1, as widths in samples do."""
-    return len(scales) >= 4 and scales.min() <= 4 and scales.max() <= 2 * n and not np.any(scales % 1)
+def doubt_scales(key: str, scales: NDArray[np.float64], frequencies: NDArray[np.float64], n: int, dx: float) -> None:
+    """Warn if the caller's scales are whole numbers that count up from about 1, as widths in samples do."""
+    if (
+        key == "scales"
+        and dx != 1
+        and len(scales) >= 4
+        and scales.min() <= 4
+        and scales.max() <= 2 * n
+        and not np.any(scales % 1)
+    ):
+        warn(
+            f"scales are inverse widths, so these rows lie at frequencies {frequencies.min():.3g} to "
+            f"{frequencies.max():.3g}; for widths in samples, as other libraries take them, "
+            "give widths=scales * dx"
+        )
 
 
 def _warn_beyond_nyquist(setup: Setup, key: str) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Hashable
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -23,28 +25,59 @@ OWN_COORDS = ("frequency", "wavenumber", "scale", "period", "coi_frequency", "si
 
 def to_data_array(result: Any) -> Any:
     """A transform. Its dimensions are the signal's others, then frequency, then position."""
+    if result._settings.field is not None:
+        return _field_array(result)
     others, along = _dimensions(result, result.coefficients.ndim - 2)
     coords = _coordinates(result, others, along, has_positions=True) | {"signal_mean": (others, result.mean)}
-    attrs = {"wavelet": "", "quantity": result.quantity} | _attributes(result, along)
+    return _array(result, coords, (*others, "frequency", along))
+
+
+def _array(result: Any, coords: dict[Hashable, Any], dims: tuple[Hashable, ...]) -> Any:
+    attrs = {"wavelet": "", "quantity": result.quantity} | _attributes(result, dims[-1])
     attrs |= _units(result, 2 if result.quantity == "power" else 1)
     name = result.quantity if result._labels.name is None else f"{result._labels.name}_{result.quantity}"
-    return require("xarray", "xarray").DataArray(
-        result.coefficients, coords, (*others, "frequency", along), name, attrs
+    return require("xarray", "xarray").DataArray(result.coefficients, coords, dims, name, attrs)
+
+
+def _field_array(result: Any) -> Any:
+    """A field's dimensions follow frequency, and angle if there is one."""
+    field, labels, unit = result._settings.field, result._labels, result._settings.unit
+    others, own = list(labels.dims[: -field.rank]), labels.dims[-field.rank :]
+    coords: dict[Any, Any] = _coordinates(result, others, None, has_positions=False) | {
+        "signal_mean": (others, result.mean)
+    }
+    thinning = (
+        {} if labels.is_thinned else {dim: slice(None, None, hop) for dim, hop in zip(own, field.hop, strict=True)}
     )
+    coords |= {name: coords[name].isel(thinning, missing_dims="ignore") for name in labels.coords if name in coords}
+    for axis, dim in enumerate(own):
+        values = result._along(axis)
+        if dim not in coords or (labels.positions[axis] is not None and values.dtype.kind in "iuf"):
+            notes = getattr(coords.get(dim), "attrs", {})
+            coords[dim] = (dim, values, notes | ({"units": unit.name} if unit.name not in ("", "degree") else {}))
+    array = _array(result, coords, (*others, *own_dimensions("frequency", result._settings), *own))
+    return array.assign_attrs(field_dims=json.dumps([str(dim) for dim in own]))
+
+
+def own_dimensions(names: str, settings: Any) -> list[str]:
+    """The dimensions in a result's table of arrays, with the angle of a directional transform after frequency."""
+    is_directional = settings.field is not None and settings.field.angles
+    return (names.replace("frequency", "frequency angle") if is_directional else names).split()
 
 
 def to_dataset(result: Any) -> Any:
     """Any other result, by its class's table of arrays."""
     arrays = {
-        name.lstrip("_"): (getattr(result, name), dims.split(), power) for name, (dims, power) in result._ARRAYS.items()
+        name.lstrip("_"): (getattr(result, name), own_dimensions(dims, result._settings), power)
+        for name, (dims, power) in result._ARRAYS.items()
     }
     arrays = {name: entry for name, entry in arrays.items() if entry[0] is not None}
     others, along = _dimensions(result, max(np.ndim(values) - len(dims) for values, dims, _ in arrays.values()))
     variables = {}
     for name, (values, dims, power) in arrays.items():
-        dims = [*others[: np.ndim(values) - len(dims)], *(along if dim == "x" else dim for dim in dims)]
+        named = [*others[: np.ndim(values) - len(dims)], *(along if dim == "x" else dim for dim in dims)]
         units = _units(result, power) if not hasattr(values, "unit") else {"units": str(values.unit)}
-        variables[name] = (dims, getattr(values, "value", values), units)
+        variables[name] = (named, getattr(values, "value", values), units)
     coords = _coordinates(result, others, along, has_positions=hasattr(type(result), "x"))
     flags = {
         name.lstrip("_"): np.asarray(value, float)
@@ -69,7 +102,7 @@ def _coordinates(result: Any, others: list[Hashable], along: Hashable, has_posit
             coords[name] = variable.isel(
                 {along: slice(None, None, 1 if labels.is_thinned else settings.hop)}, missing_dims="ignore"
             )
-    taken = {*OWN_COORDS} & {*coords, *others} - {"period"}
+    taken = {*OWN_COORDS, *own_dimensions("frequency", settings)} & {*coords, *others} - {"period"}
     if taken:
         raise ValueError(f"the signal has a coordinate {taken.pop()!r}, which the transform needs too: rename it")
 
@@ -84,7 +117,9 @@ def _coordinates(result: Any, others: list[Hashable], along: Hashable, has_posit
     coords["scale"] = ("frequency", np.asarray(result.scales), per_unit)
     if "period" not in (*coords, *others):
         coords["period"] = ("frequency", 1 / result._frequencies, in_unit)
-    if hasattr(type(result), "coi_frequencies"):
+    if result._angles is not None:
+        coords["angle"] = ("angle", result._angles, {"units": "rad"})
+    if hasattr(type(result), "coi_frequencies") and settings.field is None:
         coords["coi_frequency"] = (along, np.asarray(result.coi_frequencies), per_unit)
     if labels.missing is not None:
         coords["signal_gaps"] = (others, _write_gaps(computed(labels.missing)))
@@ -137,10 +172,11 @@ def _attributes(result: Any, along: Hashable) -> dict[str, Any]:
         "axis": labels.axis,
     }
     optional = {
+        "field": settings.field and json.dumps(asdict(settings.field) | {"axes": labels.axes}),
         "wavelet_recipe": settings.wavelet._write_recipe(),
         "dx_units": settings.unit.name,
         "labels_are_quantities": int(settings.unit.quantity is not None),
-        "has_own_positions": int(labels.positions is not None),
+        "has_own_positions": int(labels.positions is not None and settings.field is None),
         "signal_name": "" if labels.name is None else str(labels.name),
         "signal_units": labels.unit,
         "time_zone": "" if labels.zone is None else str(labels.zone),
@@ -155,5 +191,8 @@ def _units(result: Any, power: int) -> dict[str, str]:
         return {}
     powers: dict[str, float] = {signal: abs(power)}
     if power > 0 and result._settings.norm == "l2" and length.name:
-        powers[length.name] = powers.get(length.name, 0) + power / 2
+        powers[length.name] = (
+            powers.get(length.name, 0)
+            + power * (1 if result._settings.field is None else result._settings.field.rank) / 2
+        )
     return {"units": write_product(powers)}

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._extras import is_lazy
 from .._inputs.axes import read_axis
 from .._inputs.checks import one_of, whole
+from .._inputs.fields import is_field, read_field, read_grid
 from .._inputs.keywords import LAST_AXIS, Options, refuse_unknown
 from .._inputs.positions import read_positions
 from .._inputs.records import Record, read_record
@@ -19,6 +20,8 @@ from .._inputs.units import SAMPLES, read_spacing, read_unit
 from .._inputs.wavelets import Wavelet
 from .compute import compute
 from .dask import lazy_transform
+from .field_setup import FieldSetup, set_up_field
+from .fields import transform_field
 from .progress import Progress, watch
 from .results import Transform, row_fields
 from .setup import Setup, set_up, set_up_for
@@ -40,10 +43,10 @@ def cwt(
     widths: Any = None,
     voices: int = 8,
     method: str = "auto",
-    boundary: str = "symmetric",
+    boundary: Any = "symmetric",
     norm: str = "l2",
     axis: Hashable = LAST_AXIS,
-    hop: int = 1,
+    hop: Any = 1,
     tol: float = 1e-12,
     out: NDArray[Any] | None = None,
     threads: int | None = None,
@@ -53,6 +56,8 @@ def cwt(
     w_max: float | None = None,
     n_d: int | None = None,
     n_chi: int | None = None,
+    angles: int | ArrayLike | None = None,
+    aspect: float = 1.0,
     **unknown: Never,
 ) -> Transform:
     """The continuous wavelet transform, W(w, x) = ∫ f(u) √w ψ(w (x − u)) du.
@@ -88,8 +93,9 @@ def cwt(
         How the record continues beyond its ends.
     norm : {"l2", "amplitude"}
         Under ``"l2"`` every wavelet has unit energy. Under ``"amplitude"`` a tone's row shows its amplitude.
-    axis : int or str
-        The axis of position, or its name.
+    axis : int, str or tuple
+        The axis of position, or its name. Two or three axes make the transform of a map or a cube, and `dx`, `x`,
+        `boundary` and `hop` may then be tuples too, or dictionaries by the name of the dimension.
     hop : int
         Keep every hop-th position.
     tol : float
@@ -106,11 +112,15 @@ def cwt(
         Show a progress bar, or call ``progress(done, total)`` now and then.
     w_max, n_d, n_chi : optional
         The parameter of ``"v97"``, ``"m02"`` or ``"a19"``. `fortcwt.paper.parameters` gives the defaults.
+    angles : int or array_like, optional
+        For a map, the directions of the directional Morlet: radians, or a number of them over half a turn.
+    aspect : float
+        How many times wider that wavelet is across its wave than along it.
 
     Returns
     -------
     Transform
-        Its `coefficients` have shape (*other axes, scales, positions).
+        Its `coefficients` have shape (*other axes, scales, positions). Several axes give a `FieldTransform`.
 
     Raises
     ------
@@ -142,8 +152,13 @@ def cwt(
         w_max=w_max,
         n_d=n_d,
         n_chi=n_chi,
+        angles=angles,
+        aspect=aspect,
     )
     storage = Storage(quantity, precision)
+    if is_field(options):
+        field = read_field(signal, options)
+        return transform_field(set_up_field(field.field, field.unit, wavelet, options), storage, field, out, progress)
     record = read_record(signal, options)
     return transform_record(set_up_for(record, wavelet, options), storage, record, out, progress)
 
@@ -175,18 +190,19 @@ def mean_of(samples: Any) -> Any:
 
 
 class Plan:
-    """A transform for signals of `n` samples, set up once.
+    """A transform for signals of `n` samples, or for fields of the shape `n`, set up once.
 
     It takes the keywords of `cwt`, except for `out` and `progress`, which belong to each call.
     Several threads may call it at once, and it pickles.
     """
 
     _reading: Mapping[str, Any] = types.MappingProxyType({})
-    _other: Setup | None = None
+    _other: Any = None
+    _setup: Any
 
     def __init__(
         self,
-        n: int,
+        n: int | tuple[int, ...],
         wavelet: str | Wavelet = "morlet",
         *,
         quantity: str = "coefficients",
@@ -194,6 +210,9 @@ class Plan:
         **options: Unpack[Options],
     ) -> None:
         self._storage = Storage(quantity, precision)
+        if isinstance(n, tuple | list) or is_field(options):
+            self._plan_field(n, wavelet, options)
+            return
         self._axis, self._dx = options.get("axis", LAST_AXIS), options.get("dx")
         self._reading = {key: value for key, value in options.items() if key in ("x", "unit", "gaps")}
         fill = one_of("gaps", options.get("gaps", "raise"), ("raise", "fill")) == "fill"
@@ -208,8 +227,32 @@ class Plan:
         setup = self._setup
         watch(lambda _: setup.prepared(), 0, 1e3 * n + 1e5 * len(setup.scales))
 
+    def _plan_field(self, shape: Any, wavelet: str | Wavelet, options: Options) -> None:
+        cells = tuple(whole("n", n, 2) for n in (shape if isinstance(shape, tuple | list) else (shape,)))
+        axis: Any = options.get("axis", tuple(range(-len(cells), 0)))
+        if len(cells) not in (2, 3) or np.shape(axis) != (len(cells),):
+            raise ValueError(
+                f"n must give the cells along each of 2 or 3 transformed axes, not {shape} for axis={axis}"
+            )
+        self._reading = {**options, "axis": tuple(axis)}
+        field, unit, _ = read_grid(cells, options, tuple(axis) if all(isinstance(dim, str) for dim in axis) else ())
+        self._setup = set_up_field(field, unit, wavelet, options)
+        self._setup.prepared()
+
+    def _transform_field(self, signal: ArrayLike, out: NDArray[Any] | None, progress: Progress) -> Transform:
+        record, setup = read_field(signal, self._reading), self._setup
+        if record.field.cells != setup.field.cells:
+            raise ValueError(f"this plan is for {setup.field.cells} cells, but the field has {record.field.cells}")
+        if record.field.dx != setup.field.dx:
+            raise ValueError(f"the field's own spacing is {record.field.dx}, but this plan was made without dx or x")
+        if (record.field, record.unit) != (setup.field, setup.settings.unit):
+            setup = setup.with_settings(field=record.field, unit=record.unit)
+        return transform_field(setup, self._storage, record, out, progress)
+
     def __call__(self, signal: ArrayLike, out: NDArray[Any] | None = None, *, progress: Progress = False) -> Transform:
         """The same result as `cwt` gives."""
+        if isinstance(self._setup, FieldSetup):
+            return self._transform_field(signal, out, progress)
         record = read_record(signal, {"axis": self._axis, "dx": self._dx, **self._reading})
         setup, settings = self._setup, self._setup.settings
         if record.n != settings.n:
@@ -244,13 +287,16 @@ class Plan:
         return 1 / self.frequencies
 
     @property
-    def shape(self) -> tuple[int, int]:
-        """The shape of one signal's coefficients, (scales, positions)."""
+    def shape(self) -> tuple[int, ...]:
+        """The shape of one signal's coefficients, (scales, positions), or of one field's."""
+        if isinstance(self._setup, FieldSetup):
+            return *self._setup.shape, *self._setup.field.kept
         return len(self._setup.scales), self._setup.settings.positions
 
     def __repr__(self) -> str:
         s = self._setup.settings
-        return f"<Plan: {s.n} samples to {self.shape}, {s.wavelet!r}, {s.boundary}, {s.method}>"
+        size = s.n if s.field is None else s.field.cells
+        return f"<Plan: {size} samples to {self.shape}, {s.wavelet!r}, {s.boundary}, {s.method}>"
 
 
 def cwt_blocks(
@@ -267,9 +313,13 @@ def cwt_blocks(
     Only the blocks that you keep stay in memory.
     """
     storage, size = Storage(quantity, precision), whole("block", block)
-    record = read_record(signal, options)
+    record = read_field(signal, options) if is_field(options) else read_record(signal, options)
     if is_lazy(record.samples):
         raise TypeError("cwt of a Dask array is in blocks already: iterate over its coefficients.blocks")
+    if not isinstance(record, Record):
+        plan = set_up_field(record.field, record.unit, wavelet, options)
+        starts = range(0, len(plan.scales), size)
+        return (transform_field(plan, storage, record, rows=slice(first, first + size)) for first in starts)
     setup = set_up_for(record, wavelet, options)
     mean = mean_of(record.samples)
     return (
