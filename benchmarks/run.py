@@ -7,6 +7,7 @@ from pathlib import Path
 
 import analysis
 import compare
+import fields
 import memory
 import speed
 import uneven
@@ -28,6 +29,7 @@ PARTS = {
     "plots": analysis.plots,
     "gaps": speed.gaps,
     "uneven": uneven.run,
+    "fields": fields.run,
     "memory": memory.working_memory,
     "large": memory.large_records,
 }

@@ -40,7 +40,12 @@ def test_workers_with_less_memory_than_the_box_give_its_spectra(tmp_path):
     options = {"axis": (0, 1, 2), "boundary": "periodic", "frequencies": [0.01, 0.05, 0.12]}
     assert field.nbytes > limit
     cluster = LocalCluster(
-        n_workers=2, threads_per_worker=1, memory_limit=limit, dashboard_address=None, local_directory=tmp_path
+        n_workers=2,
+        threads_per_worker=1,
+        memory_limit=limit,
+        host="127.0.0.1",
+        dashboard_address=None,
+        local_directory=tmp_path,
     )
     with cluster, Client(cluster) as client:
         workers = set(client.scheduler_info()["workers"])

@@ -1,11 +1,12 @@
 !> Transforms in two and three dimensions. A field's axes come fastest first, and its coefficients are
 !> (kept cells of each axis, angles, rows), without the angles if it is isotropic.
 module fortcwt_api_fields
-  use fortcwt_kinds, only: dp, ik, seal, two_pi
+  use fortcwt_kinds, only: dp, i1, ik, seal, two_pi
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require, take
   use fortcwt_api_wavelets, only: cwt_wavelet, wavelet_contents
   use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, is_single, long_integer, one_byte, &
                             real_double, short_integer
+  use fortcwt_boundaries, only: symmetric
   use fortcwt_execution, only: quantity_names
   use fortcwt_field_execution, only: execute_field
   use fortcwt_field_inverse, only: invert_field
@@ -148,7 +149,7 @@ contains
     do source = 1, merge(most_sources, 0, associated(plan%tables%planes))
       if (any(plan%tables%sources(source)%highest < 0)) cycle
       box = source_box(self, plan%tables%sources(source))
-      bytes = max(bytes, 16.0_dp*box%lines*(box%counts(3) + self%n(3)))
+      bytes = max(bytes, 8.0_dp*box%lines*(merge(1, 2, all(self%boundary == symmetric))*box%counts(3) + 2*self%n(3)))
     end do
   end subroutine field_facts
 
@@ -230,9 +231,23 @@ contains
     if (.not. is_going(job)) return
     bins%bytes => flat%bytes
     bins%shorts => flat%shorts
-    if (associated(bins%bytes)) call require(job, minval(bins%bytes) >= 0 .and. maxval(bins%bytes) <= count, cwt_bad_index)
+    if (associated(bins%bytes)) call require(job, are_bins(element_count(array), bins%bytes, int(min(count, 127_ik), i1)), &
+                                             cwt_bad_index)
     if (associated(bins%shorts)) call require(job, minval(bins%shorts) >= 0 .and. maxval(bins%shorts) <= count, cwt_bad_index)
   end subroutine take_bins
+
+  pure logical function are_bins(count, bytes, most)
+    integer(ik), intent(in) :: count
+    integer(i1), intent(in) :: bytes(count), most
+    integer(i1) :: signs
+    integer(ik) :: i
+
+    signs = 0
+    do i = 1, count
+      signs = ior(signs, ior(bytes(i), most - iand(bytes(i), huge(most))))
+    end do
+    are_bins = signs >= 0
+  end function are_bins
 
   !> means(1 + bins, products, planes) and counts(1 + bins, planes), as fortcwt_field_spectra defines them.
   !> b and bins need not be given.

@@ -71,7 +71,7 @@ contains
     type(field_reader) :: reader
     type(mode_box) :: box, held
     type(flat_array) :: given, found
-    complex(dp), pointer :: spectrum(:)
+    real(dp), pointer :: spectrum(:)
     integer(ik) :: count
 
     count = lines%extents(2)
@@ -83,7 +83,7 @@ contains
       call require_shape(job, filtered, (/box%counts(2), count, reader%plan%positions(3)/))
       call take(job, lines, given, complex_double)
       call open_output(job, filtered, found, complex_double)
-      call allocate_in(job%memory, spectrum, 1_ik, count*product(held%counts(2:)))
+      call allocate_in(job%memory, spectrum, 1_ik, 2*count*product(held%counts(2:)))
       if (is_going(job)) call analyse_last_axis(reader, 1, .true., count*held%counts(2), count*held%counts(2), given%complexes, &
                                                 job%monitor, spectrum)
       if (is_going(job)) call filter_plane(reader, plane, lowest, spectrum, (lowest - box%first(1))*box%counts(2), &

@@ -1,15 +1,15 @@
 !> Means over position, which never hold the transform. docs/spectra.md defines them. A mean over nothing is 0.
 module fortcwt_api_spectra
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, join_flags, normalise, open_output, require, &
-                               require_shape, require_signals, take, take_signals
+  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, join_flags, normalise, open_output, require_shape, &
+                               require_signals, take, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
   use fortcwt_arrays, only: array_view, complex_double, components_of, element_count, flat_array, is_given, long_integer, &
                             read_line, short_integer
-  use fortcwt_numbers, only: all_finite, is_set
+  use fortcwt_numbers, only: is_set
+  use fortcwt_platform, only: kernel_variant
   use fortcwt_power, only: bin_numbers, power_spectra
   use fortcwt_products, only: cross_spectrum, share_of_real_parts
-  use fortcwt_status, only: cwt_not_finite
   use fortcwt_triads, only: bispectrum
   implicit none
   private
@@ -66,6 +66,7 @@ contains
     real(dp) :: piece(run)
     integer, pointer :: numbers(:)
     integer(ik) :: line, first, count, at
+    integer :: variant
 
     call begin_call(job)
     call require_shape(job, bins, values%extents)
@@ -74,13 +75,13 @@ contains
     call open_output(job, bins, results, short_integer)
     if (is_going(job)) then
       numbers => results%shorts
+      variant = kernel_variant()
       do line = 0, product(values%extents(2:)) - 1
         do first = 0, values%extents(1) - 1, run
           count = min(run, values%extents(1) - first)
           at = line*values%extents(1) + first
           call read_line(values, line, 1, first, piece(:count))
-          call require(job, all_finite(count, piece), cwt_not_finite)
-          if (is_going(job)) call bin_numbers(piece(:count), limits%doubles, numbers(at + 1:at + count))
+          call bin_numbers(variant, piece(:count), limits%doubles, numbers(at + 1:at + count))
         end do
       end do
     end if

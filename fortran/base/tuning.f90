@@ -49,6 +49,8 @@ module fortcwt_tuning
   integer(ik), parameter, public :: most_direct_lags = 8
   !> A bispectrum holds rows of up to this many coefficients in all, rather than computing them for each triad.
   integer(ik), parameter, public :: most_held_coefficients = 2**23
+  !> A value is compared with every edge of up to this many bins, rather than searched for.
+  integer, parameter, public :: most_compared_edges = 40
   !> A thread is woken for no fewer coefficients than this.
   real(dp), parameter, public :: least_work = 16384
 end module fortcwt_tuning

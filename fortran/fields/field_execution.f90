@@ -46,7 +46,7 @@ contains
       do p = first, last
         if (tables%planes(p)%source /= source) cycle
         box = plane_box(plan, tables%planes(p))
-        call filter_plane(reader, p, held%first(1), reader%spectra(1)%z, 0_ik, box%lines, monitor, padded(box%lines), &
+        call filter_plane(reader, p, held%first(1), reader%spectra(1)%r, 0_ik, box%lines, monitor, padded(box%lines), &
                           reader%lines(1)%z)
         !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(guided)
         do z = 0, plan%positions(3) - 1

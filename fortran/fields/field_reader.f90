@@ -2,9 +2,9 @@
 module fortcwt_field_reader
   use fortcwt_kinds, only: dp, ik
   use fortcwt_arrays, only: array_view, components_of, read_line
-  use fortcwt_boundaries, only: zero
+  use fortcwt_boundaries, only: symmetric, zero
   use fortcwt_field_plans, only: field_data
-  use fortcwt_field_sums, only: analyse_lines, analyse_slab, filter_lines, mode_box, source_box, sum_fastest, sum_middle
+  use fortcwt_field_sums, only: analyse_lines, analyse_slab, filter_lines, mode_box, source_box, sum_fastest, sum_middle, sum_pair
   use fortcwt_field_tables, only: field_tables, line_block, plane_tables
   use fortcwt_kernels, only: check_finite
   use fortcwt_memory, only: allocate_in, buffer, pool, pool_status, release
@@ -23,12 +23,17 @@ module fortcwt_field_reader
     type(dft_workspace) :: workspace
     !> For each field, one slab before its last sum, and one line of cells.
     type(buffer) :: turned(2), cells(2), gains
+    !> For each cube, the last two lines that were summed together, and the first one's number.
+    type(buffer) :: pairs(2)
+    integer(ik) :: paired(2) = -1
   end type field_worker
 
   type, public :: field_reader
     type(field_data), pointer :: plan => null()
     type(field_tables), pointer :: tables => null()
     integer :: threads = 1
+    !> Whether the modes are real, as those of a cube with symmetric boundaries are, and are stored so.
+    logical :: is_even = .false.
     !> For each field: its modes, and the lines of the open plane.
     type(buffer) :: spectra(2), lines(2)
     type(field_worker), pointer :: workers(:) => null()
@@ -60,6 +65,7 @@ contains
     self%plan => plan
     self%tables => tables
     self%threads = usable_threads(plan%threads, int(min(real(plan%n(3), dp), product(plan%n)/least_work)))
+    self%is_even = holds_whole .and. first > 0 .and. all(plan%boundary == symmetric)
     modes = 0
     lines = 0
     across = 0
@@ -72,7 +78,7 @@ contains
     allocate (self%workers(self%threads), stat=status)
     if (status /= 0) self%memory%failed = .true.
     do f = 1, merge(fields, 0, holds_whole)
-      call allocate_in(self%memory, self%spectra(f), modes)
+      call allocate_in(self%memory, self%spectra(f), merge((modes + 1)/2, modes, self%is_even))
       call allocate_in(self%memory, self%lines(f), lines)
     end do
     do thread = 1, merge(0, self%threads, self%memory%failed)
@@ -81,6 +87,7 @@ contains
       do f = 1, fields
         call allocate_in(self%memory, self%workers(thread)%turned(f), across*plan%n(2))
         call allocate_in(self%memory, self%workers(thread)%cells(f), plan%n(1))
+        call allocate_in(self%memory, self%workers(thread)%pairs(f), plan%n(1))
       end do
     end do
     status = pool_status(self%memory)
@@ -145,7 +152,7 @@ contains
     box = source_box(self%plan, self%tables%sources(source))
     call analyse_slabs(self, source, is_mirrored, array, first_line, self%plan%n(3), offset, unit, monitor, padded(box%lines), &
                        self%lines(f)%z)
-    call analyse_last_axis(self, source, is_mirrored, box%lines, padded(box%lines), self%lines(f)%z, monitor, self%spectra(f)%z)
+    call analyse_last_axis(self, source, is_mirrored, box%lines, padded(box%lines), self%lines(f)%z, monitor, self%spectra(f)%r)
   end subroutine load_field
 
   subroutine analyse_slabs(self, source, is_mirrored, array, first_line, slabs, offset, unit, monitor, stride, lines)
@@ -173,7 +180,7 @@ contains
     logical, intent(in) :: is_mirrored
     integer(ik), intent(in) :: count, stride, monitor(2)
     complex(dp), intent(in) :: lines(0:*)
-    complex(dp), intent(inout) :: spectrum(0:*)
+    real(dp), intent(inout) :: spectrum(merge(1, 2, self%is_even), 0:*)
     type(mode_box) :: box
     integer(ik) :: first
 
@@ -182,7 +189,7 @@ contains
     do first = 0, count - 1, line_block
       if (is_cancelled(monitor)) cycle
       call analyse_lines(self%plan, self%tables%sources(source), is_mirrored, min(line_block, count - first), stride, &
-                         lines(first), self%workers(this_thread())%workspace, spectrum(first*box%counts(3)))
+                         lines(first), self%workers(this_thread())%workspace, size(spectrum, 1), spectrum(1, first*box%counts(3)))
     end do
     !$omp end parallel do
   end subroutine analyse_last_axis
@@ -192,14 +199,15 @@ contains
     type(field_reader), intent(in) :: self
     integer, intent(in) :: p
     integer(ik), intent(in) :: lowest, first, count, monitor(2), stride
-    complex(dp), intent(in) :: spectrum(*)
+    real(dp), intent(in) :: spectrum(*)
     complex(dp), intent(inout) :: lines(0:*)
     integer(ik) :: j
 
     !$omp parallel do num_threads(self%threads) if (self%threads > 1) schedule(dynamic, 4)
     do j = 0, count - 1, line_block
       if (is_cancelled(monitor)) cycle
-      call filter_lines(self%plan, self%tables%sources(self%tables%planes(p)%source), self%tables%planes(p), lowest, spectrum, &
+      call filter_lines(self%plan, self%tables%sources(self%tables%planes(p)%source), self%tables%planes(p), lowest, &
+                        merge(1, 2, self%is_even), spectrum, &
                         first + j, min(line_block, count - j), self%workers(this_thread())%workspace, &
                         self%workers(this_thread())%gains%r, stride, lines(j))
     end do
@@ -212,10 +220,12 @@ contains
     integer, intent(in) :: f, p
     complex(dp), intent(in) :: lines(*)
     type(plane_tables), pointer :: this
+    type(field_worker), pointer :: worker
 
     this => self%tables%planes(p)
-    call sum_middle(self%plan, this, lines, self%workers(this_thread())%workspace, padded(this%last(1) - this%first(1) + 1), &
-                    self%workers(this_thread())%turned(f)%z)
+    worker => self%workers(this_thread())
+    worker%paired(f) = -1
+    call sum_middle(self%plan, this, lines, worker%workspace, padded(this%last(1) - this%first(1) + 1), worker%turned(f)%z)
   end subroutine open_slab
 
   !> One line of the open slab, times a factor. Each can be read once.
@@ -227,11 +237,28 @@ contains
     real(dp), intent(out) :: cells(*)
     type(plane_tables), pointer :: this
     type(field_worker), pointer :: worker
+    integer(ik) :: stride
 
     this => self%tables%planes(p)
     worker => self%workers(this_thread())
-    call sum_fastest(self%plan, self%tables, this, factor, worker%turned(f)%z(y*padded(this%last(1) - this%first(1) + 1):), &
-                     worker%workspace, cells)
+    stride = padded(this%last(1) - this%first(1) + 1)
+    if (self%plan%rank == 2) then
+      call sum_fastest(self%plan, self%tables, this, factor, worker%turned(f)%z, worker%workspace, cells)
+      return
+    end if
+    if (worker%paired(f) /= y/2*2) then
+      worker%paired(f) = y/2*2
+      call sum_pair(self%plan, self%tables, this, factor, worker%turned(f)%z(y/2*2*stride:), worker%turned(f)%z(min(y/2*2 + 1, &
+                    self%plan%positions(2) - 1)*stride:), worker%workspace, worker%pairs(f)%r)
+    end if
+    call take_part(worker%pairs(f)%r, 1 + mod(y, 2_ik))
+  contains
+    subroutine take_part(pairs, part)
+      real(dp), intent(in) :: pairs(2, self%plan%positions(1))
+      integer(ik), intent(in) :: part
+
+      cells(:size(pairs, 2)) = pairs(part, :)
+    end subroutine take_part
   end subroutine read_cells
 
 end module fortcwt_field_reader

@@ -176,6 +176,7 @@ contains
             components=2_ik, last_mode=plan%n(d) - 1, first_point=source%period(d) - top), plan%is_plain &
                               .and. plan%boundary(d) /= zero, self%memory, self%ffts)
       call reserve_workspace(source%to_modes(d), self%sizes)
+      self%sizes%grid_count = max(self%sizes%grid_count, plan%n(d))
       self%sizes%gain_count = max(self%sizes%gain_count, plan%n(d), 2*top + 1)
       self%sizes%spare_count = max(self%sizes%spare_count, line_block*max(plan%n(d), 2*top + 1))
       if (plan%boundary(d) /= symmetric) cycle
@@ -185,6 +186,13 @@ contains
 
     end do
   end subroutine create_source
+
+  !> A cube's lines are real, so its fastest axis sums two at once, as the parts of a complex line.
+  pure integer(ik) function summed_components(plan)
+    type(field_data), intent(in) :: plan
+
+    summed_components = merge(2_ik, plan%spec%components, plan%rank == 3)
+  end function summed_components
 
   subroutine create_sums(self, this, plan, budget, is_plain)
     type(field_tables), intent(inout) :: self
@@ -211,7 +219,7 @@ contains
       call share_ends(merge(plan%spec%components, 2_ik, d == 1), period, this%first(d), this%last(d), this%factors(d)%z)
     end do
     if (self%interpolators(this%window, this%log2_ratio)%shape%taps == 0) call create_interpolator(self%interpolators(this%window, &
-          this%log2_ratio), budget%windows(this%window), 2_ik**this%log2_ratio, plan%spec%components, .false., self%memory)
+          this%log2_ratio), budget%windows(this%window), 2_ik**this%log2_ratio, summed_components(plan), .false., self%memory)
     if (this%log2_ratio > 0) call divide_by_window(budget%windows(this%window), plan%spec%variant, real(this%first(1), dp), &
                                                    two_pi*this%to_cells(1)%of%stride/this%to_cells(1)%of%period, this%last(1) &
                                                    - this%first(1) + 1, this%factors(1)%z)
@@ -221,9 +229,9 @@ contains
       type(specification) :: line
 
       line%hop = plan%hop(axis)
-      line%components = merge(plan%spec%components, 2_ik, axis == 1)
-      terms = branch_series(line, self%sources(this%source)%period(axis), plan%positions(axis), log2_ratio, this%first(axis), &
-                            this%last(axis))
+      line%components = merge(summed_components(plan), 2_ik, axis == 1)
+      terms = branch_series(line, self%sources(this%source)%period(axis), plan%positions(axis), log2_ratio, merge(-this%last(1), &
+              this%first(axis), axis == 1 .and. plan%rank == 3), this%last(axis))
     end function terms
 
     !> The cheapest coarse grid for the fastest axis, and the shortest window that serves its whole band.
@@ -238,7 +246,7 @@ contains
           if (edge <= budget%flat_limits(k)) exit
         end do
         if (k > budget%window_count .or. 8*2**log2_ratio > plan%positions(1)) exit
-        cost = partial_dft_cost(terms(1, log2_ratio)) + plan%positions(1)*(budget%windows(k)%taps*plan%spec%components*tap_cost &
+        cost = partial_dft_cost(terms(1, log2_ratio)) + plan%positions(1)*(budget%windows(k)%taps*summed_components(plan)*tap_cost &
               + spreading_cost/2**log2_ratio)
         if (cost >= least) cycle
         least = cost

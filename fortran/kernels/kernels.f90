@@ -13,7 +13,7 @@ module fortcwt_kernels
                                   sparse_fir_avx2 => sparse_fir, spread_box_avx2 => spread_box, square_pairs_avx2 => square_pairs, &
                                   square_sines_avx2 => square_sines, sum_directly_avx2 => sum_directly, &
                                   turn_lines_avx2 => turn_lines, upsample_avx2 => upsample, weigh_modes_avx2 => weigh_modes, &
-                                  window_terms_avx2 => window_terms
+                                  window_terms_avx2 => window_terms, count_edges_avx2 => count_edges, pair_modes_avx2 => pair_modes
   use fortcwt_kernels_avx512, only: add_conjugate_products_avx512 => add_conjugate_products, &
                                     add_gaussians_avx512 => add_gaussians, add_triple_products_avx512 => add_triple_products, &
                                     check_finite_avx512 => check_finite, conjugate_dot_avx512 => conjugate_dot, dot_avx512 => dot, &
@@ -28,7 +28,8 @@ module fortcwt_kernels
                                     square_pairs_avx512 => square_pairs, square_sines_avx512 => square_sines, &
                                     sum_directly_avx512 => sum_directly, turn_lines_avx512 => turn_lines, &
                                     upsample_avx512 => upsample, weigh_modes_avx512 => weigh_modes, &
-                                    window_terms_avx512 => window_terms
+                                    window_terms_avx512 => window_terms, count_edges_avx512 => count_edges, &
+                                        pair_modes_avx512 => pair_modes
   use fortcwt_kernels_baseline, only: add_conjugate_products_baseline => add_conjugate_products, &
                                       add_gaussians_baseline => add_gaussians, &
                                       add_triple_products_baseline => add_triple_products, check_finite_baseline => check_finite, &
@@ -44,13 +45,14 @@ module fortcwt_kernels
                                       spread_box_baseline => spread_box, square_pairs_baseline => square_pairs, &
                                       square_sines_baseline => square_sines, sum_directly_baseline => sum_directly, &
                                       turn_lines_baseline => turn_lines, upsample_baseline => upsample, &
-                                      weigh_modes_baseline => weigh_modes, window_terms_baseline => window_terms
+                                      weigh_modes_baseline => weigh_modes, window_terms_baseline => window_terms, &
+                                          count_edges_baseline => count_edges, pair_modes_baseline => pair_modes
   implicit none
   private
   public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations, window_terms, &
             sum_directly, spread_box, gather_box, fit_waves, hermitian_fir, square_pairs, conjugate_dot, add_conjugate_products, &
             add_triple_products, multiply_in_place, interleave_mirrored, pair_fields, halve_fields, double_fields, &
-            field_coherence, field_phase, downsample, check_finite, turn_lines, weigh_modes
+            field_coherence, field_phase, downsample, check_finite, turn_lines, weigh_modes, count_edges, pair_modes
 
   !> As platform.c numbers them; 0 is the baseline.
   integer, parameter :: avx2 = 1, avx512 = 2
@@ -508,20 +510,52 @@ contains
     end if
   end subroutine turn_lines
 
-  pure subroutine weigh_modes(variant, count, factor, gains, a, b, products)
+  pure subroutine weigh_modes(variant, count, parts, factor, gains, modes, products)
     integer, intent(in) :: variant
     integer(ik), intent(in) :: count
-    complex(dp), intent(in) :: factor, a(*), b(*)
-    real(dp), intent(in) :: gains(*)
+    integer, intent(in) :: parts
+    complex(dp), intent(in) :: factor
+    real(dp), intent(in) :: gains(*), modes(*)
     complex(dp), intent(out) :: products(*)
 
     if (variant == avx512) then
-      call weigh_modes_avx512(count, factor, gains, a, b, products)
+      call weigh_modes_avx512(count, parts, factor, gains, modes, products)
     else if (variant == avx2) then
-      call weigh_modes_avx2(count, factor, gains, a, b, products)
+      call weigh_modes_avx2(count, parts, factor, gains, modes, products)
     else
-      call weigh_modes_baseline(count, factor, gains, a, b, products)
+      call weigh_modes_baseline(count, parts, factor, gains, modes, products)
     end if
   end subroutine weigh_modes
+
+  pure subroutine count_edges(variant, count, values, last, edges, reached)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count, last
+    real(dp), intent(in) :: values(*), edges(*)
+    integer, intent(out) :: reached(*)
+
+    if (variant == avx512) then
+      call count_edges_avx512(count, values, last, edges, reached)
+    else if (variant == avx2) then
+      call count_edges_avx2(count, values, last, edges, reached)
+    else
+      call count_edges_baseline(count, values, last, edges, reached)
+    end if
+  end subroutine count_edges
+
+  pure subroutine pair_modes(variant, last, factor, a, b, modes)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: last
+    real(dp), intent(in) :: factor
+    complex(dp), intent(in) :: a(*), b(*)
+    complex(dp), intent(out) :: modes(*)
+
+    if (variant == avx512) then
+      call pair_modes_avx512(last, factor, a, b, modes)
+    else if (variant == avx2) then
+      call pair_modes_avx2(last, factor, a, b, modes)
+    else
+      call pair_modes_baseline(last, factor, a, b, modes)
+    end if
+  end subroutine pair_modes
 
 end module fortcwt_kernels

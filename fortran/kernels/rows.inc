@@ -200,13 +200,48 @@ pure subroutine turn_lines(count, lines, from_stride, from, to_stride, to)
   end if
 end subroutine turn_lines
 
-!> products = a factor times real gains times two complex sequences.
-pure subroutine weigh_modes(count, factor, gains, a, b, products)
+!> products = a factor times real gains times modes, which are real if they have one part.
+pure subroutine weigh_modes(count, parts, factor, gains, modes, products)
   integer(ik), intent(in) :: count
-  complex(dp), intent(in) :: factor, a(count), b(count)
-  real(dp), intent(in) :: gains(count)
+  integer, intent(in) :: parts
+  complex(dp), intent(in) :: factor
+  real(dp), intent(in) :: gains(count), modes(parts*count)
   complex(dp), intent(out) :: products(count)
 
-  products = factor*a*b
-  products = cmplx(gains*real(products, dp), gains*aimag(products), dp)
+  if (parts == 1) products = cmplx(real(factor, dp)*(gains*modes), aimag(factor)*(gains*modes), dp)
+  if (parts == 2) products = factor*cmplx(gains*modes(1::2), gains*modes(2::2), dp)
 end subroutine weigh_modes
+
+!> For each value, how many of some rising edges it has reached; or 0 if it lies beyond the last, or is NaN.
+pure subroutine count_edges(count, values, last, edges, reached)
+  integer(ik), intent(in) :: count, last
+  real(dp), intent(in) :: values(count), edges(0:last)
+  integer, intent(out) :: reached(count)
+  real(dp) :: sums(4*lanes), part(4*lanes)
+  integer(ik) :: i, edge, n
+
+  part = 0
+  do i = 0, count - 1, 4*lanes
+    n = min(4_ik*lanes, count - i)
+    if (n == 4*lanes) part = values(i + 1:i + 4*lanes)
+    if (n < 4*lanes) part(:n) = values(i + 1:count)
+    sums = 0
+    do edge = 0, last - 1
+      sums = sums + merge(1.0_dp, 0.0_dp, part >= edges(edge))
+    end do
+    sums = merge(sums, 0.0_dp, part <= edges(last))
+    reached(i + 1:i + n) = int(sums(:n))
+  end do
+end subroutine count_edges
+
+!> The modes of a + i b from -last to last, for two real series that are each twice the real part of a one-sided one.
+pure subroutine pair_modes(last, factor, a, b, modes)
+  integer(ik), intent(in) :: last
+  real(dp), intent(in) :: factor
+  complex(dp), intent(in) :: a(0:last), b(0:last)
+  complex(dp), intent(out) :: modes(-last:last)
+
+  modes(0:) = cmplx(factor*(real(a, dp) - aimag(b)), factor*(aimag(a) + real(b, dp)), dp)
+  modes(0:-last:-1) = cmplx(factor*(real(a, dp) + aimag(b)), factor*(real(b, dp) - aimag(a)), dp)
+  modes(0) = cmplx(2*factor*real(a(0), dp), 2*factor*real(b(0), dp), dp)
+end subroutine pair_modes

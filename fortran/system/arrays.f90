@@ -4,6 +4,7 @@ module fortcwt_arrays
   use, intrinsic :: iso_c_binding, only: c_f_pointer, c_intptr_t, c_null_ptr, c_ptr
   use fortcwt_kinds, only: dp, i1, ik, sp
   use fortcwt_memory, only: has_allocated, pool
+  use fortcwt_numbers, only: copy
   implicit none
   private
   public :: view_at, is_given, components_of, is_single, element_count, as_contiguous, copy_array, read_line, point_at
@@ -157,11 +158,13 @@ contains
       select case (self%element)
       case (real_double, complex_double)
         call c_f_pointer(lowest, doubles, [span])
-        if (is_reading) values = doubles(a:b:step)
+        if (is_reading .and. step == 1) call copy(span, doubles, values)
+        if (is_reading .and. step /= 1) values = doubles(a:b:step)
         if (.not. is_reading) doubles(a:b:step) = values
       case (real_single, complex_single)
         call c_f_pointer(lowest, singles, [span])
-        if (is_reading) values = singles(a:b:step)
+        if (is_reading .and. step == 1) call widen(span, singles, values)
+        if (is_reading .and. step /= 1) values = singles(a:b:step)
         if (.not. is_reading) singles(a:b:step) = real(values, sp)
       case (short_integer)
         call c_f_pointer(lowest, shorts, [span])
@@ -180,6 +183,14 @@ contains
       end select
     end associate
   end subroutine move_line
+
+  pure subroutine widen(count, singles, doubles)
+    integer(ik), intent(in) :: count
+    real(sp), intent(in) :: singles(count)
+    real(dp), intent(out) :: doubles(count)
+
+    doubles = singles
+  end subroutine widen
 
   pure type(c_ptr) function pointer_to(address)
     integer(c_intptr_t), intent(in) :: address

@@ -192,7 +192,7 @@ contains
       real(dp), pointer :: cells(:)
       integer(ik) :: z, y
 
-      call filter_plane(reader, 0, box%first(1), sums%z, 0_ik, box%lines, monitor, padded(box%lines), reader%lines(1)%z)
+      call filter_plane(reader, 0, box%first(1), sums%r, 0_ik, box%lines, monitor, padded(box%lines), reader%lines(1)%z)
       !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) private(cells, y)
       do z = 0, plan%n(3) - 1
         cells => reader%workers(this_thread())%cells(1)%r

@@ -59,7 +59,7 @@ contains
         if (tables%planes(p)%source /= source .or. status /= cwt_ok) cycle
         box = plane_box(plan, tables%planes(p))
         do f = 1, size(fields)
-          call filter_plane(reader, p, held%first(1), reader%spectra(f)%z, 0_ik, box%lines, monitor, padded(box%lines), &
+          call filter_plane(reader, p, held%first(1), reader%spectra(f)%r, 0_ik, box%lines, monitor, padded(box%lines), &
                             reader%lines(f)%z)
         end do
         call tally_slabs(reader, size(fields), p, 0_ik, plan%positions(3), padded(box%lines), reader%lines(1)%z, &
@@ -144,11 +144,15 @@ contains
       if (fields == 2) call open_slab(reader, 2, p, lines_b(1, slab))
       do y = valid(1, 2), valid(2, 2)
         at = valid(1, 1) + plan%positions(1)*(y + plan%positions(2)*slab)
-        if (associated(bins%bytes)) call widen(n, bins%bytes(at + 1:), numbers)
-        if (associated(bins%shorts)) numbers = bins%shorts(at + 1:at + n)
         do kind = 1, fields
           call read_cells(reader, kind, p, y, 1.0_dp, worker%cells(kind)%r)
         end do
+        if (fields == 1 .and. plan%spec%components == 1 .and. associated(bins%bytes)) then
+          call tally_squares(n, worker%cells(1)%r(skipped:), bins%bytes(at + 1:), is_counting, totals(0, 0, 0), totals(0, 0, 1))
+          cycle
+        end if
+        if (associated(bins%bytes)) call widen(n, bins%bytes(at + 1:), numbers)
+        if (associated(bins%shorts)) numbers = bins%shorts(at + 1:at + n)
         do kind = merge(0, 1, is_counting), fields**2
           call find_products(kind, plan%spec%components, n, worker%cells(merge(2, 1, kind == 2))%r(skipped:), &
                              worker%cells(min(max(kind, 1), 2))%r(skipped:), worker%gains%r)
@@ -166,6 +170,28 @@ contains
       counts(0) = counts(0) + nint(sum(totals(:, :, 0)), ik)
     end subroutine collect
   end subroutine tally_slabs
+
+  !> tally_powers for the env-WPS itself, in one pass.
+  pure subroutine tally_squares(count, values, bins, is_counting, counts, totals)
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: values(0:count - 1)
+    integer(i1), intent(in) :: bins(0:count - 1)
+    logical, intent(in) :: is_counting
+    real(dp), intent(inout) :: counts(0:7, 0:*), totals(0:7, 0:*)
+    integer(ik) :: i, turn
+
+    do i = 0, count - 8, 8
+      do turn = 0, 7
+        totals(turn, bins(i + turn)) = totals(turn, bins(i + turn)) + values(i + turn)**2
+      end do
+    end do
+    do i = i, count - 1
+      totals(0, bins(i)) = totals(0, bins(i)) + values(i)**2
+    end do
+    do i = 0, merge(count - 1, -1_ik, is_counting)
+      counts(iand(i, 7_ik), bins(i)) = counts(iand(i, 7_ik), bins(i)) + 1
+    end do
+  end subroutine tally_squares
 
   pure subroutine widen(count, bytes, numbers)
     integer(ik), intent(in) :: count

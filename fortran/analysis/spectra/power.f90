@@ -4,7 +4,7 @@ module fortcwt_power
   use fortcwt_boundaries, only: periodic
   use fortcwt_cone, only: find_runs, run_total
   use fortcwt_execution, only: to_size
-  use fortcwt_kernels, only: dot
+  use fortcwt_kernels, only: count_edges, dot
   use fortcwt_memory, only: allocate_in, buffer, pool_status
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_numbers, only: all_finite, line_of
@@ -15,6 +15,7 @@ module fortcwt_power
   use fortcwt_rows, only: coefficient_components, read_row, row_reader, spare_chunk, threads_for
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_bad_index, cwt_not_finite, cwt_ok
+  use fortcwt_tuning, only: most_compared_edges
   implicit none
   private
   public :: power_spectra, bin_numbers, tally_powers, find_products
@@ -157,13 +158,18 @@ contains
   end subroutine power_spectrum
 
   !> Each value's bin among increasing edges, from 1, or 0 outside them. The last bin holds its upper edge.
-  pure subroutine bin_numbers(values, edges, bins)
+  pure subroutine bin_numbers(variant, values, edges, bins)
+    integer, intent(in) :: variant
     real(dp), intent(in) :: values(:), edges(0:)
     integer, intent(out) :: bins(:)
     integer :: step, last, i
 
-    ! A binary search of all values at once has no branch to mispredict.
     last = size(edges) - 1
+    if (last <= most_compared_edges) then
+      call count_edges(variant, int(size(values), ik), values, int(last, ik), edges, bins)
+      return
+    end if
+    ! A binary search of all values at once has no branch to mispredict.
     bins = 0
     step = 2**(exponent(real(last, dp)) - 1)
     do while (step > 0)

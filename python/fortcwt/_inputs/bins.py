@@ -13,7 +13,7 @@ from .units import Unit, conversion, split_unit
 
 _MOST_BINS = 100_000
 #: Values are sorted so many at a time, so that no copy of a large field is made.
-_PIECE = 2**18
+_PIECE = 2**16
 
 
 def bin_edges(values: Any, bins: Any, unit: Unit, is_boolean: bool) -> NDArray[np.float64]:
@@ -60,14 +60,8 @@ def bin_numbers(values: NDArray[Any], edges: NDArray[np.float64], dtype: Any = n
     numbers = np.empty(values.shape, dtype)
     flat, done = numbers.reshape(-1), 0
     for piece in np.nditer(values, ["external_loop", "buffered", "zerosize_ok"], order="C", buffersize=_PIECE):
-        part = np.asarray(piece)
-        is_missing, found = np.isnan(part), np.empty(part.shape, np.int32)
-        check(
-            calls.sort_bins(
-                view(floats(np.where(is_missing, 0, part) if is_missing.any() else part)), view(edges), view(found)
-            )
-        )
-        found[is_missing] = 0
+        found = np.empty(np.shape(piece), np.int32)
+        check(calls.sort_bins(view(floats(np.asarray(piece))), view(edges), view(found)))
         flat[done : done + len(found)], done = found, done + len(found)
     return numbers
 
