@@ -17,7 +17,7 @@ fortran_object = custom_target(
 binding = static_library(
   'binding',
   files('binding/handles.f90', 'binding/wavelets.f90', 'binding/plans.f90', 'binding/calls.f90', 'binding/statistics.f90',
-        'binding/uneven.f90', 'binding/fields.f90'),
+        'binding/uneven.f90', 'binding/fields.f90', 'binding/lines.f90'),
   fortran_args: strict + ['-I' + meson.project_source_root() / 'fortran/wavelets'],
   link_with: [base, platform_layer, core],
   dependencies: external,

@@ -9,11 +9,13 @@ module fortcwt_api_types
   use fortcwt_monitor, only: rows_done, stop_call
   use fortcwt_noise, only: cwt_noise
   use fortcwt_options, only: cwt_options
+  use fortcwt_peaks, only: cwt_peak
   use fortcwt_platform, only: default_threads, kernel_variant, set_default_threads
   use fortcwt_views, only: view
   implicit none
   private
-  public :: cwt_field_options, red_noise, one_byte, complex_double, dp, sp, ik, array_view, most_rank, not_given, view, view_at, &
+  public :: cwt_field_options, cwt_peak, red_noise, one_byte, complex_double, dp, sp, ik, array_view, most_rank, not_given, view, &
+            view_at, &
             real_double, short_integer, long_integer, cwt_options, cwt_maximum, cwt_noise, kernel_variant, default_threads, &
             set_default_threads, stop_call, rows_done
 end module fortcwt_api_types

@@ -4,7 +4,7 @@ module fortcwt_numbers
   implicit none
   private
   public :: line_of, is_set, all_finite, index_of, is_finite, is_positive, ceiling_ratio, round_up, squared, squared_norm, copy, &
-            sort_order, safe_unit, clear, take_less_mean, largest_size, count_below
+            sort_order, safe_unit, clear, take_less_mean, largest_size, count_below, quantile, not_a_number
 
 contains
 
@@ -180,5 +180,40 @@ contains
       end if
     end do
   end function count_below
+
+  !> What a share of the positive values lies below, to a per cent. Each may have a weight.
+  pure real(dp) function quantile(values, share, weights) result(high)
+    real(dp), intent(in) :: values(:), share
+    real(dp), intent(in), optional :: weights(:)
+    real(dp) :: low, middle, wanted
+
+    low = minval(values, values > 0)
+    high = maxval(values)
+    wanted = share*below(high)
+    do while (high > 1.01_dp*low)
+      middle = sqrt(low)*sqrt(high)
+      if (below(middle) >= wanted) then
+        high = middle
+      else
+        low = middle
+      end if
+    end do
+    high = maxval(values, values <= high)
+  contains
+    pure real(dp) function below(limit)
+      real(dp), intent(in) :: limit
+
+      if (present(weights)) then
+        below = sum(weights, values <= limit)
+      else
+        below = count(values > 0 .and. values <= limit)
+      end if
+    end function below
+  end function quantile
+
+  !> A quiet NaN, by its bits, since Fortran 95 has no name for one.
+  pure real(dp) function not_a_number()
+    not_a_number = transfer(9221120237041090560_ik, 1.0_dp)
+  end function not_a_number
 
 end module fortcwt_numbers

@@ -60,6 +60,10 @@ module fortcwt_status
   integer, parameter, public :: cwt_bad_angles = 93
   integer, parameter, public :: cwt_tail_too_long = 94
   integer, parameter, public :: cwt_field_not_invertible = 95
+  integer, parameter, public :: cwt_not_one_sided = 96
+  integer, parameter, public :: cwt_bad_line_request = 97
+  integer, parameter, public :: cwt_bad_bins = 98
+  integer, parameter, public :: cwt_bad_peak_request = 99
 
   !> Warnings, from 100 on. The result is there, and no routine's status takes these values.
   integer, parameter, public :: cwt_beyond_nyquist = 100
@@ -192,6 +196,16 @@ contains
     case (cwt_field_not_invertible)
       text = "a field inverts only with hop 1 and periodic or symmetric boundaries; under the symmetric one, the angles must"// &
              " hold the mirror image of each, as evenly spaced ones from 0 do"
+    case (cwt_not_one_sided)
+      text = "measuring a frequency needs a complex wavelet that sees one sense of rotation, such as 'morlet', 'paul' or "// &
+             "'morse'"
+    case (cwt_bad_line_request)
+      text = "ridges and synchrosqueezing need method 'auto' or 'fft' and two different rows or more; count is from 1 to 100, "// &
+             "and order 1 or 2"
+    case (cwt_bad_bins)
+      text = "bins must be two or more rising frequencies, none below 0"
+    case (cwt_bad_peak_request)
+      text = "peaks needs 8 samples or more, a positive snr, a noise that is not negative, and positive widths in rising order"
     case (cwt_beyond_nyquist)
       text = "some rows lie beyond the Nyquist frequency, and see almost nothing"
     case default

@@ -8,7 +8,8 @@ module fortcwt_kernels_avx512
   public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations, window_terms, &
             sum_directly, spread_box, gather_box, fit_waves, hermitian_fir, square_pairs, conjugate_dot, add_conjugate_products, &
             add_triple_products, multiply_in_place, interleave_mirrored, pair_fields, halve_fields, double_fields, &
-            field_coherence, field_phase, downsample, check_finite, turn_lines, weigh_modes, count_edges, pair_modes
+            field_coherence, field_phase, downsample, check_finite, turn_lines, weigh_modes, count_edges, pair_modes, &
+                estimate_wavenumbers
 
   integer, parameter :: lanes = 8
 

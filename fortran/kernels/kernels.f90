@@ -13,7 +13,8 @@ module fortcwt_kernels
                                   sparse_fir_avx2 => sparse_fir, spread_box_avx2 => spread_box, square_pairs_avx2 => square_pairs, &
                                   square_sines_avx2 => square_sines, sum_directly_avx2 => sum_directly, &
                                   turn_lines_avx2 => turn_lines, upsample_avx2 => upsample, weigh_modes_avx2 => weigh_modes, &
-                                  window_terms_avx2 => window_terms, count_edges_avx2 => count_edges, pair_modes_avx2 => pair_modes
+                                  window_terms_avx2 => window_terms, count_edges_avx2 => count_edges, &
+                                      pair_modes_avx2 => pair_modes, estimate_wavenumbers_avx2 => estimate_wavenumbers
   use fortcwt_kernels_avx512, only: add_conjugate_products_avx512 => add_conjugate_products, &
                                     add_gaussians_avx512 => add_gaussians, add_triple_products_avx512 => add_triple_products, &
                                     check_finite_avx512 => check_finite, conjugate_dot_avx512 => conjugate_dot, dot_avx512 => dot, &
@@ -29,7 +30,7 @@ module fortcwt_kernels
                                     sum_directly_avx512 => sum_directly, turn_lines_avx512 => turn_lines, &
                                     upsample_avx512 => upsample, weigh_modes_avx512 => weigh_modes, &
                                     window_terms_avx512 => window_terms, count_edges_avx512 => count_edges, &
-                                        pair_modes_avx512 => pair_modes
+                                        pair_modes_avx512 => pair_modes, estimate_wavenumbers_avx512 => estimate_wavenumbers
   use fortcwt_kernels_baseline, only: add_conjugate_products_baseline => add_conjugate_products, &
                                       add_gaussians_baseline => add_gaussians, &
                                       add_triple_products_baseline => add_triple_products, check_finite_baseline => check_finite, &
@@ -46,13 +47,15 @@ module fortcwt_kernels
                                       square_sines_baseline => square_sines, sum_directly_baseline => sum_directly, &
                                       turn_lines_baseline => turn_lines, upsample_baseline => upsample, &
                                       weigh_modes_baseline => weigh_modes, window_terms_baseline => window_terms, &
-                                          count_edges_baseline => count_edges, pair_modes_baseline => pair_modes
+                                          count_edges_baseline => count_edges, pair_modes_baseline => pair_modes, &
+                                              estimate_wavenumbers_baseline => estimate_wavenumbers
   implicit none
   private
   public :: fir, sparse_fir, upsample, dot, multiply, recur, exponentiate, square_sines, add_gaussians, rotations, window_terms, &
             sum_directly, spread_box, gather_box, fit_waves, hermitian_fir, square_pairs, conjugate_dot, add_conjugate_products, &
             add_triple_products, multiply_in_place, interleave_mirrored, pair_fields, halve_fields, double_fields, &
-            field_coherence, field_phase, downsample, check_finite, turn_lines, weigh_modes, count_edges, pair_modes
+            field_coherence, field_phase, downsample, check_finite, turn_lines, weigh_modes, count_edges, pair_modes, &
+                estimate_wavenumbers
 
   !> As platform.c numbers them; 0 is the baseline.
   integer, parameter :: avx2 = 1, avx512 = 2
@@ -557,5 +560,22 @@ contains
       call pair_modes_baseline(last, factor, a, b, modes)
     end if
   end subroutine pair_modes
+
+  pure subroutine estimate_wavenumbers(variant, count, transforms, centre, a, b, c, d, e, u)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: count
+    integer, intent(in) :: transforms
+    real(dp), intent(in) :: centre
+    complex(dp), intent(in) :: a(*), b(*), c(*), d(*), e(*)
+    real(dp), intent(out) :: u(*)
+
+    if (variant == avx512) then
+      call estimate_wavenumbers_avx512(count, transforms, centre, a, b, c, d, e, u)
+    else if (variant == avx2) then
+      call estimate_wavenumbers_avx2(count, transforms, centre, a, b, c, d, e, u)
+    else
+      call estimate_wavenumbers_baseline(count, transforms, centre, a, b, c, d, e, u)
+    end if
+  end subroutine estimate_wavenumbers
 
 end module fortcwt_kernels

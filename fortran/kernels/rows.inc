@@ -245,3 +245,43 @@ pure subroutine pair_modes(last, factor, a, b, modes)
   modes(0:-last:-1) = cmplx(factor*(real(a, dp) + aimag(b)), factor*(real(b, dp) - aimag(a)), dp)
   modes(0) = cmplx(2*factor*real(a(0), dp), 2*factor*real(b(0), dp), dp)
 end subroutine pair_modes
+
+!> Each coefficient's instantaneous wavenumber, as fortcwt_companions defines it, from so many transforms: 2, 3 or 5.
+pure subroutine estimate_wavenumbers(count, transforms, centre, a, b, c, d, e, u)
+  integer(ik), intent(in) :: count
+  integer, intent(in) :: transforms
+  real(dp), intent(in) :: centre
+  complex(dp), intent(in) :: a(count), b(count), c(count), d(count), e(count)
+  real(dp), intent(out) :: u(count)
+  !> Beyond a chirp rate of 1000, a cell holds an impulse, and the first order is all that it has.
+  real(dp), parameter :: least = 1.0e-6_dp
+  complex(dp) :: over_a, rate, bend, delay, below
+  real(dp) :: size
+  integer(ik) :: i
+
+  if (transforms == 2) then
+    u = real(b*conjg(a), dp)/(real(a, dp)**2 + aimag(a)**2 + 1.0e-70_dp)
+    return
+  end if
+  !$omp simd private(over_a, rate, bend, delay, below, size)
+  do i = 1, merge(count, 0_ik, transforms == 3)
+    size = 1/(real(a(i), dp)**2 + aimag(a(i))**2 + 1.0e-70_dp)
+    over_a = cmplx(size*real(a(i), dp), -size*aimag(a(i)), dp)
+    rate = b(i)*over_a
+    bend = rate*rate - c(i)*over_a
+    delay = cmplx(centre - real(rate, dp), -aimag(rate), dp)
+    below = cmplx(1 + real(bend, dp), aimag(bend), dp)
+    size = real(below, dp)**2 + aimag(below)**2
+    u(i) = real(rate, dp) + real(bend*delay*conjg(below), dp)*(size/(size**2 + least**2))
+  end do
+  do i = 1, merge(count, 0_ik, transforms == 5)
+    size = 1/(real(a(i), dp)**2 + aimag(a(i))**2 + 1.0e-70_dp)
+    over_a = cmplx(size*real(a(i), dp), -size*aimag(a(i)), dp)
+    rate = b(i)*over_a
+    bend = rate*rate - c(i)*over_a
+    delay = d(i)*over_a
+    below = 1 + e(i)*over_a - delay*rate
+    size = real(below, dp)**2 + aimag(below)**2
+    u(i) = real(rate, dp) + real(bend*delay*conjg(below), dp)*(size/(size**2 + least**2))
+  end do
+end subroutine estimate_wavenumbers

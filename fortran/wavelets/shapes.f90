@@ -15,6 +15,9 @@ module fortcwt_shapes
   integer, parameter, public :: from_formula = 1, sampled = 2, spectral = 3
   !> Envelopes are kept for tails of 10**(-d) of the wavelet's norm, d up to this.
   integer, parameter, public :: decades = 17
+  !> Central differences of the eighth order.
+  real(dp), parameter :: first_differences(-4:4) = (/3, -32, 168, -672, 0, 672, -168, 32, -3/)/840.0_dp
+  real(dp), parameter :: second_differences(-4:4) = (/-9, 128, -1008, 8064, -14350, 8064, -1008, 128, -9/)/5040.0_dp
 
   type, public :: wavelet_data
     integer :: source = 0
@@ -24,6 +27,10 @@ module fortcwt_shapes
     logical :: is_complex = .false., conjugated = .false.
     !> -1 if psi is turned end for end, for a record whose positions descend.
     integer :: direction = 1
+    !> A companion of the wavelet, which measures frequencies: the response, or its slope, times this power of u.
+    !> It keeps the wavelet's own constants and envelopes.
+    integer :: power = 0
+    logical :: is_slope = .false.
     integer :: variant = 0
     !> psi, and the response: against u if sampled, against log(abs(u)) for each sign if spectral.
     type(table) :: in_position, in_wavenumber(2)
@@ -51,27 +58,46 @@ module fortcwt_shapes
 
 contains
 
-  !> The mother wavelet, with unit energy.
+  !> The mother wavelet, with unit energy. For a companion, each power of u is -i d/dx, and the slope is -i x.
   elemental complex(dp) function psi(self, x)
+    type(wavelet_data), intent(in) :: self
+    real(dp), intent(in) :: x
+    real(dp) :: at(-4:4), step
+    complex(dp) :: values(-4:4)
+    integer :: j
+
+    if (self%power == 0) then
+      psi = plain_psi(self, x)
+      if (self%is_slope) psi = cmplx(0, -x, dp)*psi
+      return
+    end if
+    step = 0.05_dp/maxval(abs(self%band(:, 3)))
+    at = x + step*(/(j, j=-4, 4)/)
+    values = plain_psi(self, at)
+    if (self%is_slope) values = cmplx(0, -at, dp)*values
+    if (self%power == 1) psi = cmplx(0, -1/step, dp)*sum(first_differences*values)
+    if (self%power /= 1) psi = -sum(second_differences*values)/step**2
+  end function psi
+
+  elemental complex(dp) function plain_psi(self, x)
     type(wavelet_data), intent(in) :: self
     real(dp), intent(in) :: x
 
     if (self%formula%extent > 0) then
-      psi = formula_psi(self%formula, self%direction*x)
+      plain_psi = formula_psi(self%formula, self%direction*x)
     else
-      psi = 0
-      if (abs(x) <= self%extent) psi = look_up(self%in_position, self%direction*x)
+      plain_psi = 0
+      if (abs(x) <= self%extent) plain_psi = look_up(self%in_position, self%direction*x)
     end if
-    if (.not. self%is_complex) psi = real(psi, dp)
-    if (self%conjugated) psi = conjg(psi)
-    psi = self%normalisation*psi
-  end function psi
+    if (.not. self%is_complex) plain_psi = real(plain_psi, dp)
+    if (self%conjugated) plain_psi = conjg(plain_psi)
+    plain_psi = self%normalisation*plain_psi
+  end function plain_psi
 
   !> The second derivative of psi: exact for the spline, and to about 1e-10 for smooth wavelets.
   elemental complex(dp) function curvature(self, x)
     type(wavelet_data), intent(in) :: self
     real(dp), intent(in) :: x
-    real(dp), parameter :: differences(0:4) = (/-205.0_dp/144, 1.6_dp, -0.2_dp, 8.0_dp/315, -1.0_dp/560/)
     real(dp), parameter :: hats(-2:2) = (/-1, 4, -6, 4, -1/)
     real(dp) :: step
     integer :: j
@@ -83,8 +109,8 @@ contains
       end do
     else
       step = 0.1_dp/maxval(abs(self%band(:, 3)))
-      do j = 0, 4
-        curvature = curvature + differences(j)*(psi(self, x + j*step) + psi(self, x - j*step))/step**2
+      do j = -4, 4
+        curvature = curvature + second_differences(j)*psi(self, x + j*step)/step**2
       end do
     end if
   end function curvature
@@ -100,6 +126,32 @@ contains
 
   !> The response at each u, times a multiplier.
   pure subroutine respond(self, count, u, multiplier, values)
+    type(wavelet_data), intent(in) :: self
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: u(count), multiplier
+    complex(dp), intent(out) :: values(count)
+    complex(dp) :: beside(response_batch)
+    real(dp) :: step
+    integer(ik) :: first, last
+    integer :: j
+
+    if (.not. self%is_slope) call plain_response(self, count, u, multiplier, values)
+    do first = 1, merge(count, 0_ik, self%is_slope), response_batch
+      last = min(count, first + response_batch - 1)
+      step = 0.05_dp/self%reach(2)
+      values(first:last) = 0
+      do j = -4, 4
+        if (j == 0) cycle
+        call plain_response(self, last - first + 1, u(first:last) + j*step, multiplier*first_differences(j)/step, beside)
+        values(first:last) = values(first:last) + beside(:last - first + 1)
+      end do
+    end do
+    do j = 1, self%power
+      values = cmplx(u*real(values, dp), u*aimag(values), dp)
+    end do
+  end subroutine respond
+
+  pure subroutine plain_response(self, count, u, multiplier, values)
     type(wavelet_data), intent(in) :: self
     integer(ik), intent(in) :: count
     real(dp), intent(in) :: u(count), multiplier
@@ -120,7 +172,7 @@ contains
         if (self%conjugated) values(first:first + n - 1) = conjg(values(first:first + n - 1))
       end if
     end do
-  end subroutine respond
+  end subroutine plain_response
 
   !> The response of a wavelet that has no formula.
   elemental complex(dp) function tabulated(self, u)

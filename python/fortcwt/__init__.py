@@ -7,8 +7,11 @@ from ._analysis.cross import CrossSpectrum, cross_spectrum
 from ._analysis.cross_transform import CrossTransform, cross_transform
 from ._analysis.from_xarray import from_xarray
 from ._analysis.maxima import Chain, ModulusMaxima, modulus_maxima
+from ._analysis.peaks import Peaks, peaks
 from ._analysis.power import PowerSpectrum, power_spectrum
+from ._analysis.ridges import Ridges, ridges
 from ._analysis.significance import ScaleAverage, scale_average, significance
+from ._analysis.synchrosqueeze import synchrosqueeze
 from ._analysis.wwz import WWZ, wwz
 from ._inputs.checks import DataWarning
 from ._inputs.noise import RedNoise, SpectralNoise
@@ -16,6 +19,7 @@ from ._inputs.wavelets import DOG, Morlet, Morse, Paul, Wavelet
 from ._transform.fields import FieldTransform
 from ._transform.inverse import icwt
 from ._transform.results import Transform
+from ._transform.squeezed import Synchrosqueezed
 from ._transform.transform import Plan, cwt, cwt_blocks
 from ._version import __version__
 
@@ -33,11 +37,14 @@ __all__ = [
     "Morlet",
     "Morse",
     "Paul",
+    "Peaks",
     "Plan",
     "PowerSpectrum",
     "RedNoise",
+    "Ridges",
     "ScaleAverage",
     "SpectralNoise",
+    "Synchrosqueezed",
     "Transform",
     "Wavelet",
     "__version__",
@@ -51,9 +58,12 @@ __all__ = [
     "icwt",
     "modulus_maxima",
     "paper",
+    "peaks",
     "power_spectrum",
+    "ridges",
     "scale_average",
     "significance",
+    "synchrosqueeze",
     "wwz",
 ]
 

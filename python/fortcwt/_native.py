@@ -16,6 +16,7 @@ calls: Any = _core.py_calls
 statistics: Any = _core.py_statistics
 uneven: Any = _core.py_uneven
 fields: Any = _core.py_fields
+lines: Any = _core.py_lines
 plans: Any = _core.py_plans
 wavelets: Any = _core.py_wavelets
 

@@ -2,7 +2,7 @@
 module fortcwt_samples
   use fortcwt_kinds, only: dp, ik
   use fortcwt_memory, only: allocate_in, pool, pool_status
-  use fortcwt_numbers, only: is_finite, safe_unit, sort_order
+  use fortcwt_numbers, only: is_finite, quantile, safe_unit, sort_order
   use fortcwt_status, only: cwt_bad_errors, cwt_bad_times, cwt_ok, cwt_out_of_memory
   implicit none
   private
@@ -69,36 +69,6 @@ contains
     if (status == cwt_ok) self%usual_step = quantile(steps(:n - 1), 0.5_dp)
     self%longest_step = maxval(steps(:n - 1))
   end subroutine take_samples
-
-  !> What a share of the positive values lies below, to a per cent. Each may have a weight.
-  pure real(dp) function quantile(values, share, weights) result(high)
-    real(dp), intent(in) :: values(:), share
-    real(dp), intent(in), optional :: weights(:)
-    real(dp) :: low, middle, wanted
-
-    low = minval(values, values > 0)
-    high = maxval(values)
-    wanted = share*below(high)
-    do while (high > 1.01_dp*low)
-      middle = sqrt(low)*sqrt(high)
-      if (below(middle) >= wanted) then
-        high = middle
-      else
-        low = middle
-      end if
-    end do
-    high = maxval(values, values <= high)
-  contains
-    pure real(dp) function below(limit)
-      real(dp), intent(in) :: limit
-
-      if (present(weights)) then
-        below = sum(weights, values <= limit)
-      else
-        below = count(values > 0 .and. values <= limit)
-      end if
-    end function below
-  end function quantile
 
   !> The lowest and highest frequencies that the sampling supports, and how many even positions follow the highest.
   !>

@@ -5,7 +5,7 @@ module fortcwt_wwz
   use fortcwt_kernels, only: fit_waves, rotations
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: count_below
+  use fortcwt_numbers, only: count_below, not_a_number
   use fortcwt_platform, only: this_thread
   use fortcwt_samples, only: uneven_record
   use fortcwt_window_sums, only: allocate_sweep, box_tables, longest_stretch, measure, open_stretch, reach, sum_windows, sweep, &
@@ -25,8 +25,6 @@ module fortcwt_wwz
   !> digits cancel. The cell is then summed again about its own mean, if it has no more samples than can be held.
   real(dp), parameter :: least_variation = 1.0e-5_dp
   integer(i1), parameter :: outside = 0, in_cone = 1, unsupported = 2
-  !> A quiet NaN.
-  integer(ik), parameter :: undefined_bits = 9221120237041090560_ik
 
 contains
 
@@ -146,9 +144,9 @@ contains
         n_eff(at) = fits(i, 4)
         cone(at) = merge(in_cone, states(i), fits(i, 5) < trusted_conditioning)
       else
-        coefficients(:, at) = transfer(undefined_bits, 0.0_dp)
-        z(at) = transfer(undefined_bits, 0.0_dp)
-        n_eff(at) = transfer(undefined_bits, 0.0_dp)
+        coefficients(:, at) = not_a_number()
+        z(at) = not_a_number()
+        n_eff(at) = not_a_number()
         cone(at) = in_cone
       end if
     end do

@@ -73,6 +73,23 @@ int cwt_wwz(int64_t samples, const double *times, const double *values, const do
 int cwt_coherence(const cwt_plan *plan, int64_t count, const void *a, const void *b, cwt_type signal_type,
                   const double *smoothing, double *coherence, double *phase);
 
+/* Follows count components of one signal within the range of the plan's rows, strongest first. Each result is
+ * [count][positions], and NaN where a component is absent. The wavelet must be complex. */
+int cwt_ridges(const cwt_plan *plan, const void *signal, cwt_type signal_type, int count, double *frequency,
+               double *amplitude, double *phase);
+
+/* The synchrosqueezed plane of one real signal, of order 1 or 2: complex, and [bin_count][positions]. If bins is NULL,
+ * they are the plan's rows. The real part of the sum over all bins, plus *mean, is the signal. */
+int cwt_synchrosqueeze(const cwt_plan *plan, const double *signal, int order, int bin_count, const double *bins,
+                       void *plane, double *mean);
+
+/* x counts from the first sample, width is the full one at half height, and height is above the baseline. */
+typedef struct { double x, width, height, snr, baseline; } cwt_peak;
+
+/* Finds the peaks, or the dips, that reach snr. It stores the first room of them, and sets *found to how many there are. */
+int cwt_peaks(int64_t samples, const double *signal, double dx, double snr, int dips, int64_t room, cwt_peak *peaks,
+              int64_t *found);
+
 /* Maps and cubes. A field is [cells[0]][cells[1]] or [cells[0]][cells[1]][cells[2]], and real. Its coefficients are
  * [rows][angles][kept cells of each axis]: real, or complex if there are angles. A plane is one row at one angle. */
 typedef struct cwt_field_plan cwt_field_plan;

@@ -9,11 +9,12 @@ module fortcwt
   use fortcwt_api_statistics, only: cwt_chance_anywhere, cwt_noise_moments
   ! allow(C121)
   use fortcwt_api_statuses  ! every status is public
-  use fortcwt_api_types, only: cwt_field_options, cwt_int => ik, cwt_maximum, cwt_noise, cwt_options, cwt_real => dp, &
+  use fortcwt_api_types, only: cwt_field_options, cwt_int => ik, cwt_maximum, cwt_noise, cwt_options, cwt_peak, cwt_real => dp, &
                                cwt_red_noise => red_noise
   use fortcwt_api_wavelets, only: cwt_conjugate, cwt_constants, cwt_destroy_wavelet, cwt_dog, cwt_morlet, cwt_morse, &
                                   cwt_named_wavelet, cwt_paul, cwt_psi, cwt_psi_hat, cwt_wavelet, cwt_wavelet_constants, &
                                   cwt_wavelet_from_function, cwt_wavelet_from_samples, cwt_wavelet_from_spectrum
+  use fortcwt_components, only: cwt_peaks, cwt_ridges, cwt_synchrosqueeze
   use fortcwt_fields, only: cwt_create_field_plan, cwt_execute_field, cwt_field_spectra, cwt_inverse_field
   use fortcwt_inverses, only: cwt_inverse
   use fortcwt_masks, only: cwt_cone, cwt_fill_gaps

@@ -64,9 +64,9 @@ def from_xarray(data: Any, *, wavelet: str | Wavelet | None = None) -> Any:
     } | {along}
     others = [dim for dim in data.dims if dim not in own_dims]
     fields = _row_fields(data, settings, _read_labels(data, attrs, others, along, settings))
-    if kind is Transform:
+    if issubclass(kind, Transform):
         mean = data["signal_mean"].transpose(*others).data
-        return Transform(
+        return kind(
             coefficients=_values(data.transpose(*others, "frequency", along)),
             mean=mean[()],
             quantity=attrs["quantity"],
@@ -164,7 +164,7 @@ def _read_attributes(data: Any) -> dict[str, Any]:
     attrs = dict(data.attrs)
     if attrs.get("fortcwt_format", 1) > FORMAT:
         raise ValueError(f"this is of format {attrs['fortcwt_format']}, which needs a later fortcwt")
-    is_transform = attrs.get("fortcwt_result", "Transform") in ("Transform", "FieldTransform")
+    is_transform = attrs.get("fortcwt_result", "Transform") in ("Transform", "FieldTransform", "Synchrosqueezed")
     lacking = [name for name in ("wavelet", *SETTINGS, *["quantity"] * is_transform) if name not in attrs]
     lacking += [name for name in ("frequency", "scale", *["signal_mean"] * is_transform) if name not in data.coords]
     if lacking:

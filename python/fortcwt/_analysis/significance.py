@@ -14,6 +14,7 @@ from .._native import check, statistics
 from .._plot.lines import draw_series
 from .._transform.results import Plane, Transform, for_signal, pick_signal, row_fields
 from .._transform.setup import Setup
+from .._transform.squeezed import Synchrosqueezed
 from .._transform.storage import warn_of_range
 from .._transform.thresholds import thresholds
 from .cross_transform import CrossTransform
@@ -73,7 +74,7 @@ class ScaleAverage(Plane):
 
 def scale_average(result: Transform, low: Any, high: Any) -> ScaleAverage:
     """The power in the rows from frequency `low` to `high`, weighted so that its mean is the band's variance."""
-    if not isinstance(result, Transform):
+    if not isinstance(result, Transform) or isinstance(result, Synchrosqueezed):
         raise TypeError(f"scale_average takes what cwt returns, not {type(result).__name__}")
     result._setup()  # refuses a field
     band = [real(name, result._settings.unit.strip(name, end, -1)) for name, end in (("low", low), ("high", high))]

@@ -77,3 +77,10 @@ def refuse_unknown(given: Mapping[str, Any], known: Collection[str] = Options.__
 def has_rows(options: Mapping[str, Any]) -> bool:
     """Whether the caller chose the rows."""
     return any(options.get(key) is not None for key in ROW_KEYWORDS)
+
+
+def with_amplitude_norm(name: str, options: Options) -> Options:
+    """The options of a function whose results are amplitudes."""
+    if options.get("norm", "amplitude") != "amplitude":
+        raise ValueError(f"{name} gives amplitudes, so it takes no other norm")
+    return {**options, "norm": "amplitude"}

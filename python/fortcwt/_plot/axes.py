@@ -58,3 +58,8 @@ def refuse_strangers(style: Mapping[str, Any], known: type) -> None:
     """Raise for a keyword that a typed dictionary lacks."""
     if unknown := style.keys() - known.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+
+
+def kind_of_rows(ax: Any, otherwise: str = "frequency") -> str:
+    """What the vertical axis shows, if a plane has been drawn on these axes."""
+    return getattr(ax, "_fortcwt_rows", otherwise)

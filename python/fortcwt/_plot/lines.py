@@ -78,3 +78,52 @@ def draw_chains(ax: Any, rows: Axis, positions: Axis, at: NDArray[np.intp], chai
         ax.autoscale_view()
         ax.yaxis.set_inverted(rows.is_period)
     return ax
+
+
+def draw_ridges(ax: Any, rows: Axis, positions: Axis) -> Any:
+    """A line for each row of values, edged in white so that it shows on any scalogram."""
+    ax = open_axes(ax, (8, 3.6))
+    is_blank, x = not ax.has_data(), place_positions(ax, positions, np.arange(rows.values.shape[1]))
+    edge = [require("matplotlib.patheffects", "plot").withStroke(linewidth=2.4, foreground="white")]
+    for number, values in enumerate(rows.values):
+        colour = f"C{(3, 1, 6, 0, 2, 4, 5, 9)[number % 8]}"
+        ax.plot(
+            x,
+            values,
+            color=colour,
+            linewidth=1.1,
+            path_effects=edge,
+            label=f"ridge {number}",
+            scalex=is_blank,
+            scaley=is_blank,
+        )
+    if is_blank:
+        ax.set(
+            yscale="log" if np.isfinite(rows.values).any() else "linear",
+            ylabel=as_text(rows.label),
+            xlim=x[[0, -1]] if len(x) > 1 else None,
+        )
+        ax.yaxis.set_inverted(rows.is_period)
+    return ax
+
+
+def draw_peaks(ax: Any, positions: Axis, signal: NDArray[Any], caption: str, peaks: tuple[NDArray[Any], ...]) -> Any:
+    """A signal, and a cross for each peak: up from its baseline, and across at half height.
+
+    Peaks are their indices, widths in samples, heights and baselines.
+    """
+    ax, (at, widths, heights, baselines) = open_axes(ax, (8, 3.2)), peaks
+    ax.plot(place_positions(ax, positions, np.arange(len(signal))), signal, color="0.45", linewidth=0.7)
+    middle, left, right = (place_positions(ax, positions, at + side * widths / 2) for side in (0, -1, 1))
+    ax.vlines(middle, baselines, baselines + heights, color="C3", zorder=3)
+    ax.hlines(baselines + heights / 2, left, right, color="C3", zorder=3)
+    ax.set(ylabel=as_text(caption), xmargin=0)
+    return ax
+
+
+def mark_peaks(ax: Any, rows: Axis, positions: Axis, at: NDArray[Any], widths: NDArray[Any]) -> Any:
+    """On a plane, a dot for each peak at the row that suits it, and a bar of its width."""
+    middle, left, right = (place_positions(ax, positions, at + side * widths / 2) for side in (0, -1, 1))
+    ax.hlines(rows.values, left, right, color="black", linewidth=1)
+    ax.plot(middle, rows.values, "o", markersize=4, color="black", markeredgecolor="white", scalex=False, scaley=False)
+    return ax

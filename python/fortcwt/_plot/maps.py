@@ -98,6 +98,7 @@ class _Map:
         mesh = ax.pcolormesh(
             x_edges, y_edges, values, cmap=style.get("cmap", cmap), norm=norm, shading="flat", rasterized=True
         )
+        ax._fortcwt_rows = style.get("y", "frequency")
         ax.set(yscale="log", ylabel=as_text(frame.rows.label), xlim=x_edges[[0, -1]])
         ax.set_ylim(y_edges[[-1, 0] if frame.rows.is_period else [0, -1]])
         if y_edges[0] > 1e-4 and y_edges[-1] < 1e5:

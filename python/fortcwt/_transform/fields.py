@@ -175,9 +175,6 @@ class FieldTransform(Transform):
         name = f"axis {name[4:]}" if name.startswith("dim_") else name
         return position_axis(own if own.kind == "number" else None, name, self._settings.unit, None, counted, step)
 
-    def __repr__(self) -> str:
-        return super().__repr__().replace("<", "<Field", 1)
-
 
 def transform_field(
     setup: FieldSetup,

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inputs.checks import core_name, doubles, finite, numeric, warn
+from .._inputs.checks import core_name, doubles, finite, numeric, one_of, warn
 from .._native import calls, check, new_handle, view
 from .fields import FieldTransform, invert_field
 from .progress import watch
 from .results import Transform
 from .setup import Setup
+from .squeezed import Synchrosqueezed
 from .storage import require_memory
 
 
@@ -57,6 +58,9 @@ def icwt(result: Transform | tuple[Transform, Transform], formula: str = "exact"
 def _invert(result: Transform, formula: str, keep_mean: bool) -> NDArray[Any]:
     if result.quantity != "coefficients":
         raise ValueError(f"the {result.quantity} alone cannot be inverted: it has lost the phase")
+    if isinstance(result, Synchrosqueezed):
+        one_of("formula", formula, ("exact", "single"))
+        return np.moveaxis(result._sum() + keep_mean * np.asarray(result.mean)[..., None], -1, result._labels.axis)
     if isinstance(result, FieldTransform):
         return invert_field(result, formula)
     setup = result._setup()

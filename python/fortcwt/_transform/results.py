@@ -58,7 +58,8 @@ class Rows:
     @property
     def periods(self) -> NDArray[np.float64]:
         """1 / frequencies."""
-        return 1 / self.frequencies
+        with np.errstate(divide="ignore"):  # a bin may lie at 0
+            return 1 / self.frequencies
 
     @property
     def widths(self) -> NDArray[np.float64]:
@@ -333,7 +334,7 @@ class Transform(Plane):
 
     def __repr__(self) -> str:
         stored = self.coefficients
-        return f"<Transform: {stored.dtype} {self.quantity} {stored.shape}, {self._summary()}, {self._settings.method}>"
+        return f"<{type(self).__name__}: {stored.dtype} {self.quantity} {stored.shape}, {self._summary()}, {self._settings.method}>"
 
 
 def _allow_in_place(self: Transform, name: str, value: Any) -> None:

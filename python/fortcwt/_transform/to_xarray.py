@@ -116,7 +116,7 @@ def _coordinates(result: Any, others: list[Hashable], along: Hashable, has_posit
     coords["wavenumber"] = ("frequency", 2 * np.pi * result._frequencies, per_unit)
     coords["scale"] = ("frequency", np.asarray(result.scales), per_unit)
     if "period" not in (*coords, *others):
-        coords["period"] = ("frequency", 1 / result._frequencies, in_unit)
+        coords["period"] = ("frequency", np.asarray(result.periods), in_unit)
     if result._angles is not None:
         coords["angle"] = ("angle", result._angles, {"units": "rad"})
     if hasattr(type(result), "coi_frequencies") and settings.field is None:

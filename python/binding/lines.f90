@@ -1,0 +1,55 @@
+!> Ridges, synchrosqueezing and peaks, for f2py.
+module py_lines
+  use fortcwt_api_components, only: peaks_of, ridges_of, squeezed_plane
+  use fortcwt_api_types, only: cwt_peak, dp, ik, not_given
+  use fortcwt_handles, only: array_of, handle_size, plan_of, view_size
+  implicit none
+  private
+  public :: ridges, squeeze, peaks
+
+contains
+
+  subroutine ridges(handle, signal, frequency, amplitude, phase, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: signal, frequency, amplitude, phase, monitor
+    integer, intent(out) :: status
+
+    call ridges_of(plan_of(handle), array_of(signal), not_given, array_of(frequency), array_of(amplitude), array_of(phase), &
+                   array_of(monitor), status)
+  end subroutine ridges
+
+  subroutine squeeze(handle, signals, order, bins, plane, means, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: signals, bins, plane, means, monitor
+    integer, intent(in) :: order
+    integer, intent(out) :: status
+
+    call squeezed_plane(plan_of(handle), array_of(signals), not_given, order, array_of(bins), array_of(plane), array_of(means), &
+                        array_of(monitor), status)
+  end subroutine squeeze
+
+  !> In samples. The table has room for count peaks, each with its five numbers.
+  subroutine peaks(signal, missing, snr, widths, dips, noise, count, table, monitor, found, level, status)
+    integer(ik), intent(in), dimension(view_size) :: signal, missing, monitor
+    real(dp), intent(in) :: snr, widths(2), noise
+    integer, intent(in) :: dips
+    integer(ik), intent(in) :: count
+    real(dp), intent(inout) :: table(5, count)
+    integer(ik), intent(out) :: found
+    real(dp), intent(out) :: level
+    integer, intent(out) :: status
+    type(cwt_peak), pointer :: list(:)
+    integer(ik) :: j
+
+    level = noise
+    found = 0
+    call peaks_of(array_of(signal), array_of(missing), 1.0_dp, snr, widths, dips /= 0, level, list, array_of(monitor), status)
+    if (.not. associated(list)) return
+    found = size(list)
+    do j = 1, min(found, count)
+      table(:, j) = (/list(j)%x, list(j)%width, list(j)%height, list(j)%snr, list(j)%baseline/)
+    end do
+    deallocate (list)
+  end subroutine peaks
+
+end module py_lines
