@@ -8,6 +8,7 @@ from pathlib import Path
 import analysis
 import compare
 import fields
+import lines
 import memory
 import speed
 import uneven
@@ -30,6 +31,7 @@ PARTS = {
     "gaps": speed.gaps,
     "uneven": uneven.run,
     "fields": fields.run,
+    "lines": lines.run,
     "memory": memory.working_memory,
     "large": memory.large_records,
 }

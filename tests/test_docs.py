@@ -1,13 +1,19 @@
 """The manual's examples and the example scripts run."""
 
+import doctest
+import inspect
 import re
 
+import numpy as np
 import pytest
 
 import demo
 import denoise
+import density_cube
 import environment
 import fortcwt
+import image_waves
+import inspiral
 import reproduce_paper
 from helpers import PROJECT
 
@@ -28,6 +34,29 @@ def test_the_manual_names_everything_public():
     manual = "".join(page.read_text() for page in PAGES)
     words = set(re.findall(r"\w+", " ".join(re.findall(r"(?s)```.*?```|`[^`]+`", manual))))  # whole words, set as code
     assert [name for name in fortcwt.__all__ + fortcwt.paper.__all__ if name not in words] == []
+
+
+PUBLIC = [getattr(module, name) for module in (fortcwt, fortcwt.paper) for name in module.__all__]
+
+
+@pytest.mark.parametrize(
+    "thing", [t for t in PUBLIC if inspect.isfunction(t) or ">>>" in (t.__doc__ or "")], ids=lambda t: t.__name__
+)
+def test_a_docstrings_example_runs(thing, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(
+        thing.__doc__, {"np": np, "fortcwt": fortcwt}, thing.__name__, None, 0
+    )
+    outcome = doctest.DocTestRunner().run(example)
+    assert (outcome.failed, outcome.attempted > 0) == (0, True)
+
+
+def test_the_examples_of_fields_and_lines_find_what_is_there(tmp_path):
+    spectrum = density_cube.main(tmp_path, n=32)
+    assert spectrum.env_power[-1, -1] > spectrum.env_power[0, -1]  # dense regions hold more small structure
+    np.testing.assert_allclose(image_waves.main(tmp_path), [packet[2:] for packet in image_waves.PACKETS], 0.03)
+    assert inspiral.main(tmp_path) == pytest.approx(inspiral.CHIRP_MASS, rel=0.01)
+    assert len(list(tmp_path.glob("*.png"))) == 3
 
 
 def test_the_demo_reports_every_method_and_saves_its_pictures(tmp_path, capsys):

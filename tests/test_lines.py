@@ -99,7 +99,7 @@ def test_pure_noise_seldom_has_a_ridge():
 
 
 def test_bounds_choose_the_component_and_hop_thins_it():
-    signal = np.cos(2 * np.pi * 420 * LONG) + 3 * np.cos(2 * np.pi * 50 * LONG)
+    signal = np.cos(2 * np.pi * 420 * LONG) + 3 * np.cos(2 * np.pi * 900 * LONG)
     found = fortcwt.ridges(signal, dx=LONG[1], frequencies=[400, 430])
     np.testing.assert_allclose(found.frequency[0, INNER], 420, 1e-6)
     np.testing.assert_array_equal(
@@ -151,8 +151,10 @@ def test_masking_filters_and_narrow_bins_leave_the_rest_out():
     sharp = fortcwt.synchrosqueeze(modes.sum(0), dx=LONG[1])
     sharp.coefficients[sharp.frequencies > 110] = 0
     np.testing.assert_allclose(fortcwt.icwt(sharp)[INNER], modes[0, INNER], 0, 0.03)
-    upper = fortcwt.synchrosqueeze(modes.sum(0), fortcwt.Morlet(12), dx=LONG[1], bins=np.linspace(120, 300, 50))
-    np.testing.assert_allclose(fortcwt.icwt(upper)[INNER] - upper.mean, modes[1, INNER], 0, 1e-3)
+    upper = fortcwt.synchrosqueeze(
+        modes.sum(0), fortcwt.Morlet(12), dx=LONG[1], bins=np.linspace(120, 300, 50), order=1
+    )
+    np.testing.assert_allclose(fortcwt.icwt(upper)[INNER] - upper.mean, modes[1, INNER], 0, 1e-6)
 
 
 def test_hop_and_threads_change_no_bin():

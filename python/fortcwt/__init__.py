@@ -7,6 +7,7 @@ from ._analysis.cross import CrossSpectrum, cross_spectrum
 from ._analysis.cross_transform import CrossTransform, cross_transform
 from ._analysis.from_xarray import from_xarray
 from ._analysis.maxima import Chain, ModulusMaxima, modulus_maxima
+from ._analysis.overview import plot_overview
 from ._analysis.peaks import Peaks, peaks
 from ._analysis.power import PowerSpectrum, power_spectrum
 from ._analysis.ridges import Ridges, ridges
@@ -59,6 +60,7 @@ __all__ = [
     "modulus_maxima",
     "paper",
     "peaks",
+    "plot_overview",
     "power_spectrum",
     "ridges",
     "scale_average",

@@ -44,7 +44,13 @@ class Parameters:
 
 
 def parameters(wavelet: str | Wavelet) -> Parameters:
-    """The defaults: the paper's table for its four wavelets, and its error criteria for any other."""
+    """The defaults: the paper's table for its four wavelets, and its error criteria for any other.
+
+    Examples
+    --------
+    >>> fortcwt.paper.parameters("cwgdw").n_d
+    27
+    """
     shape = as_wavelet(wavelet)
     return Parameters(*(value or None for value in wavelets.parameters(shape._built.handle)))
 
@@ -52,7 +58,13 @@ def parameters(wavelet: str | Wavelet) -> Parameters:
 def approximation_error(
     wavelet: str | Wavelet, *, w_max: float | None = None, n_d: int | None = None, n_chi: int | None = None
 ) -> float:
-    """AE_V, AE_M or AE_A, as a fraction, for whichever one parameter is given."""
+    """AE_V, AE_M or AE_A, as a fraction, for whichever one parameter is given.
+
+    Examples
+    --------
+    >>> fortcwt.paper.approximation_error("cwgdw", n_d=27) < 1e-3
+    True
+    """
     methods = [name for name, value in (("v97", w_max), ("m02", n_d), ("a19", n_chi)) if value is not None]
     if len(methods) != 1:
         raise TypeError("give exactly one of w_max, n_d and n_chi")
@@ -62,7 +74,14 @@ def approximation_error(
 
 
 def scales(method: str, wavelet: str | Wavelet, n: int, length: float, voices: int) -> NDArray[np.float64]:
-    """The paper's own scale grid for a method, for `n` samples that span `length`."""
+    """The paper's own scale grid for a method, for `n` samples that span `length`.
+
+    Examples
+    --------
+    >>> scales = fortcwt.paper.scales("fft", "gdw", 512, 1.0, 4)
+    >>> print((scales[4] / scales[0]).round(6))
+    2.0
+    """
     shape, voices = as_wavelet(wavelet), whole("voices", voices, most=2**31 - 1)
     name = one_of("method", method, ("fft", "v97", "m02", "a19"))
     lowest, count, status = wavelets.legacy_grid(
@@ -73,7 +92,13 @@ def scales(method: str, wavelet: str | Wavelet, n: int, length: float, voices: i
 
 
 def unsegmented_cwt(signal: ArrayLike, wavelet: str | Wavelet, **options: Unpack[Options]) -> Transform:
-    """M02 or A19 with the whole signal summed at once, the paper's "ill-M02CWT". It loses digits by design."""
+    """M02 or A19 with the whole signal summed at once, the paper's "ill-M02CWT". It loses digits by design.
+
+    Examples
+    --------
+    >>> fortcwt.paper.unsegmented_cwt(np.sin(np.arange(64)), "cwgdw", scales=[0.2]).coefficients.shape
+    (1, 64)
+    """
     options["method"] = one_of("method", options.get("method", "m02"), ("m02", "a19"))
     record = read_series(signal, options)
     setup = set_up_for(record, wavelet, options).with_settings(is_segmented=False)

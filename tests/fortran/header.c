@@ -1,4 +1,4 @@
-/* What examples/c leaves out of fortcwt.h: labels, batches, bins, parameters and errors. */
+/* What examples/c leaves out of fortcwt.h: labels, batches, bins, parameters, errors, fields and analysis. */
 #include <assert.h>
 #include <fortcwt.h>
 #include <math.h>
@@ -6,6 +6,55 @@
 #include <string.h>
 
 enum { N = 200 };
+
+/* A wave with 1/8 and 1/6 of a cycle in a cell has the frequency 5/24, at this angle from the first axis. */
+static void test_fields(void) {
+  const double turn = 2 * acos(-1), frequency = 5 / 24.0, angle = atan2(4, 3);
+  const int64_t cells[2] = {16, 12};
+  double map[16][12], back[16][12], planes[16][12][2], means[1], label;
+  int64_t kept[2], counts[1];
+  cwt_options options = {.frequencies = &frequency, .rows = 1, .norm = "amplitude", .boundary = "periodic"};
+  cwt_field_options axes = {.angles = &angle, .angle_count = 1};
+  cwt_field_plan *plan;
+
+  for (int i = 0; i < 16; i++)
+    for (int j = 0; j < 12; j++) map[i][j] = 2 * cos(turn * (i / 8.0 + j / 6.0));
+  assert(cwt_create_field_plan(&plan, 2, cells, "morlet", &options, &axes) == CWT_OK && cwt_field_rows(plan) == 1);
+  assert(cwt_field_labels(plan, NULL, &label, kept) == CWT_OK && fabs(label - frequency) < 1e-12 && kept[1] == 12);
+  assert(cwt_execute_field(plan, map, CWT_DOUBLE, 0, 1, planes, CWT_COMPLEX_DOUBLE, NULL) == CWT_OK);
+  assert(fabs(planes[0][1][1] - 2 * sin(turn / 6)) < 1e-9);
+  assert(cwt_field_spectra(plan, map, NULL, CWT_DOUBLE, NULL, 0, 0, means, counts) == CWT_OK);
+  assert(fabs(means[0] - 4) < 1e-9 && counts[0] == 16 * 12);
+  assert(cwt_inverse_field(plan, planes, CWT_COMPLEX_DOUBLE, 0, back[0]) == CWT_OK && fabs(back[3][4] - map[3][4]) < 1e-9);
+  assert(cwt_execute_field(plan, map, CWT_DOUBLE, 1, 1, planes, CWT_COMPLEX_DOUBLE, NULL) != CWT_OK);
+  assert(cwt_execute_field(NULL, map, CWT_DOUBLE, 0, 1, planes, CWT_COMPLEX_DOUBLE, NULL) != CWT_OK);
+  cwt_destroy_field_plan(plan);
+  assert(cwt_create_field_plan(&plan, 4, cells, "morlet", NULL, NULL) != CWT_OK && plan == NULL);
+}
+
+static void test_analysis(void) {
+  const double bins[3] = {0.1, 0.2, 0.3}, middle = 100;
+  double x[N], tone[N], bump[N], found[3][N], plane[3][N][2], coherence[3][N], mean, fit[2];
+  cwt_options options = {.frequencies = bins, .rows = 3};
+  cwt_peak peak;
+  int64_t count;
+  cwt_plan *plan;
+
+  for (int i = 0; i < N; i++) {
+    x[i] = i;
+    tone[i] = 3 * cos(0.4 * acos(-1) * i);
+    bump[i] = 2 * pow(0.5, (i - 90) * (i - 90) / 25.0);
+  }
+  assert(cwt_create_plan(&plan, N, "morlet", &options) == CWT_OK);
+  assert(cwt_ridges(plan, tone, CWT_DOUBLE, 1, found[0], found[1], found[2]) == CWT_OK);
+  assert(fabs(found[0][100] - 0.2) < 1e-6 && fabs(found[1][100] - 3) < 1e-6);
+  assert(cwt_synchrosqueeze(plan, tone, 2, 0, NULL, plane, &mean) == CWT_OK && fabs(plane[1][100][0] - 3) < 1e-3);
+  assert(cwt_coherence(plan, 1, tone, tone, CWT_DOUBLE, NULL, coherence[0], NULL) == CWT_OK && coherence[1][100] > 0.9999);
+  assert(cwt_wwz(N, x, tone, NULL, 6, 1, bins + 1, 1, &middle, fit, NULL, NULL) == CWT_OK && fabs(fit[0] - 3) < 1e-8);
+  assert(cwt_peaks(N, bump, 1, 5, 0, 1, &peak, &count) == CWT_OK && count == 1);
+  assert(fabs(peak.x - 90) + fabs(peak.width - 10) + fabs(peak.height - 2) < 1e-5);
+  cwt_destroy_plan(plan);
+}
 
 int main(void) {
   const double scales[2] = {0.05, 9};
@@ -38,5 +87,7 @@ int main(void) {
   cwt_destroy_plan(plan);
   assert(strstr(cwt_message(cwt_create_plan(&plan, N, "haar", NULL), text), "unknown wavelet") && plan == NULL);
   cwt_destroy_plan(plan);
+  test_fields();
+  test_analysis();
   return 0;
 }

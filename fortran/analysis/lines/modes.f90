@@ -177,6 +177,10 @@ contains
       call calm(n, grid%width, errors, rates, work)
       wavenumber(:, ridge) = rates(::plan%spec%hop)
       amplitude(:, ridge) = sqrt(squared(mode(::plan%spec%hop)))
+      do other = 1, ridge - 1
+        where (amplitude(:, other) > 0 .and. abs(wavenumber(:, ridge) - wavenumber(:, other)) < grid%width*wavenumber(:, &
+            other)/2) amplitude(:, ridge) = 0
+      end do
     end subroutine store
   end subroutine measure_modes
 

@@ -160,6 +160,7 @@ contains
     pure logical function stands(this, before, group)
       type(gaussian), intent(in) :: this, before, group(:)
       integer(ik) :: low, high
+      integer :: near(2)
 
       stands = this%height*before%height > 0 .and. this%coefficient >= snr*level &
                .and. abs(this%height) >= 0.3_dp*snr*level*this%error
@@ -170,6 +171,9 @@ contains
       stands = stands .and. .not. any(abs(group%centre - this%centre) < 4*group%sigma .and. abs(group%height) > 4*abs(this%height))
       stands = stands .and. .not. any(abs(group%centre - this%centre) < 0.7_dp*group%sigma .and. group%sigma < this%sigma &
                .and. group%sigma > this%sigma/6)
+      near = (/max(1, j - neighbourhood), min(count, j + neighbourhood)/)
+      stands = stands .and. .not. any(abs(found(near(1):near(2))%centre - this%centre) < this%sigma &
+               .and. abs(found(near(1):near(2))%height) > 100*abs(this%height))
       ! A broad one beside a like dip, or without a Gaussian's core, is a wave of the baseline.
       if (stands .and. this%sigma > broad*ubound(rest, 1)) stands = has_core(rest, this, level) &
           .and. .not. any(-3*group%height/this%height > 1 .and. 3*group%sigma > this%sigma)

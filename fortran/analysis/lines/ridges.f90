@@ -4,7 +4,6 @@
 !> rows are read at every sample, with their companions, which give the component between the rows (fortcwt_modes).
 module fortcwt_ridges
   use fortcwt_kinds, only: dp, ik, ln2, pi, sp, two_pi
-  use fortcwt_boundaries, only: periodic
   use fortcwt_companions, only: create_sibling, relative_width
   use fortcwt_kernels, only: square_pairs
   use fortcwt_memory, only: allocate_in, buffer, pool, pool_status, release
@@ -101,10 +100,11 @@ module fortcwt_ridges
     self%noise = variance*(2/(components*wavelet%peak_gain))**2
     self%plane%noise = max(self%noise*self%scales, quietest*sum(signal**2)/plan%spec%n, 1.0e-30_dp)
     self%plane%durations = c_w/(self%width*self%scales*self%stride)
-    self%plane%margins = merge(0.0_dp, wavelet%e_folding, plan%spec%boundary == periodic)/(self%scales*self%stride)
+    self%plane%margins = wavelet%e_folding/(self%scales*self%stride)
     self%plane%width = self%width/step
     ! What rings where Nyquist cuts a row is no component.
     self%plane%top = 2 + log(min(high*exp(step/2), 0.97_dp*pi)/low)/step
+    self%plane%cut = 2 + (log(pi/low) - 2*self%width)/step
     ! Against log frequency, an impulse's log gain has a curvature of 2 to 4, and a tone's that of the wavelet.
     self%plane%sharpness = min(10*step**2, -1.4_dp*log(abs(response_at(wavelet, wavelet%sense*exp(step)/c_w)*response_at(wavelet, &
                            wavelet%sense*exp(-step)/c_w))/wavelet%peak_gain**2))

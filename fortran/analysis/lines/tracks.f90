@@ -19,10 +19,12 @@ module fortcwt_tracks
   type, public :: power_plane
     integer :: rows = 0
     integer(ik) :: columns = 0
-    !> For each row: its noise's power, its duration in columns, and the columns of each end that lie in the cone.
+    !> For each row: its noise's power, its duration in columns, and the columns that each end disturbs.
     real(dp), pointer :: noise(:) => null(), durations(:) => null(), margins(:) => null()
-    !> In rows: the wavelet's relative width, and the highest crest. And the least curvature of a crest's log power.
-    real(dp) :: width = 1, top = 0, sharpness = 0
+    !> In rows: the wavelet's relative width, the highest crest, and where Nyquist's cut begins to make crests of impulses.
+    real(dp) :: width = 1, top = 0, cut = 0
+    !> The least curvature of a crest's log power.
+    real(dp) :: sharpness = 0
   end type power_plane
 
   type, public :: track
@@ -213,7 +215,8 @@ contains
 
     paths = 0
     energies = 0
-    where (tracks%kept(3) < long_track .and. tracks%peak < strong_share*maxval(tracks%peak)) tracks%owner = -1
+    where (tracks%kept(3) < long_track .and. (tracks%peak < strong_share*maxval(tracks%peak) .or. max(tracks%first_row, &
+        tracks%last_row) > plane%cut)) tracks%owner = -1
     do owner = 1, size(energies)
       if (all(tracks%owner /= 0)) exit
       seed = maxloc(tracks%kept(2), 1, tracks%owner == 0)

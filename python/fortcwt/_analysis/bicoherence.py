@@ -68,6 +68,13 @@ def bicoherence(
 
     The wavelet must be complex. Without `frequencies` or `scales`, 48 frequencies are spread evenly below
     Nyquist. Other keywords are as in `power_spectrum`.
+
+    Examples
+    --------
+    >>> t = 2 * np.pi * np.arange(4000)
+    >>> triad = np.cos(0.05 * t) + np.cos(0.13 * t) + np.cos(0.18 * t)
+    >>> print(fortcwt.bicoherence(triad, fortcwt.Morlet(16), frequencies=[0.05, 0.13]).bicoherence[0, 1].round(1))
+    1.0
     """
     record = read_series(signal, options)
     nyquist = 0.5 / record.dx

@@ -172,6 +172,12 @@ def coherence(
         Multiples of those two widths, from 0 to 1000. ``(1, 2)`` is what pycwt does.
     wavelet, progress, **options
         As in `cwt`.
+
+    Examples
+    --------
+    >>> a = np.random.default_rng(0).standard_normal(500)
+    >>> np.allclose(fortcwt.coherence(a, 2 * a).coherence[~fortcwt.cwt(a).coi], 1)
+    True
     """
     multiples = tuple(real_list("smoothing", smoothing).tolist())
     if len(multiples) != 2 or min(multiples) < 0 or not 0 < max(multiples) <= 1000:

@@ -110,7 +110,7 @@ class CrossSpectrum(Rows):
                 (size(self.power_a), {"label": "a", "linewidth": 1}),
                 (size(self.power_b), {"label": "b", "linewidth": 1}),
             ]
-        return draw_spectra(ax, self._row_axis(x), curves)
+        return draw_spectra(ax, self._row_axis(x), curves, self._unit(2))
 
 
 def cross_spectrum(
@@ -136,6 +136,13 @@ def cross_spectrum(
         pairs that a shift takes off the record add nothing, so the correlation tapers with the lag.
     wavelet, environment, bins, exclude_coi, progress, **options
         As in `power_spectrum`.
+
+    Examples
+    --------
+    >>> a = np.random.default_rng(0).standard_normal(2000)
+    >>> pair = fortcwt.cross_spectrum(a, np.roll(a, 3), periods=[20], max_lag=8)
+    >>> print(pair.lags[pair.lagged_correlation.argmax()])
+    3.0
     """
     if environment is None and bins is not None:
         raise ValueError("bins need an environment to sort")

@@ -108,6 +108,13 @@ def cross_transform(
     """Where two signals are both strong, and how their phases differ there: W_a conj(W_b) over the whole plane.
 
     `a` and `b` are sampled alike, and may be batches of one shape. Keywords are as in `cwt`.
+
+    Examples
+    --------
+    >>> angle = 2 * np.pi * np.arange(1000) / 20
+    >>> both = fortcwt.cross_transform(np.cos(angle), np.sin(angle), periods=[20])
+    >>> print(np.degrees(both.phase[0, 500]).round())
+    90.0
     """
     first, second, labels = read_pair(a, b, options, batches=True)
     setup, batch = set_up_for(first, wavelet, options), first.samples.shape[:-1]

@@ -34,6 +34,13 @@ def from_xarray(data: Any, *, wavelet: str | Wavelet | None = None) -> Any:
         As `to_xarray` gave it, or as xarray reads it from a file. It may be a slice in frequency, or of a batch.
     wavelet : Wavelet, optional
         Only for a file of format 1 that was made with a wavelet of your own, which such files do not hold.
+
+    Examples
+    --------
+    >>> signal = np.sin(np.arange(300) / 5)
+    >>> saved = fortcwt.cwt(signal).to_xarray()
+    >>> np.allclose(fortcwt.icwt(fortcwt.from_xarray(saved)), signal)
+    True
     """
     if not (is_instance(data, "xarray", "DataArray") or is_instance(data, "xarray", "Dataset")):
         raise TypeError(

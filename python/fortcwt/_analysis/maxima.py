@@ -139,6 +139,13 @@ def modulus_maxima(
     none. The default grid is cut to the rows that clear the cone of influence and lie below a quarter of
     Nyquist, since finer ones ring at a sharp feature. Maxima that a gap disturbs are left out.
     Other keywords are as in `cwt`.
+
+    Examples
+    --------
+    >>> x = np.linspace(-1, 1, 20000)
+    >>> maxima = fortcwt.modulus_maxima(abs(x) ** 0.6, x=x, scales=np.geomspace(20, 300, 24))
+    >>> round(maxima.chains()[0].exponent, 1)
+    0.6
     """
     threshold = real("threshold", threshold)
     record = read_series(signal, options)

@@ -71,15 +71,16 @@ class Peaks(Rows):
 
     def to_xarray(self) -> Any:
         """The arrays over `peak`, with the places as `peak_x`, and the signal. `from_xarray` undoes it."""
-        data, x = super().to_xarray(), self.x
+        data, x = super().to_xarray(), getattr(self.x, "datetime64", self.x)
         if self._settings.unit.name:
             data["width"].attrs["units"] = self._settings.unit.name
-        return data.assign(peak_x=("peak", x.datetime64 if hasattr(x, "jd") else np.asarray(x)))
+        return data.assign(peak_x=("peak", np.asarray(x)))
 
     @classmethod
     def _from_saved(cls, fields: dict[str, Any]) -> Self:
-        width = fields["_settings"].unit.attach(fields["width"], 1)
-        return cls(**fields | {"width": width, "_are_dips": bool(fields["_are_dips"])})
+        fields["width"] = fields["_settings"].unit.attach(fields["width"], 1)
+        fields["_are_dips"] = bool(fields["_are_dips"])
+        return cls(**fields)
 
     @property
     def x(self) -> NDArray[Any]:
@@ -90,7 +91,9 @@ class Peaks(Rows):
             return s.unit.attach(self.index * s.dx, 1)
         below = np.minimum(self.index.astype(int), s.n - 2)
         offsets = np.diff(own.offsets())[below] * (self.index - below)
-        return s.unit.attach(own.values[below] + offsets, 1) if own.kind == "number" else own[below].moved(offsets)
+        if own.kind == "number":
+            return s.unit.attach(own.values[below] + offsets, 1)
+        return own[below].moved(offsets.round(6) if s.dx * (s.unit.seconds or 1) > 1 else offsets)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the signal, with each peak's height and width. On a scalogram's axes, mark the peaks in its plane."""
@@ -142,6 +145,13 @@ def peaks(
         The standard deviation of the noise. By default it is estimated from the record.
     wavelet : str or Wavelet
         Only the Mexican hat serves.
+
+    Examples
+    --------
+    >>> x = np.arange(1000)
+    >>> lines = fortcwt.peaks(x / 500 + 2 * 0.5 ** (((x - 400) / 15) ** 2))
+    >>> print(lines.x.round(2), lines.width.round(2), lines.height.round(2))
+    [400.] [30.] [2.]
     """
     refuse_unknown(unknown, ("snr", "dips", "widths", "noise", "dx", "x", "unit", "gaps", "axis", "progress"))
     hat = as_wavelet(wavelet)

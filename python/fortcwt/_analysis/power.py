@@ -110,7 +110,7 @@ class PowerSpectrum(Rows):
                     {"label": f"{100 * level:g}% level of noise", **NOISE_LINE},
                 )
             )
-        return draw_spectra(ax, self._row_axis(x), curves)
+        return draw_spectra(ax, self._row_axis(x), curves, self._unit(2))
 
     def _own_shape(self) -> Model:
         setup = self._setup()
@@ -175,6 +175,12 @@ def power_spectrum(
         in the global spectrum.
     exclude_coi : bool
         Leave out the cone of influence.
+
+    Examples
+    --------
+    >>> spectrum = fortcwt.power_spectrum(np.cos(2 * np.pi * np.arange(1000) / 20), periods=[10, 20, 40])
+    >>> print(spectrum.periods[spectrum.power.argmax()])
+    20.0
     """
     if environment is None and bins is not None:
         raise ValueError("bins need an environment to sort")

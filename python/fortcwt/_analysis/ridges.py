@@ -117,6 +117,13 @@ def ridges(
         A complex one. ``Morlet(12)`` separates closer components, and ``Morlet(5)`` follows faster changes.
     count : int
         How many components to follow, up to 100. One that the signal does not have is NaN throughout.
+
+    Examples
+    --------
+    >>> t = np.arange(4000) / 1000
+    >>> found = fortcwt.ridges(np.cos(2 * np.pi * (20 * t + 5 * t**2)), dx=0.001)
+    >>> print(found.frequency[0, 2000].round(6))
+    40.0
     """
     count, record = whole("count", count, most=100), read_record(in_memory(signal), options)
     setup, batch = set_up_for(record, wavelet, with_amplitude_norm("ridges", options)), record.samples.shape[:-1]

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from .._inputs.checks import real
 from .._inputs.noise import Noise
 from .._native import check, statistics
+from .._plot.axes import with_unit
 from .._plot.lines import draw_series
-from .._transform.results import Plane, Transform, for_signal, pick_signal, row_fields
+from .._transform.results import Plane, Rows, Transform, for_signal, pick_signal, row_fields
 from .._transform.setup import Setup
 from .._transform.squeezed import Synchrosqueezed
 from .._transform.storage import warn_of_range
@@ -65,7 +66,9 @@ class ScaleAverage(Plane):
             None if noise is None else for_signal(np.atleast_1d(self._thresholds(noise, level, anywhere)), index, 1)[0]
         )
         variance = np.asarray(pick_signal(self.variance, index, 1))
-        return draw_series(ax, self._position_axis(), variance, "variance in the band", threshold)
+        return draw_series(
+            ax, self._position_axis(), variance, with_unit("variance in the band", self._unit(-2)), threshold
+        )
 
     def _thresholds(self, noise: Noise, level: float, anywhere: bool = False) -> Any:
         found = thresholds(self._setup(), self._labels, self._is_real, noise, "band", level, anywhere)
@@ -73,18 +76,18 @@ class ScaleAverage(Plane):
 
 
 def scale_average(result: Transform, low: Any, high: Any) -> ScaleAverage:
-    """The power in the rows from frequency `low` to `high`, weighted so that its mean is the band's variance."""
+    """The power in the rows from frequency `low` to `high`, weighted so that its mean is the band's variance.
+
+    Examples
+    --------
+    >>> result = fortcwt.cwt(2 * np.cos(2 * np.pi * np.arange(2000) / 20))
+    >>> print(fortcwt.scale_average(result, 1 / 40, 1 / 10).variance[1000].round(2))
+    2.0
+    """
     if not isinstance(result, Transform) or isinstance(result, Synchrosqueezed):
         raise TypeError(f"scale_average takes what cwt returns, not {type(result).__name__}")
     result._setup()  # refuses a field
-    band = [real(name, result._settings.unit.strip(name, end, -1)) for name, end in (("low", low), ("high", high))]
-    frequencies = result._frequencies
-    rows = np.flatnonzero((frequencies >= band[0] * (1 - 1e-9)) & (frequencies <= band[1] * (1 + 1e-9)))
-    if len(np.unique(frequencies[rows])) < 2:
-        raise ValueError(f"the band from {low} to {high} must hold two rows or more, but holds {len(rows)}")
-    setup = Setup(result._settings, frequencies=frequencies[rows])
-    weights = np.empty(len(rows))
-    check(statistics.weights(setup.handle, len(rows), weights))
+    setup, rows, weights = band_weights(result, low, high)
     # Weighing before squaring keeps the range, and double precision that of single.
     factors = weights if result.quantity == "power" else np.sqrt(weights)
     with np.errstate(over="ignore"):
@@ -97,6 +100,23 @@ def scale_average(result: Transform, low: Any, high: Any) -> ScaleAverage:
         octaves = np.log2([largest, factors[0]]).sum() * (1 + (result.quantity != "power")) if largest else 0
         warn_of_range("the variance", variance, np.array([octaves]))
     return ScaleAverage(variance=variance, _is_real=result._is_real, **row_fields(setup, result._labels))
+
+
+def band_weights(result: Rows, low: Any, high: Any) -> tuple[Setup, NDArray[np.intp], NDArray[np.float64]]:
+    """The rows between two frequencies, as a Setup and by number, and their powers' weights in the variance."""
+    band = [real(name, result._settings.unit.strip(name, end, -1)) for name, end in (("low", low), ("high", high))]
+    frequencies = result._frequencies
+    rows = np.flatnonzero((frequencies >= band[0] * (1 - 1e-9)) & (frequencies <= band[1] * (1 + 1e-9)))
+    if len(np.unique(frequencies[rows])) < 2:
+        raise ValueError(
+            f"the band from {low} to {high} must hold two rows or more, but holds {len(rows)}: its ends are "
+            f"frequencies, and the rows' run from {frequencies.min(initial=np.inf):.3g} "
+            f"to {frequencies.max(initial=0):.3g}"
+        )
+    setup = Setup(result._settings, frequencies=frequencies[rows])
+    weights = np.empty(len(rows))
+    check(statistics.weights(setup.handle, len(rows), weights))
+    return setup, rows, weights
 
 
 def significance(
@@ -126,6 +146,12 @@ def significance(
         For a Transform, a column (scales, 1) to compare with power, whatever is stored. For a CrossTransform, such a
         column to compare with abs(cross). For a PowerSpectrum, (scales,) to compare with `power`. For a ScaleAverage,
         one number to compare with `variance`.
+
+    Examples
+    --------
+    >>> result = fortcwt.cwt(np.random.default_rng(0).standard_normal(2000), periods=[20])
+    >>> fortcwt.significance(result, fortcwt.RedNoise(variance=1)).round(1)
+    array([[3.]])
     """
     if not isinstance(result, Transform | PowerSpectrum | ScaleAverage | CrossTransform):
         raise TypeError(

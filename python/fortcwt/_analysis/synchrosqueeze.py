@@ -46,6 +46,13 @@ def synchrosqueeze(
     bins : array_like, optional
         The rising frequencies of the result, such as ``np.linspace(0, 50, 101)``. By default they are the rows'.
         What lies outside them is left out.
+
+    Examples
+    --------
+    >>> tone = 3 * np.cos(2 * np.pi * 20 * np.arange(4000) / 1000)
+    >>> sharp = fortcwt.synchrosqueeze(tone, dx=0.001, bins=[18, 19, 20, 21, 22])
+    >>> abs(sharp.coefficients[:, 2000]).round(3)
+    array([0., 0., 3., 0., 0.])
     """
     order, record = whole("order", order, 1, 2), read_record(in_memory(signal), options)
     setup, batch = (

@@ -195,9 +195,11 @@ class WWZ(Rows):
             runs_outside(self.coi[:, order]),
             None,
             has_gaps=True,
+            **self._naming(),
         )
         excess = None if threshold is None else (power / np.asarray(threshold))[:, order]
-        return draw_fits(ax, frame, values[:, order], {"z": "Z"}.get(show, show), log, excess, style)
+        caption = "Z" if show == "z" else frame.caption(show, 1 + (show == "power"))
+        return draw_fits(ax, frame, values[:, order], caption, log, excess, style)
 
     def __repr__(self) -> str:
         defined = 100 * np.mean(~np.isnan(self.z))
@@ -248,6 +250,13 @@ def wwz(
         The rows, as in `cwt`. By default they run from two cycles in the record to what the sampling supports.
     dx, unit, threads, progress
         As in `cwt`.
+
+    Examples
+    --------
+    >>> t = np.random.default_rng(0).uniform(0, 500, 800)
+    >>> result = fortcwt.wwz(3 * np.sin(2 * np.pi * t / 20), x=t, periods=[20], at=[250])
+    >>> abs(result.coefficients).round(3)
+    array([[3.]])
     """
     refuse_unknown(unknown, (*ROW_KEYWORDS, "x", "errors", "at", "dx", "unit", "voices", "threads", "progress"))
     one_of("gaps", gaps, ("raise", "fill"))

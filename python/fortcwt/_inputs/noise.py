@@ -36,6 +36,12 @@ class RedNoise:
     variance : float
     lag1 : float
         The correlation between neighbouring samples, between −1 and 1.
+
+    Examples
+    --------
+    >>> series = fortcwt.RedNoise(variance=2, lag1=0.7).sample(50000, seed=0)
+    >>> round(fortcwt.RedNoise.fit(series).lag1, 1)
+    0.7
     """
 
     variance: float = 1.0
@@ -118,6 +124,12 @@ class SpectralNoise:
     density : callable
         The one-sided density, as `scipy.signal.welch` gives it, at an array of positive frequencies. Those are in
         cycles per unit of the signal that is tested. A fitted one has the attributes `slope`, `knee` and `floor`.
+
+    Examples
+    --------
+    >>> series = fortcwt.SpectralNoise(lambda f: 1 + (0.05 / f) ** 2).sample(20000, seed=0)
+    >>> round(fortcwt.SpectralNoise.fit(series).density.slope)
+    2
     """
 
     density: Callable[[NDArray[np.float64]], ArrayLike]
@@ -185,11 +197,32 @@ Model = RedNoise | SpectralNoise
 Noise = Model | ArrayLike
 
 
+def best_fit(record: Record) -> Model:
+    """Red noise, unless the record plainly misfits it and follows a power law."""
+    red = RedNoise._fit(record)
+    if record.n * (1 - red.lag1) < _FEW_MEMORIES:
+        red = RedNoise._fit(record, corrected=True)
+    numbers = red._numbers(record.n, 1.0, NO_UNIT)
+    if _misfit(numbers, record)[0] != 1:
+        *law, status = statistics.fit_law(view(record.samples), view(record.labels.missing))
+        if not status and _misfit(SpectralNoise(PowerLaw(*law))._numbers(record.n, 1.0, NO_UNIT), record)[0] == 1:
+            return SpectralNoise(PowerLaw(*law), SAMPLES.name)
+    _warn_of_misfit(numbers, record, "red noise", "give a noise of your own, or noise=False")
+    return red
+
+
+def _misfit(numbers: NDArray[np.float64], record: Record) -> tuple[float, float]:
+    """The record's power over the model's where they plainly differ, or else 1; and the frequency there."""
+    ratio, frequency, status = statistics.misfit(
+        view(record.samples), view(record.labels.missing), len(numbers), numbers
+    )
+    check(status)
+    return ratio, frequency
+
+
 def _warn_of_misfit(numbers: NDArray[np.float64], record: Record, model: str, advice: str) -> None:
     """The numbers are those of a model that counts in samples."""
-    arguments = (view(record.samples), view(record.labels.missing), len(numbers), numbers)
-    ratio, frequency, status = statistics.misfit(*arguments)
-    check(status)
+    ratio, frequency = _misfit(numbers, record)
     if ratio != 1:
         warn(
             f"the series does not look like {model}: near periods of {1 / frequency:.3g} samples it has "

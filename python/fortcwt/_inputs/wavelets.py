@@ -95,6 +95,12 @@ class Wavelet:
         ``"gdw"``, ``"cwgdw"`` and ``"mw"``. Case is ignored, and ``"ricker"`` and ``"mexh"`` are the Mexican hat.
         For a wavelet of your own, see `from_function`,
         `from_spectrum` and `from_samples`.
+
+    Examples
+    --------
+    >>> edge = fortcwt.Wavelet.from_function(lambda x: x * np.exp(-(x**2) / 2))
+    >>> edge.is_complex
+    False
     """
 
     def __init__(self, name: str) -> None:
@@ -293,28 +299,52 @@ class Wavelet:
 
 
 class Morlet(Wavelet):
-    """ψ ∝ (exp(iω₀x) − exp(−ω₀²/2)) exp(−x²/2). A larger `omega0` resolves frequency more finely."""
+    """ψ ∝ (exp(iω₀x) − exp(−ω₀²/2)) exp(−x²/2). A larger `omega0` resolves frequency more finely.
+
+    Examples
+    --------
+    >>> round(fortcwt.Morlet(8).e_folding, 3)
+    1.414
+    """
 
     def __init__(self, omega0: float = 6.0) -> None:
         self._make(_Recipe("Morlet", (real("omega0", omega0),)))
 
 
 class Paul(Wavelet):
-    """ψ ∝ (1 − ix)^−(m+1), which is sharp in position."""
+    """ψ ∝ (1 − ix)^−(m+1), which is sharp in position.
+
+    Examples
+    --------
+    >>> round(1 / fortcwt.Paul(4).c_w, 3)
+    4.5
+    """
 
     def __init__(self, m: int = 4) -> None:
         self._make(_Recipe("Paul", (whole("m", m, most=100),)))
 
 
 class DOG(Wavelet):
-    """ψ ∝ (−1)^(m+1) times the m-th derivative of exp(−x²/2). Order 2 is the Mexican hat."""
+    """ψ ∝ (−1)^(m+1) times the m-th derivative of exp(−x²/2). Order 2 is the Mexican hat.
+
+    Examples
+    --------
+    >>> round(fortcwt.DOG(2).c_w ** -2, 3)
+    2.5
+    """
 
     def __init__(self, m: int = 2) -> None:
         self._make(_Recipe("DOG", (whole("m", m, most=100),)))
 
 
 class Morse(Wavelet):
-    """The generalised Morse wavelet, whose spectrum is ∝ k^β exp(−k^γ) on one side and zero on the other."""
+    """The generalised Morse wavelet, whose spectrum is ∝ k^β exp(−k^γ) on one side and zero on the other.
+
+    Examples
+    --------
+    >>> fortcwt.Morse(3, 20).sense
+    1
+    """
 
     def __init__(self, gamma: float = 3.0, beta: float = 20.0) -> None:
         self._make(_Recipe("Morse", (real("gamma", gamma), real("beta", beta))))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import datetime
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +13,7 @@ from numpy.typing import NDArray
 
 from .._extras import require
 from .calendars import place_model_dates
+from .ticks import set_ticks
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Axis:
     #: The width of a lone position, in days if it is a date; and the zone to show dates in.
     step: float = 1.0
     zone: Any = None
+    #: For periods that are best written in words, the seconds in their unit.
+    seconds: float | None = None
 
 
 def open_axes(ax: Any, size: tuple[float, float]) -> Any:
@@ -47,6 +52,54 @@ def place_positions(ax: Any, positions: Axis, at: NDArray[Any]) -> NDArray[np.fl
         ends = place_model_dates(ax, ends, positions.values[0])
     low, high = ends.astype(float)
     return low + (at - below) * (high - low if count > 1 else positions.step)
+
+
+def place_rows(axis: Any, rows: Axis) -> None:
+    """Label one of Matplotlib's axes, which is logarithmic already, with these rows."""
+    axis.set_label_text(as_text(rows.label))
+    set_ticks(axis, rows.is_period, rows.seconds)
+
+
+def find_stretch(positions: Axis, limits: Any) -> tuple[int, int]:
+    """The first index between two positions, and one past the last. Either may be None, for the record's own end."""
+    values = positions.values
+    if isinstance(limits, str) or not hasattr(limits, "__len__") or len(limits) != 2:
+        raise ValueError(f"xlim must be two positions, not {limits!r}")
+    ends = [values[own] if end is None else _like(end, positions) for end, own in zip(limits, (0, -1), strict=True)]
+    inside = np.flatnonzero((values >= min(ends)) & (values <= max(ends)))
+    if len(inside) == 0:
+        raise ValueError(f"no position lies within xlim={limits!r}: they run from {values[0]} to {values[-1]}")
+    return int(inside[0]), int(inside[-1]) + 1
+
+
+def _like(end: Any, positions: Axis) -> Any:
+    """A position as the axis holds them. A date without a zone is in the axis' own."""
+    kind = positions.values.dtype.kind
+    try:
+        if kind not in "MO":
+            return float(end)
+        if kind == "O" and not isinstance(end, str):
+            return end
+        if isinstance(end, int | float):
+            raise TypeError
+        if not hasattr(end, "tzinfo"):
+            end = np.datetime64(getattr(end, "datetime64", end), "us").item()
+        if kind == "O":
+            return positions.values[0].replace(
+                year=end.year, month=end.month, day=end.day, hour=end.hour, minute=end.minute
+            )
+        if end.tzinfo is None and positions.zone is not None:
+            end = getattr(positions.zone, "localize", lambda moment: moment.replace(tzinfo=positions.zone))(end)
+        return np.datetime64(end if end.tzinfo is None else end.astimezone(datetime.UTC).replace(tzinfo=None), "us")
+    except (TypeError, ValueError, AttributeError):
+        wanted = "dates" if kind in "MO" else "plain numbers, as the axis shows them"
+        raise ValueError(f"xlim must hold {wanted}, not {end!r}") from None
+
+
+def with_unit(name: str, unit: str) -> str:
+    """A caption, with the powers in its unit raised."""
+    raised = re.sub(r"\*\*(\d)\b", lambda power: "⁰¹²³⁴⁵⁶⁷⁸⁹"[int(power[1])], unit).replace("**(1/2)", "^½")
+    return as_text(f"{name} ({raised})" if unit else name)
 
 
 def as_text(label: str) -> str:

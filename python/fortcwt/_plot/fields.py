@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._extras import require
-from .axes import Axis, as_text, open_axes, refuse_strangers
+from .axes import Axis, as_text, open_axes, refuse_strangers, with_unit
 
 _CAPTIONS = {"real": "W", "power": "|W|²", "modulus": "|W|"}
 
@@ -36,6 +36,7 @@ class Picture:
     #: For each axis, the first cell outside the cone of influence, and one past the last.
     valid: NDArray[np.int64]
     title: str
+    unit: str = ""
 
 
 def draw_picture(ax: Any, picture: Picture, style: PictureStyle) -> Any:
@@ -64,7 +65,9 @@ def draw_picture(ax: Any, picture: Picture, style: PictureStyle) -> Any:
     ax.set(xlabel=as_text(picture.axes[1].label), ylabel=as_text(picture.axes[0].label))
     ax.set_title(as_text(picture.title), fontsize="medium")
     if style.get("colorbar", True):
-        ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.045, 1)), label=_CAPTIONS[picture.show])
+        ax.figure.colorbar(
+            image, cax=ax.inset_axes((1.03, 0, 0.045, 1)), label=with_unit(_CAPTIONS[picture.show], picture.unit)
+        )
     return ax
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._extras import require
-from .axes import Axis, as_text, open_axes, place_positions
+from .axes import Axis, as_text, open_axes, place_positions, place_rows, with_unit
 
 #: Values, and Matplotlib's keywords for their line.
 Curve = tuple[NDArray[Any], dict[str, Any]]
@@ -40,15 +40,20 @@ def angle_curves(powers: NDArray[Any], angles: NDArray[np.float64]) -> list[Curv
     ]
 
 
-def draw_spectra(ax: Any, rows: Axis, curves: list[Curve]) -> Any:
+def draw_spectra(ax: Any, rows: Axis, curves: list[Curve], unit: str = "") -> Any:
     """The first curve sets the range."""
     order = np.argsort(rows.values)
     ax = open_axes(ax, (5.5, 3.8))
     for values, style in curves:
-        ax.loglog(rows.values[order], np.asarray(values)[order], **style)
-    ax.set(xlabel=as_text(rows.label), ylabel="power")
+        # A line through one point would be blank.
+        is_lone = np.count_nonzero(np.isfinite(values)) == 1
+        ax.plot(rows.values[order], np.asarray(values)[order], **{"marker": "o" if is_lone else None} | style)
+    ax.set(xscale="log", ylabel=with_unit("power", unit))
+    if any(np.any(np.asarray(values) > 0) for values, _ in curves):
+        ax.set_yscale("log")
+    place_rows(ax.xaxis, rows)
     if len(curves) > 1:
-        ax.legend(frameon=False, **({"ncols": 3, "fontsize": "xx-small"} if len(curves) > 5 else {}))
+        ax.legend(frameon=False, **({"ncols": 1 + len(curves) // 8, "fontsize": "small"} if len(curves) > 4 else {}))
     # The widest rows of a narrow wavelet fall between the record's modes, and would stretch the axis by decades.
     first = np.asarray(curves[0][0])
     if np.any(first > 0):
@@ -59,7 +64,7 @@ def draw_spectra(ax: Any, rows: Axis, curves: list[Curve]) -> Any:
 def draw_series(ax: Any, positions: Axis, values: NDArray[Any], label: str, threshold: float | None = None) -> Any:
     """A line against position, and a level to compare it with."""
     ax = open_axes(ax, (8, 2.4))
-    ax.plot(place_positions(ax, positions, np.arange(len(values))), values)
+    ax.plot(place_positions(ax, positions, np.arange(len(values))), values, linewidth=1)
     if threshold is not None:
         ax.axhline(threshold, **NOISE_LINE)
     ax.set(ylabel=label, xmargin=0)
@@ -71,7 +76,9 @@ def draw_chains(ax: Any, rows: Axis, positions: Axis, at: NDArray[np.intp], chai
     ax = open_axes(ax, (8, 3.6))
     is_blank = not ax.has_data()
     points = np.column_stack([place_positions(ax, positions, at), rows.values])
-    ax.set(yscale="log", ylabel=as_text(rows.label))
+    if is_blank:
+        ax.set_yscale("log")
+        place_rows(ax.yaxis, rows)
     lines = require("matplotlib.collections", "plot").LineCollection
     ax.add_collection(lines([points[chain] for chain in chains], colors="black", linewidths=0.8))
     if is_blank:
@@ -98,11 +105,12 @@ def draw_ridges(ax: Any, rows: Axis, positions: Axis) -> Any:
             scaley=is_blank,
         )
     if is_blank:
-        ax.set(
-            yscale="log" if np.isfinite(rows.values).any() else "linear",
-            ylabel=as_text(rows.label),
-            xlim=x[[0, -1]] if len(x) > 1 else None,
-        )
+        ax.set(xmargin=0)
+        ax.update_datalim([(x[0], 1), (x[-1], 1)], updatey=False)
+        if not np.isfinite(rows.values).any():
+            ax.set_ylim(0.1, 1)
+        ax.set_yscale("log")
+        place_rows(ax.yaxis, rows)
         ax.yaxis.set_inverted(rows.is_period)
     return ax
 

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._extras import is_lazy, require
-from .axes import Axis, as_text, open_axes, place_positions, refuse_strangers
+from .axes import Axis, as_text, find_stretch, open_axes, place_positions, place_rows, refuse_strangers, with_unit
 
 
 class MapStyle(TypedDict, total=False):
     """The keywords that scalograms and coherence plots share."""
 
     y: str
+    xlim: Any
     coi: bool
     colorbar: bool
     cmap: Any
@@ -34,6 +35,13 @@ class Frame:
     #: The cone at the ends of the record, as indices of positions and values on the axis of rows.
     cone: tuple[NDArray[np.float64], NDArray[np.float64]] | None
     has_gaps: bool = False
+    #: The signal's name; and the units of its coefficients, and of their squares.
+    name: str = ""
+    units: tuple[str, str] = ("", "")
+
+    def caption(self, symbol: str, power: int) -> str:
+        """For a colour bar."""
+        return with_unit(f"{symbol} of {self.name}" if self.name else symbol, self.units[power - 1])
 
     @property
     def count(self) -> int:
@@ -55,9 +63,11 @@ class _Map:
             raise ValueError("there are no rows to draw")
         self.frame, self.style = frame, style
         self.y, self.order = np.unique(frame.rows.values, return_index=True)
+        limits = style.get("xlim")
+        start, stop = (0, frame.count) if limits is None else find_stretch(frame.positions, limits)
         self.ax = open_axes(ax, (8, 3.6))
-        columns = min(frame.count, max(16, int(0.75 * self.ax.bbox.width)))  # a colour bar may take the rest
-        self.bounds = np.arange(columns + 1) * frame.count // columns
+        columns = min(stop - start, max(16, int(0.75 * self.ax.bbox.width)))  # a colour bar may take the rest
+        self.bounds = start + np.arange(columns + 1) * (stop - start) // columns
         self.centres = (self.bounds[:-1] + self.bounds[1:] - 1) / 2
         self.x = place_positions(self.ax, frame.positions, self.centres)
         runs = (frame.valid[row].ravel() for row in self.order)
@@ -65,7 +75,7 @@ class _Map:
 
     def pool(self, rows: Any, is_signed: bool) -> NDArray[np.float64]:
         """(rows, columns) of the largest modulus, or of the real part that is furthest from zero."""
-        starts = self.bounds[:-1]
+        rows, starts = rows[:, self.bounds[0] : self.bounds[-1]], self.bounds[:-1] - self.bounds[0]
 
         def extremes(row: NDArray[Any]) -> NDArray[Any]:
             if not is_signed:
@@ -98,12 +108,16 @@ class _Map:
         mesh = ax.pcolormesh(
             x_edges, y_edges, values, cmap=style.get("cmap", cmap), norm=norm, shading="flat", rasterized=True
         )
+        mesh.caption = caption
         ax._fortcwt_rows = style.get("y", "frequency")
-        ax.set(yscale="log", ylabel=as_text(frame.rows.label), xlim=x_edges[[0, -1]])
-        ax.set_ylim(y_edges[[-1, 0] if frame.rows.is_period else [0, -1]])
-        if y_edges[0] > 1e-4 and y_edges[-1] < 1e5:
-            ax.yaxis.set_major_formatter("{x:g}")
+        ax.set(yscale="log", xlim=x_edges[[0, -1]])
+        # Rows that lie wholly in the cone stay out of view.
+        is_useful = [len(frame.valid[row]) > 0 or not style.get("coi", True) for row in self.order]
+        shown = np.flatnonzero(is_useful) if any(is_useful) else np.arange(len(self.y))
+        ax.set_ylim(y_edges[[shown[0], shown[-1] + 1]][:: -1 if frame.rows.is_period else 1])
+        place_rows(ax.yaxis, frame.rows)
         if style.get("colorbar", True):
+            values = values[shown[0] : shown[-1] + 1]
             extend = ("neither", "min", "max", "both")[
                 int((values < norm.vmin).any()) + 2 * int((values > norm.vmax).any())
             ]
@@ -150,7 +164,8 @@ class _Map:
     def point(self, phase: NDArray[np.float64], is_shown: NDArray[np.bool_]) -> None:
         """Draw arrows at these angles, one for each row and column, on a sparse lattice."""
         lattice = np.zeros(is_shown.shape, bool)
-        lattice[np.ix_(_spread(16, len(self.y)), _spread(36, len(self.x)))] = True
+        useful = np.flatnonzero(self.is_valid.any(axis=1)) if self.is_valid.any() else np.arange(len(self.y))
+        lattice[np.ix_(useful[_spread(14, len(useful))], _spread(36, len(self.x)))] = True
         row, column = np.nonzero(is_shown & lattice)
         if len(row):
             angles = phase[row, column]
@@ -175,10 +190,12 @@ def draw_scalogram(
     if show == "real":
         values = plane.pool(rows, is_signed=True)
         peak = plane.peak(values)
-        plane.fill(values, "Re W" if rows.dtype.kind == "c" else "W", "RdBu_r", colors.Normalize(-peak, peak))
+        plane.fill(
+            values, frame.caption("Re W" if rows.dtype.kind == "c" else "W", 1), "RdBu_r", colors.Normalize(-peak, peak)
+        )
     else:
         values = plane.pool(rows, is_signed=False) ** ((1 if holds_power else 2) / (1 if show == "power" else 2))
-        plane.fill_sizes(values, "|W|²" if show == "power" else "|W|", log)
+        plane.fill_sizes(values, frame.caption("|W|²", 2) if show == "power" else frame.caption("|W|", 1), log)
     if threshold is not None:
         power = np.abs(plane.sample(rows)).astype(float) ** (1 if holds_power else 2)
         plane.outline(power, threshold, "black" if show == "real" or log else "white")
@@ -191,7 +208,9 @@ def draw_coherence(
     """Show the coherence, and with arrows the phase where it exceeds the threshold, or 0.5."""
     plane = _Map(frame, ax, style)
     # Coherence is a share, not a peak: a column shows its mean, or noise would fill the finest rows with ones.
-    values = np.add.reduceat(coherence, plane.bounds[:-1], axis=1)[plane.order] / np.diff(plane.bounds)
+    values = np.add.reduceat(coherence[:, : plane.bounds[-1]], plane.bounds[:-1], axis=1)[plane.order] / np.diff(
+        plane.bounds
+    )
     plane.fill(values, "coherence", "viridis", require("matplotlib.colors", "plot").Normalize(0, 1))
     is_strong = (
         (values > 0.5) & plane.is_valid
@@ -206,7 +225,7 @@ def draw_coherence(
 def draw_cross(ax: Any, frame: Frame, rows: Any, log: bool, threshold: Any, arrows: bool, style: MapStyle) -> Any:
     """Show the modulus of a cross transform, and with arrows its phase where it exceeds the threshold, or is strong."""
     plane = _Map(frame, ax, style)
-    plane.fill_sizes(plane.pool(rows, is_signed=False), "|cross power|", log)
+    plane.fill_sizes(plane.pool(rows, is_signed=False), with_unit("|cross power|", frame.units[1]), log)
     middles = plane.sample(rows)
     if threshold is None:
         is_strong = (np.abs(middles) > plane.peak(np.abs(middles)) / 4) & plane.is_valid

@@ -167,7 +167,14 @@ class FieldTransform(Transform):
                 1 if show == "power" else 0.5
             )
         values = values.real if values.ndim == 2 else values.mean(axis=0)
-        return Picture(values, show, (self._axis(axes[0]), self._axis(axes[1])), valid[axes], title)
+        return Picture(
+            values,
+            show,
+            (self._axis(axes[0]), self._axis(axes[1])),
+            valid[axes],
+            title,
+            self._unit(1 + (show == "power")),
+        )
 
     def _axis(self, axis: int) -> Axis:
         name, step = str(self._labels.dims[axis - self._field.rank]), self._field.hop[axis] * self._field.dx[axis]

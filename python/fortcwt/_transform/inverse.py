@@ -36,6 +36,12 @@ def icwt(result: Transform | tuple[Transform, Transform], formula: str = "exact"
     -------
     ndarray
         Of the signal's shape.
+
+    Examples
+    --------
+    >>> signal = np.random.default_rng(0).standard_normal(500)
+    >>> np.allclose(fortcwt.icwt(fortcwt.cwt(signal)), signal)
+    True
     """
     if isinstance(result, Transform):
         if not result._is_real and result.wavelet.is_complex:

@@ -18,10 +18,11 @@ from .._inputs.units import Unit
 from .._inputs.wavelets import Wavelet
 from .._plot.axes import Axis
 from .._plot.maps import Frame, MapStyle, draw_scalogram, runs_outside
+from .._plot.ticks import needs_words
 from .field_setup import FieldSetup
 from .setup import Settings, Setup, recent_setup
 from .thresholds import thresholds
-from .to_xarray import to_data_array, to_dataset
+from .to_xarray import to_data_array, to_dataset, units_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -106,8 +107,19 @@ class Rows:
         """The rows, or other frequencies, as this kind of axis shows them."""
         values = self._frequencies if frequencies is None else frequencies
         if one_of("axis", kind, ("frequency", "period", "wavenumber")) == "period":
+            if needs_words(1 / values, self._settings.unit.seconds):
+                return Axis(1 / values, kind, is_period=True, seconds=self._settings.unit.seconds)
             return Axis(1 / values, self._settings.unit.caption(kind, 1), is_period=True)
         return Axis(values * (2 * np.pi if kind == "wavenumber" else 1), self._settings.unit.caption(kind, -1))
+
+    def _unit(self, power: int) -> str:
+        """The unit of the coefficients to a power, if the signal had one. A negative power is of its own unit."""
+        return units_of(self, power).get("units", "")
+
+    def _naming(self) -> dict[str, Any]:
+        """The fields of a Frame that say what its colours are of."""
+        name = self._labels.name
+        return {"name": "" if name is None else str(name), "units": (self._unit(1), self._unit(2))}
 
     def _position_axis(self) -> Axis:
         """The kept positions."""
@@ -157,7 +169,9 @@ def position_axis(own: Positions | None, name: str, unit: Unit, zone: Any, count
         return Axis(np.asarray(own.values.value), f"{title} ({own.values.format.upper()})", step=step)
     if own.kind == "instant":
         return Axis(np.asarray(own.values.datetime64), f"{title} ({own.values.scale.upper()})", step=in_seconds / 86400)
-    if own.kind in ("date", "model"):
+    if own.kind == "model":
+        return Axis(own.values, f"{title} ({own.values[0].calendar} calendar)", step=in_seconds / 86400)
+    if own.kind == "date":
         return Axis(own.values, title if zone is None else f"{title} ({zone})", step=in_seconds / 86400, zone=zone)
     values = own.values / np.timedelta64(1, "s") / (unit.seconds or 1) if own.kind == "duration" else own.values
     shown = Unit() if unit.name == "sample" and own.kind == "number" else Unit("s") if unit.name == "sample" else unit
@@ -219,7 +233,9 @@ class Plane(Rows):
             valid = [run[None][: int(run[0] < run[1])] for run in self._setup().valid] if len(self.scales) else []
         else:
             valid = runs_outside(self._setup().cone(computed(missing[index])))
-        return Frame(self._row_axis(kind), self._position_axis(), valid, cone, has_gaps=missing is not None)
+        return Frame(
+            self._row_axis(kind), self._position_axis(), valid, cone, has_gaps=missing is not None, **self._naming()
+        )
 
 
 def for_signal(threshold: NDArray[Any], index: int | tuple[int, ...], own_dimensions: int) -> Any:
@@ -313,8 +329,10 @@ class Transform(Plane):
             Which signal of a batch to draw.
         y : {"frequency", "period", "wavenumber"}
             The vertical axis, which is logarithmic.
+        xlim : pair of positions
+            Draw only this stretch, at full detail. Dates may be given as text.
         coi, colorbar : bool
-            Whether to shade the cone of influence, and to add a colour bar.
+            Whether to shade the cone of influence and hide the rows that lie wholly in it, and to add a colour bar.
         cmap, vmin, vmax
             As in Matplotlib.
         """
@@ -334,7 +352,8 @@ class Transform(Plane):
 
     def __repr__(self) -> str:
         stored = self.coefficients
-        return f"<{type(self).__name__}: {stored.dtype} {self.quantity} {stored.shape}, {self._summary()}, {self._settings.method}>"
+        held = f"{stored.dtype} {self.quantity} {stored.shape}"
+        return f"<{type(self).__name__}: {held}, {self._summary()}, {self._settings.method}>"
 
 
 def _allow_in_place(self: Transform, name: str, value: Any) -> None:

@@ -23,7 +23,8 @@ class Synchrosqueezed(Transform):
     def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw the modulus, with the keywords of `Transform.plot`. A bin at frequency 0 is not shown."""
         drawn = self if self._frequencies.min(initial=1) > 0 else self.select(self._frequencies > 0)
-        return Transform.plot(drawn, ax, **{"show": "modulus"} | style)
+        style.setdefault("show", "modulus")
+        return Transform.plot(drawn, ax, **style)
 
     def _thresholds(self, noise: Noise, level: float, anywhere: bool = False) -> NDArray[np.float64]:
         raise TypeError("squeezing changes the statistics of noise: test the significance of cwt's result instead")

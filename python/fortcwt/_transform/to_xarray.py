@@ -34,7 +34,7 @@ def to_data_array(result: Any) -> Any:
 
 def _array(result: Any, coords: dict[Hashable, Any], dims: tuple[Hashable, ...]) -> Any:
     attrs = {"wavelet": "", "quantity": result.quantity} | _attributes(result, dims[-1])
-    attrs |= _units(result, 2 if result.quantity == "power" else 1)
+    attrs |= units_of(result, 2 if result.quantity == "power" else 1)
     name = result.quantity if result._labels.name is None else f"{result._labels.name}_{result.quantity}"
     return require("xarray", "xarray").DataArray(result.coefficients, coords, dims, name, attrs)
 
@@ -76,7 +76,7 @@ def to_dataset(result: Any) -> Any:
     variables = {}
     for name, (values, dims, power) in arrays.items():
         named = [*others[: np.ndim(values) - len(dims)], *(along if dim == "x" else dim for dim in dims)]
-        units = _units(result, power) if not hasattr(values, "unit") else {"units": str(values.unit)}
+        units = units_of(result, power) if not hasattr(values, "unit") else {"units": str(values.unit)}
         variables[name] = (named, getattr(values, "value", values), units)
     coords = _coordinates(result, others, along, has_positions=hasattr(type(result), "x"))
     flags = {
@@ -184,7 +184,7 @@ def _attributes(result: Any, along: Hashable) -> dict[str, Any]:
     return attrs | {name: value for name, value in optional.items() if value}
 
 
-def _units(result: Any, power: int) -> dict[str, str]:
+def units_of(result: Any, power: int) -> dict[str, str]:
     """The unit of the coefficients to a power, if the signal had one. A negative power is of the signal's own unit."""
     signal, length = result._labels.unit, result._settings.unit
     if not (signal and power):

@@ -128,6 +128,13 @@ def cwt(
         For bad input, before any work.
     MemoryError
         If the result would not fit.
+
+    Examples
+    --------
+    >>> t = np.arange(1000) / 100
+    >>> result = fortcwt.cwt(3 * np.sin(2 * np.pi * 5 * t), dx=0.01, frequencies=[2, 5, 12], norm="amplitude")
+    >>> abs(result.coefficients[:, 500]).round(2)
+    array([0.  , 3.  , 0.01])
     """
     if unknown:
         refuse_unknown(unknown, (*Options.__annotations__, "out", "quantity", "precision", "progress"))
@@ -194,6 +201,12 @@ class Plan:
 
     It takes the keywords of `cwt`, except for `out` and `progress`, which belong to each call.
     Several threads may call it at once, and it pickles.
+
+    Examples
+    --------
+    >>> plan = fortcwt.Plan(1000, frequencies=[0.1, 0.2])
+    >>> plan(np.sin(np.arange(1000))).coefficients.shape
+    (2, 1000)
     """
 
     _reading: Mapping[str, Any] = types.MappingProxyType({})
@@ -311,6 +324,11 @@ def cwt_blocks(
     """The transform, `block` scales at a time, with exactly the numbers of `cwt`, whose keywords it takes.
 
     Only the blocks that you keep stay in memory.
+
+    Examples
+    --------
+    >>> [len(block.scales) for block in fortcwt.cwt_blocks(np.sin(np.arange(1024)), block=32)]
+    [32, 32, 16]
     """
     storage, size = Storage(quantity, precision), whole("block", block)
     record = read_field(signal, options) if is_field(options) else read_record(signal, options)
