@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.figure import Figure
 
 import fortcwt
 from records import Array, nino3, zeldovich
@@ -31,14 +32,16 @@ def compare_methods(title: str, signal: Array, wavelet: str, **options: Any) -> 
         print(f"{method:6} {1e3 * seconds:11.2f}   {np.median(errors):.1e}  {errors.max():.1e}")
 
 
-def draw(path: Path, title: str, x: Array, signal: Array, result: fortcwt.Transform, **style: Any) -> None:
-    """Save the signal above its scalogram."""
-    figure, (top, bottom) = plt.subplots(2, sharex=True, height_ratios=(1, 3), figsize=(8, 5), layout="constrained")
-    x_label, y_label, signal_label = style.pop("labels")
-    top.plot(x - x[0], signal, linewidth=0.8)
-    top.set(title=title, ylabel=signal_label)
-    result.plot(bottom, **style).set(xlabel=x_label, ylabel=y_label)
-    figure.savefig(path, dpi=130)
+def name_axes(figure: Figure, position: str, signal: str) -> None:
+    """Bare arrays have no names of their own."""
+    axes = {ax.get_label(): ax for ax in figure.axes}
+    axes["record"].set_ylabel(signal)
+    axes.get("band", axes["plane"]).set_xlabel(position)
+
+
+def save(figure: Figure, path: Path, title: str) -> None:
+    figure.suptitle(title)
+    figure.savefig(path, dpi=110)
     plt.close(figure)
     print(f"saved {path}")
 
@@ -48,18 +51,21 @@ def main(folder: Path) -> None:
 
     years, temperature = nino3()
     compare_methods("NINO3", temperature, "morlet", dx=0.25)
-    labels = (f"years since {years[0]:.0f}", "period (years)", "standardised")
-    result = fortcwt.cwt(temperature, dx=0.25, voices=16)
-    title = "NINO3 sea surface temperature, with the 95% level of red noise"
-    draw(folder / "nino3.png", title, years, temperature, result, y="period", noise=temperature, labels=labels)
+    seasons = temperature.reshape(-1, 4)
+    anomaly = (seasons - seasons.mean(axis=0)).ravel()
+    # This is the null hypothesis that Torrence & Compo 1998 take for the seasons of NINO3.
+    noise = fortcwt.RedNoise(anomaly.var(), lag1=0.72)
+    figure = fortcwt.plot_overview(anomaly, x=years, unit="yr", voices=16, noise=noise, band=(1 / 8, 1 / 2))
+    name_axes(figure, "year", "anomaly")
+    save(figure, folder / "nino3.png", "NINO3 sea surface temperature")
 
     n = 2**16
     density = zeldovich(n, theta=100)
     compare_methods("Zel'dovich field", density, "cwgdw", dx=1 / n, boundary="periodic")
-    labels = ("x / L", "wavenumber × L", "δ")
-    result = fortcwt.cwt(density, "cwgdw", dx=1 / n, boundary="periodic", norm="amplitude")
-    title = "Zel'dovich density field at θ = 100"
-    draw(folder / "zeldovich.png", title, result.x, density, result, y="wavenumber", labels=labels)
+    options = {"dx": 1 / n, "boundary": "periodic", "norm": "amplitude"}
+    figure = fortcwt.plot_overview(density, "cwgdw", noise=False, y="wavenumber", log=True, **options)
+    name_axes(figure, "x / L", "δ")
+    save(figure, folder / "zeldovich.png", "Zel'dovich density field at θ = 100")
 
 
 if __name__ == "__main__":

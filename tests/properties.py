@@ -89,7 +89,7 @@ def reductions(case):
     products = first.coefficients * second.coefficients.conj()
 
     def mean(values, where):
-        return (values * where).sum(1) / np.where(where.any(1), where.sum(1), np.nan)
+        return np.where(where.any(1), (values * where).sum(1) / np.maximum(where.sum(1), 1), np.nan)
 
     def close(found, expected):
         np.testing.assert_allclose(found, expected, 0, 1e-10 * max(first.power.max(), second.power.max()))
@@ -173,6 +173,7 @@ PROPERTIES = [
 def check(seed):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", "the bispectrum, though not the bicoherence, is too")  # a cube of 1e150
         warnings.filterwarnings("ignore", "under the periodic boundary the two ends")
         PROPERTIES[seed % len(PROPERTIES)](Case(seed))
 

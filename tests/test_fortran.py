@@ -91,7 +91,7 @@ def test_the_simulation_builds_as_a_subproject_without_openmp_or_x86_kernels(tmp
     check_simulation(tmp_path / "build/simulation")
 
 
-@pytest.mark.parametrize("name", ["native", "forms", "legacy"])
+@pytest.mark.parametrize("name", ["native", "forms", "analysis", "legacy"])
 def test_programs_pass_in_a_host_that_traps_floating_point_errors(installed, tmp_path, name):
     assert (
         run(link(PROJECT / f"tests/fortran/{name}.f90", installed, tmp_path, "-ffpe-trap=invalid,zero,overflow")) == ""
@@ -137,7 +137,7 @@ def test_a_legacy_call_without_a_status_stops_with_a_message(installed, tmp_path
     "source",
     [
         "examples/simulation/simulation.f90",
-        *(f"tests/fortran/{name}" for name in ("native.f90", "forms.f90", "legacy.f90", "header.c")),
+        *(f"tests/fortran/{name}" for name in ("native.f90", "forms.f90", "analysis.f90", "legacy.f90", "header.c")),
     ],
 )
 def test_programs_are_clean_under_valgrind(installed, tmp_path, source):

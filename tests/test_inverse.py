@@ -167,3 +167,8 @@ def test_damaged_results_are_refused():
 def test_an_inverse_that_does_not_converge_says_so():
     with pytest.raises(ValueError, match="did not converge"):
         fortcwt.icwt(fortcwt.cwt(noise(240), fortcwt.Morlet(40), voices=4, boundary="zero"))
+
+
+def test_a_nyquist_term_that_the_rows_miss_is_not_dropped_in_silence():
+    with pytest.raises(ValueError, match="too sparse"):
+        fortcwt.icwt(fortcwt.cwt(noise(30), voices=1, boundary="periodic"))

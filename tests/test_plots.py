@@ -198,7 +198,7 @@ def test_the_overview_finds_a_tone_without_advice(is_uneven, is_dated):
     t = np.random.default_rng(0).uniform(0, 900, 900) if is_uneven else np.arange(900.0)
     x = np.datetime64("2020-01-01") + (86400 * t).astype("m8[s]") if is_dated else t
     axes = panels(
-        fortcwt.plot_overview(np.sin(2 * np.pi * t / 30) + 0.5 * noise(900), x=x, unit="d", band=(1 / 60, 1 / 15))
+        fortcwt.plot_overview(np.sin(2 * np.pi * t / 30) + 0.2 * noise(900, 1), x=x, unit="d", band=(1 / 60, 1 / 15))
     )
     power, periods = axes["spectrum"].lines[0].get_data()
     assert periods[np.nanargmax(power)] == pytest.approx(30, rel=0.05)

@@ -171,3 +171,12 @@ def test_a_long_plot_outlines_one_part_in_twenty(monkeypatch):
 def test_bad_densities(density, error, text):
     with pytest.raises(error, match=text):
         significance(cwt(noise(50)), SpectralNoise(density))
+
+
+@pytest.mark.parametrize("lag1", [0, 0.5, 0.8])
+def test_the_overviews_noise_is_that_under_a_strong_tone(lag1):
+    model, t = fortcwt.RedNoise(1, lag1), np.arange(4000)
+    record = model.sample(4000, 1) + 4 * np.sin(t / 4.1)
+    axes = {ax.get_label(): ax for ax in fortcwt.plot_overview(record).axes}
+    expected = fortcwt.significance(fortcwt.power_spectrum(record, exclude_coi=True), model)
+    np.testing.assert_allclose(axes["spectrum"].lines[1].get_xdata()[::-1], expected, 0.3)

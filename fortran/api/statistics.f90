@@ -6,20 +6,21 @@ module fortcwt_api_statistics
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows, plan_contents
   use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, read_line
   use fortcwt_boundaries, only: natural_period, periodic, symmetric
-  use fortcwt_memory, only: allocate_in
+  use fortcwt_memory, only: allocate_in, pool, release
   use fortcwt_memory_fit, only: fit_memory, red_noise
   use fortcwt_moments, only: global_moments, local_moments, pair_correlations
   use fortcwt_noise, only: cwt_noise, fit_red_noise, is_valid_noise, wrap_excess
   use fortcwt_numbers, only: all_finite, is_positive, is_set
-  use fortcwt_periodogram, only: fit_power_law, periodogram, take_periodogram, worst_misfit
+  use fortcwt_periodogram, only: fit_power_law, fit_red_spectrum, periodogram, take_periodogram, worst_misfit
   use fortcwt_plans, only: plan_data
   use fortcwt_reducing, only: counted
   use fortcwt_scale_average, only: band_weights
-  use fortcwt_status, only: cwt_bad_length, cwt_bad_level, cwt_bad_noise, cwt_bad_spacing, cwt_not_finite, cwt_too_few_samples, &
-                            cwt_too_many_rows, cwt_unknown_statistic, cwt_wrong_shape, cwt_wrong_type
+  use fortcwt_status, only: cwt_bad_length, cwt_bad_level, cwt_bad_noise, cwt_bad_spacing, cwt_not_finite, cwt_out_of_memory, &
+                            cwt_too_few_samples, cwt_too_many_rows, cwt_unknown_statistic, cwt_wrong_shape, cwt_wrong_type
   implicit none
   private
-  public :: fit_noise, fit_spectral_noise, noise_misfit, wrap_error, cwt_chance_anywhere, cwt_noise_moments, scale_weights, &
+  public :: fit_noise, fit_background, fit_spectral_noise, noise_misfit, wrap_error, cwt_chance_anywhere, cwt_noise_moments, &
+            scale_weights, &
             scale_average
 
   !> The moments of a band cost the square of its rows.
@@ -52,6 +53,33 @@ contains
     if (is_going(job)) noise = fitted
     call finish_call(job, status)
   end subroutine fit_noise
+
+  !> The red noise under any strong lines in a series' spectrum, which would swell a plain fit (Mann & Lees 1996).
+  subroutine fit_background(series, missing, noise, status)
+    type(array_view), intent(in) :: series, missing
+    type(cwt_noise), intent(inout) :: noise
+    integer, intent(out) :: status
+    type(api_call) :: job
+    type(flat_array) :: samples, flags
+    type(periodogram) :: seen
+    type(cwt_noise) :: fitted
+    type(pool) :: memory
+    integer :: round
+
+    call open_series(job, series, missing, samples, flags)
+    if (is_going(job)) fitted = fit_red_noise(samples%doubles, flags%bytes)
+    do round = 1, 5
+      if (is_going(job)) call require(job, is_valid_noise(fitted), merge(cwt_bad_noise, cwt_too_few_samples, round == 1))
+      if (.not. is_going(job)) exit
+      call take_periodogram(samples%doubles, flags%bytes, seen, memory, background=fitted)
+      call require(job, .not. memory%failed, cwt_out_of_memory)
+      call release(memory)
+      fitted = fit_red_spectrum(seen)
+    end do
+    if (is_going(job)) call require(job, is_valid_noise(fitted), cwt_too_few_samples)
+    if (is_going(job)) noise = fitted
+    call finish_call(job, status)
+  end subroutine fit_background
 
   !> The likeliest one-sided density floor (1 + (knee / f)**slope), for f in cycles per sample.
   subroutine fit_spectral_noise(series, missing, slope, knee, floor, status)

@@ -1,7 +1,7 @@
 !> Noise and significance, for f2py. A noise comes as its variance and lag1, and then any frequencies and their densities.
 module py_statistics
-  use fortcwt_api_statistics, only: cwt_chance_anywhere, cwt_noise_moments, fit_noise, fit_spectral_noise, noise_misfit, &
-                                    scale_weights, wrap_error
+  use fortcwt_api_statistics, only: cwt_chance_anywhere, cwt_noise_moments, fit_background, fit_noise, fit_spectral_noise, &
+                                    noise_misfit, scale_weights, wrap_error
   use fortcwt_api_types, only: cwt_noise, dp, ik
   use fortcwt_handles, only: array_of, handle_size, plan_of, view_size
   implicit none
@@ -21,14 +21,16 @@ contains
     if (size > 2) noise%densities => numbers(size/2 + 2:)
   end subroutine read_noise
 
-  subroutine fit_red(series, missing, corrected, variance, lag1, status)
+  !> kind is 0 for the plain fit, 1 for the corrected one, and 2 for that under any lines.
+  subroutine fit_red(series, missing, kind, variance, lag1, status)
     integer(ik), intent(in), dimension(view_size) :: series, missing
-    integer, intent(in) :: corrected
+    integer, intent(in) :: kind
     real(dp), intent(out) :: variance, lag1
     integer, intent(out) :: status
     type(cwt_noise) :: noise
 
-    call fit_noise(array_of(series), array_of(missing), noise, status, corrected /= 0)
+    if (kind < 2) call fit_noise(array_of(series), array_of(missing), noise, status, kind == 1)
+    if (kind == 2) call fit_background(array_of(series), array_of(missing), noise, status)
     variance = noise%variance
     lag1 = noise%lag1
   end subroutine fit_red

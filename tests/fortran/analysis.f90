@@ -94,7 +94,7 @@ contains
     call cwt_create_plan(plan, n, "morlet", status)
     call cwt_ridges(plan, tone, frequency, amplitude, phase, status)
     call expect(status == cwt_ok .and. abs(frequency(500, 1) - 0.05_dp) + abs(amplitude(500, 1) - 3) < 1.0e-9_dp, "a ridge")
-    call expect(.not. any(abs(amplitude(:, 2)) >= 0), "and no second one")
+    call expect(all(transfer(amplitude(:, 2), [0_cwt_int]) > transfer(huge(1.0_dp), 0_cwt_int)), "and NaN for a second one")
     allocate (plane(n, cwt_rows(plan)))
     mean = 0
     call cwt_synchrosqueeze(plan, tone + t/n, plane, mean, status)

@@ -25,9 +25,12 @@ static void test_fields(void) {
   assert(fabs(planes[0][1][1] - 2 * sin(turn / 6)) < 1e-9);
   assert(cwt_field_spectra(plan, map, NULL, CWT_DOUBLE, NULL, 0, 0, means, counts) == CWT_OK);
   assert(fabs(means[0] - 4) < 1e-9 && counts[0] == 16 * 12);
-  assert(cwt_inverse_field(plan, planes, CWT_COMPLEX_DOUBLE, 0, back[0]) == CWT_OK && fabs(back[3][4] - map[3][4]) < 1e-9);
   assert(cwt_execute_field(plan, map, CWT_DOUBLE, 1, 1, planes, CWT_COMPLEX_DOUBLE, NULL) != CWT_OK);
   assert(cwt_execute_field(NULL, map, CWT_DOUBLE, 0, 1, planes, CWT_COMPLEX_DOUBLE, NULL) != CWT_OK);
+  cwt_destroy_field_plan(plan);
+  assert(cwt_create_field_plan(&plan, 2, cells, "gdw", &options, NULL) == CWT_OK);
+  assert(cwt_execute_field(plan, map, CWT_DOUBLE, 0, 1, planes, CWT_DOUBLE, NULL) == CWT_OK);
+  assert(cwt_inverse_field(plan, planes, CWT_DOUBLE, 1, back[0]) == CWT_OK && fabs(back[3][4] - 1 - map[3][4]) < 1e-9);
   cwt_destroy_field_plan(plan);
   assert(cwt_create_field_plan(&plan, 4, cells, "morlet", NULL, NULL) != CWT_OK && plan == NULL);
 }

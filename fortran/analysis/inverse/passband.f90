@@ -5,6 +5,7 @@
 !> rises above its value at the edge, and it fades to nothing within half an octave.
 module fortcwt_passband
   use fortcwt_kinds, only: dp, ik, ln2, pi, two_pi
+  use fortcwt_boundaries, only: symmetric
   use fortcwt_gains, only: mode_range, sample_gains
   use fortcwt_numbers, only: squared
   use fortcwt_plans, only: plan_data
@@ -98,6 +99,7 @@ contains
       else if (strengths(m) < divisors(m)) then
         ! An odd wavelet is blind to the Nyquist term, however many rows there are.
         has_gaps = has_gaps .or. (m > 0 .and. 2*m < period)
+        if (2*m == period .and. plan%spec%boundary /= symmetric) has_gaps = has_gaps .or. strengths(m) >= strength_at(plan, pi)/100
         shares(m) = 0
       end if
       divisors(m) = max(divisors(m), strengths(m))

@@ -9,7 +9,7 @@ module fortcwt_periodogram
   use fortcwt_search, only: is_searching, search, start_search, tell
   implicit none
   private
-  public :: take_periodogram, fit_power_law, worst_misfit
+  public :: take_periodogram, fit_power_law, fit_red_spectrum, worst_misfit
 
   !> Modes are gathered in bins, so many to an octave below Nyquist.
   integer, parameter :: per_octave = 16, octaves = 32, bin_count = per_octave*octaves
@@ -19,6 +19,8 @@ module fortcwt_periodogram
   integer(ik), parameter :: shortest = 16, short_gap = 2
   !> Against a model, no mode counts for more than this, so that a line in the spectrum is no misfit.
   real(dp), parameter :: clipped = 5
+  !> Noise has this many times its mean power in one mode of 3000.
+  real(dp), parameter :: line_height = 8
 
   type, public :: periodogram
     !> The modes in each bin, and the sums of their wavenumbers and of their powers, in units of unit**2.
@@ -28,12 +30,13 @@ module fortcwt_periodogram
 contains
 
   !> Of each stretch between the gaps of a bridged series. Given a model, powers are over its spectrum.
-  subroutine take_periodogram(series, missing, self, memory, model, dx)
+  !> Given a background, which counts in samples, lines far above it are replaced by it.
+  subroutine take_periodogram(series, missing, self, memory, model, dx, background)
     real(dp), intent(in) :: series(:)
     integer(i1), intent(in) :: missing(size(series))
     type(periodogram), intent(out) :: self
     type(pool), intent(inout) :: memory
-    type(cwt_noise), intent(in), optional :: model
+    type(cwt_noise), intent(in), optional :: model, background
     real(dp), intent(in), optional :: dx
     type(buffer) :: samples, modes
     type(fft_store) :: ffts
@@ -67,7 +70,7 @@ contains
     subroutine add_stretch(stretch)
       real(dp), intent(in) :: stretch(0:)
       type(fft) :: to_modes
-      real(dp) :: mean, taper, energy, k, power
+      real(dp) :: mean, taper, energy, k, power, expected
       integer(ik) :: n, length, i
       integer :: bin
 
@@ -89,6 +92,10 @@ contains
         k = two_pi*i/length
         power = squared(modes%z(i))/energy
         if (present(model)) power = min(clipped, power/max(noise_spectrum(model, k, dx)/self%unit/self%unit, 1.0e-200_dp))
+        if (present(background)) then
+          expected = noise_spectrum(background, k, 1.0_dp)/self%unit/self%unit
+          if (power > line_height*expected) power = expected
+        end if
         bin = min(bin_count, 1 + int(per_octave*log(pi/k)/ln2))
         self%counts(bin) = self%counts(bin) + real(n, dp)/length
         self%wavenumbers(bin) = self%wavenumbers(bin) + k*n/length
@@ -141,6 +148,25 @@ contains
       cost = cost + sum(self%counts)*log(floor)
     end function cost
   end subroutine fit_power_law
+
+  !> The same for red noise. Its variance is 0 if none fits.
+  type(cwt_noise) function fit_red_spectrum(self) result(noise)
+    type(periodogram), intent(in) :: self
+    type(search) :: lags
+    real(dp) :: cosines(bin_count), innovation
+
+    noise%variance = 0
+    if (sum(self%powers) <= 0) return
+    cosines = cos(self%wavenumbers/max(self%counts, tiny(innovation)))
+    lags = start_search(-2.0_dp, 5.0_dp, 28, 24)
+    do
+      noise%lag1 = tanh(lags%x)
+      innovation = sum(self%powers*(1 + noise%lag1**2 - 2*noise%lag1*cosines))/sum(self%counts)
+      if (.not. is_searching(lags)) exit
+      call tell(lags, sum(self%counts*log(innovation/(1 + noise%lag1**2 - 2*noise%lag1*cosines))))
+    end do
+    noise%variance = innovation/(1 - noise%lag1**2)*self%unit*self%unit
+  end function fit_red_spectrum
 
   !> For a periodogram that was taken against a model: the series' power over the model's in the octave where they differ
   !> most plainly, and that octave's wavenumber. The ratio is 1 unless chance gives such a misfit under 1 time in 200,

@@ -21,7 +21,7 @@ module fortcwt
   use fortcwt_monitors, only: cwt_cancel, cwt_monitor, cwt_progress
   use fortcwt_planning, only: cwt_create_plan
   use fortcwt_reductions, only: cwt_bicoherence, cwt_cross_spectrum, cwt_env_power_spectrum, cwt_modulus_maxima, cwt_power_spectrum
-  use fortcwt_statistics, only: cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit, cwt_scale_average
+  use fortcwt_statistics, only: cwt_fit_background, cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit, cwt_scale_average
   use fortcwt_transforms, only: cwt_execute, cwt_transform
   use fortcwt_pairs, only: cwt_coherence, cwt_coherence_thresholds, cwt_cross_transform, cwt_env_cross_spectrum
   use fortcwt_uneven, only: cwt_wwz, cwt_wwz_fit_noise, cwt_wwz_grid, cwt_wwz_moments

@@ -2,12 +2,12 @@
 !> Forms are named by their types: r and z are real and complex doubles, and s and c real and complex singles.
 module fortcwt_statistics
   use fortcwt_api_plans, only: cwt_plan
-  use fortcwt_api_statistics, only: fit_noise, fit_spectral_noise, noise_misfit, scale_average
+  use fortcwt_api_statistics, only: fit_background, fit_noise, fit_spectral_noise, noise_misfit, scale_average
   use fortcwt_api_types, only: cwt_noise, dp, sp, view
   use fortcwt_masks, only: mask_view
   implicit none
   private
-  public :: cwt_scale_average, cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit
+  public :: cwt_scale_average, cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit, cwt_fit_background
 
   !> The variance between two frequencies, at each position.
   interface cwt_scale_average
@@ -72,5 +72,15 @@ contains
 
     call noise_misfit(view(series), mask_view(missing), noise, dx, ratio, frequency, status)
   end subroutine cwt_noise_misfit
+
+  !> The red noise under any strong lines in a series' spectrum.
+  subroutine cwt_fit_background(series, noise, status, missing)
+    real(dp), intent(in), target :: series(:)
+    type(cwt_noise), intent(inout) :: noise
+    integer, intent(out) :: status
+    logical, intent(in), optional, target :: missing(:)
+
+    call fit_background(view(series), mask_view(missing), noise, status)
+  end subroutine cwt_fit_background
 
 end module fortcwt_statistics

@@ -15,10 +15,11 @@ from .._inputs.noise import Noise, RedNoise, SpectralNoise, as_noise, best_fit
 from .._inputs.records import Record, read_series
 from .._inputs.uneven import read_uneven
 from .._inputs.wavelets import Wavelet
-from .._plot.axes import Axis, with_unit
+from .._plot.axes import Axis, as_text, with_unit
 from .._plot.lines import draw_series
 from .._plot.maps import MapStyle
 from .._plot.overview import draw_record, draw_sideways, finish_overview, open_overview
+from .._plot.ticks import write_tick
 from .._transform.results import Rows, position_axis
 from .._transform.setup import set_up_for
 from .._transform.storage import Storage
@@ -113,13 +114,9 @@ def plot_overview(
     if band is not None and panels.variance is not None:
         caption = with_unit("variance", result._unit(-2))
         draw_series(axes["band"], result._position_axis(), panels.variance, caption, panels.variance_threshold)
-        low, high = (float(result._settings.unit.strip("band", end, -1)) for end in band)
-        ends = result._row_axis(y, result._frequencies[band_weights(result, low, high)[1]]).values
-        write = axes["plane"].yaxis.get_major_formatter()
-        shown = " to ".join(
-            write(float(f"{end:.2g}") if rows.seconds is None else end) for end in (ends.min(), ends.max())
-        )
-        axes["band"].set_title(f"{y} {shown}", loc="left", fontsize="medium")
+        ends = np.sort(rows.values[band_weights(result, *band)[1]])[[0, -1]]
+        shown = " to ".join(write_tick(rows.seconds, end, digits=2) for end in ends)
+        axes["band"].set_title(f"{as_text(rows.label)}: {shown}", loc="left", fontsize="medium")
     finish_overview(
         axes, f"outlines and dashes:\n{100 * level:g}% level of {panels.noise_name}" * bool(panels.noise_name)
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -198,16 +198,25 @@ Noise = Model | ArrayLike
 
 
 def best_fit(record: Record) -> Model:
-    """Red noise, unless the record plainly misfits it and follows a power law."""
-    red = RedNoise._fit(record)
+    """The first that the record does not plainly misfit: its red noise, that under its lines, or a power law."""
+    red, series = RedNoise._fit(record), (view(record.samples), view(record.labels.missing))
     if record.n * (1 - red.lag1) < _FEW_MEMORIES:
         red = RedNoise._fit(record, corrected=True)
-    numbers = red._numbers(record.n, 1.0, NO_UNIT)
-    if _misfit(numbers, record)[0] != 1:
-        *law, status = statistics.fit_law(view(record.samples), view(record.labels.missing))
-        if not status and _misfit(SpectralNoise(PowerLaw(*law))._numbers(record.n, 1.0, NO_UNIT), record)[0] == 1:
-            return SpectralNoise(PowerLaw(*law), SAMPLES.name)
-    _warn_of_misfit(numbers, record, "red noise", "give a noise of your own, or noise=False")
+
+    def models() -> Iterator[Model]:
+        yield red
+        *background, status = statistics.fit_red(*series, 2)
+        if not status:
+            yield RedNoise(*background)
+        *law, status = statistics.fit_law(*series)
+        if not status:
+            yield SpectralNoise(PowerLaw(*law), SAMPLES.name)
+
+    for model in models():
+        if _misfit(model._numbers(record.n, 1.0, NO_UNIT), record)[0] == 1:
+            return model
+    advice = "give a noise of your own, or noise=False"
+    _warn_of_misfit(red._numbers(record.n, 1.0, NO_UNIT), record, "red noise or a power law", advice)
     return red
 
 
