@@ -136,7 +136,7 @@ def edits(case):
     except ValueError as error:
         assert "voices" in str(error)  # noqa: PT017
         return
-    same(back, signal, 1e-5 if len(result.scales) < 20 or wavelet != "morlet" else 1e-8)
+    same(back, signal, 1e-8)
     assert edited.std() < 3 * signal.std()
 
 

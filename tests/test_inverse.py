@@ -172,3 +172,8 @@ def test_an_inverse_that_does_not_converge_says_so():
 def test_a_nyquist_term_that_the_rows_miss_is_not_dropped_in_silence():
     with pytest.raises(ValueError, match="too sparse"):
         fortcwt.icwt(fortcwt.cwt(noise(30), voices=1, boundary="periodic"))
+
+
+@pytest.mark.parametrize("n", [58, 229, 233])
+def test_faint_modes_keep_their_digits_under_the_zero_boundary(n):
+    np.testing.assert_allclose(fortcwt.icwt(fortcwt.cwt(noise(n), voices=1, boundary="zero")), noise(n), 0, 1e-8)

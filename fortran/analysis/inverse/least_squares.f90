@@ -8,7 +8,8 @@
 !> signal's transform, so their misfit tells how far those modes can be trusted.
 module fortcwt_least_squares
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_adjoint, only: adjoint, apply_adjoint, apply_normal, create_adjoint, destroy_adjoint, misfit_of, row_view, to_samples
+  use fortcwt_adjoint, only: adjoint, apply_adjoint, apply_normal, create_adjoint, destroy_adjoint, misfit_of, row_view, take_row, &
+                             to_samples
   use fortcwt_backward, only: backward_samples, run_backward
   use fortcwt_backward_plan, only: backward_plan, create_backward_plan, destroy_backward_plan
   use fortcwt_boundaries, only: extend, natural_period, periodic, symmetric, zero
@@ -79,11 +80,12 @@ contains
     self%has_faint_modes = any(self%inverses < self%sturdy .and. self%shares > 0)
     if (.not. self%has_faint_modes) call create_backward_plan(self%backward, plan%spec, threads, self%memory, self%ffts, &
                                                               self%is_fast)
-    if (self%is_fast .and. .not. self%is_diagonal) call create_forward(self, plan)
+    if ((self%is_fast .or. (self%has_faint_modes .and. plan%spec%hop == 1)) .and. .not. self%is_diagonal) &
+        call create_forward(self, plan)
     if (.not. self%is_fast) call create_adjoint(self%transform, plan%spec, threads, .not. self%is_diagonal, self%has_faint_modes &
                             .or. .not. self%is_diagonal, sizes, self%memory, self%ffts)
     if (self%has_faint_modes .or. .not. self%is_diagonal) then
-      call allocate_in(self%memory, self%vectors, 1_ik, 4*plan%spec%n)
+      call allocate_in(self%memory, self%vectors, 1_ik, 5*plan%spec%n)
       call allocate_in(self%memory, self%gains, 0_ik, self%period/2)
       call allocate_in(self%memory, self%filtering%modes, self%period/2 + 1)
       call allocate_in(self%memory, self%filtering%grid, self%period/2 + 1)
@@ -180,12 +182,49 @@ contains
     else
       call iterate(self, plan, mean, monitor, self%vectors, signal, self%vectors(n + 1:), self%vectors(2*n + 1:), self%vectors(3*n &
             + 1:), status)
+      if (self%has_faint_modes .and. associated(self%forward) .and. status == cwt_ok) call refine(self, plan, view, coefficients, &
+          mean, monitor, signal, status)
       call filter(self, plan, self%shares, self%vectors, signal)
       if (plan%spec%boundary == zero) self%vectors(:n) = self%vectors(:n) + mean
     end if
     if (self%has_faint_modes .and. status == cwt_ok) call damp_edits(self, plan, view, coefficients, monitor, self%vectors(:n), &
                                                                      self%vectors(n + 1:), signal)
   end subroutine solve
+
+  !> The normal equations lose twice the digits that a faint gain does. Solving them again, for what the first
+  !> solution leaves of the coefficients, wins half of those back (Bjoerck 1987). The solution is the first vector.
+  subroutine refine(self, plan, view, coefficients, mean, monitor, spare, status)
+    type(solver), intent(in) :: self
+    type(plan_data), intent(in) :: plan
+    type(row_view), intent(in) :: view
+    real(dp), intent(in) :: coefficients(view%stored_components*plan%spec%n, *), mean
+    integer(ik), intent(inout) :: monitor(2)
+    real(dp), intent(out) :: spare(plan%spec%n)
+    integer, intent(out) :: status
+    type(request) :: wanted
+    real(dp), pointer :: solution(:), room(:), row(:)
+    integer(ik) :: n, length
+    integer :: j
+
+    n = plan%spec%n
+    length = plan%spec%components*n
+    solution => self%vectors(:n)
+    room => self%vectors(n + 1:)
+    ! A mean that rounding has let in would be made up for by the faintest modes, and so magnified.
+    solution = solution - sum(solution)/n
+    spare = solution + merge(mean, 0.0_dp, plan%spec%boundary == zero)
+    wanted%last_row = plan%spec%rows
+    call execute(self%forward, wanted, spare, monitor, status, double=self%plane)
+    if (status /= cwt_ok) return
+    do j = 1, plan%spec%rows
+      call take_row(plan%spec, view, coefficients(1, j), n, room)
+      row => self%plane((j - 1)*length + 1:j*length)
+      row = room(:length) - row
+    end do
+    call apply_adjoint(self%transform, plan%spec, row_view(plan%spec%components, 1), self%plane, monitor)
+    call iterate(self, plan, 0.0_dp, monitor, room, spare, room(n + 1:), room(2*n + 1:), room(3*n + 1:), status, solution)
+    solution = solution + room(:n)
+  end subroutine refine
 
   !> Turns down the faint modes of a signal, if they hold little but magnified edits. A misfit r puts at most
   !> r**2 / d into the modes whose divisors are raised to d, so d is chosen to make that what the sturdy modes hold.
@@ -210,9 +249,11 @@ contains
   end subroutine damp_edits
 
   !> Preconditioned conjugate gradients, from the right-hand side that apply_adjoint left.
-  subroutine iterate(self, plan, mean, monitor, signal, residual, step, direction, image, status)
+  subroutine iterate(self, plan, mean, monitor, signal, residual, step, direction, image, status, earlier)
     type(solver), intent(in) :: self
     type(plan_data), intent(in) :: plan
+    !> A solution that this one is to be added to.
+    real(dp), intent(in), optional :: earlier(plan%spec%n)
     real(dp), intent(in) :: mean
     integer(ik), intent(inout) :: monitor(2)
     real(dp), dimension(plan%spec%n), intent(out) :: signal, residual, step, direction, image
@@ -230,6 +271,8 @@ contains
       call normal(direction, image)
       residual = residual - image
     end if
+    if (present(earlier)) call filter(self, plan, self%penalties, earlier, step)
+    if (present(earlier)) residual = residual - step
     signal = 0
     unit = maxval(abs(residual))
     if (unit <= 0) return
@@ -240,6 +283,7 @@ contains
     do round = 1, most_rounds
       residual = residual - sum(residual)/size(residual)
       call filter(self, plan, self%inverses, residual, step)
+      step = step - sum(step)/size(step)
       progress = dot_product(residual, step)
       if (sum(step**2) <= converged**2*sum(signal**2) .or. progress <= 0) exit
       if (is_cancelled(monitor) .or. status /= cwt_ok) exit
