@@ -166,7 +166,9 @@ def test_a_program_of_the_release_keeps_its_numbers(installed, tmp_path):
         np.testing.assert_allclose(np.double(values), np.double(numbers), rtol=limit, atol=limit, err_msg=name)
 
 
-def test_the_manuals_c_program_runs(installed, tmp_path):
-    (program,) = re.findall(r"```c\n(.*?)```", (PROJECT / "docs/c.md").read_text(), re.DOTALL)
-    (tmp_path / "user.c").write_text(program)
-    assert run(link("user.c", installed, tmp_path, "-lm", compiler="gcc")).startswith("power at 50 Hz")
+def test_the_manuals_c_programs_run(installed, tmp_path):
+    programs = re.findall(r"```c\n(.*?)```", (PROJECT / "docs/c.md").read_text(), re.DOTALL)
+    assert len(programs) == 2
+    for program in programs:
+        (tmp_path / "user.c").write_text(program)
+        assert run(link("user.c", installed, tmp_path, "-lm", compiler="gcc")).startswith("power ")

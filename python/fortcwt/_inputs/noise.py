@@ -212,9 +212,15 @@ def best_fit(record: Record) -> Model:
         if not status:
             yield SpectralNoise(PowerLaw(*law), SAMPLES.name)
 
+    under_a_line = None
     for model in models():
-        if _misfit(model._numbers(record.n, 1.0, NO_UNIT), record)[0] == 1:
+        ratio = _misfit(model._numbers(record.n, 1.0, NO_UNIT), record)[0]
+        if ratio == 1:
             return model
+        if ratio > 1 and isinstance(model, RedNoise) and model.variance < red.variance / 2:
+            under_a_line = model  # its excess is the skirt of a line that holds most of the variance
+    if under_a_line is not None:
+        return under_a_line
     advice = "give a noise of your own, or noise=False"
     _warn_of_misfit(red._numbers(record.n, 1.0, NO_UNIT), record, "red noise or a power law", advice)
     return red
