@@ -19,9 +19,10 @@ from ._inputs.noise import RedNoise, SpectralNoise
 from ._inputs.wavelets import DOG, Morlet, Morse, Paul, Wavelet
 from ._transform.fields import FieldTransform
 from ._transform.inverse import icwt
+from ._transform.plan import Plan
 from ._transform.results import Transform
 from ._transform.squeezed import Synchrosqueezed
-from ._transform.transform import Plan, cwt, cwt_blocks
+from ._transform.transform import cwt, cwt_blocks
 from ._version import __version__
 
 __all__ = [
