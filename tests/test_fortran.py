@@ -167,8 +167,9 @@ def test_a_program_of_the_release_keeps_its_numbers(installed, tmp_path):
 
 
 def test_the_manuals_c_programs_run(installed, tmp_path):
-    programs = re.findall(r"```c\n(.*?)```", (PROJECT / "docs/c.md").read_text(), re.DOTALL)
-    assert len(programs) == 2
-    for program in programs:
-        (tmp_path / "user.c").write_text(program)
-        assert run(link("user.c", installed, tmp_path, "-lm", compiler="gcc")).startswith("power ")
+    programs = re.findall(r"```(c|cpp)\n(.*?)```", (PROJECT / "docs/c.md").read_text(), re.DOTALL)
+    assert len(programs) == 3
+    for language, program in programs:
+        (tmp_path / f"user.{language}").write_text(program)
+        compiler = {"c": "gcc", "cpp": "g++"}[language]
+        assert run(link(f"user.{language}", installed, tmp_path, "-lm", compiler=compiler)).startswith("power ")

@@ -45,6 +45,7 @@ int main(void) {
 
   /* The default grid holds every frequency, so it can be inverted. */
   options.frequencies = NULL;
+  options.rows = 0;
   check(cwt_create_plan(&plan, N, "morlet", &options));
   void *coefficients = malloc(2 * sizeof(double) * cwt_rows(plan) * cwt_positions(plan));
   check(cwt_execute(plan, 1, field, CWT_FLOAT, coefficients, CWT_COMPLEX_DOUBLE, NULL));

@@ -17,11 +17,12 @@ module fortcwt_api_fields
   use fortcwt_field_tables, only: create_field_tables, destroy_field_tables, field_tables, most_sources
   use fortcwt_numbers, only: index_of, is_finite
   use fortcwt_shapes, only: wavelet_data
-  use fortcwt_status, only: cwt_bad_index, cwt_not_created, cwt_not_finite, cwt_ok, cwt_out_of_memory, cwt_unknown_quantity, &
-                            cwt_wrong_shape, cwt_wrong_type
+  use fortcwt_status, only: cwt_bad_index, cwt_beyond_nyquist, cwt_not_created, cwt_not_finite, cwt_ok, cwt_out_of_memory, &
+                            cwt_unknown_quantity, cwt_wrong_shape, cwt_wrong_type
   implicit none
   private
-  public :: create_field_plan, finish_field_plan, cwt_destroy_field_plan, cwt_field_scales, cwt_field_frequencies, cwt_field_rows, &
+  public :: create_field_plan, cwt_field_warning, finish_field_plan, cwt_destroy_field_plan, cwt_field_scales, &
+            cwt_field_frequencies, cwt_field_rows, &
             cwt_field_positions, cwt_field_clear_cells, field_facts, transform_field, field_spectra, inverse_field, &
             begin_field_call, require_cells, take_bins
 
@@ -104,6 +105,15 @@ contains
     if (associated(plan%contents)) frequencies = plan%contents%spec%scales/(two_pi &
           *plan%contents%shape%scale_per_wavenumber(plan%contents%norm))
   end function cwt_field_frequencies
+
+  !> cwt_beyond_nyquist if a row lies beyond the corner of the grid of modes, and otherwise cwt_ok.
+  pure integer function cwt_field_warning(plan) result(warning)
+    type(cwt_field_plan), intent(in) :: plan
+
+    warning = cwt_ok
+    if (.not. associated(plan%contents)) return
+    if (two_pi*maxval(cwt_field_frequencies(plan)) > corner_wavenumber(plan%contents)*(1 + 1.0e-9_dp)) warning = cwt_beyond_nyquist
+  end function cwt_field_warning
 
   !> The kept cells of each axis; a map has 1 as its third.
   pure function cwt_field_positions(plan) result(positions)

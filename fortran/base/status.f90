@@ -35,6 +35,7 @@ module fortcwt_status
   integer, parameter, public :: cwt_needs_complex_wavelet = 44
   integer, parameter, public :: cwt_bad_times = 45
   integer, parameter, public :: cwt_bad_errors = 46
+  integer, parameter, public :: cwt_lone_count = 47
   integer, parameter, public :: cwt_bad_wavelet_parameter = 50
   integer, parameter, public :: cwt_wavelet_not_finite = 51
   integer, parameter, public :: cwt_wavelet_vanishes = 52
@@ -130,9 +131,10 @@ contains
     case (cwt_wrong_shape)
       text = "an array's shape does not match the plan"
     case (cwt_wrong_type)
-      text = "coefficients are complex if the signal or the wavelet is, and otherwise real; power and modulus are real"
+      text = "coefficients are complex if the signal or the wavelet is, and otherwise real; power and modulus are real; "// &
+             "a field is real, and has complex coefficients only with angles"
     case (cwt_bad_index)
-      text = "a row, bin or lag is out of range"
+      text = "a row, bin or lag is out of range: rows and lags must lie within the plan, and bins run from 0 to their count"
     case (cwt_needs_complex_wavelet)
       text = "bicoherence needs phases, so a complex wavelet"
     case (cwt_bad_times)
@@ -141,7 +143,7 @@ contains
       text = "errors must be positive"
     case (cwt_bad_wavelet_parameter)
       text = "Morlet needs omega0 from 0.1 to 1000; Paul and DOG a whole order from 1 to 100; "// &
-             "Morse gamma from 0.5 to 50 and beta from 0.5 to 1000"
+             "Morse gamma from 0.5 to 50 and beta from 0.5 to 1000; and the others take none"
     case (cwt_wavelet_not_finite)
       text = "this is no wavelet: it holds NaN or infinity, or values beyond 1e140"
     case (cwt_wavelet_vanishes)
@@ -178,7 +180,7 @@ contains
     case (cwt_bad_level)
       text = "the level must lie between 0 and 1"
     case (cwt_too_few_samples)
-      text = "a power law needs a stretch of at least 16 samples without a gap, and not all equal"
+      text = "this fit needs a stretch of at least 16 samples without a gap, and not all equal"
     case (cwt_bad_smoothing)
       text = "smoothing must be two multiples from 0 to 1000, not both 0, and the plan must keep every position: give hop to"// &
              " the call"
@@ -206,6 +208,9 @@ contains
       text = "bins must be two or more rising frequencies, none below 0"
     case (cwt_bad_peak_request)
       text = "peaks needs 8 samples or more, a positive snr, a noise that is not negative, and positive widths in rising order"
+    case (cwt_lone_count)
+      text = "a list needs its count, and a count its list: rows with scales or frequencies, angle_count with angles, and "// &
+             "bin_count with bins"
     case (cwt_beyond_nyquist)
       text = "some rows lie beyond the Nyquist frequency, and see almost nothing"
     case default

@@ -72,13 +72,13 @@ contains
       call set_family(self, morlet, peak=self%omega0, extent=12.0_dp)
     case ("paul")
       given = chosen((/4, 0/))
-      if (given(1) < 1 .or. given(1) > 100) return
+      if (given(1) < 1 .or. given(1) > 100 .or. mod(given(1), 1.0_dp) > 0) return
       self%m = nint(given(1))
       ! The tail is a power law, so it must be cut somewhere when a zero boundary is padded.
       call set_family(self, paul, peak=given(1), extent=2.0_dp**15)
     case ("mexican_hat", "ricker", "mexh")
       given = chosen((/2, 0/))
-      if (given(1) < 1 .or. given(1) > 100) return
+      if (given(1) < 1 .or. given(1) > 100 .or. mod(given(1), 1.0_dp) > 0) return
       self%m = nint(given(1))
       self%phase = -(0.0_dp, -1.0_dp)**self%m
       call set_family(self, dog, peak=sqrt(given(1)), extent=16.0_dp)
@@ -92,6 +92,9 @@ contains
       status = cwt_unknown_wavelet
       return
     end select
+    if (present(parameters) .and. self%paper_index > 0) then
+      if (size(parameters) > 0) return
+    end if
     status = cwt_ok
 
   contains

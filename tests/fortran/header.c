@@ -32,6 +32,12 @@ static void test_fields(void) {
   assert(cwt_execute_field(plan, map, CWT_DOUBLE, 0, 1, planes, CWT_DOUBLE, NULL) == CWT_OK);
   assert(cwt_inverse_field(plan, planes, CWT_DOUBLE, 1, back[0]) == CWT_OK && fabs(back[3][4] - 1 - map[3][4]) < 1e-9);
   cwt_destroy_field_plan(plan);
+  axes.angles = NULL;
+  axes.angle_count = 1; /* the angle 0 */
+  assert(cwt_create_field_plan(&plan, 2, cells, "morlet", &options, &axes) == CWT_OK && cwt_field_warning(plan) == CWT_OK);
+  assert(cwt_execute_field(plan, map, CWT_DOUBLE, 0, 1, planes, CWT_COMPLEX_DOUBLE, NULL) == CWT_OK);
+  assert(fabs(planes[0][0][0] - 2 * exp(-18 * 0.8)) < 1e-9); /* it is sqrt(0.8) omega0 from that wavelet's peak */
+  cwt_destroy_field_plan(plan);
   assert(cwt_create_field_plan(&plan, 4, cells, "morlet", NULL, NULL) != CWT_OK && plan == NULL);
 }
 
@@ -52,6 +58,7 @@ static void test_analysis(void) {
   assert(cwt_ridges(plan, tone, CWT_DOUBLE, 1, found[0], found[1], found[2]) == CWT_OK);
   assert(fabs(found[0][100] - 0.2) < 1e-6 && fabs(found[1][100] - 3) < 1e-6);
   assert(cwt_synchrosqueeze(plan, tone, 2, 0, NULL, plane, &mean) == CWT_OK && fabs(plane[1][100][0] - 3) < 1e-3);
+  assert(cwt_synchrosqueeze(plan, tone, 2, 2, NULL, plane, &mean) != CWT_OK);
   assert(cwt_coherence(plan, 1, tone, tone, CWT_DOUBLE, NULL, coherence[0], NULL) == CWT_OK && coherence[1][100] > 0.9999);
   assert(cwt_wwz(N, x, tone, NULL, 6, 1, bins + 1, 1, &middle, fit, NULL, NULL) == CWT_OK && fabs(fit[0] - 3) < 1e-8);
   assert(cwt_peaks(N, bump, 1, 5, 0, 1, &peak, &count) == CWT_OK && count == 1);
@@ -90,6 +97,12 @@ int main(void) {
   cwt_destroy_plan(plan);
   assert(strstr(cwt_message(cwt_create_plan(&plan, N, "haar", NULL), text), "unknown wavelet") && plan == NULL);
   cwt_destroy_plan(plan);
+  options.scales = NULL;
+  assert(strstr(cwt_message(cwt_create_plan(&plan, N, "morlet", &options), text), "its list"));
+  assert(strstr(cwt_message(cwt_create_plan(NULL, N, "morlet", NULL), text), "NULL"));
+  options.rows = 0;
+  options.parameters[0] = 2.5;
+  assert(cwt_create_plan(&plan, N, "paul", &options) != CWT_OK && cwt_create_plan(&plan, N, "gdw", &options) != CWT_OK);
   test_fields();
   test_analysis();
   return 0;

@@ -3,11 +3,12 @@ module fortcwt_c_arguments
   use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_f_pointer, c_int, c_int64_t, c_null_char, c_null_ptr, &
       c_ptr
   use fortcwt_api_plans, only: cwt_plan
+  use fortcwt_api_statuses, only: cwt_lone_count, cwt_ok, cwt_scales_and_frequencies
   use fortcwt_api_types, only: array_view, cwt_options, ik, short_integer, view_at
-  use fortcwt_api_wavelets, only: cwt_wavelet, wavelet_from_formula
+  use fortcwt_api_wavelets, only: cwt_conjugate, cwt_wavelet, wavelet_from_formula
   implicit none
   private
-  public :: plan_at, array_at, samples_at, text_at, read_options, read_wavelet, store_at, is_zero
+  public :: plan_at, array_at, samples_at, text_at, read_options, read_wavelet, store_at, is_zero, handle_at
 
   !> cwt_options of fortcwt.h.
   type, bind(c), public :: c_options
@@ -19,6 +20,7 @@ module fortcwt_c_arguments
     real(c_double) :: tol = 0
     integer(c_int) :: threads = 0
     real(c_double) :: parameters(2) = 0
+    integer(c_int) :: conjugate = 0
   end type c_options
 
 contains
@@ -89,12 +91,23 @@ contains
     options%norm = text_at(given%norm, options%norm)
   end subroutine read_options
 
+  !> It also checks how the rows are given.
   subroutine read_wavelet(name, given, wavelet, status)
     type(c_ptr), intent(in) :: name
     type(c_options), intent(in) :: given
     type(cwt_wavelet), intent(inout) :: wavelet
     integer, intent(out) :: status
-    call wavelet_from_formula(wavelet, text_at(name, "?"), status, given%parameters(:count(.not. is_zero(given%parameters))))
+    real(c_double) :: parameters(2)
+    integer :: used
+
+    ! Only Morse has two, and its gamma may be left at 0 for the default.
+    parameters = given%parameters
+    used = merge(2, merge(0, 1, is_zero(parameters(1))), .not. is_zero(parameters(2)))
+    if (used == 2 .and. is_zero(parameters(1))) parameters(1) = 3
+    call wavelet_from_formula(wavelet, text_at(name, "?"), status, parameters(:used))
+    if (status == cwt_ok .and. given%conjugate /= 0) call cwt_conjugate(wavelet, status)
+    if (c_associated(given%scales) .and. c_associated(given%frequencies)) status = cwt_scales_and_frequencies
+    if (given%rows > 0 .neqv. (c_associated(given%scales) .or. c_associated(given%frequencies))) status = cwt_lone_count
   end subroutine read_wavelet
 
   !> By the bits, so that NaN is passed on to be refused.
@@ -113,5 +126,15 @@ contains
     call c_f_pointer(address, theirs, [size(values)])
     theirs = values
   end subroutine store_at
+
+  !> Where a new plan's address is to be stored, which is set to NULL. It is null if the address is.
+  function handle_at(address) result(handle)
+    type(c_ptr), intent(in) :: address
+    type(c_ptr), pointer :: handle
+
+    nullify (handle)
+    if (c_associated(address)) call c_f_pointer(address, handle)
+    if (associated(handle)) handle = c_null_ptr
+  end function handle_at
 
 end module fortcwt_c_arguments

@@ -3,9 +3,9 @@ module fortcwt_c_components
   use, intrinsic :: iso_c_binding, only: c_associated, c_double, c_f_pointer, c_int, c_int64_t, c_ptr
   use fortcwt_api_components, only: peaks_of, ridges_of, squeezed_plane
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows, plan_length
-  use fortcwt_api_statuses, only: cwt_wrong_shape
+  use fortcwt_api_statuses, only: cwt_lone_count, cwt_wrong_shape
   use fortcwt_api_types, only: complex_double, cwt_peak, dp, ik, not_given, real_double
-  use fortcwt_c_arguments, only: array_at, plan_at, samples_at
+  use fortcwt_c_arguments, only: array_at, is_zero, plan_at, samples_at
   implicit none
   private
   public :: c_ridges, c_synchrosqueeze, c_peaks
@@ -34,7 +34,10 @@ contains
 
     plan = plan_at(handle)
     count = merge(bin_count, cwt_rows(plan), c_associated(bins))
-    call squeezed_plane(plan, array_at(signal, real_double, [plan_length(plan)]), not_given, order, array_at(bins, real_double, &
+    status = cwt_lone_count
+    if (bin_count /= count .and. bin_count /= 0 .and. c_associated(handle)) return
+    call squeezed_plane(plan, array_at(signal, real_double, [plan_length(plan)]), not_given, merge(2, order, order == 0), &
+                        array_at(bins, real_double, &
                         [count]), array_at(plane, complex_double, [cwt_positions(plan), count]), array_at(mean, real_double, &
                         [1_ik]), not_given, status)
   end function c_synchrosqueeze
@@ -53,7 +56,8 @@ contains
     noise = 0
     status = cwt_wrong_shape
     if (.not. c_associated(found) .or. room < 0 .or. (room > 0 .and. .not. c_associated(peaks))) return
-    call peaks_of(array_at(signal, real_double, [n]), not_given, dx, snr, [0.0_dp, 0.0_dp], dips /= 0, noise, list, not_given, &
+    call peaks_of(array_at(signal, real_double, [n]), not_given, merge(1.0_dp, dx, is_zero(dx)), merge(5.0_dp, snr, is_zero(snr)), &
+                  [0.0_dp, 0.0_dp], dips /= 0, noise, list, not_given, &
                   status)
     if (.not. associated(list)) return
     call c_f_pointer(found, count)

@@ -2,15 +2,17 @@
 module fortcwt_c_fields
   use, intrinsic :: iso_c_binding, only: c_associated, c_double, c_f_pointer, c_int, c_int64_t, c_loc, c_null_ptr, c_ptr
   use fortcwt_api_fields, only: create_field_plan, cwt_destroy_field_plan, cwt_field_frequencies, cwt_field_plan, &
-                                cwt_field_positions, cwt_field_rows, cwt_field_scales, field_spectra, inverse_field, transform_field
-  use fortcwt_api_statuses, only: cwt_bad_angles, cwt_bad_field, cwt_not_created, cwt_ok, cwt_out_of_memory, &
-                                  cwt_scales_and_frequencies
+                                cwt_field_positions, cwt_field_rows, cwt_field_scales, cwt_field_warning, field_spectra, &
+                                inverse_field, transform_field
+  use fortcwt_api_statuses, only: cwt_bad_angles, cwt_bad_field, cwt_lone_count, cwt_not_created, cwt_ok, cwt_out_of_memory, &
+                                  cwt_wrong_shape
   use fortcwt_api_types, only: cwt_field_options, cwt_options, dp, ik, long_integer, not_given, real_double, short_integer
   use fortcwt_api_wavelets, only: cwt_destroy_wavelet, cwt_wavelet
-  use fortcwt_c_arguments, only: array_at, c_options, is_zero, read_options, read_wavelet, samples_at, store_at, text_at
+  use fortcwt_c_arguments, only: array_at, c_options, handle_at, is_zero, read_options, read_wavelet, samples_at, store_at, text_at
   implicit none
   private
-  public :: c_create_field_plan, c_destroy_field_plan, c_field_rows, c_field_labels, c_execute_field, c_inverse_field, &
+  public :: c_create_field_plan, c_destroy_field_plan, c_field_rows, c_field_warning, c_field_labels, c_execute_field, &
+            c_inverse_field, &
             c_field_spectra
 
   !> cwt_field_options of fortcwt.h.
@@ -32,20 +34,24 @@ module fortcwt_c_fields
 
 contains
 
-  integer(c_int) function c_create_field_plan(handle, rank, cells, name, choices, by_axis) result(status) &
+  integer(c_int) function c_create_field_plan(address, rank, cells, name, choices, by_axis) result(status) &
       bind(c, name="cwt_create_field_plan")
-    type(c_ptr), intent(out) :: handle
+    type(c_ptr), intent(in), value :: address
     integer(c_int), intent(in), value :: rank
     type(c_ptr), intent(in), value :: cells, name, choices, by_axis
     type(held_plan), pointer :: held
+    type(c_ptr), pointer :: handle
     type(cwt_wavelet) :: wavelet
     type(c_options) :: given
     type(c_axes) :: axes
     type(cwt_field_options) :: options
     integer(ik), pointer :: counts(:)
     real(dp), pointer :: angles(:), rows(:)
+    integer :: j
 
-    handle = c_null_ptr
+    handle => handle_at(address)
+    status = cwt_wrong_shape
+    if (.not. associated(handle)) return
     status = cwt_bad_field
     if (rank < 2 .or. rank > 3 .or. .not. c_associated(cells)) return
     allocate (held, stat=status)
@@ -56,12 +62,16 @@ contains
     held%cells(:rank) = counts(rank:1:-1)
     call read_axes(choices, by_axis, rank, given, axes, options)
     call read_wavelet(name, given, wavelet, status)
-    if (c_associated(given%scales) .and. c_associated(given%frequencies)) status = cwt_scales_and_frequencies
     if (c_associated(axes%angles)) then
       call c_f_pointer(axes%angles, angles, [max(axes%angle_count, 0)])
       held%angles = size(angles)
+      if (size(angles) == 0) status = cwt_lone_count
       if (size(angles) > 2**16) status = cwt_bad_angles
       if (status == cwt_ok) call create(acos(0.0_dp) - angles)
+    else if (axes%angle_count /= 0) then
+      held%angles = axes%angle_count
+      if (held%angles < 0 .or. held%angles > 2**16) status = cwt_bad_angles
+      if (status == cwt_ok) call create(acos(0.0_dp)*(1 - 2*[(j, j=0, axes%angle_count - 1)]/real(held%angles, dp)))
     else if (status == cwt_ok) then
       call create()
     end if
@@ -139,6 +149,14 @@ contains
     held = held_at(handle)
     c_field_rows = cwt_field_rows(held%plan)
   end function c_field_rows
+
+  integer(c_int) function c_field_warning(handle) bind(c, name="cwt_field_warning")
+    type(c_ptr), intent(in), value :: handle
+    type(held_plan) :: held
+
+    held = held_at(handle)
+    c_field_warning = cwt_field_warning(held%plan)
+  end function c_field_warning
 
   integer(c_int) function c_field_labels(handle, scales, frequencies, kept) result(status) bind(c, name="cwt_field_labels")
     type(c_ptr), intent(in), value :: handle, scales, frequencies, kept

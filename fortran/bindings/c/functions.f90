@@ -1,18 +1,16 @@
 !> The functions of fortcwt.h, which describes them. Fortran 2003.
 module fortcwt_c_functions
-  use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_f_pointer, c_int, c_int64_t, c_loc, c_null_char, &
-                    c_null_ptr, c_ptr
+  use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_f_pointer, c_int, c_int64_t, c_loc, c_null_char, c_ptr
   use fortcwt_api_pairs, only: coherence_of
   use fortcwt_api_plans, only: create_plan, cwt_clear_positions, cwt_destroy_plan, cwt_frequencies, cwt_plan, cwt_positions, &
                                cwt_rows, cwt_scales, cwt_warning, plan_length
   use fortcwt_api_spectra, only: mean_power
-  use fortcwt_api_statuses, only: cwt_message, cwt_not_created, cwt_ok, cwt_out_of_memory, cwt_scales_and_frequencies, &
-                                  cwt_wrong_shape
+  use fortcwt_api_statuses, only: cwt_message, cwt_not_created, cwt_ok, cwt_out_of_memory, cwt_wrong_shape
   use fortcwt_api_transforms, only: inverse, transform
   use fortcwt_api_types, only: array_view, complex_double, cwt_options, dp, ik, long_integer, not_given, real_double, short_integer
   use fortcwt_api_uneven, only: wwz
   use fortcwt_api_wavelets, only: cwt_destroy_wavelet, cwt_wavelet
-  use fortcwt_c_arguments, only: array_at, c_options, plan_at, read_options, read_wavelet, samples_at, store_at, text_at
+  use fortcwt_c_arguments, only: array_at, c_options, handle_at, plan_at, read_options, read_wavelet, samples_at, store_at, text_at
   implicit none
   private
   public :: c_create_plan, c_destroy_plan, c_rows, c_positions, c_warning, c_labels, c_execute, c_inverse, c_power_spectrum, &
@@ -20,23 +18,25 @@ module fortcwt_c_functions
 
 contains
 
-  integer(c_int) function c_create_plan(handle, n, name, choices) result(status) bind(c, name="cwt_create_plan")
-    type(c_ptr), intent(out) :: handle
+  integer(c_int) function c_create_plan(address, n, name, choices) result(status) bind(c, name="cwt_create_plan")
+    type(c_ptr), intent(in), value :: address
     integer(c_int64_t), intent(in), value :: n
     type(c_ptr), intent(in), value :: name, choices
     type(cwt_plan), pointer :: plan
+    type(c_ptr), pointer :: handle
     type(cwt_wavelet) :: wavelet
     type(c_options) :: given
     type(cwt_options) :: options
     real(dp), pointer :: rows(:)
 
-    handle = c_null_ptr
+    handle => handle_at(address)
+    status = cwt_wrong_shape
+    if (.not. associated(handle)) return
     allocate (plan, stat=status)
     status = merge(cwt_ok, cwt_out_of_memory, status == 0)
     if (status /= cwt_ok) return
     call read_options(choices, given, options)
     call read_wavelet(name, given, wavelet, status)
-    if (c_associated(given%scales) .and. c_associated(given%frequencies)) status = cwt_scales_and_frequencies
     if (status /= cwt_ok) then
       continue
     else if (c_associated(given%scales)) then
@@ -91,6 +91,7 @@ contains
       call c_f_pointer(valid, ranges, [2, cwt_rows(plan)])
       ranges = cwt_clear_positions(plan)
       ranges(1, :) = ranges(1, :) - 1
+      ranges(2, :) = max(ranges(1, :), ranges(2, :))
     end if
   end function c_labels
 
@@ -156,6 +157,8 @@ contains
     c_message = text
     if (.not. c_associated(text)) return
     message = cwt_message(status)
+    ! C passes no shapes, so there this status has other causes.
+    if (status == cwt_wrong_shape) message = "a pointer that is needed is NULL, a count is negative, or a type is no cwt_type"
     call c_f_pointer(text, letters, [len_trim(message) + 1])
     letters = transfer(trim(message)//c_null_char, letters)
   end function c_message
