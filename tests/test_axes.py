@@ -227,3 +227,17 @@ def test_dx_warns_of_a_reversed_record_and_of_pairs_out_of_step():
 def test_bad_keywords(options, text):
     with pytest.raises(ValueError, match=text):
         cwt(Y, **options)
+
+
+@pytest.mark.parametrize(
+    ("calendar", "step", "years"), [("360_day", "MS", 1 / 12), ("noleap", "YS", 1), ("360_day", "QS", 0.25)]
+)
+def test_a_models_months_are_twelfths_of_its_years(calendar, step, years):
+    dates = xr.date_range("1850", periods=50, freq=step, calendar=calendar, use_cftime=True)
+    assert fortcwt.cwt(xr.DataArray(np.arange(50.0), {"time": dates}), unit="yr").dx == years
+
+
+def test_dates_written_as_numbers_are_not_taken_for_gaps():
+    months = pd.date_range("1920", periods=100, freq="MS")
+    with pytest.raises(ValueError, match="written as numbers"):
+        fortcwt.cwt(pd.Series(np.arange(100.0), months.year * 100 + months.month), gaps="fill")

@@ -54,3 +54,11 @@ def test_workers_with_less_memory_than_the_box_give_its_spectra(tmp_path):
         assert set(client.scheduler_info()["workers"]) == workers  # none was ended for its memory, and replaced
     whole = field.compute()
     np.testing.assert_allclose(found, fortcwt.power_spectrum(whole, "cwgdw", whole, edges, **options).env_power, 1e-10)
+
+
+def test_a_lazy_result_is_computed_whole_through_xarray():
+    field, options = noise((16, 12, 10)), {"axis": (0, 1, 2), "frequencies": [0.1, 0.3]}
+    lazy = fortcwt.power_spectrum(da.from_array(field, (4, -1, -1)), "gdw", field, 3, **options)
+    found = fortcwt.from_xarray(lazy.to_xarray().compute())
+    assert type(found.env_power) is np.ndarray
+    np.testing.assert_allclose(found.env_power, fortcwt.power_spectrum(field, "gdw", field, 3, **options).env_power)

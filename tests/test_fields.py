@@ -6,6 +6,7 @@ import astropy.units as u
 import numpy as np
 import pytest
 import xarray as xr
+from astropy.cosmology.units import littleh
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -56,6 +57,7 @@ def test_the_directional_transform_is_the_definition(shape, omega0, aspect):
     assert worst(result.coefficients, expected, 2) < 1e-12
 
 
+@pytest.mark.filterwarnings("ignore:.* rows are far wider than the field")
 @settings(max_examples=60)
 @given(st.data())
 def test_any_shape_steps_boundaries_and_hops(data):
@@ -200,7 +202,7 @@ def test_a_flat_spectrum_returns_itself():
 )
 def test_spectra_are_sums_over_the_transforms(shape, more, exclude_coi):
     a, b, environment = noise(shape, 1), noise(shape, 2), noise(shape, 3)
-    options, edges = {"frequencies": [0.01, 0.25, 0.4], **more}, [-1, 0, 0.5, 50, 60]
+    options, edges = {"frequencies": [0.011, 0.25, 0.4], **more}, [-1, 0, 0.5, 50, 60]
     first, second = fortcwt.cwt(a, **options), fortcwt.cwt(b, **options)
     kept = environment[tuple(slice(None, None, hop) for hop in np.broadcast_to(more.get("hop", 1), len(shape)))]
     axes, counted = tuple(range(-len(shape), 0)), ~(first.coi & exclude_coi)
@@ -316,7 +318,7 @@ def test_pictures_show_the_chosen_plane():
         ({"method": "v97"}, "filter along one axis"),
         ({"wavelet": fortcwt.DOG(1)}, "odd wavelet"),
         ({"wavelet": "gdw", "angles": 4}, "Morlet"),
-        ({"aspect": 2}, "angles need"),
+        ({"aspect": 2}, "needs angles"),
         ({"angles": 10**6}, "number of angles"),
         ({"axis": (0, 0)}, "different"),
         ({"axis": 0, "angles": 3}, "for maps"),
@@ -350,3 +352,26 @@ def test_what_a_field_cannot_do_is_refused():
         fortcwt.coherence(image, image, axis=MAP)
     with pytest.warns(fortcwt.DataWarning, match="beyond the Nyquist"):
         fortcwt.cwt(image, axis=MAP, frequencies=[0.8])
+
+
+def test_the_h_of_cosmology_is_no_hour():
+    coords = {dim: (dim, np.arange(8) * 2.0, {"units": "Mpc/h"}) for dim in "yx"}
+    data, per_length = xr.DataArray(noise((8, 8)), coords, ("y", "x")), littleh / u.Mpc
+    assert fortcwt.cwt(data, axis=("y", "x"), wavenumbers=[0.5] * per_length).wavenumbers == pytest.approx(0.5)
+    with pytest.raises(ValueError, match="one unit for all"):
+        fortcwt.cwt(data.assign_coords(y=("y", np.arange(8.0), {"units": "km/s"})), axis=("y", "x"))
+    saved = fortcwt.power_spectrum(data.values, "gdw", data.values, 2, axis=MAP, dx=2 / per_length).to_xarray()
+    back = fortcwt.from_xarray(saved.chunk())
+    assert back.wavenumbers.unit == per_length
+    assert back.plot(x="wavenumber").get_xlabel() == "wavenumber (h / Mpc)"
+
+
+def test_rows_far_wider_than_the_field_draw_a_warning():
+    with pytest.warns(fortcwt.DataWarning, match="1 of 2 rows are far wider"):
+        fortcwt.power_spectrum(noise((16, 16)), axis=range(2), wavenumbers=[0.01, 1])
+
+
+def test_a_negative_cross_spectrum_is_marked():
+    assert (
+        fortcwt.cross_spectrum(noise((16, 16)), -noise((16, 16)), axis=MAP).plot().lines[-1].get_label() == "negative"
+    )

@@ -158,4 +158,4 @@ def test_a_model_calendar_counts_in_seconds():
     signal = xr.DataArray(SIGNAL, {"time": days})
     result = fortcwt.coherence(signal, signal)
     assert (result.dx, result.x[59]) == (86400, days[59])
-    assert result.plot().get_xlabel() == "time"
+    assert result.plot().get_xlabel() == "time (noleap calendar)"

@@ -175,7 +175,7 @@ def test_dated_records_with_gaps_are_plotted_and_saved(tmp_path):
     np.testing.assert_allclose(1 / found.frequency[0, [300, 850, 1300]], [30, np.nan, 30], 0.01)
     assert found.coi[0, [5, 300, 695]].tolist() == [True, False, True]
     ax = sharp.plot(y="period")
-    np.testing.assert_allclose(found.plot(ax).lines[-1].get_ydata(), 1 / found.frequency[0])
+    np.testing.assert_allclose(found.plot(ax).lines[0].get_ydata(), 1 / found.frequency[0])
     for result, name, load in ((found, "frequency", xr.load_dataset), (sharp, "coefficients", xr.load_dataarray)):
         result.to_xarray().to_netcdf(tmp_path / f"{name}.nc", auto_complex=True)
         for back in (
@@ -209,3 +209,15 @@ def test_what_cannot_serve_is_named(function, options, text):
 def test_signals_without_oscillations(signal):
     assert np.isnan(fortcwt.ridges(signal).frequency).all()
     np.testing.assert_allclose(fortcwt.icwt(fortcwt.synchrosqueeze(signal)), signal, 0, 1e-9)
+
+
+def test_a_component_is_absent_in_a_gap_of_some_cycles():
+    signal = np.sin(2 * np.pi * np.arange(4000) / 58) + 0.05 * noise(4000)
+    signal[[*range(1500, 1900), 3000]] = np.nan
+    is_absent = np.isnan(fortcwt.ridges(signal, gaps="fill").frequency[0])
+    np.testing.assert_array_equal(np.flatnonzero(is_absent), np.arange(1500, 1900))
+
+
+def test_the_plain_method_gives_the_same_ridge():
+    default, plain = (fortcwt.ridges(np.cos(CHIRP_PHASE), dx=T[1], method=method) for method in ("auto", "fft"))
+    np.testing.assert_allclose(plain.modes[:, MIDDLE], default.modes[:, MIDDLE], 0, 1e-9)

@@ -204,3 +204,17 @@ def test_the_overview_finds_a_tone_without_advice(is_uneven, is_dated):
     assert periods[np.nanargmax(power)] == pytest.approx(30, rel=0.05)
     assert np.nanmedian(axes["band"].lines[0].get_ydata()) == pytest.approx(0.5, rel=0.15)
     assert axes["record"].lines[0].get_xdata()[[0, -1]] == pytest.approx(axes["plane"].get_xlim(), abs=2)
+
+
+def test_the_overview_says_when_it_would_mislead():
+    record, monthly = noise(1000), {"dx": 1 / 12, "unit": "yr"}
+    with pytest.warns(fortcwt.DataWarning, match="for periods of 2 to 8, give 1 / 8 and 1 / 2"):
+        fortcwt.plot_overview(record, band=(2, 8), **monthly)
+    with pytest.warns(fortcwt.DataWarning, match="only two"):
+        fortcwt.plot_overview(record, periods=(2, 8), **monthly)
+    with pytest.warns(fortcwt.DataWarning, match="A flare or an outlier"):
+        fortcwt.plot_overview(record + 200 * np.eye(1, 1000, 500)[0], noise=fortcwt.RedNoise())
+    assert (
+        panels(fortcwt.plot_overview(record, band=(1 / 2, 1 / 8), **monthly))["band"].get_title("left")
+        == "period (yr): 2 to 8"
+    )

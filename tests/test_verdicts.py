@@ -180,3 +180,9 @@ def test_the_overviews_noise_is_that_under_a_strong_tone(lag1):
     axes = {ax.get_label(): ax for ax in fortcwt.plot_overview(record).axes}
     expected = fortcwt.significance(fortcwt.power_spectrum(record, exclude_coi=True), model)
     np.testing.assert_allclose(axes["spectrum"].lines[1].get_xdata()[::-1], expected, 0.3)
+
+
+def test_a_robust_fit_leaves_out_a_strong_cycle():
+    record = fortcwt.RedNoise(2, 0.6).sample(8000, 1) + 3 * np.sin(np.arange(8000) / 4.1)
+    fitted = fortcwt.RedNoise.fit(record, robust=True)
+    assert (fitted.variance, fitted.lag1) == pytest.approx((2, 0.6), rel=0.07)

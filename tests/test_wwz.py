@@ -44,6 +44,7 @@ def times_of(kind, n, generator):
     return generator.integers(0, 1000, n).astype(float)
 
 
+@pytest.mark.filterwarnings("ignore:no cell has enough samples")
 @settings(max_examples=60)
 @given(
     kind=st.sampled_from(["random", "nights", "lopsided", "repeats"]),
@@ -194,3 +195,14 @@ def test_threads_and_progress():
 def test_bad_input(call, error, text):
     with pytest.raises(error, match=text):
         call()
+
+
+def test_results_that_would_mislead_draw_a_warning():
+    generator = np.random.default_rng(0)
+    t = (generator.choice(400, 250, replace=False)[:, None] + generator.uniform(0, 0.3, (250, 3))).ravel()
+    flux = 0.3 * np.sin(2 * np.pi * t / 1.7) + 0.03 * generator.standard_normal(750)
+    result = fortcwt.wwz(flux, x=t, periods=np.geomspace(0.3, 50, 120))
+    with pytest.warns(fortcwt.DataWarning, match="period of a day"):
+        _ = result.spectrum
+    with pytest.warns(fortcwt.DataWarning, match="give unit="):
+        fortcwt.wwz(flux, x=np.datetime64("2020") + (86400 * t).astype("m8[s]"), periods=[5, 50])

@@ -27,18 +27,19 @@ contains
     type(array_view), intent(in) :: signal, missing, frequency, amplitude, phase, monitor
     integer, intent(out) :: status
     type(api_call) :: job
-    type(flat_array) :: samples, found(3)
+    type(flat_array) :: samples, flags, found(3)
     type(array_view) :: results(3)
     integer :: j
 
-    call begin_line_call(job, plan, signal, missing, 1_ik, monitor, samples)
+    call begin_line_call(job, plan, signal, missing, 1_ik, monitor, samples, flags)
     call require(job, frequency%extents(2) >= 1 .and. frequency%extents(2) <= most_ridges, cwt_bad_line_request)
     results = (/frequency, amplitude, phase/)
     do j = 1, 3
       call require_shape(job, results(j), (/cwt_positions(plan), frequency%extents(2)/))
       call open_output(job, results(j), found(j), real_double)
     end do
-    if (is_going(job)) call find_ridges(job%plan, components_of(signal), samples%doubles, int(frequency%extents(2)), job%monitor, &
+    if (is_going(job)) call find_ridges(job%plan, components_of(signal), samples%doubles, flags%bytes, int(frequency%extents(2)), &
+                                        job%monitor, &
                                         found(1)%doubles, found(2)%doubles, found(3)%doubles, job%status)
     call finish_call(job, status)
   end subroutine ridges_of
@@ -50,11 +51,11 @@ contains
     integer, intent(in) :: order
     integer, intent(out) :: status
     type(api_call) :: job
-    type(flat_array) :: samples, centres, sums, offsets
+    type(flat_array) :: samples, flags, centres, sums, offsets
     integer(ik) :: count
 
     count = merge(element_count(bins), int(cwt_rows(plan), ik), is_given(bins))
-    call begin_line_call(job, plan, signals, missing, signals%extents(2), monitor, samples)
+    call begin_line_call(job, plan, signals, missing, signals%extents(2), monitor, samples, flags)
     call require(job, order == 1 .or. order == 2, cwt_bad_line_request)
     call require_shape(job, plane, (/cwt_positions(plan), count, signals%extents(2)/))
     call require_shape(job, means, signals%extents(2:2))
@@ -72,13 +73,12 @@ contains
     call finish_call(job, status)
   end subroutine squeezed_plane
 
-  subroutine begin_line_call(job, plan, signals, missing, count, monitor, samples)
+  subroutine begin_line_call(job, plan, signals, missing, count, monitor, samples, flags)
     type(api_call), intent(out) :: job
     type(cwt_plan), intent(in) :: plan
     type(array_view), intent(in) :: signals, missing, monitor
     integer(ik), intent(in) :: count
-    type(flat_array), intent(out) :: samples
-    type(flat_array) :: flags
+    type(flat_array), intent(out) :: samples, flags
 
     call begin_call(job, plan, monitor, only_rows=.true.)
     if (is_going(job)) job%status = check_line_plan(job%plan)

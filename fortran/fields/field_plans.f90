@@ -6,6 +6,7 @@ module fortcwt_field_plans
   use fortcwt_kinds, only: dp, ik, ln2, pi, two_pi
   use fortcwt_boundaries, only: boundary_names, periodic, zero
   use fortcwt_constants, only: reach_at
+  use fortcwt_dispatch, only: is_exact_method, is_plain_method
   use fortcwt_families, only: morlet
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_numbers, only: ceiling_ratio, index_of, is_finite, is_positive
@@ -81,7 +82,7 @@ contains
       status = check_options(line)
       if (status /= cwt_ok) return
     end do
-    if (options%method /= "auto" .and. options%method /= "fft") status = cwt_method_is_1d
+    if (.not. is_exact_method(options%method)) status = cwt_method_is_1d
     if (present(scales) .and. present(frequencies)) status = cwt_scales_and_frequencies
     if (product(real(cells, dp)) > 2.0_dp**40 .or. any(cells > 2_ik**28)) status = cwt_out_of_memory
     if (status /= cwt_ok) return
@@ -92,7 +93,7 @@ contains
     self%positions = ceiling_ratio(self%n, self%hop)
     self%norm = index_of(options%norm, norm_names)
     self%threads = options%threads
-    self%is_plain = options%method == "fft" .or. options%tol < 1.0e-13_dp
+    self%is_plain = is_plain_method(options%method) .or. options%tol < 1.0e-13_dp
     self%spec%tol = options%tol
     self%spec%variant = kernel_variant()
     call copy_wavelet(wavelet, self%spec%wavelet, self%memory)

@@ -7,7 +7,7 @@ pure subroutine hermitian_fir(count, half, phases, taps, stride, origin, source,
   integer(ik), intent(in) :: count, half, phases, stride, origin
   real(dp), intent(in) :: taps(2, 0:half + tap_padding - 1, 0:phases - 1), source(0:*)
   real(dp), intent(out) :: filtered(2, 0:count - 1)
-  integer(ik), parameter :: vectors = 4 + 2*(lanes/8)
+  integer(ik), parameter :: vectors = 4 + 2*max(0, lanes - 7)
   real(dp) :: sums(0:lanes - 1, 0:vectors - 1, 2), pairs(2, 0:vectors*lanes - 1), before, after
   integer(ik) :: i, p, group, t, v, l, q, at
 

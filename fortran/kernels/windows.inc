@@ -207,7 +207,7 @@ pure subroutine gather_polynomials(tables, folded, polynomials)
       do q = 1, window_sums
         !$omp simd
         do l = 1, 8
-          sums(l, half, q) = sums(l, half, q) + tables(l, half, t, 1 + q/window_sums)*folded(t, half, q)
+          sums(l, half, q) = sums(l, half, q) + tables(l, half, t, merge(2, 1, q == window_sums))*folded(t, half, q)
         end do
       end do
     end do

@@ -24,7 +24,7 @@ module fortcwt_dispatch
   private
   public :: has_own_parameters, settle_parameter, highest_scale, is_too_fine, approximation_error, method_reach, paper_grid, &
             create_method, destroy_method, open_method, close_method, analyse_signal, read_method_row, makes_whole_rows, &
-            can_share_work, make_whole_rows, is_spectral
+            can_share_work, make_whole_rows, is_spectral, is_exact_method, is_plain_method
 
   integer, parameter :: auto = 1, plain_fft = 2, v97 = 3, m02 = 4, a19 = 5
   character(len=4), parameter, public :: method_names(5) = (/"auto", "fft ", "v97 ", "m02 ", "a19 "/)
@@ -318,11 +318,24 @@ contains
     end select
   end subroutine make_whole_rows
 
-  !> Whether the method gives the transform itself, rather than an approximation whose errors are its own.
+  !> Whether the method may take a sum over the modes in place of its rows. The plain one stays a check on that.
   pure logical function is_spectral(self)
     type(method_plan), intent(in) :: self
 
     is_spectral = self%method == auto
   end function is_spectral
+
+  !> Whether the method of this name is one of the two exact ones, and whether it is the plain one of those.
+  pure logical function is_exact_method(name)
+    character(len=*), intent(in) :: name
+
+    is_exact_method = name == method_names(auto) .or. is_plain_method(name)
+  end function is_exact_method
+
+  pure logical function is_plain_method(name)
+    character(len=*), intent(in) :: name
+
+    is_plain_method = name == "fft"
+  end function is_plain_method
 
 end module fortcwt_dispatch

@@ -9,12 +9,13 @@ module py_lines
 
 contains
 
-  subroutine ridges(handle, signal, frequency, amplitude, phase, monitor, status)
+  subroutine ridges(handle, signal, missing, frequency, amplitude, phase, monitor, status)
     integer(ik), intent(in) :: handle(handle_size)
-    integer(ik), intent(in), dimension(view_size) :: signal, frequency, amplitude, phase, monitor
+    integer(ik), intent(in), dimension(view_size) :: signal, missing, frequency, amplitude, phase, monitor
     integer, intent(out) :: status
 
-    call ridges_of(plan_of(handle), array_of(signal), not_given, array_of(frequency), array_of(amplitude), array_of(phase), &
+    call ridges_of(plan_of(handle), array_of(signal), array_of(missing), array_of(frequency), array_of(amplitude), &
+                   array_of(phase), &
                    array_of(monitor), status)
   end subroutine ridges
 

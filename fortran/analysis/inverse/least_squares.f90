@@ -80,8 +80,9 @@ contains
     self%has_faint_modes = any(self%inverses < self%sturdy .and. self%shares > 0)
     if (.not. self%has_faint_modes) call create_backward_plan(self%backward, plan%spec, threads, self%memory, self%ffts, &
                                                               self%is_fast)
-    if ((self%is_fast .or. (self%has_faint_modes .and. plan%spec%hop == 1)) .and. .not. self%is_diagonal) &
-        call create_forward(self, plan)
+    if (.not. self%is_diagonal) then
+      if (self%is_fast .or. (self%has_faint_modes .and. plan%spec%hop == 1)) call create_forward(self, plan)
+    end if
     if (.not. self%is_fast) call create_adjoint(self%transform, plan%spec, threads, .not. self%is_diagonal, self%has_faint_modes &
                             .or. .not. self%is_diagonal, sizes, self%memory, self%ffts)
     if (self%has_faint_modes .or. .not. self%is_diagonal) then

@@ -8,7 +8,7 @@
 !> and the real part of p is the wavenumber. The first order takes q = 0. Morlet has R' = (omega0 - u) R, so three suffice.
 module fortcwt_companions
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_dispatch, only: is_spectral
+  use fortcwt_dispatch, only: is_exact_method
   use fortcwt_families, only: morlet
   use fortcwt_monitor, only: is_cancelled
   use fortcwt_options, only: cwt_options
@@ -43,7 +43,7 @@ contains
     u = -plan%spec%wavelet%sense*exp(0.03_dp*(/(j, j=-128, 127)/))/plan%spec%wavelet%scale_per_wavenumber(2)
     call respond(plan%spec%wavelet, 256_ik, u, 1/plan%spec%wavelet%peak_gain, weak)
     status = merge(cwt_ok, cwt_not_one_sided, maxval(abs(weak)) < 0.1_dp)
-    if (.not. is_spectral(plan%method) .or. plan%spec%rows < 2) status = cwt_bad_line_request
+    if (.not. is_exact_method(plan%options%method) .or. plan%spec%rows < 2) status = cwt_bad_line_request
     if (maxval(plan%scales) <= minval(plan%scales)) status = cwt_bad_line_request
   end function check_line_plan
 

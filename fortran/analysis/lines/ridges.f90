@@ -3,8 +3,9 @@
 !> A search on a coarse grid of positions finds the row that each component is in (fortcwt_tracks). Then only those
 !> rows are read at every sample, with their companions, which give the component between the rows (fortcwt_modes).
 module fortcwt_ridges
-  use fortcwt_kinds, only: dp, ik, ln2, pi, sp, two_pi
+  use fortcwt_kinds, only: dp, i1, ik, ln2, pi, sp, two_pi
   use fortcwt_companions, only: create_sibling, relative_width
+  use fortcwt_gaps, only: next_gap
   use fortcwt_kernels, only: square_pairs
   use fortcwt_memory, only: allocate_in, buffer, pool, pool_status, release
   use fortcwt_modes, only: measure_modes, search_grid
@@ -31,10 +32,11 @@ module fortcwt_ridges
   contains
 
   !> The plan's rows only bound the search. Each result is (kept positions, ridges), and NaN where a ridge is absent.
-  subroutine find_ridges(plan, components, signal, count, monitor, frequency, amplitude, phase, status)
+  subroutine find_ridges(plan, components, signal, missing, count, monitor, frequency, amplitude, phase, status)
     type(plan_data), intent(in) :: plan
     integer, intent(in) :: components, count
     real(dp), intent(in) :: signal(*)
+    integer(i1), intent(in) :: missing(:)
     integer(ik), intent(inout) :: monitor(2)
     real(dp), intent(inout), dimension(0:plan%spec%positions - 1, count) :: frequency, amplitude, phase
     integer, intent(out) :: status
@@ -55,6 +57,7 @@ module fortcwt_ridges
     if (status == cwt_ok) call measure_modes(grid, plan, components, centred, count, paths, monitor, frequency, amplitude, phase, &
                                              status)
     do j = 1, merge(count, 0, status == cwt_ok)
+      call leave_gaps(missing, plan%spec%hop, frequency(:, j), amplitude(:, j))
       frequency(:, j) = merge(frequency(:, j)/(two_pi*plan%options%dx), not_a_number(), amplitude(:, j) > 0)
       phase(:, j) = merge(phase(:, j), not_a_number(), amplitude(:, j) > 0)
       amplitude(:, j) = merge(amplitude(:, j)*unit, not_a_number(), amplitude(:, j) > 0)
@@ -62,6 +65,25 @@ module fortcwt_ridges
     call count_rows(monitor, 1)
     call release(memory)
   end subroutine find_ridges
+
+  !> A bridge of more than a cycle holds nothing of a component, so the component is absent there.
+  pure subroutine leave_gaps(missing, hop, wavenumbers, amplitudes)
+    integer(i1), intent(in) :: missing(:)
+    integer(ik), intent(in) :: hop
+    real(dp), intent(in) :: wavenumbers(0:)
+    real(dp), intent(inout) :: amplitudes(0:)
+    integer(ik) :: first, last, at
+
+    last = 0
+    do while (last < size(missing))
+      first = last + 1
+      call next_gap(missing, first, last)
+      if (first > size(missing)) exit
+      do at = ceiling_ratio(first - 1, hop), (last - 1)/hop
+        if (wavenumbers(at)*(last - first + 1) > two_pi) amplitudes(at) = 0
+      end do
+    end do
+  end subroutine leave_gaps
 
   !> Rows at least twice to a width, and columns at most two durations of the finest apart.
   subroutine lay_out(self, plan, components, signal, memory, status)

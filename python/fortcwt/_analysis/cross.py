@@ -110,6 +110,16 @@ class CrossSpectrum(Rows):
                 (size(self.power_a), {"label": "a", "linewidth": 1}),
                 (size(self.power_b), {"label": "b", "linewidth": 1}),
             ]
+        if self._settings.field is not None and self.angles is None:  # the cross spectrum is real, and has a sign
+            shown = [
+                pick_signal(self.cross, index, 1),
+                *([] if self.bin_edges is None else pick_signal(self.env_cross, index, 2)),
+            ]
+            for at, values in enumerate(np.asarray(one).real for one in shown):
+                if np.any(values < 0):
+                    look = {"linestyle": "", "marker": "x", "color": curves[at][1]["color"], "label": "negative"}
+                    is_named = any(style["label"] == "negative" for _, style in curves)
+                    curves.append((np.where(values < 0, -values, np.nan), look | {"label": None} if is_named else look))
         return draw_spectra(ax, self._row_axis(x), curves, self._unit(2))
 
 

@@ -17,7 +17,7 @@ from .._inputs.axes import read_axis
 from .._inputs.fields import Field
 from .._inputs.positions import read_positions
 from .._inputs.records import Labels
-from .._inputs.units import Unit
+from .._inputs.units import Unit, astropy_unit
 from .._inputs.wavelets import Wavelet, as_wavelet
 from .._transform.fields import FieldTransform
 from .._transform.results import Rows, Transform
@@ -57,7 +57,7 @@ def from_xarray(data: Any, *, wavelet: str | Wavelet | None = None) -> Any:
 
     unit = Unit(attrs.get("dx_units", ""))
     if attrs.get("labels_are_quantities"):
-        unit = Unit(unit.name, require("astropy.units", "all").Unit(unit.name))
+        unit = Unit(unit.name, astropy_unit(unit.name))
     given = {name: np.asarray(attrs[name]).item() for name in (*SETTINGS, *RARE_SETTINGS) if name in attrs}
     field, axes = _read_field(data, attrs)
     settings = Settings(wavelet=_read_wavelet(attrs, wavelet), unit=unit, field=field, **given)

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._extras import is_instance
 from .._inputs.axes import UnevenError
-from .._inputs.checks import probability
+from .._inputs.checks import positive, probability, warn
 from .._inputs.keywords import ROW_KEYWORDS, Options, refuse_unknown
-from .._inputs.noise import Noise, RedNoise, SpectralNoise, as_noise, best_fit
+from .._inputs.noise import Noise, PowerLaw, RedNoise, SpectralNoise, as_noise, best_fit
 from .._inputs.records import Record, read_series
 from .._inputs.uneven import read_uneven
+from .._inputs.units import Unit, conversion, split_unit
 from .._inputs.wavelets import Wavelet
 from .._plot.axes import Axis, as_text, with_unit
 from .._plot.lines import draw_series
@@ -50,6 +52,7 @@ class _Panels:
     spectrum_threshold: Any = None
     variance: NDArray[np.float64] | None = None
     variance_threshold: float | None = None
+    band_cone: NDArray[np.bool_] | None = None
 
 
 def plot_overview(
@@ -65,7 +68,8 @@ def plot_overview(
 ) -> Figure:
     """Draw a record, its scalogram and its global spectrum in one figure, with what is significant.
 
-    Gaps are bridged. A record at uneven times, or one that is mostly gaps, is drawn by `wwz`.
+    Gaps are bridged. A record at uneven times, or with `errors`, is drawn by `wwz` instead. So is one with more
+    than 4 gaps in 100 samples, unless you give ``gaps="fill"``.
 
     Parameters
     ----------
@@ -75,7 +79,8 @@ def plot_overview(
         What to test against. By default it is red noise fitted to the record, or a power law if only that fits.
         False draws no significance.
     band : pair of frequencies, optional
-        Adds a panel with the variance between them, as `scale_average` gives it.
+        Adds a panel with the variance between them, as `scale_average` gives it. Two times, such as
+        ``(15, 30) * u.day``, are taken for periods.
     level, y, log
         As in `Transform.plot`.
     **options
@@ -98,6 +103,8 @@ def plot_overview(
     )
     if band is not None and (not hasattr(band, "__len__") or len(band) != 2):
         raise ValueError(f"band must be two frequencies, not {band!r}")
+    if is_instance(signal, "pandas", "DataFrame") and np.shape(signal)[1] == 1:
+        signal = signal.iloc[:, 0]  # type: ignore[union-attr]
     level, record = probability("level", level), _on_a_grid(signal, options)
     if record is None:
         panels = _uneven_panels(signal, wavelet, noise, band, level, options)
@@ -105,6 +112,8 @@ def plot_overview(
         panels = _even_panels(record, wavelet, noise, band, level, options)
 
     result, rows = panels.result, panels.result._row_axis(y)
+    heading = "wwz's fits at uneven times\n" * panels.is_uneven
+    _doubt(panels, options)
     figure, axes = open_overview(band is not None)
     panels.draw_plane(axes["plane"], y=y, log=log, colorbar=False, **style)
     name = "signal" if result._labels.name is None else str(result._labels.name)
@@ -113,14 +122,36 @@ def plot_overview(
     draw_sideways(axes["spectrum"], rows, panels.spectrum, panels.spectrum_threshold, caption, log)
     if band is not None and panels.variance is not None:
         caption = with_unit("variance", result._unit(-2))
-        draw_series(axes["band"], result._position_axis(), panels.variance, caption, panels.variance_threshold)
-        ends = np.sort(rows.values[band_weights(result, *band)[1]])[[0, -1]]
+        draw_series(
+            axes["band"], result._position_axis(), panels.variance, caption, panels.variance_threshold, panels.band_cone
+        )
+        asked = [result._settings.unit.strip("band", end, -1) for end in _as_frequencies(band, result._settings.unit)]
+        ends = np.sort(result._row_axis(y, np.clip(asked, result._frequencies.min(), result._frequencies.max())).values)
         shown = " to ".join(write_tick(rows.seconds, end, digits=2) for end in ends)
         axes["band"].set_title(f"{as_text(rows.label)}: {shown}", loc="left", fontsize="medium")
-    finish_overview(
-        axes, f"outlines and dashes:\n{100 * level:g}% level of {panels.noise_name}" * bool(panels.noise_name)
-    )
+    finish_overview(axes, heading + f"{100 * level:g}% level of {panels.noise_name}" * bool(panels.noise_name))
     return figure
+
+
+def _doubt(panels: _Panels, options: dict[str, Any]) -> None:
+    if len(panels.spectrum) == 2:
+        key = next((key for key in ROW_KEYWORDS if options.get(key) is not None), "frequencies")
+        warn(f"{key} lists the rows, so this figure has only two: for a range, give {key}=np.geomspace(low, high, 64)")
+    is_known = np.isfinite(panels.spectrum)
+    if panels.spectrum_threshold is not None and is_known.sum() > 16:
+        share = np.mean((panels.spectrum > panels.spectrum_threshold)[is_known])
+        if share > 0.8:
+            warn(
+                f"{share:.0%} of the periods stand above the noise, so it does not describe this record. "
+                "A flare or an outlier has power at every period: make those samples NaN"
+            )
+
+
+def _as_frequencies(band: Any, unit: Unit) -> Any:
+    """Its ends in rising order. If they are lengths or times, they were periods."""
+    if not split_unit(band[0])[1].name or conversion(split_unit(band[0])[1], unit) is None:
+        return sorted(band)
+    return sorted(1 / positive("band", unit.strip("band", end, 1)) for end in band)
 
 
 def _on_a_grid(signal: Any, options: dict[str, Any]) -> Record | None:
@@ -129,8 +160,8 @@ def _on_a_grid(signal: Any, options: dict[str, Any]) -> Record | None:
         return None
     try:
         record = read_series(signal, {"gaps": "fill"} | options)
-    except UnevenError:
-        if options.get("gaps") == "raise":
+    except UnevenError as error:
+        if options.get("gaps") == "raise" or "written as numbers" in str(error):
             raise
         return None
     if record.samples.dtype.kind == "c":
@@ -142,9 +173,14 @@ def _on_a_grid(signal: Any, options: dict[str, Any]) -> Record | None:
 
 
 def _name_of(model: Any) -> str:
+    """With the numbers that it takes to repeat the test."""
     if isinstance(model, SpectralNoise):
-        return "a power law" if hasattr(model.density, "slope") else "the noise"
-    return "" if model is False else "white noise" if isinstance(model, RedNoise) and not model.lag1 else "red noise"
+        return (
+            f"a power law\nof slope {model.density.slope:.3g}" if isinstance(model.density, PowerLaw) else "the noise"
+        )
+    if isinstance(model, RedNoise):
+        return f"red noise\nvariance {model.variance:.3g}, lag1 {model.lag1:.3g}"
+    return "" if model is False else "red noise"
 
 
 def _even_panels(record: Record, wavelet: Any, noise: Any, band: Any, level: float, options: Any) -> _Panels:
@@ -169,10 +205,9 @@ def _even_panels(record: Record, wavelet: Any, noise: Any, band: Any, level: flo
     )
     if band is None:
         return panels
-    average = scale_average(result, *band)
+    average = scale_average(result, *_as_frequencies(band, s.unit))
     threshold = None if noise is False else average._thresholds(noise, level)
-    is_bridged = False if missing is None else missing[:: s.hop]
-    return replace(panels, variance=np.where(is_bridged, np.nan, average.variance), variance_threshold=threshold)
+    return replace(panels, variance=average.variance, variance_threshold=threshold, band_cone=average._disturbed())
 
 
 def _uneven_panels(signal: Any, wavelet: Any, noise: Any, band: Any, level: float, options: Any) -> _Panels:
@@ -196,9 +231,9 @@ def _uneven_panels(signal: Any, wavelet: Any, noise: Any, band: Any, level: floa
     )
     if band is None:
         return panels
-    _, rows, weights = band_weights(result, *band)
-    variance = weights @ np.where(result.coi[rows].all(axis=0), np.nan, np.abs(result.coefficients[rows]) ** 2)
-    return replace(panels, variance=variance)
+    _, rows, weights = band_weights(result, *_as_frequencies(band, record.unit))
+    variance = weights @ np.abs(result.coefficients[rows]) ** 2
+    return replace(panels, variance=variance, band_cone=result.coi[rows].mean(axis=0) > 0.5)
 
 
 def _mean_outside(power: NDArray[Any], cone: NDArray[np.bool_]) -> NDArray[np.float64]:

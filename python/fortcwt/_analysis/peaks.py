@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Never, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._inputs.axes import UnevenError
 from .._inputs.checks import positive, real_list
 from .._inputs.keywords import LAST_AXIS, refuse_unknown
 from .._inputs.positions import read_positions
@@ -157,7 +158,13 @@ def peaks(
     hat = as_wavelet(wavelet)
     if not (hat._is_like(DOG(2)) or hat._is_like(as_wavelet("gdw"))):
         raise ValueError(f"peaks measures Gaussians by their Mexican-hat transform, so it cannot use {hat!r}")
-    record = read_series(signal, {"dx": dx, "x": x, "unit": unit, "gaps": gaps, "axis": axis})
+    try:
+        record = read_series(signal, {"dx": dx, "x": x, "unit": unit, "gaps": gaps, "axis": axis})
+    except UnevenError as error:
+        if "wwz" not in str(error):
+            raise
+        advice = "If the steps are even in the logarithm, give x=np.log(x); otherwise interpolate onto an even grid"
+        raise UnevenError(f"{str(error).partition('. ')[0].partition(', or use')[0]}. {advice}") from None
     if record.samples.dtype.kind == "c":
         raise TypeError("peaks needs a real signal: pass its modulus, or its real part")
     bounds = np.array([0.0, record.n])

@@ -90,9 +90,12 @@ class Ridges(Rows):
         return is_inside
 
     def plot(self, ax: Axes | None = None, *, y: str | None = None, index: int | tuple[int, ...] = ()) -> Axes:
-        """Draw each component's "frequency", "period" or "wavenumber": on a scalogram's axes, or on new ones."""
+        """Draw each component's "frequency", "period" or "wavenumber": on a scalogram's axes, or on new ones.
+
+        The line is faint within the cone of influence.
+        """
         rows = self._row_axis(y or kind_of_rows(ax), pick_signal(self._ridge_frequency, index, 2))
-        return draw_ridges(ax, rows, self._position_axis())
+        return draw_ridges(ax, rows, self._position_axis(), self.coi[index])
 
     def __repr__(self) -> str:
         present = 100 * np.mean(~np.isnan(self.amplitude))
@@ -127,13 +130,14 @@ def ridges(
     """
     count, record = whole("count", count, most=100), read_record(in_memory(signal), options)
     setup, batch = set_up_for(record, wavelet, with_amplitude_norm("ridges", options)), record.samples.shape[:-1]
-    shape = (3, *batch, count, setup.settings.positions)
+    shape, missing = (3, *batch, count, setup.settings.positions), record.labels.missing
     working = 5 * setup.working_bytes() + record.n * (3 * len(setup.scales) + 64 + 24 * count)
     found = allocate(shape, float, "take fewer ridges, or fewer positions with hop=", working)
 
     def run(monitor: Any) -> None:
         for one in np.ndindex(batch):
-            check(lines.ridges(setup.handle, view(record.samples[one]), *(view(part[one]) for part in found), monitor))
+            given = view(record.samples[one]), view(None if missing is None else missing[one])
+            check(lines.ridges(setup.handle, *given, *(view(part[one]) for part in found), monitor))
 
     signals = record.samples.size // record.n
     watch(run, 3 * signals, 2e3 * record.samples.size + 1e7 * signals, progress)

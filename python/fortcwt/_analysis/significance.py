@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inputs.checks import real
+from .._inputs.checks import real, warn
 from .._inputs.noise import Noise
 from .._native import check, statistics
 from .._plot.axes import with_unit
@@ -67,8 +67,17 @@ class ScaleAverage(Plane):
         )
         variance = np.asarray(pick_signal(self.variance, index, 1))
         return draw_series(
-            ax, self._position_axis(), variance, with_unit("variance in the band", self._unit(-2)), threshold
+            ax,
+            self._position_axis(),
+            variance,
+            with_unit("variance in the band", self._unit(-2)),
+            threshold,
+            self._disturbed(index),
         )
+
+    def _disturbed(self, index: int | tuple[int, ...] = ()) -> NDArray[np.bool_]:
+        """Where most of the band lies in the cone of influence."""
+        return for_signal(self.coi, index, 2).mean(axis=0) > 0.5
 
     def _thresholds(self, noise: Noise, level: float, anywhere: bool = False) -> Any:
         found = thresholds(self._setup(), self._labels, self._is_real, noise, "band", level, anywhere)
@@ -110,8 +119,16 @@ def band_weights(result: Rows, low: Any, high: Any) -> tuple[Setup, NDArray[np.i
     if len(np.unique(frequencies[rows])) < 2:
         raise ValueError(
             f"the band from {low} to {high} must hold two rows or more, but holds {len(rows)}: its ends are "
-            f"frequencies, and the rows' run from {frequencies.min(initial=np.inf):.3g} "
+            f"rising frequencies, and the rows run from {frequencies.min(initial=np.inf):.3g} "
             f"to {frequencies.max(initial=0):.3g}"
+            + " Hz; give unit= to count in another unit of time"
+            * (result._settings.unit.name == "s")
+        )
+    nyquist = 0.5 / result._settings.dx
+    if 1 <= band[0] < nyquist < band[1] < 20 * band[0] and frequencies.min() <= 1 / band[1]:
+        warn(
+            f"a band's ends are frequencies, and {band[1]:g} lies beyond the Nyquist frequency, {nyquist:g}: "
+            f"for periods of {band[0]:g} to {band[1]:g}, give 1 / {band[1]:g} and 1 / {band[0]:g}"
         )
     setup = Setup(result._settings, frequencies=frequencies[rows])
     weights = np.empty(len(rows))

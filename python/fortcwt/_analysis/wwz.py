@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._extras import require
-from .._inputs.checks import one_of, probability, whole
+from .._inputs.checks import one_of, probability, warn, whole
 from .._inputs.keywords import ROW_KEYWORDS, refuse_unknown
 from .._inputs.noise import Noise, RedNoise, SpectralNoise
 from .._inputs.uneven import read_uneven
@@ -85,7 +85,13 @@ class WWZ(Rows):
     def spectrum(self) -> NDArray[np.float64]:
         """The mean power of each row's defined cells, or NaN if it has none."""
         counts = np.count_nonzero(~np.isnan(self.z), axis=1)
-        return np.array([np.nansum(np.abs(row) ** 2) for row in self.coefficients]) / np.where(counts, counts, np.nan)
+        means = np.array([np.nansum(np.abs(row) ** 2) for row in self.coefficients]) / np.where(counts, counts, np.nan)
+        if counts.any() and self.coi[np.nanargmax(means)].all() and not self.coi.all():
+            warn(
+                "the strongest row lies wholly in the cone of influence, where amplitudes swell; with nightly samples "
+                "that is often the period of a day: compare the rows by np.nanmean(result.z, axis=1) instead"
+            )
+        return means
 
     def significance(
         self,
@@ -285,6 +291,14 @@ def wwz(
     settings = Settings(len(cells), shape, step, record.unit, norm="amplitude", threads=team)
     arguments = _arguments(record.times, record.values, record.errors, settings, rows, cells)
     planes = _fit(arguments, (len(rows), len(cells)), 50.0 * len(rows) * (len(cells) + len(record.times)), progress)
+    if np.isnan(planes["z"]).all():
+        advice = (
+            "times count in seconds here, so give unit=" if record.unit.name == "s" else "check the rows' unit, and at="
+        )
+        warn(
+            f"no cell has enough samples for a fit: the periods are {1 / rows.max():.3g} to {1 / rows.min():.3g}, "
+            f"and the samples are {step:.3g} apart on average; {advice}"
+        )
     if shape.sense < 0:
         np.conjugate(planes["coefficients"], planes["coefficients"])
     return WWZ(

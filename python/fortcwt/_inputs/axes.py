@@ -55,6 +55,12 @@ def read_axis(name: str, positions: Positions, unit: Unit | None = None, fill: b
     _require_order(name, known, offsets, rows)
 
     grid, clock, own_unit, rounding = _find_grid(known, offsets, sign, fill)
+    # A model's months may be equally long, but counted in years they are still twelfths.
+    if known.kind == "model" and unit in (YEARS, _MONTH) and np.diff(offsets).min() > 25 * _DAY:
+        months = _monthly_grid(known, sign)
+        grid, clock, own_unit = (grid, clock, own_unit) if months is None else (months, "months", _MONTH)
+    if grid is not None and grid.absent and known.kind == "number" and _are_written_dates(known.values):
+        grid = grid if np.diff(grid.places).max() < 60 else None  # the turn of a year or a month is no gap
     if grid is None or (grid.absent and (not fill or grid.absent > _MOST_GROWTH * len(rows))):
         raise UnevenError(_describe_unevenness(name, known, offsets, rows, grid))
     doubt = ""

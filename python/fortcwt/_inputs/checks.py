@@ -115,17 +115,23 @@ def _from_objects(name: str, array: NDArray[Any], labels: Any) -> NDArray[Any]:
         return np.array(items, complex if any(isinstance(item, complex) for item in items) else float).reshape(
             array.shape
         )
+    if array.ndim == 0:
+        advice = ", which has a plot() of its own" * hasattr(items[0], "_settings")
+        advice = advice or ": if that is a file's name, read the file first" * isinstance(items[0], str)
+        raise TypeError(f"{name} must be numeric, not a {type(items[0]).__name__}{advice}")
     # One bad cell makes a whole column text, so name that cell rather than the first.
     at = next((at for at in strangers if not _reads_as_number(items[at])), None)
     if at is None:
         raise TypeError(
             f"{name} must be numeric, but holds numbers as text, such as {items[strangers[0]]!r}: use astype(float)"
         )
-    place = _describe_place(np.unravel_index(at, array.shape), labels) if array.ndim else "its only place"
+    place = _describe_place(np.unravel_index(at, array.shape), labels)
     if not isinstance(items[at], str):
         advice = "give the column of numbers alone, and any positions as x="
     elif _reads_as_number(items[at].replace(",", "").replace(" ", "")):
         advice = "read the file with decimal= or thousands=, for the way that it writes numbers"
+    elif array.ndim == 2 and not any(map(_reads_as_number, array[:, at % array.shape[1]])):
+        advice = "if that column holds the dates, read the file with index_col= and parse_dates=True"
     elif not any(map(_reads_as_number, items)):
         advice = "this column holds no numbers, so choose another"
     elif at < 3 and not any(map(str.isdigit, items[at])) and array.ndim == 1:

@@ -61,7 +61,7 @@ class FieldRecord(NamedTuple):
 
 def is_field(options: Mapping[str, Any]) -> bool:
     """Whether the keywords ask for a transform over several axes."""
-    return isinstance(options.get("axis"), tuple | list)
+    return isinstance(options.get("axis"), tuple | list | range)
 
 
 def read_field(signal: Any, options: Mapping[str, Any], name: str = "field") -> FieldRecord:

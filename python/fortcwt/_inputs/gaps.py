@@ -23,7 +23,7 @@ def read_samples(
     A Dask array's are checked when they are computed.
     """
     if is_lazy(values):
-        return _read_lazily(name, values, blanks, fill)
+        return _read_lazily(name, values, blanks, fill, advice)
     values, mask = unmask(values)
     array = as_numbers(name, values, labels)
     if blanks:
@@ -41,7 +41,7 @@ def read_samples(
     return array
 
 
-def _read_lazily(name: str, signal: Any, blanks: list[Any], fill: bool) -> Any:
+def _read_lazily(name: str, signal: Any, blanks: list[Any], fill: bool, advice: str) -> Any:
     if signal.dtype.kind not in "biufc":
         raise TypeError(f"{name} must be numeric, not of type {signal.dtype}")
     if np.isnan(signal.size):
@@ -50,17 +50,22 @@ def _read_lazily(name: str, signal: Any, blanks: list[Any], fill: bool) -> Any:
         raise ValueError(f"{name} is empty: its shape is {signal.shape}")
     dtype = np.promote_types(signal.dtype, float) if fill else signal.dtype
     return signal.map_blocks(
-        _check_chunk, name, blanks=tuple(blanks), fill=fill, meta=np.empty((0,) * signal.ndim, dtype)
+        _check_chunk, name, blanks=tuple(blanks), fill=fill, advice=advice, meta=np.empty((0,) * signal.ndim, dtype)
     )
 
 
 def _check_chunk(
-    chunk: Any, name: str, block_info: Any = None, blanks: tuple[Any, ...] = (), fill: bool = False
+    chunk: Any,
+    name: str,
+    block_info: Any = None,
+    blanks: tuple[Any, ...] = (),
+    fill: bool = False,
+    advice: str = _ADVICE,
 ) -> Any:
     if not chunk.size:
         return np.asarray(chunk)
     origin = [start for start, _ in block_info[0]["array-location"]]
-    samples = read_samples(f"a chunk of {name}", chunk, list(blanks), fill, origin=origin)
+    samples = read_samples(f"a chunk of {name}", chunk, list(blanks), fill, advice=advice, origin=origin)
     return doubles(samples) if fill else samples
 
 

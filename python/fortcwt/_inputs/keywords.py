@@ -58,6 +58,7 @@ _GUESSES = {
     "threads=": "n_jobs nthreads n_threads workers",
     "hop=": "decim stride downsample",
     "axis=": "dim dims axes",
+    "errors=, which wwz takes": "dy yerr err sigma weights",
     "angles=": "angle theta thetas orientations",
     "wavelet=Morlet({})": "omega0 w0 n_cycles",
     "gaps='fill'": "nan_policy skipna interpolate fill",

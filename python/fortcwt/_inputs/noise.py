@@ -22,6 +22,7 @@ from .units import NO_UNIT, SAMPLES, Unit, conversion, split_unit
 _FEW_MEMORIES = 20
 #: A density is read at so many even steps of frequency, and at as many even steps of its logarithm.
 _DENSITY_POINTS = 8192
+_MISFIT_ADVICE = "leave out a strong cycle with RedNoise.fit(series, robust=True), or try SpectralNoise.fit(series)"
 _SPECTRUM_ADVICE = (
     "to test against a spectrum, give SpectralNoise(density), with the density as a function of frequency"
 )
@@ -54,15 +55,27 @@ class RedNoise:
             raise ValueError(f"lag1 must lie between -1 and 1, not {self.lag1!r}")
 
     @classmethod
-    def fit(cls, series: ArrayLike, *, x: Any = None, gaps: str = "raise", corrected: bool = False) -> RedNoise:
+    def fit(
+        cls, series: ArrayLike, *, x: Any = None, gaps: str = "raise", corrected: bool = False, robust: bool = False
+    ) -> RedNoise:
         """The noise with the variance and lag-1 correlation of a real series' samples, of those that are present.
 
         NaN and masked samples are always left out. With ``gaps="fill"`` so are absent rows, found from the series' own
         positions or from `x`, as in `cwt`. In a record that is only a few memories long, that correlation is too low.
         With `corrected`, the fit is by restricted maximum likelihood, which has little such bias.
+        With `robust`, strong peaks in the spectrum are left out, so that a cycle does not swell the fit.
         A `DataWarning` tells if the series is plainly not red noise, or needs the corrected fit.
         """
-        return cls._checked_fit(read_noise_series(series, x, gaps), corrected)
+        record = read_noise_series(series, x, gaps)
+        if not robust:
+            return cls._checked_fit(record, corrected)
+        if corrected:
+            raise ValueError("give corrected or robust, not both")
+        *numbers, status = statistics.fit_red(view(record.samples), view(record.labels.missing), 2)
+        check(status)
+        if _misfit(np.array(numbers), record)[0] < 1:  # an excess may be the very peak that was left out
+            _warn_of_misfit(np.array(numbers), record, "red noise", "try SpectralNoise.fit(series)")
+        return cls(*numbers)
 
     @classmethod
     def _fit(cls, record: Record, corrected: bool = False) -> RedNoise:
@@ -83,7 +96,7 @@ class RedNoise:
                     "times what they should be; use RedNoise.fit(series, corrected=True)"
                 )
                 return model
-        _warn_of_misfit(model._numbers(record.n, 1.0, NO_UNIT), record, "red noise", "try SpectralNoise.fit(series)")
+        _warn_of_misfit(model._numbers(record.n, 1.0, NO_UNIT), record, "red noise", _MISFIT_ADVICE)
         return model
 
     def _numbers(self, n: int, dx: float, unit: Unit) -> NDArray[np.float64]:
@@ -217,8 +230,8 @@ def best_fit(record: Record) -> Model:
         ratio = _misfit(model._numbers(record.n, 1.0, NO_UNIT), record)[0]
         if ratio == 1:
             return model
-        if ratio > 1 and isinstance(model, RedNoise) and model.variance < red.variance / 2:
-            under_a_line = model  # its excess is the skirt of a line that holds most of the variance
+        if ratio > 1 and isinstance(model, RedNoise) and model.variance < 0.9 * red.variance:
+            under_a_line = model  # its excess is the skirt of a line that the fit has left out
     if under_a_line is not None:
         return under_a_line
     advice = "give a noise of your own, or noise=False"
@@ -242,7 +255,7 @@ def _warn_of_misfit(numbers: NDArray[np.float64], record: Record, model: str, ad
         warn(
             f"the series does not look like {model}: near periods of {1 / frequency:.3g} samples it has "
             f"{ratio:.2g} times the fitted power, so false alarms there will not come at the stated rate; "
-            f"remove any trend, or {advice}"
+            f"if it has no trend to remove, {advice}"
         )
 
 

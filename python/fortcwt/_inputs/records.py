@@ -146,7 +146,7 @@ def read_series(signal: Any, options: Mapping[str, Any], name: str = "signal") -
     if record.samples.ndim != 1:
         raise ValueError(
             f"{name} must be one signal, not an array of shape {np.shape(signal)}: pass one column, "
-            "and any positions as x="
+            "and any positions as x=; for the spectra of maps, give axis=(0, 1)"
         )
     return record
 

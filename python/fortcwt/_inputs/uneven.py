@@ -118,7 +118,8 @@ def _read_errors(errors: Any, signal: Source, n: int) -> NDArray[np.float64]:
         raise ValueError(
             f"errors must be one real number, or one for each of the {n} samples, not of shape {sigmas.shape}"
         )
-    if source.unit.name and signal.unit.name and conversion(source.unit, signal.unit) is None:
+    is_magnitude = source.unit.name in ("mag", "mmag") and signal.unit.name.startswith("mag(")
+    if source.unit.name and signal.unit.name and not is_magnitude and conversion(source.unit, signal.unit) is None:
         raise ValueError(f"errors are in {source.unit.name}, but the signal is in {signal.unit.name}")
     ours, theirs = (one.positions(one.dims[0]) if one.dims else None for one in (signal, source))
     if ours is not None and theirs is not None and not theirs.is_count and (where := mismatch(ours, theirs)):

@@ -6,6 +6,7 @@ import contextlib
 import datetime
 import functools
 import operator
+import re
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -44,7 +45,7 @@ class Unit:
             raise ValueError(f"{name} is in {theirs.name}, but dx has no unit: give dx one too, or name it with unit=")
         factor = conversion(theirs, self, power, is_angular=name == "wavenumbers")
         if factor is None:
-            raise ValueError(f"{name} is in {theirs.name}, which does not suit a dx in {self.name}")
+            raise ValueError(f"{name} is in {theirs.name}, which does not suit: it must be in {self.written(power)}")
         return numbers if factor == 1 else np.multiply(numbers, factor)
 
     @property
@@ -62,7 +63,10 @@ class Unit:
         """An axis label."""
         if not self.name:
             return text
-        return f"{text} ({'Hz' if self.name == 's' and text == 'frequency' else self.written(power)})"
+        if text in ("period", "frequency", "wavenumber") and re.match(r"[A-Z]{0,2}JD\b", self.name):
+            return Unit("d").caption(text, power)  # Julian dates, from whatever origin
+        written = "Hz" if self.name == "s" and text == "frequency" else self.written(power)
+        return f"{text} ({written.replace('littleh', 'h')})"
 
 
 NO_UNIT, SECONDS, YEARS, SAMPLES = Unit(), Unit("s"), Unit("yr"), Unit("sample")
@@ -84,11 +88,7 @@ def write_product(powers: Mapping[str, float]) -> str:
     """A product of powers of units. Only Astropy can put compound ones in a form that it parses."""
     if list(powers.values()) != [1] and not all(map(str.isidentifier, powers)) and "astropy.units" in sys.modules:
         with contextlib.suppress(ValueError):
-            return str(
-                functools.reduce(
-                    operator.mul, (sys.modules["astropy.units"].Unit(name) ** power for name, power in powers.items())
-                )
-            )
+            return str(functools.reduce(operator.mul, (astropy_unit(name) ** power for name, power in powers.items())))
     names = {name: name if name.isidentifier() or list(powers.values()) == [1] else f"({name})" for name in powers}
     return " ".join(
         names[name] + (f"**{power:g}" if power % 1 == 0 else f"**({2 * power:g}/2)") * (power != 1)
@@ -98,6 +98,7 @@ def write_product(powers: Mapping[str, float]) -> str:
 
 def read_unit(name: Any) -> Unit | None:
     """The keyword unit=."""
+    name = str(name) if is_instance(name, "astropy.units", "UnitBase") else name
     return None if name is None else Unit(one_of("unit", name, (*_SECONDS_IN, SAMPLES.name)))
 
 
@@ -147,6 +148,16 @@ def unit_named_by(holder: Any) -> Unit:
     return Unit(str(name or "").partition(" since ")[0])
 
 
+def astropy_unit(name: str) -> Any:
+    """The unit of a name. Beside a parsec, h is the cosmologists' and not an hour."""
+    units = require("astropy.units", "all")
+    name = re.sub(r"\bh\b", "littleh", name) if re.search(r"pc\b", name) else name
+    if "littleh" not in name:
+        return units.Unit(name)
+    with units.add_enabled_units([require("astropy.cosmology.units", "all").littleh]):
+        return units.Unit(name)
+
+
 def conversion(source: Unit, target: Unit, power: int = 1, is_angular: bool = False) -> float | None:
     """What turns numbers in one unit into numbers in a power of another; or None if nothing here can tell.
 
@@ -171,8 +182,8 @@ def conversion(source: Unit, target: Unit, power: int = 1, is_angular: bool = Fa
                 else float(one.to(type(one)(1.0, target.name).units ** power).magnitude)
             )
         units = require("astropy.units", "all")
-        ours = units.Unit(target.name if target.quantity is None else target.quantity) ** power
-        theirs = units.Unit(source.name if source.quantity is None else source.quantity)
+        ours = (astropy_unit(target.name) if target.quantity is None else target.quantity) ** power
+        theirs = astropy_unit(source.name) if source.quantity is None else source.quantity
         return float(theirs.to(ours, equivalencies=units.dimensionless_angles() if is_angular else []))
     except (ImportError, ValueError, TypeError, AttributeError):  # each library's errors derive from these
         return None

@@ -356,7 +356,8 @@ def as_wavelet(wavelet: str | Wavelet) -> Wavelet:
         return wavelet
     if isinstance(wavelet, np.ndarray | list | tuple | range):
         raise TypeError(
-            "wavelet must be a name or a wavelet object: give rows by a keyword, such as widths= or frequencies="
+            "wavelet, the second argument, must be a name or a wavelet object. Other arrays go by a keyword: "
+            "x= for positions, widths= or frequencies= for rows, and environment="
         )
     if not isinstance(wavelet, str):
         raise TypeError(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 import re
 from collections.abc import Mapping
@@ -34,6 +35,8 @@ class Axis:
 
 def open_axes(ax: Any, size: tuple[float, float]) -> Any:
     """The caller's axes, or those of a new figure."""
+    if ax is not None and not hasattr(ax, "pcolormesh"):
+        raise TypeError(f"a plot's first argument is the axes to draw on, not {ax!r}: give the others by keyword")
     return require("matplotlib.pyplot", "plot").subplots(figsize=size, layout="constrained")[1] if ax is None else ax
 
 
@@ -50,6 +53,11 @@ def place_positions(ax: Any, positions: Axis, at: NDArray[Any]) -> NDArray[np.fl
         ends = dates.date2num(ends)
     elif ends.dtype.kind == "O":
         ends = place_model_dates(ax, ends, positions.values[0])
+    elif (
+        np.abs(ends).max(initial=0) < 1e8 and ax.get_xscale() == "linear"
+    ):  # such as Julian dates, which read best in full
+        with contextlib.suppress(AttributeError):  # the caller has chosen a formatter
+            ax.ticklabel_format(axis="x", scilimits=(-4, 8), useOffset=False)
     low, high = ends.astype(float)
     return low + (at - below) * (high - low if count > 1 else positions.step)
 
@@ -78,10 +86,10 @@ def _like(end: Any, positions: Axis) -> Any:
     try:
         if kind not in "MO":
             return float(end)
-        if kind == "O" and not isinstance(end, str):
-            return end
         if isinstance(end, int | float):
             raise TypeError
+        if kind == "O" and hasattr(end, "calendar"):
+            return end
         if not hasattr(end, "tzinfo"):
             end = np.datetime64(getattr(end, "datetime64", end), "us").item()
         if kind == "O":
@@ -98,7 +106,12 @@ def _like(end: Any, positions: Axis) -> Any:
 
 def with_unit(name: str, unit: str) -> str:
     """A caption, with the powers in its unit raised."""
-    raised = re.sub(r"\*\*(\d)\b", lambda power: "⁰¹²³⁴⁵⁶⁷⁸⁹"[int(power[1])], unit).replace("**(1/2)", "^½")
+    unit = unit.replace("littleh", "h")
+    raised = (
+        re.sub(r"(?:\*\*|(?<=[a-zA-Z]))(\d)\b", lambda power: "⁰¹²³⁴⁵⁶⁷⁸⁹"[int(power[1])], unit)
+        .replace("**(1/2)", "^½")
+        .replace("(1/2)", "^½")
+    )
     return as_text(f"{name} ({raised})" if unit else name)
 
 

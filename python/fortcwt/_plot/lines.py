@@ -18,6 +18,7 @@ NOISE_LINE = {"color": "grey", "linestyle": "--"}
 
 def bin_curves(powers: NDArray[Any], edges: NDArray[np.float64]) -> list[Curve]:
     """A curve for each bin of an environment, coloured in their order."""
+    edges = np.asarray(edges)
     colours = require("matplotlib", "plot").colormaps["turbo"](np.linspace(0.08, 0.95, len(powers)))
     return [
         (power, {"label": _describe_bin(low, high), "linewidth": 1, "color": colour})
@@ -61,10 +62,15 @@ def draw_spectra(ax: Any, rows: Axis, curves: list[Curve], unit: str = "") -> An
     return ax
 
 
-def draw_series(ax: Any, positions: Axis, values: NDArray[Any], label: str, threshold: float | None = None) -> Any:
-    """A line against position, and a level to compare it with."""
+def draw_series(
+    ax: Any, positions: Axis, values: NDArray[Any], label: str, threshold: float | None = None, cone: Any = None
+) -> Any:
+    """A line against position, a level to compare it with, and a veil where the cone of influence disturbs it."""
     ax = open_axes(ax, (8, 2.4))
-    ax.plot(place_positions(ax, positions, np.arange(len(values))), values, linewidth=1)
+    x = place_positions(ax, positions, np.arange(len(values)))
+    ax.plot(x, values, linewidth=1)
+    if cone is not None and cone.any():
+        ax.fill_between(x, 0, 1, where=cone, transform=ax.get_xaxis_transform(), facecolor="0.9", alpha=0.7, zorder=2.2)
     if threshold is not None:
         ax.axhline(threshold, **NOISE_LINE)
     ax.set(ylabel=label, xmargin=0)
@@ -87,23 +93,16 @@ def draw_chains(ax: Any, rows: Axis, positions: Axis, at: NDArray[np.intp], chai
     return ax
 
 
-def draw_ridges(ax: Any, rows: Axis, positions: Axis) -> Any:
+def draw_ridges(ax: Any, rows: Axis, positions: Axis, cone: NDArray[np.bool_]) -> Any:
     """A line for each row of values, edged in white so that it shows on any scalogram."""
     ax = open_axes(ax, (8, 3.6))
     is_blank, x = not ax.has_data(), place_positions(ax, positions, np.arange(rows.values.shape[1]))
     edge = [require("matplotlib.patheffects", "plot").withStroke(linewidth=2.4, foreground="white")]
     for number, values in enumerate(rows.values):
         colour = f"C{(3, 1, 6, 0, 2, 4, 5, 9)[number % 8]}"
-        ax.plot(
-            x,
-            values,
-            color=colour,
-            linewidth=1.1,
-            path_effects=edge,
-            label=f"ridge {number}",
-            scalex=is_blank,
-            scaley=is_blank,
-        )
+        look = {"color": colour, "linewidth": 1.1, "scalex": is_blank, "scaley": is_blank}
+        ax.plot(x, values, alpha=0.25, **look)
+        ax.plot(x, np.where(cone[number], np.nan, values), path_effects=edge, label=f"ridge {number}", **look)
     if is_blank:
         ax.set(xmargin=0)
         ax.update_datalim([(x[0], 1), (x[-1], 1)], updatey=False)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import re
 from typing import Any
 
 import numpy as np
@@ -23,7 +25,7 @@ def open_overview(has_band: bool) -> tuple[Any, dict[str, Any]]:
         layout="constrained",
     )
     axes["key"].set_axis_off()
-    axes["colours"] = axes["key"].inset_axes((0.04, 0.3, 0.92, 0.11))
+    axes["colours"] = axes["key"].inset_axes((0.04, 0.42, 0.92, 0.11))
     return figure, axes
 
 
@@ -37,7 +39,7 @@ def draw_record(ax: Any, positions: Axis, values: NDArray[Any], caption: str, as
         rasterized=len(values) > 20000,
         **look,
     )
-    ax.set_ylabel(caption)
+    ax.set_ylabel(_wrapped(caption))
 
 
 def draw_sideways(ax: Any, rows: Axis, power: NDArray[Any], threshold: Any, caption: str, log: bool) -> None:
@@ -55,8 +57,28 @@ def draw_sideways(ax: Any, rows: Axis, power: NDArray[Any], threshold: Any, capt
     else:
         ax.set_xlim(0, 1.08 * peak or 1)
         ax.locator_params("x", nbins=3)
-        ax.ticklabel_format(axis="x", scilimits=(-3, 4), useMathText=True)
-    ax.set_xlabel(caption)
+        caption = _scale_ticks(ax.xaxis, peak, caption)
+    ax.set_xlabel(_wrapped(caption), fontsize="small" if len(caption) > 20 else None)
+
+
+def _scale_ticks(axis: Any, peak: float, caption: str) -> str:
+    """Move a large power of ten from the ticks into their caption, since a narrow panel has no other room."""
+    power = int(np.floor(np.log10(peak))) if peak > 0 else 0
+    if -3 <= power <= 3:
+        return caption
+    axis.set_major_formatter(
+        require("matplotlib.ticker", "plot").FuncFormatter(functools.partial(_in_units_of, 10.0**power))
+    )
+    name, _, unit = caption.partition(" (")
+    return f"{name} ($10^{{{power}}}$ {unit or ')'}".replace(" )", ")")
+
+
+def _in_units_of(unit: float, value: float, _: Any) -> str:
+    return f"{value / unit:g}"
+
+
+def _wrapped(caption: str) -> str:
+    return caption.replace(" (", "\n(", 1) if len(caption) > 20 else caption
 
 
 def finish_overview(axes: dict[str, Any], key: str) -> None:
@@ -64,9 +86,12 @@ def finish_overview(axes: dict[str, Any], key: str) -> None:
     plane, lowest = axes["plane"], axes.get("band", axes["plane"])
     mesh = plane.collections[0]
     plane.figure.colorbar(mesh, cax=axes["colours"], orientation="horizontal", extend="max")
-    axes["colours"].set_xlabel(mesh.caption, fontsize="small")
+    caption = re.sub(r" of .*?(?= \(|$)", "", mesh.caption)  # the record's panel has the name
+    if not isinstance(mesh.norm, require("matplotlib.colors", "plot").LogNorm):
+        caption = _scale_ticks(axes["colours"].xaxis, mesh.norm.vmax, caption)
+    axes["colours"].set_xlabel(_wrapped(caption), fontsize="small")
     axes["colours"].tick_params(labelsize="small")
-    axes["key"].text(0.5, 0.95, as_text(key), ha="center", va="top", fontsize="small", color="0.3")
+    axes["key"].text(0.5, 1, as_text(key), ha="center", va="top", fontsize="small", color="0.3")
     for ax in (axes["record"], plane, lowest):
         if ax is not plane:
             ax.sharex(plane)

@@ -24,9 +24,10 @@ _ROUND_TIMES = (
 def needs_words(periods: Any, seconds: float | None) -> bool:
     """Whether periods, in a unit of so many seconds, would be awkward numbers in that unit."""
     periods = np.asarray(periods)[np.isfinite(periods)]
-    if seconds is None or seconds > _DAY or periods.size == 0:
+    if seconds not in (1, _DAY) or periods.size == 0:  # any other unit is the caller's own choice
         return False
-    return bool(periods.max() > 2048 or periods.min() < 1 / 16 if seconds == _DAY else periods.max() > 256)
+    is_short = seconds == _DAY and periods.min() < 1 / 16
+    return bool(is_short or periods.max() > (256 if seconds == 1 else 20000))
 
 
 def set_ticks(axis: Any, is_period: bool, seconds: float | None = None) -> None:

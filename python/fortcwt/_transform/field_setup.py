@@ -97,16 +97,27 @@ def set_up_field(field: Field, unit: Unit, wavelet: str | Wavelet, options: Mapp
     given = read_settings({key: value for key, value in options.items() if key not in ("boundary", "hop")})
     if given.keys() & {"w_max", "n_d", "n_chi"} and given.get("method", "auto") in ("auto", "fft"):
         raise ValueError("w_max, n_d and n_chi belong to methods that work along one axis only")
+    if field.aspect != 1 and not field.angles:
+        raise ValueError("aspect shapes the directional wavelet, so it needs angles=")
+    if field.angles and (field.rank == 3 or not hasattr(as_wavelet(wavelet), "omega0")):
+        raise ValueError("angles are for a map, not a cube" if field.rank == 3 else "angles need a Morlet wavelet")
     last: dict[str, Any] = {"boundary": field.boundary[-1], "hop": field.hop[-1]}
     settings = Settings(field.cells[-1], as_wavelet(wavelet), field.dx[-1], unit, field=field, **last, **given)
     key, rows = read_rows(options, unit)
     setup = FieldSetup(settings, **{"scales" if key in ("scales", "widths") else "frequencies": rows})
-    if beyond := np.count_nonzero(setup.frequencies > setup.corner * (1 + 1e-9)):
-        advice = "scales are inverse widths, so see widths=" if key == "scales" else "check dx and the rows' unit"
+    corner, lowest = setup.corner, 0.25 / max(n * dx for n, dx in zip(field.cells, field.dx, strict=True))
+    advice = (
+        "scales are inverse widths, so see widths="
+        if key == "scales"
+        else f"check dx, which is {field.dx} {unit.name}".strip()
+    )
+    if beyond := np.count_nonzero(setup.frequencies > corner * (1 + 1e-9)):
         warn(
-            f"{beyond} of {len(setup.scales)} rows lie beyond the Nyquist frequency, which is {setup.corner:g} along "
-            f"the diagonal, and see almost nothing: {advice}"
+            f"{beyond} of {len(setup.scales)} rows lie beyond the Nyquist frequency, and see almost nothing. Along the "
+            f"diagonal it is {corner:.3g}, which is the wavenumber {2 * np.pi * corner:.3g}: {advice}"
         )
+    elif "zero" not in field.boundary and (below := np.count_nonzero(setup.frequencies < lowest)):
+        warn(f"{below} of {len(setup.scales)} rows are far wider than the field, and see almost nothing: {advice}")
     else:
         doubt_scales(key, setup.scales, setup.frequencies, max(field.cells), field.dx[-1])
     return setup

@@ -16,6 +16,7 @@ from .._extras import is_lazy, require
 from .._inputs.checks import finite, floats, numeric, one_of, whole
 from .._inputs.fields import Field, FieldRecord
 from .._inputs.positions import read_positions
+from .._inputs.records import find_axis
 from .._native import check, fields, view
 from .._plot.axes import Axis
 from .._plot.fields import Picture, PictureStyle, draw_picture, draw_sheet
@@ -86,7 +87,7 @@ class FieldTransform(Transform):
         *,
         row: int | None = None,
         angle: int | None = None,
-        cut: tuple[int, int] | None = None,
+        cut: tuple[int | str, int] | None = None,
         show: str | None = None,
         index: int | tuple[int, ...] = (),
         **style: Unpack[PictureStyle],
@@ -119,7 +120,7 @@ class FieldTransform(Transform):
         rows: Sequence[int] | None = None,
         *,
         angle: int | None = None,
-        cut: tuple[int, int] | None = None,
+        cut: tuple[int | str, int] | None = None,
         show: str | None = None,
         index: int | tuple[int, ...] = (),
         **style: Unpack[PictureStyle],
@@ -146,10 +147,15 @@ class FieldTransform(Transform):
         title, axes = f"period {1 / self._frequencies[row]:.3g} {unit.name}".strip(), list(range(field.rank))
         valid = FieldSetup(self._settings, self._scales[[row]]).valid[0]
         if field.rank == 3:
+            if cut is not None and not (isinstance(cut, tuple | list) and len(cut) == 2):
+                raise TypeError(f"cut must be an axis and a cell along it, such as (0, 10), not {cut!r}")
             across, cell = (0, field.kept[0] // 2) if cut is None else cut
+            across = find_axis(across, self._labels.dims[-3:], 3) if isinstance(across, str) else across
             across = axes.pop(whole("the axis of cut", across, -3, 2))
             cell = whole("the cell of cut", cell, -field.kept[across], field.kept[across] - 1) % field.kept[across]
             values = values[(*[slice(None)] * across, cell)]
+            cutting = self._axis(across)
+            title += f"\nat {cutting.label} = {cutting.values[cell]:.4g}"
             valid = valid * (valid[across, 0] <= cell < valid[across, 1])
         elif cut is not None:
             raise ValueError("cut is for a cube, but this is a map")

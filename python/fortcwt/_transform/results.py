@@ -94,7 +94,7 @@ class Rows:
 
     def _setup(self) -> Setup:
         if self._settings.field is not None:
-            raise TypeError("this works on transforms along one axis, not on those of a field")
+            raise TypeError("tests against noise, bands and confidence intervals are for one axis, and not for a field")
         return recent_setup(self._settings, self._scales)
 
     def _positions(self, kept: NDArray[np.intp]) -> NDArray[Any]:
@@ -253,7 +253,10 @@ def pick_signal(array: Any, index: int | tuple[int, ...], own_dimensions: int) -
         or not is_whole
         or any(not -size <= pick < size for pick, size in zip(picks, batch, strict=True))
     ):
-        raise ValueError(f"index must pick one signal, by its number, from a batch of shape {batch}, but is {index!r}")
+        hint = "; to transform an image as a whole, give cwt axis=(0, 1)" * (picks == () and max(batch) > 15)
+        raise ValueError(
+            f"index must pick one signal, by its number, from a batch of shape {batch}, but is {index!r}{hint}"
+        )
     return array[index]
 
 
