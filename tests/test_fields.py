@@ -69,7 +69,7 @@ def test_any_shape_steps_boundaries_and_hops(data):
     shape, dx = each(st.integers(2, 70 if rank == 2 else 18)), each(st.floats(0.7, 1.4))
     boundary, hop = each(st.sampled_from(BOUNDARIES[:2])), each(st.sampled_from([1, 1, 2, 3, 7]))
     angles = data.draw(st.sampled_from([None, [0.3, 2.0]])) if rank == 2 else None
-    field, scales = noise(shape, shape[0]), np.array([0.3, 0.5]) if angles else np.array([0.4, 0.8, 1.5])
+    field, scales = noise(shape, shape[0]), np.array([0.3, 0.5]) if angles else np.array([0.4, 0.8, 1.1])
     options = {
         "axis": tuple(range(rank)),
         "dx": dx,
