@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from astropy.time import Time
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import fortcwt
@@ -35,6 +35,7 @@ def step_of(x, **options):
     stored=st.sampled_from(["f8", "f4", "O", 0, 2, 5]),
     sign=st.sampled_from([1, -1]),
 )
+@example(start=349521.0, step=0.1, n=51, stored="f4", sign=1)
 def test_rounded_numbers_are_even_in_silence(start, step, n, stored, sign):
     exact = start + step * np.arange(n)
     x = exact.astype(stored) if isinstance(stored, str) else np.round(exact, stored)

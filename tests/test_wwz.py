@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from astropy.time import Time
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import fortcwt
@@ -54,6 +54,7 @@ def times_of(kind, n, generator):
     count=st.sampled_from([7, 3000]),
     step=st.sampled_from([0, 1e5]),
 )
+@example(kind="random", n=182, seed=182, omega0=6, count=3000, step=1e5)
 def test_each_cell_is_its_fit_or_cannot_be_fitted(kind, n, seed, omega0, count, step):
     generator = np.random.default_rng(seed)
     t = times_of(kind, n, generator)

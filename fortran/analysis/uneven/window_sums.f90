@@ -20,6 +20,9 @@ module fortcwt_window_sums
 
   !> In widths of the window: a box, how far a sample counts, and the longest stretch of positions.
   real(dp), parameter, public :: box = 0.8_dp, reach = 9, longest_stretch = 256*box
+  !> How far a sample counts at a position that is summed alone. Its weight there is 5e-32, so that a neighbour of 1e12
+  !> times the local scatter is the first to be missed.
+  real(dp), parameter, public :: lone_reach = 12
   !> Nodes to a box, for the window and for its square. A sum over nodes h widths apart errs by 2 exp(-(pi / h)**2 / 2):
   !> 8e-14 for the window, and less for its square.
   integer, parameter :: nodes_per_box(2) = (/2, 3/)
@@ -33,7 +36,8 @@ module fortcwt_window_sums
   !> One thread's way along a row, a stretch at a time.
   type, public :: sweep
     integer :: variant = 0
-    real(dp) :: frequency = 0, width = 0
+    !> A sweep that reaches further than the boxes do always sums directly.
+    real(dp) :: frequency = 0, width = 0, reach = reach
     !> The stretch's first position, from which its phases count; the mean of its values; and its samples.
     real(dp) :: origin = 0, mean = 0
     integer(ik) :: first = 1, last = 0
@@ -100,8 +104,8 @@ contains
     integer(ik) :: count, first, low, high, at
 
     self%origin = positions(1)
-    self%first = count_below(record%times, positions(1) - reach*self%width) + 1
-    self%last = count_below(record%times, nearest(positions(size(positions)) + reach*self%width, 1.0_dp))
+    self%first = count_below(record%times, positions(1) - self%reach*self%width) + 1
+    self%last = count_below(record%times, nearest(positions(size(positions)) + self%reach*self%width, 1.0_dp))
     count = self%last - self%first + 1
     self%mean = sum(record%values(self%first:self%last:1 + count/64))/max(1_ik, ceiling_ratio(count, 1 + count/64))
     if (present(mean)) self%mean = mean
@@ -109,6 +113,7 @@ contains
     boxes = min(real(count, dp), (widths + 2*reach)/box) + min(real(size(positions), dp), widths/box + 1)
     pairs = count*(1 + size(positions)/8*2*reach/(widths + 2*reach))
     self%is_direct = count <= held_samples .and. direct_pair_cost*pairs < box_cost*boxes + box_sample_cost*(count + size(positions))
+    self%is_direct = self%is_direct .or. self%reach > reach
     if (self%is_direct) then
       call take_terms(self%first, count)
       call measure(count, record%times(self%first:), self%origin, 1/self%width, self%times)
@@ -202,14 +207,14 @@ contains
       real(dp), intent(inout) :: sums(*)
       integer(ik) :: low, from, to
 
-      from = count_below(times, places(1) - reach) + 1
+      from = count_below(times, places(1) - self%reach) + 1
       to = from - 1
       do low = 1, count, 8
         do from = from, n
-          if (times(from) >= places(low) - reach) exit
+          if (times(from) >= places(low) - self%reach) exit
         end do
         do to = to, n - 1
-          if (times(to + 1) > places(low + 7) + reach) exit
+          if (times(to + 1) > places(low + 7) + self%reach) exit
         end do
         call sum_directly(self%variant, to - from + 1, times(from:), terms(from), places(low), sums(low))
       end do

@@ -8,7 +8,8 @@ module fortcwt_wwz
   use fortcwt_numbers, only: count_below, not_a_number
   use fortcwt_platform, only: this_thread
   use fortcwt_samples, only: uneven_record
-  use fortcwt_window_sums, only: allocate_sweep, box_tables, longest_stretch, measure, open_stretch, reach, sum_windows, sweep, &
+  use fortcwt_window_sums, only: allocate_sweep, box_tables, lone_reach, longest_stretch, measure, open_stretch, reach, &
+                                 sum_windows, sweep, &
                                  tabulate_boxes
   implicit none
   private
@@ -113,16 +114,25 @@ contains
       real(dp), intent(in) :: at(1)
       real(dp), intent(inout) :: fit(:)
       real(dp) :: fits(held_positions, 6)
-      integer(ik) :: near
-
-      near = count_below(record%times, at(1) + reach*self%width) - count_below(record%times, at(1) - reach*self%width)
-      if (near >= held_samples .or. .not. is_defined(fit)) return
+      
+      if (.not. is_defined(fit)) return
+      self%reach = lone_reach
+      if (samples_near(self, at(1)) >= held_samples) self%reach = reach
+      if (samples_near(self, at(1)) >= held_samples) return
       call open_stretch(self, record, tables, at)
       call sum_windows(self, tables, int(size(at), ik), at)
       call open_stretch(self, record, tables, at, self%mean + self%sums(5*held_positions + 1)/self%sums(1))
       call fit_cells(self, at, fits)
       fit = fits(1, :)
     end subroutine fit_alone
+
+    integer(ik) function samples_near(self, position)
+      type(sweep), intent(in) :: self
+      real(dp), intent(in) :: position
+
+      samples_near = count_below(record%times, nearest(position + self%reach*self%width, 1.0_dp)) &
+                     - count_below(record%times, position - self%reach*self%width)
+    end function samples_near
 
   end subroutine wwz_rows
 

@@ -89,7 +89,12 @@ def rounding_of(values: NDArray[np.floating | np.integer]) -> float:
     with np.errstate(over="ignore"):
         if np.array_equal(doubles, doubles.astype(np.float32)):
             precision = max(precision, float(np.finfo(np.float32).eps))
-    return last_decimal(doubles, precision) + 1.5 * precision * np.abs(doubles).max()
+        largest = np.abs(doubles).max()
+    spacing = np.ldexp(precision, np.frexp(largest)[1] - 1)
+    # Arithmetic in that type may have added a few such spacings, but half a step is no longer rounding.
+    arithmetic = min(1.5 * precision * largest, np.median(np.abs(np.diff(doubles))) / 2)
+    return last_decimal(doubles, precision) + float(max(spacing, arithmetic))
+
 
 
 def last_decimal(values: NDArray[np.float64], precision: float) -> float:
