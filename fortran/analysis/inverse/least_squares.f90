@@ -262,8 +262,11 @@ contains
     integer, parameter :: most_rounds = 400
     real(dp), parameter :: converged = 1.0e-12_dp
     real(dp) :: progress, previous, length, unit
-    integer :: round
+    integer :: round, preconditioning
 
+    ! Zeros fit the zero boundary's equations better than a mirror does, but penalties are defined by the mirror.
+    preconditioning = merge(periodic, symmetric, plan%spec%boundary == periodic)
+    if (plan%spec%boundary == zero .and. self%is_fast .and. all(self%shares(1:self%period/2 - 1) >= 1)) preconditioning = zero
     status = cwt_ok
     call transposed(self, plan, residual)
     if (plan%spec%boundary == zero) then
@@ -283,7 +286,7 @@ contains
     previous = 1
     do round = 1, most_rounds
       residual = residual - sum(residual)/size(residual)
-      call filter(self, plan, self%inverses, residual, step)
+      call filter(self, plan, self%inverses, residual, step, preconditioning)
       step = step - sum(step)/size(step)
       progress = dot_product(residual, step)
       if (sum(step**2) <= converged**2*sum(signal**2) .or. progress <= 0) exit
@@ -322,17 +325,21 @@ contains
 
   end subroutine iterate
 
-  !> Multiplies a signal's modes by real gains.
-  subroutine filter(self, plan, gains, from, to)
+  !> Multiplies a signal's modes by real gains. It is mirrored, unless it is periodic or another boundary is given.
+  subroutine filter(self, plan, gains, from, to, boundary)
     type(solver), intent(in) :: self
     type(plan_data), intent(in) :: plan
     real(dp), intent(in) :: gains(0:*), from(*)
     real(dp), intent(out) :: to(plan%spec%n)
+    integer, intent(in), optional :: boundary
     type(dft_workspace) :: workspace
     integer(ik) :: m
+    integer :: extension
 
     workspace = self%filtering
-    call extend(from, plan%spec%n, merge(periodic, symmetric, plan%spec%boundary == periodic), 0_ik, self%period, workspace%grid%r)
+    extension = merge(periodic, symmetric, plan%spec%boundary == periodic)
+    if (present(boundary)) extension = boundary
+    call extend(from, plan%spec%n, extension, 0_ik, self%period, workspace%grid%r)
     call run_real_fft(self%to_modes, workspace%grid%r, workspace%modes%z)
     do m = 0, self%period/2
       workspace%modes%z(m) = workspace%modes%z(m)*(gains(m)/self%period)
