@@ -99,7 +99,7 @@ def test_elapsed_and_local_steps_are_exact(start, freq, n, zone, storage, absent
         (pd.period_range("1659Q1", periods=120, freq="Q"), 1 / 4),
         (pd.period_range("1659", periods=120, freq="Y"), 1),
         (np.round(1958 + (np.arange(120) + 0.5) / 12, 3), 1 / 12),
-        (1958 + (dated("MS").index + pd.Timedelta("14D")).dayofyear / 365 + np.arange(120) // 12, 1 / 12),
+        (1958 + (dated("MS").index + pd.Timedelta("14D")).day_of_year / 365 + np.arange(120) // 12, 1 / 12),
         (pd.Index(list(np.arange(120) * 0.5), dtype=object), 0.5),
         ([datetime.time((23 + i // 60) % 24, i % 60) for i in range(120)], 60),
         (np.arange(120) + 0.008 * np.sin(np.arange(120) / 3), 1),

@@ -1,7 +1,8 @@
 !> The tuned loops, compiled for any processor.
 module fortcwt_kernels_baseline
   use fortcwt_kinds, only: dp, ik, ln2, pi
-  use fortcwt_kernel_constants, only: box_nodes, box_terms, group_span, held_positions, held_samples, inverse_factorials, &
+  use fortcwt_kernel_constants, only: box_nodes, box_terms, fit_parts, group_span, held_positions, held_samples, &
+                                      inverse_factorials, &
                                       most_taps, rounder, tap_padding, window_sums
   implicit none
   private

@@ -11,6 +11,8 @@ module fortcwt_kernel_constants
   !> Sums under a Gaussian window: the series that are summed, the terms of a box's polynomial, the nodes that a box
   !> touches, and the samples and positions that are held at once.
   integer(ik), parameter, public :: window_sums = 10, box_terms = 16, box_nodes = 48, held_samples = 2056, held_positions = 264
+  !> The numbers that fit_waves gives for each position.
+  integer(ik), parameter, public :: fit_parts = 7
   !> The zeros that must follow the taps of hermitian_fir, and how far beyond its taps and outputs it may read.
   integer(ik), parameter, public :: tap_padding = 8, fir_overrun = 64
   !> Adding this and taking it away again rounds to a whole number.

@@ -224,11 +224,11 @@ pure subroutine gather_polynomials(tables, folded, polynomials)
 end subroutine gather_polynomials
 
 !> The fit of a mean and a wave, from the sums. For each position it gives the wave's coefficient, turned by its
-!> phase; Foster's Z; N_eff; the conditioning, from 0 to 1; and the variance over the mean square.
+!> phase; Foster's Z; N_eff; the conditioning, from 0 to 1; the variance over the mean square; and the variance itself.
 pure subroutine fit_waves(count, sums, phases, fits)
   integer(ik), intent(in) :: count
   real(dp), intent(in) :: sums(held_positions, window_sums), phases(2, count)
-  real(dp), intent(out) :: fits(held_positions, 6)
+  real(dp), intent(out) :: fits(held_positions, fit_parts)
   real(dp), parameter :: least = 1.0e-140_dp
   real(dp) :: share, p1, p2, e1, e2, r1, r2, c1, c2, d, mean, square, variance, explained, scaling
   integer(ik) :: i
@@ -256,5 +256,6 @@ pure subroutine fit_waves(count, sums, phases, fits)
     fits(i, 3) = (fits(i, 4) - 3)*explained/(2*max(variance - explained, 1.0e-15_dp*square))
     fits(i, 5) = d - sqrt(e1**2 + e2**2)
     fits(i, 6) = variance/square
+    fits(i, 7) = variance
   end do
 end subroutine fit_waves

@@ -1,7 +1,7 @@
 !> The weighted wavelet Z-transform (Foster 1996, AJ 112, 1709). docs/uneven.md defines it.
 module fortcwt_wwz
   use fortcwt_kinds, only: dp, i1, ik, two_pi
-  use fortcwt_kernel_constants, only: held_positions, held_samples
+  use fortcwt_kernel_constants, only: fit_parts, held_positions, held_samples
   use fortcwt_kernels, only: fit_waves, rotations
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_monitor, only: count_rows, is_cancelled
@@ -25,6 +25,9 @@ module fortcwt_wwz
   !> Where the values near a cell vary by less than this share of their distance from the stretch's mean, too many
   !> digits cancel. The cell is then summed again about its own mean, if it has no more samples than can be held.
   real(dp), parameter :: least_variation = 1.0e-5_dp
+  !> The same goes for a cell whose variance is under this share of a nearby outlier's square. The boxes give each
+  !> weight only to 1e-18 or so, which such an outlier would magnify.
+  real(dp), parameter :: least_beside_outlier = 1.0e-9_dp
   integer(i1), parameter :: outside = 0, in_cone = 1, unsupported = 2
 
 contains
@@ -42,8 +45,10 @@ contains
     type(box_tables) :: tables
     type(sweep) :: sweeps(2, threads)
     integer(i1), pointer :: marks(:)
+    real(dp) :: extent
     integer :: row
 
+    extent = maxval(record%values) - minval(record%values)
     call tabulate_boxes(tables, memory)
     do row = 1, threads
       call allocate_sweep(sweeps(1, row), memory)
@@ -64,7 +69,7 @@ contains
       type(sweep), intent(inout) :: along, alone
       integer(i1), intent(out) :: states(size(positions))
       integer(ik), parameter :: run = held_positions - 8
-      real(dp) :: fits(held_positions, 6)
+      real(dp) :: fits(held_positions, fit_parts), least
       integer(ik) :: first, last, low, high, j
 
       along%frequency = frequencies(row)
@@ -87,9 +92,10 @@ contains
         do low = first, last, run
           high = min(low + run - 1, last)
           call fit_cells(along, positions(low:high), fits)
-          do j = low, high
-            if (fits(j - low + 1, 6) < least_variation .and. states(j) /= unsupported) call fit_alone(alone, positions(j:j), &
-                  fits(j - low + 1, :))
+          least = least_variance(along%width, positions(low), positions(high), minval(fits(:high - low + 1, 7)))
+          do j = 1, high - low + 1
+            if (fits(j, 6) >= least_variation .and. fits(j, 7) >= least) cycle
+            if (states(low + j - 1) /= unsupported) call fit_alone(alone, positions(low + j - 1:), fits(j, :))
           end do
           call store(high - low + 1, order(low), states(low), fits, record%unit, coefficients(1, 1, row), z(1, row), &
                      n_eff(1, row), cone(1, row))
@@ -98,10 +104,22 @@ contains
       end do
     end subroutine sweep_row
 
+    !> Below this variance, a cell between two positions must be summed alone. Most records have no such outlier at all.
+    real(dp) function least_variance(width, from, to, least_found) result(least)
+      real(dp), intent(in) :: width, from, to, least_found
+      integer(ik) :: low, high
+
+      least = 0
+      if (least_found >= least_beside_outlier*extent**2) return
+      low = max(count_below(record%times, from - lone_reach*width), count_below(record%times, from) - held_samples) + 1
+      high = min(count_below(record%times, to + lone_reach*width), count_below(record%times, to) + held_samples)
+      if (high > low) least = least_beside_outlier*(maxval(record%values(low:high)) - minval(record%values(low:high)))**2
+    end function least_variance
+
     subroutine fit_cells(self, at, fits)
       type(sweep), intent(in) :: self
       real(dp), intent(in) :: at(:)
-      real(dp), intent(inout) :: fits(held_positions, 6)
+      real(dp), intent(inout) :: fits(held_positions, fit_parts)
 
       call sum_windows(self, tables, int(size(at), ik), at)
       call measure(int(size(at), ik), at, self%origin, self%frequency, fits)
@@ -113,8 +131,8 @@ contains
       type(sweep), intent(inout) :: self
       real(dp), intent(in) :: at(1)
       real(dp), intent(inout) :: fit(:)
-      real(dp) :: fits(held_positions, 6)
-      
+      real(dp) :: fits(held_positions, fit_parts)
+
       if (.not. is_defined(fit)) return
       self%reach = lone_reach
       if (samples_near(self, at(1)) >= held_samples) self%reach = reach
@@ -140,7 +158,7 @@ contains
   pure subroutine store(count, columns, states, fits, unit, coefficients, z, n_eff, cone)
     integer(ik), intent(in) :: count, columns(count)
     integer(i1), intent(in) :: states(count)
-    real(dp), intent(in) :: fits(held_positions, 6), unit
+    real(dp), intent(in) :: fits(held_positions, fit_parts), unit
     real(dp), intent(inout) :: coefficients(2, *), z(*), n_eff(*)
     integer(i1), intent(inout) :: cone(*)
     integer(ik) :: i, at

@@ -96,7 +96,6 @@ def rounding_of(values: NDArray[np.floating | np.integer]) -> float:
     return last_decimal(doubles, precision) + float(max(spacing, arithmetic))
 
 
-
 def last_decimal(values: NDArray[np.float64], precision: float) -> float:
     """The last decimal place that the values use, or 0 if they use all that they have."""
     slack = precision * np.abs(values).max()
