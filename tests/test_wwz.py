@@ -81,6 +81,14 @@ def test_cells_beside_an_outlier_keep_their_digits(outlier):
     np.testing.assert_allclose(wwz(y, x=t, at=at, frequencies=[0.08]).z[0], expected, 1e-8, 1e-8)
 
 
+@pytest.mark.parametrize("step", [1e3, 1e4, 1e5])
+def test_dense_windows_keep_their_digits_beside_a_step(step):
+    t = np.sort(np.random.default_rng(1).uniform(0, 1000, 20_000))
+    y, at = noise(len(t)) + step * (t > 500), np.linspace(300, 700, 150)
+    expected = [fit_cell(t, y, 1.0, position, 0.08)[1] for position in at]
+    np.testing.assert_allclose(wwz(y, x=t, at=at, frequencies=[0.08]).z[0], expected, 1e-8, 1e-8)
+
+
 def test_an_even_record_gives_the_transform_and_its_cone():
     y, frequencies = noise(3000), np.geomspace(0.01, 0.2, 9) / 0.5
     result, expected = (

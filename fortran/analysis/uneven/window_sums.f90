@@ -107,7 +107,10 @@ contains
     self%first = count_below(record%times, positions(1) - self%reach*self%width) + 1
     self%last = count_below(record%times, nearest(positions(size(positions)) + self%reach*self%width, 1.0_dp))
     count = self%last - self%first + 1
-    self%mean = sum(record%values(self%first:self%last:1 + count/64))/max(1_ik, ceiling_ratio(count, 1 + count/64))
+    ! Counting from one of the values gives a constant stretch its exact mean.
+    self%mean = record%values(min(self%first, record%n))
+    self%mean = self%mean + sum(record%values(self%first:self%last:1 + count/64) - self%mean) &
+                /max(1_ik, ceiling_ratio(count, 1 + count/64))
     if (present(mean)) self%mean = mean
     widths = (positions(size(positions)) - positions(1))/self%width
     boxes = min(real(count, dp), (widths + 2*reach)/box) + min(real(size(positions), dp), widths/box + 1)

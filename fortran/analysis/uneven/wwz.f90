@@ -23,7 +23,7 @@ module fortcwt_wwz
   !> once in 4000.
   real(dp), parameter :: gap_widths = 2, gap_steps = 12
   !> Where the values near a cell vary by less than this share of their distance from the stretch's mean, too many
-  !> digits cancel. The cell is then summed again about its own mean, if it has no more samples than can be held.
+  !> digits cancel. The cell is then summed again about its own mean.
   real(dp), parameter :: least_variation = 1.0e-5_dp
   !> The same goes for a cell whose variance is under this share of a nearby outlier's square. The boxes give each
   !> weight only to 1e-18 or so, which such an outlier would magnify.
@@ -69,7 +69,7 @@ contains
       type(sweep), intent(inout) :: along, alone
       integer(i1), intent(out) :: states(size(positions))
       integer(ik), parameter :: run = held_positions - 8
-      real(dp) :: fits(held_positions, fit_parts), least
+      real(dp) :: fits(held_positions, fit_parts), least, served_to
       integer(ik) :: first, last, low, high, j
 
       along%frequency = frequencies(row)
@@ -77,6 +77,7 @@ contains
       alone%frequency = along%frequency
       alone%width = along%width
       fits = 0
+      served_to = -huge(served_to)
       call mark_gaps(record, along%width, positions, states)
       first = 1
       do while (first <= size(positions))
@@ -95,7 +96,8 @@ contains
           least = least_variance(along%width, positions(low), positions(high), minval(fits(:high - low + 1, 7)))
           do j = 1, high - low + 1
             if (fits(j, 6) >= least_variation .and. fits(j, 7) >= least) cycle
-            if (states(low + j - 1) /= unsupported) call fit_alone(alone, positions(low + j - 1:), fits(j, :))
+            if (states(low + j - 1) == unsupported) cycle
+            call fit_alone(alone, positions(low + j - 1:), fits(j, 7) < least, served_to, fits(j, :))
           end do
           call store(high - low + 1, order(low), states(low), fits, record%unit, coefficients(1, 1, row), z(1, row), &
                      n_eff(1, row), cone(1, row))
@@ -127,30 +129,29 @@ contains
       call fit_waves(self%variant, int(size(at), ik), self%sums, self%waves%r, fits)
     end subroutine fit_cells
 
-    subroutine fit_alone(self, at, fit)
+    !> Fits a cell again about its own mean, with sums that serve the next width of positions too. Beside an outlier
+    !> they are direct and reach further, if the samples are few enough.
+    subroutine fit_alone(self, at, has_outlier, served_to, fit)
       type(sweep), intent(inout) :: self
       real(dp), intent(in) :: at(1)
-      real(dp), intent(inout) :: fit(:)
+      logical, intent(in) :: has_outlier
+      real(dp), intent(inout) :: served_to, fit(:)
       real(dp) :: fits(held_positions, fit_parts)
+      integer(ik) :: near
 
       if (.not. is_defined(fit)) return
-      self%reach = lone_reach
-      if (samples_near(self, at(1)) >= held_samples) self%reach = reach
-      if (samples_near(self, at(1)) >= held_samples) return
-      call open_stretch(self, record, tables, at)
-      call sum_windows(self, tables, int(size(at), ik), at)
-      call open_stretch(self, record, tables, at, self%mean + self%sums(5*held_positions + 1)/self%sums(1))
+      if (at(1) > served_to) then
+        served_to = at(1) + self%width
+        near = count_below(record%times, nearest(served_to + lone_reach*self%width, 1.0_dp)) &
+               - count_below(record%times, at(1) - lone_reach*self%width)
+        self%reach = merge(lone_reach, reach, has_outlier .and. near <= held_samples)
+        call open_stretch(self, record, tables, (/at(1), served_to/))
+        call sum_windows(self, tables, 1_ik, at)
+        call open_stretch(self, record, tables, (/at(1), served_to/), self%mean + self%sums(5*held_positions + 1)/self%sums(1))
+      end if
       call fit_cells(self, at, fits)
       fit = fits(1, :)
     end subroutine fit_alone
-
-    integer(ik) function samples_near(self, position)
-      type(sweep), intent(in) :: self
-      real(dp), intent(in) :: position
-
-      samples_near = count_below(record%times, nearest(position + self%reach*self%width, 1.0_dp)) &
-                     - count_below(record%times, position - self%reach*self%width)
-    end function samples_near
 
   end subroutine wwz_rows
 
