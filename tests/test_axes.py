@@ -41,7 +41,9 @@ def test_rounded_numbers_are_even_in_silence(start, step, n, stored, sign):
     x = exact.astype(stored) if isinstance(stored, str) else np.round(exact, stored)
     rounding = np.abs(x.astype(float) - exact).max()
     assume(rounding < 0.1 * step or (rounding < 0.2 * step and n > 50))
-    assert step_of(x[::sign]) == pytest.approx(step, abs=3 * rounding / n + 1e-9 * step)
+    # Errors of up to e move a least-squares slope by at most 3 e n / (n**2 - 1). The exact doubles are rounded too.
+    error = rounding + np.spacing(np.abs(exact).max())
+    assert step_of(x[::sign]) == pytest.approx(step, abs=3 * error * n / (n**2 - 1) + 1e-9 * step)
 
 
 @settings(max_examples=200)
