@@ -72,16 +72,17 @@ def test_each_cell_is_its_fit_or_cannot_be_fitted(kind, n, seed, omega0, count, 
             assert (result.z[cell], result.n_eff[cell]) == pytest.approx((z, n_eff), rel=1e-8, abs=1e-8)
 
 
+@pytest.mark.parametrize("n", [1500, 20_000])
 @pytest.mark.parametrize("outlier", [1e5, 1e7, 1e9])
-def test_cells_beside_an_outlier_keep_their_digits(outlier):
-    t, y = np.sort(np.random.default_rng(1).uniform(0, 1000, 1500)), noise(1500)
-    y[701] += outlier
-    at = t[701] + np.linspace(-150, 150, 600)
+def test_cells_beside_an_outlier_keep_their_digits(outlier, n):
+    t, y = np.sort(np.random.default_rng(1).uniform(0, 1000, n)), noise(n)
+    y[n * 7 // 15] += outlier
+    at = t[n * 7 // 15] + np.linspace(-150, 150, 600)
     expected = [fit_cell(t, y, 1.0, position, 0.08)[1] for position in at]
     np.testing.assert_allclose(wwz(y, x=t, at=at, frequencies=[0.08]).z[0], expected, 1e-8, 1e-8)
 
 
-@pytest.mark.parametrize("step", [1e3, 1e4, 1e5])
+@pytest.mark.parametrize("step", [1e3, 1e4, 1e5, 1e6, 1e7, 1e9])
 def test_dense_windows_keep_their_digits_beside_a_step(step):
     t = np.sort(np.random.default_rng(1).uniform(0, 1000, 20_000))
     y, at = noise(len(t)) + step * (t > 500), np.linspace(300, 700, 150)

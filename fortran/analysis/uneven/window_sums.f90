@@ -5,6 +5,9 @@
 !> widths, each node's weight is a polynomial, so a box needs only its moments, however many samples it holds.
 !> Every weight is positive and every step is local. A sparse stretch therefore keeps its digits beside a dense one, and
 !> empty time costs nothing. Where a window holds only a few samples, plain sums are quicker, and are used instead.
+!>
+!> The boxes give a weight to 1e-18 of the window's peak, which is too coarse for an outlier in its far tail. A sweep may
+!> therefore reach further, with plain sums. Over many samples those are taken at a few knots, and interpolated.
 module fortcwt_window_sums
   use fortcwt_kinds, only: dp, ik, pi
   use fortcwt_kernel_constants, only: box_nodes, box_terms, held_positions, held_samples, window_sums
@@ -27,6 +30,10 @@ module fortcwt_window_sums
   !> 8e-14 for the window, and less for its square.
   integer, parameter :: nodes_per_box(2) = (/2, 3/)
   integer(ik), parameter :: margin_boxes = 12, node_stride = 3*(256 + 2*margin_boxes + 2) + box_nodes + 2
+  !> Across one width, the weight of a sample 12 widths away goes as exp(6 x) for x from -1 to 1. Interpolation at so many
+  !> of Chebyshev's points errs by 4 I_32(6) = 4e-20 of its middle value.
+  integer(ik), parameter :: knots = 32
+  integer, parameter :: by_boxes = 1, directly = 2, by_knots = 3
 
   !> Each node's weight as a polynomial across a box, by node and by power first.
   type, public :: box_tables
@@ -36,12 +43,13 @@ module fortcwt_window_sums
   !> One thread's way along a row, a stretch at a time.
   type, public :: sweep
     integer :: variant = 0
-    !> A sweep that reaches further than the boxes do always sums directly.
+    !> A sweep that reaches further than the boxes do spans one width at most.
     real(dp) :: frequency = 0, width = 0, reach = reach
     !> The stretch's first position, from which its phases count; the mean of its values; and its samples.
     real(dp) :: origin = 0, mean = 0
     integer(ik) :: first = 1, last = 0
-    logical :: is_direct = .false.
+    integer :: route = by_boxes
+    real(dp) :: knot_places(knots) = 0, knot_weights(knots) = 0
     real(dp), pointer :: terms(:) => null(), times(:) => null(), nodes(:) => null(), sums(:) => null()
     type(buffer) :: waves
   end type sweep
@@ -82,8 +90,13 @@ contains
   subroutine allocate_sweep(self, memory)
     type(sweep), intent(out) :: self
     type(pool), intent(inout) :: memory
+    integer(ik) :: k
 
     self%variant = kernel_variant()
+    do k = 1, knots
+      self%knot_places(k) = (1 - cos(pi*(k - 0.5_dp)/knots))/2
+      self%knot_weights(k) = (-1)**k*sin(pi*(k - 0.5_dp)/knots)
+    end do
     call allocate_in(memory, self%terms, 1_ik, held_samples*window_sums)
     call allocate_in(memory, self%times, 1_ik, held_samples)
     call allocate_in(memory, self%nodes, 0_ik, node_stride*window_sums - 1)
@@ -115,12 +128,14 @@ contains
     widths = (positions(size(positions)) - positions(1))/self%width
     boxes = min(real(count, dp), (widths + 2*reach)/box) + min(real(size(positions), dp), widths/box + 1)
     pairs = count*(1 + size(positions)/8*2*reach/(widths + 2*reach))
-    self%is_direct = count <= held_samples .and. direct_pair_cost*pairs < box_cost*boxes + box_sample_cost*(count + size(positions))
-    self%is_direct = self%is_direct .or. self%reach > reach
-    if (self%is_direct) then
-      call take_terms(self%first, count)
-      call measure(count, record%times(self%first:), self%origin, 1/self%width, self%times)
-      return
+    self%route = merge(by_knots, by_boxes, self%reach > reach)
+    if (count <= held_samples) then
+      if (self%reach > reach .or. direct_pair_cost*pairs < box_cost*boxes + box_sample_cost*(count + size(positions))) then
+        self%route = directly
+        call take_terms(self%first, count)
+        call measure(count, record%times(self%first:), self%origin, 1/self%width, self%times)
+        return
+      end if
     end if
     at = 3*(int(widths/box, ik) + 2*margin_boxes + 1) + box_nodes
     do low = 0, window_sums - 1
@@ -129,10 +144,25 @@ contains
     do first = self%first, self%last, run
       count = min(run, self%last - first + 1)
       call take_terms(first, count)
-      call find_places(self, count, record%times(first:), self%times)
-      call spread_run(self%times, self%terms, tables%by_node, self%nodes)
+      if (self%route == by_knots) then
+        call measure(count, record%times(first:), self%origin, 1/self%width, self%times)
+        call add_to_knots(self%times, self%terms, self%sums, self%nodes)
+      else
+        call find_places(self, count, record%times(first:), self%times)
+        call spread_run(self%times, self%terms, tables%by_node, self%nodes)
+      end if
     end do
   contains
+    subroutine add_to_knots(times, terms, sums, nodes)
+      real(dp), intent(in) :: times(count), terms(*)
+      real(dp), intent(inout) :: sums(held_positions, window_sums), nodes(node_stride, window_sums)
+
+      do low = 1, knots, 8
+        call sum_directly(self%variant, count, times, terms, self%knot_places(low), sums(low, 1))
+      end do
+      nodes(:knots, :) = nodes(:knots, :) + sums(:knots, :)
+    end subroutine add_to_knots
+
     subroutine spread_run(places, terms, table, nodes)
       real(dp), intent(in) :: places(count), terms(*), table(*)
       real(dp), intent(inout) :: nodes(0:*)
@@ -198,12 +228,30 @@ contains
     real(dp), intent(in) :: positions(count)
     real(dp) :: places(held_positions)
 
-    if (self%is_direct) call measure(count, positions, self%origin, 1/self%width, places)
-    if (.not. self%is_direct) call find_places(self, count, positions, places)
+    if (self%route == by_boxes) then
+      call find_places(self, count, positions, places)
+    else
+      call measure(count, positions, self%origin, 1/self%width, places)
+    end if
     places(count + 1:count + 7) = places(count)
-    if (self%is_direct) call sum_all_directly(self%last - self%first + 1, self%times, self%terms, self%sums)
-    if (.not. self%is_direct) call gather_all(tables%by_power, self%nodes, self%sums)
+    if (self%route == by_boxes) call gather_all(tables%by_power, self%nodes, self%sums)
+    if (self%route == directly) call sum_all_directly(self%last - self%first + 1, self%times, self%terms, self%sums)
+    if (self%route == by_knots) call interpolate_all(self%nodes, self%sums)
   contains
+    !> The barycentric formula. A position on a knot takes that knot's sums.
+    subroutine interpolate_all(nodes, sums)
+      real(dp), intent(in) :: nodes(node_stride, window_sums)
+      real(dp), intent(inout) :: sums(held_positions, window_sums)
+      real(dp) :: shares(knots)
+      integer(ik) :: i
+
+      do i = 1, count
+        shares = places(i) - self%knot_places
+        shares = self%knot_weights/sign(max(abs(shares), 1.0e-100_dp), shares)
+        sums(i, :) = matmul(shares/sum(shares), nodes(:knots, :))
+      end do
+    end subroutine interpolate_all
+
     subroutine sum_all_directly(n, times, terms, sums)
       integer(ik), intent(in) :: n
       real(dp), intent(in) :: times(n), terms(*)

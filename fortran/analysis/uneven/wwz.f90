@@ -1,7 +1,7 @@
 !> The weighted wavelet Z-transform (Foster 1996, AJ 112, 1709). docs/uneven.md defines it.
 module fortcwt_wwz
   use fortcwt_kinds, only: dp, i1, ik, two_pi
-  use fortcwt_kernel_constants, only: fit_parts, held_positions, held_samples
+  use fortcwt_kernel_constants, only: fit_parts, held_positions
   use fortcwt_kernels, only: fit_waves, rotations
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_monitor, only: count_rows, is_cancelled
@@ -9,8 +9,7 @@ module fortcwt_wwz
   use fortcwt_platform, only: this_thread
   use fortcwt_samples, only: uneven_record
   use fortcwt_window_sums, only: allocate_sweep, box_tables, lone_reach, longest_stretch, measure, open_stretch, reach, &
-                                 sum_windows, sweep, &
-                                 tabulate_boxes
+                                 sum_windows, sweep, tabulate_boxes
   implicit none
   private
   public :: wwz_rows
@@ -69,7 +68,7 @@ contains
       type(sweep), intent(inout) :: along, alone
       integer(i1), intent(out) :: states(size(positions))
       integer(ik), parameter :: run = held_positions - 8
-      real(dp) :: fits(held_positions, fit_parts), least, served_to
+      real(dp) :: fits(held_positions, fit_parts), least, served_to, searched_to, beside_outlier
       integer(ik) :: first, last, low, high, j
 
       along%frequency = frequencies(row)
@@ -78,6 +77,8 @@ contains
       alone%width = along%width
       fits = 0
       served_to = -huge(served_to)
+      searched_to = served_to
+      beside_outlier = 0
       call mark_gaps(record, along%width, positions, states)
       first = 1
       do while (first <= size(positions))
@@ -93,7 +94,15 @@ contains
         do low = first, last, run
           high = min(low + run - 1, last)
           call fit_cells(along, positions(low:high), fits)
-          least = least_variance(along%width, positions(low), positions(high), minval(fits(:high - low + 1, 7)))
+          ! Most records have no outlier at all. In the others, one search serves two more widths of positions.
+          least = 0
+          if (minval(fits(:high - low + 1, 7)) < least_beside_outlier*extent**2) then
+            if (positions(high) > searched_to) then
+              searched_to = positions(high) + 2*along%width
+              beside_outlier = least_variance(record, along%width, positions(low), searched_to)
+            end if
+            least = beside_outlier
+          end if
           do j = 1, high - low + 1
             if (fits(j, 6) >= least_variation .and. fits(j, 7) >= least) cycle
             if (states(low + j - 1) == unsupported) cycle
@@ -105,18 +114,6 @@ contains
         first = last + 1
       end do
     end subroutine sweep_row
-
-    !> Below this variance, a cell between two positions must be summed alone. Most records have no such outlier at all.
-    real(dp) function least_variance(width, from, to, least_found) result(least)
-      real(dp), intent(in) :: width, from, to, least_found
-      integer(ik) :: low, high
-
-      least = 0
-      if (least_found >= least_beside_outlier*extent**2) return
-      low = max(count_below(record%times, from - lone_reach*width), count_below(record%times, from) - held_samples) + 1
-      high = min(count_below(record%times, to + lone_reach*width), count_below(record%times, to) + held_samples)
-      if (high > low) least = least_beside_outlier*(maxval(record%values(low:high)) - minval(record%values(low:high)))**2
-    end function least_variance
 
     subroutine fit_cells(self, at, fits)
       type(sweep), intent(in) :: self
@@ -130,21 +127,18 @@ contains
     end subroutine fit_cells
 
     !> Fits a cell again about its own mean, with sums that serve the next width of positions too. Beside an outlier
-    !> they are direct and reach further, if the samples are few enough.
+    !> they reach further.
     subroutine fit_alone(self, at, has_outlier, served_to, fit)
       type(sweep), intent(inout) :: self
       real(dp), intent(in) :: at(1)
       logical, intent(in) :: has_outlier
       real(dp), intent(inout) :: served_to, fit(:)
       real(dp) :: fits(held_positions, fit_parts)
-      integer(ik) :: near
 
       if (.not. is_defined(fit)) return
       if (at(1) > served_to) then
         served_to = at(1) + self%width
-        near = count_below(record%times, nearest(served_to + lone_reach*self%width, 1.0_dp)) &
-               - count_below(record%times, at(1) - lone_reach*self%width)
-        self%reach = merge(lone_reach, reach, has_outlier .and. near <= held_samples)
+        self%reach = merge(lone_reach, reach, has_outlier)
         call open_stretch(self, record, tables, (/at(1), served_to/))
         call sum_windows(self, tables, 1_ik, at)
         call open_stretch(self, record, tables, (/at(1), served_to/), self%mean + self%sums(5*held_positions + 1)/self%sums(1))
@@ -154,6 +148,18 @@ contains
     end subroutine fit_alone
 
   end subroutine wwz_rows
+
+  !> Below this variance, a cell between two positions must be summed alone.
+  real(dp) function least_variance(record, width, from, to) result(least)
+    type(uneven_record), intent(in) :: record
+    real(dp), intent(in) :: width, from, to
+    integer(ik) :: low, high
+
+    low = count_below(record%times, from - lone_reach*width) + 1
+    high = count_below(record%times, to + lone_reach*width)
+    least = 0
+    if (high > low) least = least_beside_outlier*(maxval(record%values(low:high)) - minval(record%values(low:high)))**2
+  end function least_variance
 
   !> Puts count cells in their columns of a row.
   pure subroutine store(count, columns, states, fits, unit, coefficients, z, n_eff, cone)
