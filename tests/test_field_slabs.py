@@ -3,6 +3,7 @@
 import dask.array as da
 import numpy as np
 import pytest
+from dask.callbacks import Callback
 from distributed import Client, LocalCluster
 
 import fortcwt
@@ -32,6 +33,17 @@ def test_lazy_results_are_those_in_memory(shape, chunks, options):
     np.testing.assert_array_equal(
         fortcwt.cwt(lazy_a, **options).coefficients.compute(), fortcwt.cwt(a, **options).coefficients
     )
+
+
+@pytest.mark.parametrize("chunks", [(2, -1, -1), (-1, -1, 2), (16, 16, 16)])
+def test_no_task_makes_a_block_much_larger_than_a_chunk(chunks):
+    field, sizes = da.random.default_rng(0).standard_normal((64,) * 3, chunks=chunks), []
+    lazy = fortcwt.power_spectrum(
+        field, "cwgdw", field, [-9, 0, 9], axis=(0, 1, 2), boundary="periodic", frequencies=[0.05, 0.3]
+    )
+    with Callback(posttask=lambda key, block, *_: sizes.append(getattr(block, "nbytes", 0))):
+        lazy.env_power.compute(scheduler="synchronous")
+    assert 1 <= max(sizes) / (field.nbytes / field.npartitions) <= 2.1
 
 
 def test_workers_with_less_memory_than_the_box_give_its_spectra(tmp_path):

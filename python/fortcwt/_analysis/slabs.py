@@ -7,6 +7,7 @@ axis. For each plane in turn, the core filters the pencils, Dask turns them back
 from __future__ import annotations
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
@@ -26,12 +27,17 @@ def slab_table(setup: FieldSetup, exclude_coi: bool, edges: Any, arrays: list[An
     slabs = arrays[0].chunks[0] if arrays[0].numblocks[0] == pieces else -(-field.cells[0] // pieces)
     kept = da.core.normalize_chunks(-(-field.kept[0] // pieces), field.kept[:1])[0]
     lowest, *modes = _modes(setup, 0)
-    pencils = [_to_pencils(setup, array.rechunk((slabs, *[-1] * (field.rank - 1))), modes, pieces) for array in arrays]
+    # Left to itself, Dask rearranges through blocks of 128 MiB, however small the slabs and the workers are.
+    limit = 8 * math.prod(field.cells[: field.rank]) // pieces
+    rearrange = functools.partial(da.rechunk, block_size_limit=limit, method="tasks")
+    whole = [-1] * (field.rank - 1)
+    pencils = [_to_lines(setup, rearrange(array, (slabs, *whole)), modes) for array in arrays]
+    pencils = [rearrange(lines, (-1, -(-modes[0] // pieces), -1)) for lines in pencils]
     count, numbers = 0 if edges is None else len(edges) - 1, None
     shape = (len(arrays) ** 2 + 1, 1 + count)
     full = da.zeros((1, *shape))
     if values is not None:
-        values = da.asarray(values).rechunk((kept, *[-1] * (field.rank - 1)))
+        values = rearrange(da.asarray(values), (kept, *whole))
         numbers = values.map_blocks(
             bin_numbers, edges, bin_type(edges), meta=np.empty((0,) * field.rank, bin_type(edges))
         )
@@ -51,7 +57,7 @@ def slab_table(setup: FieldSetup, exclude_coi: bool, edges: Any, arrays: list[An
             lines = da.map_blocks(
                 step, lines, turn, chunks=(field.kept[:1], lines.chunks[1], (deep,)), meta=lines._meta
             )
-            filtered.append(lines.rechunk((kept, -1, -1), method="tasks"))
+            filtered.append(rearrange(lines, (kept, -1, -1)))
         tally = functools.partial(_tally_slab, setup, plane, exclude_coi, shape)
         sums = da.map_blocks(
             tally, numbers, *filtered, chunks=((1,) * len(kept), *shape), meta=np.empty((0, 0, 0))
@@ -68,10 +74,9 @@ def _modes(setup: FieldSetup, plane: int) -> list[int]:
     return extents.tolist()
 
 
-def _to_pencils(setup: FieldSetup, slabs: Any, modes: list[int], pieces: int) -> Any:
+def _to_lines(setup: FieldSetup, slabs: Any, modes: list[int]) -> Any:
     step, meta = functools.partial(_slab_to_lines, setup, modes), np.empty((0, 0, 0), complex)
-    lines = (slabs if slabs.ndim == 3 else slabs[:, None]).map_blocks(step, chunks=(slabs.chunks[0], *modes), meta=meta)
-    return lines.rechunk((-1, -(-modes[0] // pieces), -1), method="tasks")
+    return (slabs if slabs.ndim == 3 else slabs[:, None]).map_blocks(step, chunks=(slabs.chunks[0], *modes), meta=meta)
 
 
 def _as_field(setup: FieldSetup, slab: NDArray[Any] | None) -> tuple[int, ...]:
