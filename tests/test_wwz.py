@@ -72,12 +72,12 @@ def test_each_cell_is_its_fit_or_cannot_be_fitted(kind, n, seed, omega0, count, 
             assert (result.z[cell], result.n_eff[cell]) == pytest.approx((z, n_eff), rel=1e-8, abs=1e-8)
 
 
-@pytest.mark.parametrize("n", [1500, 20_000])
+@pytest.mark.parametrize(("n", "where"), [(1500, 701), (20_000, 9333)])
 @pytest.mark.parametrize("outlier", [1e5, 1e7, 1e9])
-def test_cells_beside_an_outlier_keep_their_digits(outlier, n):
+def test_cells_beside_an_outlier_keep_their_digits(outlier, n, where):
     t, y = np.sort(np.random.default_rng(1).uniform(0, 1000, n)), noise(n)
-    y[n * 7 // 15] += outlier
-    at = t[n * 7 // 15] + np.linspace(-150, 150, 600)
+    y[where] += outlier
+    at = t[where] + np.linspace(-150, 150, 600)
     expected = [fit_cell(t, y, 1.0, position, 0.08)[1] for position in at]
     np.testing.assert_allclose(wwz(y, x=t, at=at, frequencies=[0.08]).z[0], expected, 1e-8, 1e-8)
 

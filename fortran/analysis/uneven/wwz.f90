@@ -138,9 +138,11 @@ contains
       if (.not. is_defined(fit)) return
       if (at(1) > served_to) then
         served_to = at(1) + self%width
-        self%reach = merge(lone_reach, reach, has_outlier)
+        ! The first pass only finds a mean to count from, for which the usual reach is enough.
+        self%reach = reach
         call open_stretch(self, record, tables, (/at(1), served_to/))
         call sum_windows(self, tables, 1_ik, at)
+        if (has_outlier) self%reach = lone_reach
         call open_stretch(self, record, tables, (/at(1), served_to/), self%mean + self%sums(5*held_positions + 1)/self%sums(1))
       end if
       call fit_cells(self, at, fits)
