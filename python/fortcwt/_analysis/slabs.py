@@ -28,7 +28,7 @@ def slab_table(setup: FieldSetup, exclude_coi: bool, edges: Any, arrays: list[An
     kept = da.core.normalize_chunks(-(-field.kept[0] // pieces), field.kept[:1])[0]
     lowest, *modes = _modes(setup, 0)
     # Left to itself, Dask rearranges through blocks of 128 MiB, however small the slabs and the workers are.
-    limit = 8 * math.prod(field.cells[: field.rank]) // pieces
+    limit = 8 * math.prod(field.cells) // pieces
     rearrange = functools.partial(da.rechunk, block_size_limit=limit, method="tasks")
     whole = [-1] * (field.rank - 1)
     pencils = [_to_lines(setup, rearrange(array, (slabs, *whole)), modes) for array in arrays]
