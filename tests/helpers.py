@@ -12,7 +12,6 @@ import fortcwt
 import oracle
 
 PROJECT = Path(__file__).resolve().parents[1]
-RELEASE = PROJECT / "tests/release/21fa9fb"
 METHODS = ("auto", "fft", "v97", "m02", "a19")
 BOUNDARIES = ("periodic", "symmetric", "zero")
 #: What each method's approximation of the wavelet allows on white noise, relative to a row's peak.

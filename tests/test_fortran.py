@@ -9,7 +9,8 @@ import sys
 import numpy as np
 import pytest
 
-from helpers import PROJECT, RELEASE, run
+from helpers import PROJECT, run
+from releases import FOLDER, RELEASES, check_printed
 
 SIMULATION = PROJECT / "examples/simulation"
 C_REPORT = "16 cycles: amplitude 1.00000, power 1.00000\n256 cycles: amplitude 0.50000, power 0.25000\n"
@@ -155,15 +156,19 @@ def test_the_manuals_programs_run(installed, tmp_path, page):
         assert run(link("user.f90", installed, tmp_path)).strip()
 
 
-def test_a_program_of_the_release_keeps_its_numbers(installed, tmp_path):
-    found = run(link(PROJECT / "tests/release/program.f90", installed, tmp_path)).splitlines()
-    for line, expected in zip(found, (RELEASE / "fortran.txt").read_text().splitlines(), strict=True):
-        name, status, *values = line.split()
-        numbers = expected.split()[2:]
-        assert [name, status] == expected.split()[:2]
-        # The fourfold sums of M02 and A19 magnify the rounding of each processor.
-        limit = 1e-6 if name in ("m02", "a19", "legacy") else 1e-10
-        np.testing.assert_allclose(np.double(values), np.double(numbers), rtol=limit, atol=limit, err_msg=name)
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_fortran_program_of_a_release_keeps_its_numbers(installed, tmp_path, release):
+    check_printed(run(link(FOLDER / release / "program.f90", installed, tmp_path)), release, "Fortran")
+
+
+@pytest.mark.parametrize("header", ["released", "installed"])
+def test_a_c_program_of_a_release_keeps_its_numbers(installed, tmp_path, header):
+    """With the released header, it stands for a binary that was built then and meets today's library."""
+    source = shutil.copy(FOLDER / "bc49ae0/program.c", tmp_path)
+    if header == "released":
+        shutil.copy(FOLDER / "bc49ae0/fortcwt.h", tmp_path)
+    program = link(source, installed, tmp_path, "-std=c99", "-pedantic-errors", "-lm", compiler="gcc")
+    check_printed(run(program), "bc49ae0", "C")
 
 
 def test_the_manuals_c_programs_run(installed, tmp_path):

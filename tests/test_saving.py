@@ -11,10 +11,11 @@ from astropy.time import Time
 import fortcwt
 from fortcwt import RedNoise, cwt, from_xarray
 from helpers import noise
-from release.program import ATTRIBUTES
+from releases import program_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::zarr.errors.UnstableSpecificationWarning")
 
+ATTRIBUTES = program_of("21fa9fb").ATTRIBUTES
 Y = noise(200)
 DAYS = pd.date_range("2020-01-01", periods=200, tz="Asia/Tokyo")
 GAPPY = pd.Series(Y, DAYS, name="rain").drop(DAYS[[40, 41, 42, 120]])
