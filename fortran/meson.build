@@ -58,52 +58,18 @@ foreach name, flags : variant_flags
   )
 endforeach
 
+core_sources = files('base/monitor.f90', 'kernels/kernels.f90')
+foreach folder : [
+  'splines', 'wavelets', 'fourier', 'methods', 'methods/auto', 'plans', 'fields',
+  'analysis/spectra', 'analysis/coherence', 'analysis/inverse', 'analysis/statistics', 'analysis/uneven',
+  'analysis/maxima', 'analysis/ridges', 'analysis/peaks', 'analysis/fields', 'api',
+]
+  subdir(folder)
+endforeach
+
 core = static_library(
   'core',
-  files(
-    'base/monitor.f90', 'kernels/kernels.f90',
-    'splines/bsplines.f90', 'splines/iir.f90',
-    'wavelets/tables.f90', 'wavelets/families.f90', 'wavelets/shapes.f90', 'wavelets/constants.f90', 'wavelets/tabulation.f90',
-    'fourier/specification.f90', 'fourier/phases.f90', 'fourier/partial_dft.f90', 'fourier/gains.f90', 'fourier/slow_tails.f90',
-    'fourier/sinc.f90', 'fourier/circulant.f90', 'fourier/resampling.f90',
-    'methods/fft.f90', 'methods/approximation.f90', 'methods/dilated_fir.f90', 'methods/v97_filters.f90', 'methods/v97.f90',
-    'methods/sparse_filters.f90', 'methods/spline_sums.f90', 'methods/m02.f90', 'methods/a19.f90', 'methods/dispatch.f90',
-    'methods/auto/bands.f90', 'methods/auto/whole_spectrum.f90', 'methods/auto/frames.f90', 'methods/auto/half_samples.f90',
-    'methods/auto/budget.f90',
-    'methods/auto/direct.f90',
-    'methods/auto/strategies.f90', 'methods/auto/auto_plan.f90', 'methods/auto/auto.f90',
-    'plans/options.f90', 'plans/plans.f90', 'plans/gaps.f90', 'plans/cone.f90', 'plans/rows.f90', 'plans/execution.f90',
-    'fields/profiles.f90', 'fields/field_plans.f90', 'fields/field_tables.f90', 'fields/field_sums.f90',
-    'fields/field_reader.f90', 'fields/field_execution.f90',
-    'analysis/spectra/reducing.f90', 'analysis/spectra/lags.f90', 'analysis/spectra/parseval.f90',
-    'analysis/spectra/power.f90', 'analysis/spectra/field_spectra.f90',
-    'analysis/spectra/products.f90', 'analysis/spectra/triads.f90',
-    'analysis/spectra/cross_plane.f90',
-    'analysis/spectra/env_cross.f90',
-    'analysis/inverse/passband.f90', 'analysis/inverse/adjoint.f90', 'analysis/inverse/backward_plan.f90',
-    'analysis/inverse/backward.f90', 'analysis/inverse/least_squares.f90',
-    'analysis/inverse/inverse.f90', 'analysis/inverse/field_inverse.f90',
-    'analysis/statistics/noise.f90', 'analysis/statistics/scale_average.f90', 'analysis/coherence/scale_windows.f90',
-    'analysis/coherence/pyramid.f90', 'analysis/coherence/coherence.f90', 'analysis/statistics/moments.f90',
-    'analysis/statistics/memory_fit.f90', 'analysis/statistics/periodogram.f90', 'analysis/statistics/anywhere.f90',
-    'analysis/lines/maxima.f90', 'analysis/lines/chains.f90',
-    'analysis/lines/companions.f90',
-    'analysis/lines/equaliser.f90',
-    'analysis/lines/squeezing.f90',
-    'analysis/lines/tracks.f90',
-    'analysis/lines/noise_floor.f90',
-    'analysis/lines/modes.f90',
-    'analysis/lines/ridges.f90',
-    'analysis/lines/gaussian_fits.f90',
-    'analysis/lines/candidates.f90',
-    'analysis/lines/peaks.f90', 'analysis/uneven/samples.f90',
-    'analysis/uneven/window_sums.f90', 'analysis/uneven/wwz.f90', 'analysis/uneven/cell_moments.f90',
-    'api/statuses.f90', 'api/types.f90', 'api/wavelets.f90', 'api/plans.f90', 'api/calls.f90', 'api/transforms.f90',
-    'api/gaps.f90', 'api/spectra.f90', 'api/pairs.f90', 'api/statistics.f90', 'api/lines.f90', 'api/uneven.f90',
-    'api/fields.f90', 'api/slabs.f90',
-    'api/components.f90',
-    'api/paper.f90',
-  ),
+  core_sources,
   fortran_args: strict + ['-I' + meson.current_source_dir() / 'wavelets'],
   link_with: [base, platform_layer, kernel_variants],
   dependencies: external,

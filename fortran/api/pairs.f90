@@ -7,8 +7,8 @@ module fortcwt_api_pairs
   use fortcwt_arrays, only: array_view, complex_double, components_of, copy_array, element_count, flat_array, is_given, &
                             long_integer, not_given, one_byte, real_double, short_integer
   use fortcwt_coherence, only: cohere, tally_bins, tally_quantile
-  use fortcwt_cross_plane, only: cross_plane
-  use fortcwt_env_cross, only: env_cross_sums
+  use fortcwt_cross_transform, only: cross_plane
+  use fortcwt_env_cross_spectrum, only: env_cross_sums
   use fortcwt_memory, only: allocate_in
   use fortcwt_numbers, only: ceiling_ratio, is_finite, is_positive
   use fortcwt_status, only: cwt_bad_hop, cwt_bad_level, cwt_bad_smoothing
@@ -131,7 +131,7 @@ contains
     call normalise(job, second, units)
   end subroutine open_smoothed_pair
 
-  !> The means(bins, 4, rows) and counts(bins, rows) of fortcwt_env_cross. The signals' gaps, which widen the cone, must
+  !> The means(bins, 4, rows) and counts(bins, rows) of fortcwt_env_cross_spectrum. The signals' gaps, which widen the cone, must
   !> be bridged already.
   subroutine env_cross_products(plan, a, b, missing, bins, exclude_coi, means, counts, monitor, status)
     type(cwt_plan), intent(in) :: plan

@@ -8,9 +8,9 @@ module fortcwt_api_spectra
                             read_line, short_integer
   use fortcwt_numbers, only: is_set
   use fortcwt_platform, only: kernel_variant
-  use fortcwt_power, only: bin_numbers, power_spectra
-  use fortcwt_products, only: cross_spectrum, share_of_real_parts
-  use fortcwt_triads, only: bispectrum
+  use fortcwt_power_spectrum, only: bin_numbers, power_spectra
+  use fortcwt_cross_spectrum, only: cross_spectrum, share_of_real_parts
+  use fortcwt_bicoherence, only: bispectrum
   implicit none
   private
   public :: mean_power, sort_into_bins, mean_cross_products, mean_triple_products

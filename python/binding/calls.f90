@@ -1,8 +1,8 @@
 !> What plans compute, for f2py. Each routine hands its arguments to the one of the API that describes them.
 module py_calls
   use fortcwt_api_gaps, only: count_outside_cone, fill_gaps, mark_cone
-  use fortcwt_api_lines, only: cwt_chain_maxima, holder_exponent, modulus_maxima
-  use fortcwt_api_pairs, only: coherence_levels, coherence_of, cross_products
+  use fortcwt_api_maxima, only: cwt_chain_maxima, holder_exponent, modulus_maxima
+  use fortcwt_api_pairs, only: coherence_levels, coherence_of, cross_products, env_cross_products
   use fortcwt_api_spectra, only: mean_cross_products, mean_power, mean_triple_products, sort_into_bins
   use fortcwt_api_statuses, only: cwt_ok
   use fortcwt_api_transforms, only: free_inverse_tables, inverse, inverse_tables, transform
@@ -11,7 +11,7 @@ module py_calls
   implicit none
   private
   public :: count_valid, cone, bridge,  slope, take_maxima, maxima, triads, cross, sort_bins, power, backward, forward, &
-            cross_plane, coherence, levels, forget
+            cross_plane, coherence, levels, forget, env_cross_spectrum
 
 contains
 
@@ -172,5 +172,15 @@ contains
     call coherence_levels(plan_of(handle), array_of(a), array_of(b), hop, smoothing, level, array_of(tallies), &
                           array_of(thresholds), array_of(monitor), status)
   end subroutine levels
+
+  subroutine env_cross_spectrum(handle, a, b, missing, bins, exclude_coi, means, counts, monitor, status)
+    integer(ik), intent(in) :: handle(handle_size)
+    integer(ik), intent(in), dimension(view_size) :: a, b, missing, bins, means, counts, monitor
+    integer, intent(in) :: exclude_coi
+    integer, intent(out) :: status
+
+    call env_cross_products(plan_of(handle), array_of(a), array_of(b), array_of(missing), array_of(bins), exclude_coi /= 0, &
+                            array_of(means), array_of(counts), array_of(monitor), status)
+  end subroutine env_cross_spectrum
 
 end module py_calls

@@ -3,13 +3,12 @@ module py_fields
   use fortcwt_api_fields, only: create_field_plan, cwt_destroy_field_plan, cwt_field_clear_cells, cwt_field_frequencies, &
                                 cwt_field_plan, cwt_field_rows, cwt_field_scales, field_facts, field_spectra, finish_field_plan, &
                                 inverse_field, transform_field
-  use fortcwt_api_pairs, only: env_cross_products
   use fortcwt_api_slabs, only: filter_slab_lines, slab_modes, slabs_to_lines, tally_slab_lines
   use fortcwt_api_types, only: cwt_field_options, dp, ik
   use fortcwt_handles, only: array_of, handle_size, keep, plan_of, view_size, wavelet_of
   implicit none
   private
-  public :: describe, labels, prepare, destroy, forward, backward, spectra, modes, to_lines, filter, tally, line_spectra
+  public :: describe, labels, prepare, destroy, forward, backward, spectra, modes, to_lines, filter, tally
 
 contains
 
@@ -158,16 +157,5 @@ contains
     call tally_slab_lines(field_plan_of(handle), plane, first, array_of(a), array_of(b), array_of(bins), exclude_coi /= 0, &
                           array_of(sums), array_of(counts), status)
   end subroutine tally
-
-  !> The sibling of spectra, for a pair of 1D signals.
-  subroutine line_spectra(handle, a, b, missing, bins, exclude_coi, means, counts, monitor, status)
-    integer(ik), intent(in) :: handle(handle_size)
-    integer(ik), intent(in), dimension(view_size) :: a, b, missing, bins, means, counts, monitor
-    integer, intent(in) :: exclude_coi
-    integer, intent(out) :: status
-
-    call env_cross_products(plan_of(handle), array_of(a), array_of(b), array_of(missing), array_of(bins), exclude_coi /= 0, &
-                            array_of(means), array_of(counts), array_of(monitor), status)
-  end subroutine line_spectra
 
 end module py_fields

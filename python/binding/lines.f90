@@ -1,6 +1,6 @@
 !> Ridges, synchrosqueezing and peaks, for f2py.
 module py_lines
-  use fortcwt_api_components, only: peaks_of, ridges_of, squeezed_plane
+  use fortcwt_api_ridges, only: peaks_of, ridges_of, squeezed_plane
   use fortcwt_api_types, only: cwt_peak, dp, ik, not_given
   use fortcwt_handles, only: array_of, handle_size, plan_of, view_size
   implicit none

@@ -1,7 +1,7 @@
 !> The functions of fortcwt.h for ridges, synchrosqueezing and peaks. Fortran 2003.
 module fortcwt_c_components
   use, intrinsic :: iso_c_binding, only: c_associated, c_double, c_f_pointer, c_int, c_int64_t, c_ptr
-  use fortcwt_api_components, only: peaks_of, ridges_of, squeezed_plane
+  use fortcwt_api_ridges, only: peaks_of, ridges_of, squeezed_plane
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows, plan_length
   use fortcwt_api_statuses, only: cwt_lone_count, cwt_wrong_shape
   use fortcwt_api_types, only: complex_double, cwt_peak, dp, ik, not_given, real_double

@@ -1,6 +1,6 @@
 !> The public routines for ridges, synchrosqueezing and peaks. docs/fortran.md describes them.
 module fortcwt_components
-  use fortcwt_api_components, only: peaks_of, ridges_of, squeezed_plane
+  use fortcwt_api_ridges, only: peaks_of, ridges_of, squeezed_plane
   use fortcwt_api_plans, only: cwt_plan
   use fortcwt_api_types, only: cwt_peak, dp, view
   use fortcwt_masks, only: mask_view

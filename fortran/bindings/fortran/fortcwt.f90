@@ -2,7 +2,7 @@
 module fortcwt
   use fortcwt_api_fields, only: cwt_destroy_field_plan, cwt_field_clear_cells, cwt_field_frequencies, cwt_field_plan, &
                                 cwt_field_positions, cwt_field_rows, cwt_field_scales, cwt_field_warning
-  use fortcwt_api_lines, only: cwt_chain_maxima
+  use fortcwt_api_maxima, only: cwt_chain_maxima
   use fortcwt_api_paper, only: cwt_default_parameters, cwt_parameters
   use fortcwt_api_plans, only: cwt_clear_positions, cwt_destroy_plan, cwt_frequencies, cwt_plan, cwt_positions, cwt_rows, &
                                cwt_scales, cwt_warning

@@ -1,7 +1,7 @@
 !> The public reductions over position. docs/fortran.md describes them.
 !> Forms are named by their types: r and z are real and complex doubles, and s and c real and complex singles.
 module fortcwt_reductions
-  use fortcwt_api_lines, only: modulus_maxima
+  use fortcwt_api_maxima, only: modulus_maxima
   use fortcwt_api_plans, only: cwt_plan
   use fortcwt_api_spectra, only: mean_cross_products, mean_power, mean_triple_products
   use fortcwt_api_types, only: cwt_maximum, dp, ik, not_given, sp, view

@@ -15,7 +15,7 @@ from .._inputs.fields import is_field
 from .._inputs.keywords import Options
 from .._inputs.units import Unit
 from .._inputs.wavelets import Wavelet
-from .._native import calls, check, fields, view
+from .._native import calls, check, view
 from .._plot.lines import Curve, bin_curves, draw_spectra
 from .._transform.progress import Progress, watch
 from .._transform.results import Rows, pick_signal, row_fields
@@ -212,7 +212,9 @@ def _by_environment(
     numbers, shape = bin_numbers(values, edges), (len(setup.scales), len(edges) - 1)
     means, counts = allocate((shape[0], 4, shape[1]), float, "take fewer bins or scales"), np.empty(shape, np.int64)
     arguments = (*map(view, (*pair, missing, numbers)), exclude_coi, view(means, 2), view(counts))
-    check(watch(lambda monitor: fields.line_spectra(setup.prepared(), *arguments, monitor), shape[0], setup.work(3)))
+    check(
+        watch(lambda monitor: calls.env_cross_spectrum(setup.prepared(), *arguments, monitor), shape[0], setup.work(3))
+    )
     power_a, power_b, real, imaginary = np.where(counts[:, None] > 0, means, np.nan).transpose(1, 2, 0)
     found = {"env_cross": real + 1j * imaginary, "env_power_a": power_a, "env_power_b": power_b}
     return found | {"counts": count_in_bins(numbers, shape[1]), "row_counts": counts.T, "bin_edges": edges}

@@ -1,5 +1,5 @@
 !> What a record is made of: ridges, the synchrosqueezed plane, and peaks.
-module fortcwt_api_components
+module fortcwt_api_ridges
   use fortcwt_kinds, only: dp, ik
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require, require_shape, require_signals, &
                                take, take_signals
@@ -12,7 +12,7 @@ module fortcwt_api_components
   use fortcwt_plans, only: most_rows
   use fortcwt_ridges, only: find_ridges, most_ridges
   use fortcwt_shapes, only: wavelet_data
-  use fortcwt_squeezing, only: squeeze
+  use fortcwt_synchrosqueeze, only: squeeze
   use fortcwt_status, only: cwt_bad_bins, cwt_bad_line_request, cwt_bad_peak_request, cwt_bad_spacing, cwt_not_finite, &
                             cwt_wrong_type
   implicit none
@@ -124,4 +124,4 @@ contains
     call finish_call(job, status)
   end subroutine peaks_of
 
-end module fortcwt_api_components
+end module fortcwt_api_ridges

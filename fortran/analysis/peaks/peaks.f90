@@ -11,7 +11,7 @@ module fortcwt_peaks
   use fortcwt_noise_floor, only: noise_level
   use fortcwt_plans, only: destroy_plan, plan_data
   use fortcwt_shapes, only: wavelet_data
-  use fortcwt_squeezing, only: centre_signal
+  use fortcwt_synchrosqueeze, only: centre_signal
   use fortcwt_status, only: cwt_cancelled, cwt_ok, cwt_out_of_memory
   implicit none
   private

@@ -1,5 +1,5 @@
 !> Maxima of the modulus, and their chains across scales.
-module fortcwt_api_lines
+module fortcwt_api_maxima
   use fortcwt_kinds, only: dp, ik
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, normalise, require, require_signals, take
   use fortcwt_api_plans, only: cwt_plan, cwt_rows
@@ -90,4 +90,4 @@ contains
     alpha = fitted(1)
     call finish_call(job, status)
   end subroutine holder_exponent
-end module fortcwt_api_lines
+end module fortcwt_api_maxima

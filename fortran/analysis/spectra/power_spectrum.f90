@@ -1,5 +1,5 @@
 !> The wavelet power spectrum, global and by environment (the paper's section 5).
-module fortcwt_power
+module fortcwt_power_spectrum
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_boundaries, only: periodic
   use fortcwt_cone, only: find_runs, run_total
@@ -217,4 +217,4 @@ contains
     end if
   end subroutine find_products
 
-end module fortcwt_power
+end module fortcwt_power_spectrum

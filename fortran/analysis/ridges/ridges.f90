@@ -18,7 +18,7 @@ module fortcwt_ridges
   use fortcwt_rows, only: read_row, row_reader, spare_chunk, threads_for
   use fortcwt_shapes, only: response_at, wavelet_data
   use fortcwt_specification, only: chunk
-  use fortcwt_squeezing, only: centre_signal
+  use fortcwt_synchrosqueeze, only: centre_signal
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   use fortcwt_tracks, only: column_block, follow_crests, trace_components, track
   implicit none

@@ -1,5 +1,5 @@
 !> The cross spectrum: mean products of two signals' rows. docs/spectra.md defines it.
-module fortcwt_products
+module fortcwt_cross_spectrum
   use fortcwt_kinds, only: dp, i1, ik, pi
   use fortcwt_boundaries, only: periodic
   use fortcwt_dispatch, only: is_spectral
@@ -135,4 +135,4 @@ contains
     shares = max(-1.0_dp, min(1.0_dp, real(products, dp)/max(power, tiny(power))))
   end subroutine share_of_real_parts
 
-end module fortcwt_products
+end module fortcwt_cross_spectrum

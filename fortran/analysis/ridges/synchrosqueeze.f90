@@ -1,7 +1,7 @@
 !> Synchrosqueezing (Daubechies, Lu & Wu 2011): each coefficient is added to the bin of its instantaneous frequency.
 !>
 !> Rows are made a chunk at a time and go straight into the bins. Threads share out the positions.
-module fortcwt_squeezing
+module fortcwt_synchrosqueeze
   use fortcwt_kinds, only: dp, ik, two_pi
   use fortcwt_companions, only: close_companions, companions, create_companions, gaussian_centre, load_companions, &
                                 read_companions, relative_width
@@ -194,4 +194,4 @@ contains
     end do
   end subroutine scatter
 
-end module fortcwt_squeezing
+end module fortcwt_synchrosqueeze

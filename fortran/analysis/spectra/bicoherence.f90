@@ -1,5 +1,5 @@
 !> The bispectrum: mean products of three rows. docs/spectra.md defines it.
-module fortcwt_triads
+module fortcwt_bicoherence
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_kernels, only: add_triple_products
   use fortcwt_memory, only: allocate_in, buffer, pool_status
@@ -146,4 +146,4 @@ contains
     end subroutine exclude_triad
   end subroutine bispectrum
 
-end module fortcwt_triads
+end module fortcwt_bicoherence

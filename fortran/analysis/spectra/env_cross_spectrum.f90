@@ -1,11 +1,11 @@
 !> The cross spectrum of two signals by environment, with their power spectra.
-module fortcwt_env_cross
+module fortcwt_env_cross_spectrum
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_memory, only: allocate_in, buffer, pool_status
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
-  use fortcwt_power, only: find_products, tally_powers
+  use fortcwt_power_spectrum, only: find_products, tally_powers
   use fortcwt_reducing, only: counted, exclude_row, exclusion, finish_signal, open_exclusion, open_signal
   use fortcwt_rows, only: read_complex, row_reader, spare_chunk, threads_for
   use fortcwt_specification, only: chunk
@@ -86,4 +86,4 @@ contains
     end subroutine reduce_row
   end subroutine env_cross_sums
 
-end module fortcwt_env_cross
+end module fortcwt_env_cross_spectrum

@@ -1,5 +1,5 @@
 !> The cross-wavelet transform, W_a conjg(W_b) at every row and kept position.
-module fortcwt_cross_plane
+module fortcwt_cross_transform
   use fortcwt_kinds, only: dp, ik
   use fortcwt_memory, only: buffer
   use fortcwt_monitor, only: count_rows, is_cancelled
@@ -68,4 +68,4 @@ contains
     products(2, :) = u(2, :)*v(1, :) - u(1, :)*v(2, :)
   end subroutine multiply_conjugate
 
-end module fortcwt_cross_plane
+end module fortcwt_cross_transform

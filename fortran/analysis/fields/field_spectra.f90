@@ -11,7 +11,7 @@ module fortcwt_field_spectra
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_platform, only: this_thread
-  use fortcwt_power, only: find_products, tally_powers
+  use fortcwt_power_spectrum, only: find_products, tally_powers
   use fortcwt_status, only: cwt_cancelled, cwt_not_finite, cwt_ok
   implicit none
   private

@@ -1,0 +1,4 @@
+core_sources += files(
+  'field_inverse.f90',
+  'field_spectra.f90',
+)

@@ -1,0 +1,4 @@
+core_sources += files(
+  'chains.f90',
+  'maxima.f90',
+)

@@ -1,0 +1,18 @@
+core_sources += files(
+  'calls.f90',
+  'fields.f90',
+  'gaps.f90',
+  'maxima.f90',
+  'pairs.f90',
+  'paper.f90',
+  'plans.f90',
+  'ridges.f90',
+  'slabs.f90',
+  'spectra.f90',
+  'statistics.f90',
+  'statuses.f90',
+  'transforms.f90',
+  'types.f90',
+  'uneven.f90',
+  'wavelets.f90',
+)

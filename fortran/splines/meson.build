@@ -1,0 +1,4 @@
+core_sources += files(
+  'bsplines.f90',
+  'iir.f90',
+)
