@@ -11,7 +11,8 @@ subdir('fortran')
 if get_option('python')
   subdir('python')
 else
-  layers = [base, platform_layer, core, fortran_binding, other_bindings] + kernel_variants
+  subdir('fortran/bindings')
+  layers = [base, platform_layer, core, fortran_binding, legacy_binding, c_binding] + kernel_variants
   # FFTW's planner lock and OpenMP's threads outlive a call, so the library must never be unloaded.
   stay_loaded = cc.get_supported_link_arguments('-Wl,-z,nodelete')
   fortcwt = both_libraries(

@@ -1,6 +1,19 @@
 fc = meson.get_compiler('fortran')
 cc = meson.get_compiler('c')
 
+fypp = find_program('fypp', required: false)
+if not fypp.found()
+  error('fortcwt needs the preprocessor fypp. Install it with "pip install fypp", or "apt install fypp" on Debian or Ubuntu.')
+endif
+# templates.process('name.fypp') gives name.f90, whose line markers point a compiler's messages back at the template.
+# A generator can depend only on targets, so the shared definitions are included from a copy.
+templates = generator(
+  fypp,
+  arguments: ['--line-numbering', '--line-numbering-mode=nocontlines', '-I', meson.current_build_dir(), '@INPUT@', '@OUTPUT@'],
+  output: '@BASENAME@.f90',
+  depends: import('fs').copyfile('common.fypp'),
+)
+
 fftw = dependency('fftw3', version: '>=3.3.6')
 # Flags rather than a path name the threads library, so that a static link finds its archive.
 fftw_threads = ['-L' + fftw.get_variable('libdir'), '-lfftw3_threads']
@@ -74,34 +87,4 @@ core = static_library(
   link_with: [base, platform_layer, kernel_variants],
   dependencies: external,
   pic: true,
-)
-
-fortran_binding = static_library(
-  'fortran_binding',
-  files(
-    'bindings/fortran/monitors.f90', 'bindings/fortran/planning.f90', 'bindings/fortran/transforms.f90',
-    'bindings/fortran/inverses.f90', 'bindings/fortran/reductions.f90', 'bindings/fortran/statistics.f90',
-    'bindings/fortran/masks.f90', 'bindings/fortran/pairs.f90', 'bindings/fortran/optionals.f90',
-    'bindings/fortran/uneven.f90',
-    'bindings/fortran/components.f90',
-    'bindings/fortran/fields.f90', 'bindings/fortran/fortcwt.f90',
-  ),
-  fortran_args: strict,
-  link_with: [base, platform_layer, core],
-  pic: true,
-  build_by_default: false,
-)
-
-other_bindings = static_library(
-  'other_bindings',
-  files(
-    'bindings/fortrancwt/allocating.f90', 'bindings/fortrancwt/fftcwt.f90', 'bindings/fortrancwt/v97cwt.f90',
-    'bindings/fortrancwt/m02cwt.f90', 'bindings/fortrancwt/a19cwt.f90', 'bindings/c/arguments.f90', 'bindings/c/functions.f90',
-    'bindings/c/components.f90',
-    'bindings/c/fields.f90',
-  ),
-  fortran_args: edge,
-  link_with: [base, platform_layer, core, fortran_binding],
-  pic: true,
-  build_by_default: false,
 )

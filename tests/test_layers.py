@@ -1,10 +1,11 @@
 """Dependencies point one way, in Fortran and in Python."""
 
 import ast
+import functools
 import graphlib
 import re
 
-from helpers import PROJECT
+from helpers import PROJECT, run
 
 #: Each folder may use itself and those before it.
 FORTRAN_LAYERS = [
@@ -24,13 +25,25 @@ PYTHON_LAYERS = ["_extras", "_native", "_plot", "_inputs", "_transform", "_analy
 PACKAGE = PROJECT / "python/fortcwt"
 
 
+def fortran_text(path):
+    """A source file as the compiler sees it."""
+    if path.suffix == ".fypp":
+        return run("fypp", "-I", PROJECT / "fortran", path)
+    return path.read_text()
+
+
+@functools.cache
 def fortran_modules():
     """Each module's folder, source and the modules of ours that it uses."""
     found = {}
-    for path in [*PROJECT.glob("fortran/**/*.f90"), *PROJECT.glob("python/binding/*.f90")]:
-        text = path.read_text()
-        name = re.search(r"(?m)^module (\w+)", text)[1]
-        found[name] = path.relative_to(PROJECT).parts[1], text, set(re.findall(r"(?m)^ *use (fortcwt\w*)", text))
+    for path in [
+        *PROJECT.glob("fortran/*/**/*.f90"),
+        *PROJECT.glob("fortran/*/**/*.fypp"),
+        *PROJECT.glob("python/binding/*.f90"),
+    ]:
+        folder = path.relative_to(PROJECT).parts[1]
+        for name, text in re.findall(r"(?ms)^ *module (\w+)$(.*?)^ *end module", fortran_text(path)):
+            found[name] = folder, text, set(re.findall(r"(?m)^ *use (fortcwt\w*)", text))
     return found
 
 

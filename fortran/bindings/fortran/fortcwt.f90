@@ -14,17 +14,20 @@ module fortcwt
   use fortcwt_api_wavelets, only: cwt_conjugate, cwt_constants, cwt_destroy_wavelet, cwt_dog, cwt_morlet, cwt_morse, &
                                   cwt_named_wavelet, cwt_paul, cwt_psi, cwt_psi_hat, cwt_wavelet, cwt_wavelet_constants, &
                                   cwt_wavelet_from_function, cwt_wavelet_from_samples, cwt_wavelet_from_spectrum
-  use fortcwt_components, only: cwt_peaks, cwt_ridges, cwt_synchrosqueeze
-  use fortcwt_fields, only: cwt_create_field_plan, cwt_execute_field, cwt_field_spectra, cwt_inverse_field
-  use fortcwt_inverses, only: cwt_inverse
-  use fortcwt_masks, only: cwt_cone, cwt_fill_gaps
-  use fortcwt_monitors, only: cwt_cancel, cwt_monitor, cwt_progress
-  use fortcwt_planning, only: cwt_create_plan
-  use fortcwt_reductions, only: cwt_bicoherence, cwt_cross_spectrum, cwt_env_power_spectrum, cwt_modulus_maxima, cwt_power_spectrum
-  use fortcwt_statistics, only: cwt_fit_background, cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit, cwt_scale_average
-  use fortcwt_transforms, only: cwt_execute, cwt_transform
-  use fortcwt_pairs, only: cwt_coherence, cwt_coherence_thresholds, cwt_cross_transform, cwt_env_cross_spectrum
-  use fortcwt_uneven, only: cwt_wwz, cwt_wwz_fit_noise, cwt_wwz_grid, cwt_wwz_moments
+  use fortcwt_fortran_coherence, only: cwt_coherence, cwt_coherence_thresholds, cwt_cross_transform
+  use fortcwt_fortran_fields, only: cwt_create_field_plan, cwt_execute_field, cwt_field_spectra, cwt_inverse_field
+  use fortcwt_fortran_gaps, only: cwt_cone, cwt_fill_gaps
+  use fortcwt_fortran_inverse, only: cwt_inverse
+  use fortcwt_fortran_maxima, only: cwt_modulus_maxima
+  use fortcwt_fortran_monitors, only: cwt_cancel, cwt_monitor, cwt_progress
+  use fortcwt_fortran_peaks, only: cwt_peaks
+  use fortcwt_fortran_plans, only: cwt_create_plan
+  use fortcwt_fortran_ridges, only: cwt_ridges, cwt_synchrosqueeze
+  use fortcwt_fortran_significance, only: cwt_fit_background, cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit, cwt_scale_average
+  use fortcwt_fortran_spectra, only: cwt_bicoherence, cwt_cross_spectrum, cwt_env_cross_spectrum, cwt_env_power_spectrum, &
+                                     cwt_power_spectrum
+  use fortcwt_fortran_transforms, only: cwt_execute, cwt_transform
+  use fortcwt_fortran_wwz, only: cwt_wwz, cwt_wwz_fit_noise, cwt_wwz_grid, cwt_wwz_moments
   implicit none
   public  ! it holds only what it names above
 end module fortcwt

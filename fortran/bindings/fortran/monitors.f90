@@ -1,5 +1,5 @@
 !> Lets another thread watch a long call, and end it.
-module fortcwt_monitors
+module fortcwt_fortran_monitors
   use fortcwt_api_types, only: array_view, ik, not_given, rows_done, stop_call, view
   implicit none
   private
@@ -29,4 +29,4 @@ contains
     monitor_view = not_given
     if (present(monitor)) monitor_view = view(monitor%counters)
   end function monitor_view
-end module fortcwt_monitors
+end module fortcwt_fortran_monitors

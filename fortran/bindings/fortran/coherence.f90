@@ -1,14 +1,13 @@
-!> The public routines that compare two real signals over the plane. docs/fortran.md describes them.
-module fortcwt_pairs
-  use fortcwt_api_pairs, only: coherence_levels, coherence_of, cross_products, env_cross_products
+!> The public routines that compare two real signals over position and scale. docs/fortran.md describes them.
+module fortcwt_fortran_coherence
+  use fortcwt_api_pairs, only: coherence_levels, coherence_of, cross_products
   use fortcwt_api_plans, only: cwt_plan
   use fortcwt_api_types, only: dp, ik, not_given, view
-  use fortcwt_masks, only: mask_view
-  use fortcwt_monitors, only: cwt_monitor, monitor_view
-  use fortcwt_optionals, only: flag_or, integer_or, plane_view
+  use fortcwt_fortran_monitors, only: cwt_monitor, monitor_view
+  use fortcwt_fortran_optionals, only: given_or, mask_view, matrix_view
   implicit none
   private
-  public :: cwt_cross_transform, cwt_coherence, cwt_coherence_thresholds, cwt_env_cross_spectrum
+  public :: cwt_cross_transform, cwt_coherence, cwt_coherence_thresholds
 
 contains
 
@@ -36,8 +35,8 @@ contains
     type(cwt_monitor), intent(inout), optional, target :: monitor
     logical, intent(in), optional, target :: missing(:)
 
-    call coherence_of(plan, view(a), view(b), mask_view(missing), int(integer_or(hop, 1), ik), multiples(smoothing), &
-                      view(coherence), plane_view(phase), monitor_view(monitor), status)
+    call coherence_of(plan, view(a), view(b), mask_view(missing), int(given_or(hop, 1), ik), smoothing_or_usual(smoothing), &
+                      view(coherence), matrix_view(phase), monitor_view(monitor), status)
   end subroutine cwt_coherence
 
   !> Each row's threshold, from pairs of noise a(samples, trials) and b(samples, trials) that the caller has drawn.
@@ -50,31 +49,16 @@ contains
     real(dp), intent(in), optional :: smoothing(2)
     type(cwt_monitor), intent(inout), optional, target :: monitor
 
-    call coherence_levels(plan, view(a), view(b), 1_ik, multiples(smoothing), level, not_given, view(thresholds), &
+    call coherence_levels(plan, view(a), view(b), 1_ik, smoothing_or_usual(smoothing), level, not_given, view(thresholds), &
                           monitor_view(monitor), status)
   end subroutine cwt_coherence_thresholds
 
-  pure function multiples(smoothing)
+  !> The multiples of the usual widths of the smoothing, in position and in scale.
+  pure function smoothing_or_usual(smoothing)
     real(dp), intent(in), optional :: smoothing(2)
-    real(dp) :: multiples(2)
+    real(dp) :: smoothing_or_usual(2)
 
-    multiples = 1
-    if (present(smoothing)) multiples = smoothing
-  end function multiples
-
-  !> means(bins, 4, scales) holds both powers and the two parts of W_a conjg(W_b), by environment.
-  subroutine cwt_env_cross_spectrum(plan, a, b, bins, means, counts, status, exclude_coi, monitor)
-    type(cwt_plan), intent(in) :: plan
-    real(dp), intent(in), target :: a(:), b(:)
-    integer, intent(in), target :: bins(:)
-    real(dp), intent(inout), target :: means(:, :, :)
-    integer(ik), intent(inout), target :: counts(:, :)
-    integer, intent(out) :: status
-    logical, intent(in), optional :: exclude_coi
-    type(cwt_monitor), intent(inout), optional, target :: monitor
-
-    call env_cross_products(plan, view(a), view(b), not_given, view(bins), flag_or(exclude_coi, .false.), view(means), &
-                            view(counts), monitor_view(monitor), status)
-  end subroutine cwt_env_cross_spectrum
-
-end module fortcwt_pairs
+    smoothing_or_usual = 1
+    if (present(smoothing)) smoothing_or_usual = smoothing
+  end function smoothing_or_usual
+end module fortcwt_fortran_coherence

@@ -1,7 +1,0 @@
-! The body of cwt_inverse for a batch, whatever the types.
-type(cwt_plan), intent(in) :: plan
-integer, intent(out) :: status
-character(len=*), intent(in), optional :: formula
-type(cwt_monitor), intent(inout), optional, target :: monitor
-
-call inverse(plan, view(coefficients), view(mean), view(signal), monitor_view(monitor), status, formula)
