@@ -81,18 +81,20 @@ def test_tasks_take_one_thread_and_check_their_chunks(monkeypatch):
 
 
 @pytest.fixture
-def client():
+def client(tmp_path):
     options = {
         "n_workers": 2,
         "threads_per_worker": 1,
         "processes": True,
         "host": "127.0.0.1",
         "dashboard_address": None,
+        "local_directory": tmp_path,
     }
     with LocalCluster(**options) as cluster, Client(cluster) as connected:
         yield connected
 
 
+@pytest.mark.xdist_group("cluster")
 def test_a_cluster_finishes_the_job_though_a_worker_is_killed(client, tmp_path):
     def die_once(chunk, block_id=None):
         if block_id[0] == 5 and not (tmp_path / "died").exists():
@@ -113,6 +115,7 @@ def test_a_cluster_finishes_the_job_though_a_worker_is_killed(client, tmp_path):
     np.testing.assert_array_equal(client.submit(plan, stack[0]).result().coefficients, plan(stack[0]).coefficients)
 
 
+@pytest.mark.xdist_group("cluster")
 def test_sight_lines_reach_a_zarr_store(client, tmp_path):
     sight_lines.store_power(tmp_path / "lines.zarr", count=16)
     stored = xr.open_zarr(tmp_path / "lines.zarr", consolidated=False).density_power

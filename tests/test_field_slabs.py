@@ -46,6 +46,7 @@ def test_no_task_makes_a_block_much_larger_than_a_chunk(chunks):
     assert 1 <= max(sizes) / (field.nbytes / field.npartitions) <= 2.1
 
 
+@pytest.mark.xdist_group("cluster")  # two at once would vie for the scheduler's port, and for memory
 def test_workers_with_less_memory_than_the_box_give_its_spectra(tmp_path):
     field = da.random.default_rng(0).standard_normal((448,) * 3, chunks=(8, -1, -1))
     limit, edges = 600e6, [-np.inf, 0, 1, np.inf]

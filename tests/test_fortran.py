@@ -12,6 +12,8 @@ import pytest
 from helpers import PROJECT, run
 from releases import FOLDER, RELEASES, check_printed
 
+pytestmark = pytest.mark.xdist_group("fortran")  # one process runs them all, so the library is built once
+
 SIMULATION = PROJECT / "examples/simulation"
 C_REPORT = "16 cycles: amplitude 1.00000, power 1.00000\n256 cycles: amplitude 0.50000, power 0.25000\n"
 

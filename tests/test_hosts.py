@@ -11,22 +11,25 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's li
 
 def test_a_second_ctrl_c_frees_nothing_that_is_in_use():
     code = """
-        import gc, os, signal, threading, time
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        import gc, os, signal, threading, time, traceback
         y = np.random.default_rng(0).standard_normal(2**22 + 1)
+        def call():
+            fortcwt.power_spectrum(y, method="fft")
+        def raise_within_call(number, frame):  # on a busy machine a signal may come at any time
+            if any(caller.f_code is call.__code__ for caller, _ in traceback.walk_stack(frame)):
+                raise KeyboardInterrupt
+        signal.signal(signal.SIGINT, raise_within_call)
         def interrupt(delay):
             for pause in (delay, 0.02):
                 time.sleep(pause)
                 os.kill(os.getpid(), signal.SIGINT)
         for delay in (0.15, 0.4):
+            threading.Thread(target=interrupt, args=[delay]).start()
             try:
-                try:
-                    threading.Thread(target=interrupt, args=[delay]).start()
-                    fortcwt.power_spectrum(y, method="fft")
-                finally:
-                    time.sleep(0.3)
+                call()
             except KeyboardInterrupt:
-                gc.collect()
+                pass
+            gc.collect()
         for thread in threading.enumerate()[1:]:
             thread.join()
         print("alive")
