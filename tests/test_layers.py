@@ -36,11 +36,10 @@ def fortran_text(path):
 def fortran_modules():
     """Each module's folder, source and the modules of ours that it uses."""
     found = {}
-    for path in [
-        *PROJECT.glob("fortran/*/**/*.f90"),
-        *PROJECT.glob("fortran/*/**/*.fypp"),
-        *PROJECT.glob("python/binding/*.f90"),
-    ]:
+    sources = [*PROJECT.glob("fortran/**/*.f90"), *PROJECT.glob("python/binding/*.f90")]
+    # The kernels' loops are seen through the template that includes them.
+    templates = [path for path in PROJECT.glob("fortran/**/*.fypp") if path.parent.name != "loops"]
+    for path in sources + templates:
         folder = path.relative_to(PROJECT).parts[1]
         for name, text in re.findall(r"(?ms)^ *module (\w+)$(.*?)^ *end module", fortran_text(path)):
             found[name] = folder, text, set(re.findall(r"(?m)^ *use (fortcwt\w*)", text))

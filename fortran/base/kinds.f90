@@ -10,6 +10,10 @@ module fortcwt_kinds
   !> Flags, one for each sample or cell.
   integer, parameter, public :: i1 = selected_int_kind(2)
 
+  !> The layout of a double, for tests that must raise no floating-point exception: from the lowest bit, its fraction,
+  !> its biased exponent, which is all ones in NaN and infinity, and its sign.
+  integer, parameter, public :: fraction_bits = 52, exponent_bits = 11, exponent_bias = 1023
+
   real(dp), parameter, public :: pi = 3.14159265358979323846264338327950288_dp
   real(dp), parameter, public :: two_pi = 2*pi
   real(dp), parameter, public :: ln2 = 0.693147180559945309417232121458176568_dp
