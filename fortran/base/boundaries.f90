@@ -14,6 +14,7 @@ contains
   pure integer(ik) function natural_period(n, boundary)
     integer(ik), intent(in) :: n
     integer, intent(in) :: boundary
+
     natural_period = merge(n, 2*n, boundary == periodic)
   end function natural_period
 
@@ -25,6 +26,7 @@ contains
     real(dp), intent(out) :: piece(0:count - 1)
     integer(ik) :: done, at, run
 
+    ! Each turn copies one run: of the record, of its mirror image, or of zeros.
     done = 0
     do while (done < count)
       at = first + done

@@ -6,10 +6,10 @@ base = static_library(
     'numbers.f90',
     'quadrature.f90',
     'search.f90',
-    'status.f90',
     'tuning.f90',
     '../kernels/constants.f90',
   ),
+  templates.process('status.fypp'),
   fortran_args: strict,
   pic: true,
 )

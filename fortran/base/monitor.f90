@@ -6,6 +6,8 @@ module fortcwt_monitor
   private
   public :: is_cancelled, count_rows, stop_call, rows_done
 
+  integer, parameter :: finished_rows = 1, wish_to_stop = 2
+
 contains
 
   logical function is_cancelled(monitor)
@@ -13,7 +15,7 @@ contains
     integer(ik) :: wish
 
     !$omp atomic read
-    wish = monitor(2)
+    wish = monitor(wish_to_stop)
     is_cancelled = wish /= 0
   end function is_cancelled
 
@@ -22,20 +24,20 @@ contains
     integer, intent(in) :: rows
 
     !$omp atomic
-    monitor(1) = monitor(1) + rows
+    monitor(finished_rows) = monitor(finished_rows) + rows
   end subroutine count_rows
 
   subroutine stop_call(monitor)
     integer(ik), intent(inout) :: monitor(2)
 
     !$omp atomic write
-    monitor(2) = 1
+    monitor(wish_to_stop) = 1
   end subroutine stop_call
 
   integer(ik) function rows_done(monitor)
     integer(ik), intent(in) :: monitor(2)
 
     !$omp atomic read
-    rows_done = monitor(1)
+    rows_done = monitor(finished_rows)
   end function rows_done
 end module fortcwt_monitor

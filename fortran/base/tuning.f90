@@ -42,7 +42,7 @@ module fortcwt_tuning
   integer(ik), parameter, public :: fitted_margins(2) = (/64, 192/), longest_fitted = 3000
   integer(ik), parameter, public :: shift_margins(2) = (/256, 1024/), long_signal = 2**15
   !> Beyond these lengths, complex and real FFTs are faster in place.
-  integer(ik), parameter, public :: longest_out_of_place(2) = (/2**15, 2**16/)
+  integer(ik), parameter, public :: longest_complex_out_of_place = 2**15, longest_real_out_of_place = 2**16
   !> The most gains that a plan keeps for its plain rows, and for its wide bands. Others are worked out in each call.
   integer(ik), parameter, public :: most_plain_gains = 2**18, most_band_gains = 2**19
   !> Up to this many lags each way are summed directly.

@@ -9,7 +9,7 @@ module fortcwt_fftw
   use fortcwt_memory, only: allocate_in, buffer, pool, release
   use fortcwt_numbers, only: copy
   use fortcwt_platform, only: has_memory
-  use fortcwt_tuning, only: longest_out_of_place
+  use fortcwt_tuning, only: longest_complex_out_of_place, longest_real_out_of_place
   implicit none
   private
   public :: plan_fft, destroy_ffts, run_fft, run_real_fft, is_smooth, smooth_size
@@ -51,21 +51,24 @@ contains
   !> Whether FFTW is quick at this length: no prime factor above 7, nor very many odd ones.
   pure logical function is_smooth(length)
     integer(ik), intent(in) :: length
-    integer(ik), parameter :: odd_part = 3_ik**14*5_ik**9*7_ik**6
-    is_smooth = mod(odd_part, length/iand(length, -length)) == 0
+    integer(ik), parameter :: most_odd_factors = 3_ik**14*5_ik**9*7_ik**6
+    integer(ik) :: power_of_two
+
+    power_of_two = iand(length, -length)
+    is_smooth = mod(most_odd_factors, length/power_of_two) == 0
   end function is_smooth
 
   !> A quick even length, no less than least and under a third more. Factors of 3 are left out:
   !> estimated plans for them take up to twice as long.
   pure integer(ik) function smooth_size(least)
     integer(ik), intent(in) :: least
-    integer(ik), parameter :: odd_components(3) = [1, 5, 25]
+    integer(ik), parameter :: odd_parts(3) = [1, 5, 25]
     integer(ik) :: candidate
     integer :: i
 
     smooth_size = huge(least)
-    do i = 1, size(odd_components)
-      candidate = 2*odd_components(i)
+    do i = 1, size(odd_parts)
+      candidate = 2*odd_parts(i)
       do while (candidate < least)
         candidate = 2*candidate
       end do
@@ -79,10 +82,7 @@ contains
     integer(ik), intent(in) :: length
     integer, intent(in) :: direction
     type(fft), intent(out) :: plan
-    real(dp), parameter :: planner_bytes = 1.0e6_dp
     type(fft), pointer :: known
-    real(dp) :: bytes
-    integer :: failure
 
     known => store%newest
     do while (associated(known))
@@ -93,21 +93,46 @@ contains
       known => known%next
     end do
 
-    ! Twiddle factors, and for large prime factors the tables of Bluestein's or Rader's algorithm.
-    bytes = merge(24, 200, is_smooth(length))*real(length, dp)
-    if (.not. store%failed) store%failed = .not. has_memory(bytes + planner_bytes)
+    if (.not. store%failed) call add_plan(store, length, direction)
+    if (.not. store%failed) plan = store%newest
+  end subroutine plan_fft
+
+  !> Makes a plan, as the store's newest.
+  subroutine add_plan(store, length, direction)
+    type(fft_store), intent(inout) :: store
+    integer(ik), intent(in) :: length
+    integer, intent(in) :: direction
+    !> What FFTW may allocate: for the planner itself; and for each point, its twiddle factors, or with a large prime factor
+    !> the tables of Bluestein's or Rader's algorithm too.
+    real(dp), parameter :: planner_bytes = 1.0e6_dp, smooth_point_bytes = 24, rough_point_bytes = 200
+    type(fft), pointer :: added
+    real(dp) :: bytes
+    integer :: failure
+
+    bytes = merge(smooth_point_bytes, rough_point_bytes, is_smooth(length))*real(length, dp)
+    store%failed = .not. has_memory(bytes + planner_bytes)
     if (store%failed) return
-    allocate (known, stat=failure)
+    allocate (added, stat=failure)
     store%failed = failure /= 0
     if (store%failed) return
-    known = fft(length=length, direction=direction, next=store%newest, in_place=length > longest_out_of_place(merge(1, 2, &
-            direction <= backward)))
-    store%newest => known
+
+    added = fft(length=length, direction=direction, in_place=is_faster_in_place(length, direction), next=store%newest)
+    store%newest => added
     store%running_bytes = max(store%running_bytes, bytes/2)
-    call make_handle(known)
-    store%failed = .not. c_associated(known%handle)
-    plan = known
-  end subroutine plan_fft
+    call make_handle(added)
+    store%failed = .not. c_associated(added%handle)
+  end subroutine add_plan
+
+  pure logical function is_faster_in_place(length, direction)
+    integer(ik), intent(in) :: length
+    integer, intent(in) :: direction
+
+    if (direction == forward .or. direction == backward) then
+      is_faster_in_place = length > longest_complex_out_of_place
+    else
+      is_faster_in_place = length > longest_real_out_of_place
+    end if
+  end function is_faster_in_place
 
   !> Asks FFTW for the plan, under the lock.
   subroutine make_handle(plan)
@@ -140,6 +165,7 @@ contains
     call release(memory)
   end subroutine make_handle
 
+  !> Frees every plan of the store, which can then be used again.
   subroutine destroy_ffts(store)
     type(fft_store), intent(inout) :: store
     type(fft), pointer :: gone
@@ -173,8 +199,9 @@ contains
     type(fft), intent(in) :: plan
     real(dp), intent(inout), target :: samples(*)
     complex(dp), intent(inout), target :: modes(*)
-    real(dp), pointer, dimension(:) :: reals
+    real(dp), pointer :: reals(:)
 
+    ! The reals that FFTW sees. In place, they lie in the array of the modes.
     call c_f_pointer(merge(c_loc(modes), c_loc(samples), plan%in_place), reals, [plan%length])
     if (plan%direction == real_forward) then
       call move(plan%length, c_loc(samples), c_loc(reals(1)))
@@ -189,7 +216,7 @@ contains
   subroutine move(count, from, to)
     integer(ik), intent(in) :: count
     type(c_ptr), intent(in) :: from, to
-    real(dp), pointer, dimension(:) :: original, duplicate
+    real(dp), pointer :: original(:), duplicate(:)
 
     if (c_associated(from, to)) return
     call c_f_pointer(from, original, [count])
