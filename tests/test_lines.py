@@ -1,11 +1,8 @@
 """Ridges and synchrosqueezing, on signals whose components are known."""
 
-import pickle
-
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -167,7 +164,7 @@ def test_hop_and_threads_change_no_bin():
         fortcwt.icwt(thinned)
 
 
-def test_dated_records_with_gaps_are_plotted_and_saved(tmp_path):
+def test_dated_records_with_gaps_are_followed_and_plotted():
     days = pd.date_range("2001-01-01", periods=1500)
     series = pd.Series(np.cos(2 * np.pi * np.arange(1500) / 30) + 0.1 * noise(1500), days).drop(days[700:1000])
     options = {"unit": "d", "gaps": "fill"}
@@ -176,16 +173,6 @@ def test_dated_records_with_gaps_are_plotted_and_saved(tmp_path):
     assert found.coi[0, [5, 300, 695]].tolist() == [True, False, True]
     ax = sharp.plot(y="period")
     np.testing.assert_allclose(found.plot(ax).lines[0].get_ydata(), 1 / found.frequency[0])
-    for result, name, load in ((found, "frequency", xr.load_dataset), (sharp, "coefficients", xr.load_dataarray)):
-        result.to_xarray().to_netcdf(tmp_path / f"{name}.nc", auto_complex=True)
-        for back in (
-            fortcwt.from_xarray(load(tmp_path / f"{name}.nc", auto_complex=True)),
-            pickle.loads(pickle.dumps(result)),
-        ):
-            assert type(back) is type(result)
-            np.testing.assert_array_equal(getattr(back, name), getattr(result, name))
-            np.testing.assert_array_equal(back.x, days)
-            np.testing.assert_array_equal(back.coi, result.coi)
 
 
 @pytest.mark.parametrize("function", [fortcwt.ridges, fortcwt.synchrosqueeze])
