@@ -6,13 +6,13 @@ import warnings
 import numpy as np
 import pytest
 from scipy import signal as dsp
-from scipy import special
+from scipy import special, stats
 
 import fortcwt
 from fortcwt import DataWarning, RedNoise, SpectralNoise, cwt, power_spectrum, significance
-from helpers import noise
+from helpers import dog_hat, expected_cwt, morlet_hat, noise
 
-WAVELETS = ["morlet", "mexican_hat"]
+WAVELETS = {"morlet": morlet_hat, "mexican_hat": dog_hat}
 PINK = SpectralNoise(lambda f: 0.01 / f**1.3 + 0.2)
 MODELS = {"white": RedNoise(2), "red": RedNoise(1, 0.8), "pink": PINK}
 
@@ -20,6 +20,21 @@ MODELS = {"white": RedNoise(2), "red": RedNoise(1, 0.8), "pink": PINK}
 def draws(model, count, n, seed=0):
     generator = np.random.default_rng(seed)
     return np.array([model.sample(n, generator) for _ in range(count)])
+
+
+def density_of(model, f):
+    """One-sided. That of red noise is equation 16 of Torrence & Compo 1998."""
+    if isinstance(model, SpectralNoise):
+        return model.density(f)
+    return 2 * model.variance * (1 - model.lag1**2) / (1 + model.lag1**2 - 2 * model.lag1 * np.cos(2 * np.pi * f))
+
+
+def true_power(model, wavelet, scales):
+    """The mean of abs(W)² in each row: the integral of the density against the row's squared gain."""
+    f = (np.arange(20000) + 0.5) / 40000
+    k, psi_hat = 2 * np.pi * f / scales[:, None], WAVELETS[wavelet]
+    gains = (abs(psi_hat(k)) ** 2 + abs(psi_hat(-k)) ** 2) / scales[:, None]
+    return (gains * density_of(model, f) / 2).sum(axis=1) / 40000
 
 
 def count_warnings(call, series):
@@ -34,9 +49,13 @@ def test_a_density_means_what_welch_means():
     model = SpectralNoise(lambda f: 3 / (1 + (f / 20) ** 2))
     f, density = dsp.welch(model.sample(400_000, 0, dx=0.002), 500, nperseg=128, detrend=False)
     np.testing.assert_allclose(density[3:-1], model.density(f[3:-1]), rtol=0.08)
-    result = cwt(noise(500), dx=0.002)
-    red = SpectralNoise(lambda f: 2 * 0.002 * 0.75 / (1.25 - np.cos(2 * np.pi * f * 0.002)))
-    np.testing.assert_allclose(significance(result, red), significance(result, RedNoise(1, 0.5)), rtol=1e-4)
+
+
+def test_red_noise_and_its_density_give_the_threshold_of_two_degrees_of_freedom():
+    result, model, dx = cwt(noise(500), dx=0.002), RedNoise(1, 0.5), 0.002
+    expected = -np.log(0.05) * dx * true_power(model, "morlet", result.scales * dx)
+    for given in (model, SpectralNoise(lambda f: dx * density_of(model, f * dx))):
+        np.testing.assert_allclose(significance(result, given)[:, 0], expected, rtol=1e-4)
 
 
 @pytest.mark.parametrize("wavelet", WAVELETS)
@@ -74,8 +93,9 @@ def test_noise_passes_anywhere_one_time_in_twenty(wavelet, name, n, options):
 def test_the_cross_transform_and_its_threshold(wavelet):
     a, b = draws(RedNoise(3, 0.7), 300, 600), draws(PINK, 300, 600, 1)
     pair = fortcwt.cross_transform(a, b, wavelet, voices=2)
-    expected = cwt(a, wavelet, voices=2).coefficients * cwt(b, wavelet, voices=2).coefficients.conj()
-    np.testing.assert_allclose(pair.cross, expected, atol=1e-10)
+    for cross, *signals in zip(pair.cross, a, b, strict=True):
+        first, second = (expected_cwt(y, 1, WAVELETS[wavelet], pair.scales, "symmetric") for y in signals)
+        np.testing.assert_allclose(cross, first * second.conj(), atol=1e-10)
     rate = (abs(pair.cross) > significance(pair, (RedNoise(3, 0.7), PINK)))[:, ~pair.coi].mean()
     assert rate == pytest.approx(0.05, abs=0.005)
 
@@ -92,7 +112,7 @@ def test_the_cross_threshold_is_torrence_and_compos():
 def test_confidence_intervals_hold_the_true_power(wavelet, name):
     spectrum = power_spectrum(draws(MODELS[name], 3000, 512), wavelet, frequencies=np.geomspace(0.015, 0.45, 10))
     low, high = spectrum.confidence_interval()
-    truth = spectrum.power.mean(axis=0)
+    truth = true_power(MODELS[name], wavelet, spectrum.scales)
     misses = ((low > truth) | (high < truth)).mean(axis=0)
     assert 0.035 < misses.min() <= misses.max() < 0.065
 
@@ -178,8 +198,13 @@ def test_the_overviews_noise_is_that_under_a_strong_tone(lag1):
     model, t = fortcwt.RedNoise(1, lag1), np.arange(4000)
     record = model.sample(4000, 1) + 4 * np.sin(t / 4.1)
     axes = {ax.get_label(): ax for ax in fortcwt.plot_overview(record).axes}
-    expected = fortcwt.significance(fortcwt.power_spectrum(record, exclude_coi=True), model)
-    np.testing.assert_allclose(axes["spectrum"].lines[1].get_xdata()[::-1], expected, 0.3)
+    threshold, periods = axes["spectrum"].lines[1].get_data()
+    # Torrence & Compo's table 1, and their equation 23 for the samples outside the cone.
+    widths = periods * (6 + np.sqrt(38)) / (4 * np.pi)
+    counts = 4000 - 2 * np.ceil(np.sqrt(2) * widths)
+    freedom = 2 * np.sqrt(1 + (counts / (2.32 * widths)) ** 2)
+    expected = true_power(model, "morlet", 1 / widths) * stats.chi2.ppf(0.95, freedom) / freedom
+    np.testing.assert_allclose(threshold, np.where(counts > 0, expected, np.nan), 0.3)
 
 
 def test_a_robust_fit_leaves_out_a_strong_cycle():
