@@ -84,6 +84,11 @@ def band_limited_kernel(psi_hat, scale, n):
     return np.concatenate([earlier[:0:-1], later]) / (2 * np.pi)
 
 
+def drawn(ax):
+    """The values that a plane's plot colours, as (rows, columns), with the least of the vertical axis first."""
+    return np.ma.filled(ax.collections[0].get_array(), np.nan)
+
+
 def run(*command, **keywords):
     """A command's output. It must succeed."""
     done = subprocess.run(

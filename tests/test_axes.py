@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import fortcwt
 from fortcwt import DataWarning, cwt
-from helpers import METHODS, noise, row_errors
+from helpers import METHODS, drawn, noise, row_errors
 
 Y = noise(120)
 CALENDARS = ["standard", "noleap", "all_leap", "360_day", "julian"]
@@ -112,7 +112,7 @@ def test_records_give_the_clean_records_result(index, dx):
     result = cwt(pd.Series(Y, index), norm="amplitude")
     assert result.dx == pytest.approx(dx, rel=1e-4)
     np.testing.assert_allclose(result.coefficients, cwt(Y, norm="amplitude").coefficients, atol=1e-11)
-    assert fortcwt.from_xarray(result.to_xarray()).plot().has_data()
+    np.testing.assert_allclose(drawn(fortcwt.from_xarray(result.to_xarray()).plot()), result.power)
 
 
 def test_xarray_axes_of_periods_and_zones():

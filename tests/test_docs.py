@@ -4,6 +4,7 @@ import doctest
 import inspect
 import re
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -51,12 +52,18 @@ def test_a_docstrings_example_runs(thing, tmp_path, monkeypatch):
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
+def pictures_in(folder):
+    """The names of those that show data, which is coloured, whereas empty axes are black on white."""
+    colours = {path.name: plt.imread(path)[..., :3] for path in folder.glob("*.png")}
+    return sorted(name for name, pixels in colours.items() if (np.ptp(pixels, axis=-1) > 0.2).mean() > 0.001)
+
+
 def test_the_examples_of_fields_and_lines_find_what_is_there(tmp_path):
     spectrum = density_cube.main(tmp_path, n=32)
     assert spectrum.env_power[-1, -1] > spectrum.env_power[0, -1]  # dense regions hold more small structure
     np.testing.assert_allclose(image_waves.main(tmp_path), [packet[2:] for packet in image_waves.PACKETS], 0.03)
     assert inspiral.main(tmp_path) == pytest.approx(inspiral.CHIRP_MASS, rel=0.01)
-    assert len(list(tmp_path.glob("*.png"))) == 3
+    assert len(pictures_in(tmp_path)) == 3
 
 
 def test_the_demo_reports_every_method_and_saves_its_pictures(tmp_path, capsys):
@@ -64,7 +71,7 @@ def test_the_demo_reports_every_method_and_saves_its_pictures(tmp_path, capsys):
     rows = re.findall(r"(?m)^(\w+) +[\d.]+ +(\S+e\S+) +\S+$", capsys.readouterr().out)
     assert [method for method, _ in rows] == ["auto", "fft", "v97", "m02", "a19"] * 2
     assert all(float(error) < (1e-12 if method == "auto" else 0.1) for method, error in rows)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["nino3.png", "zeldovich.png"]
+    assert pictures_in(tmp_path) == ["nino3.png", "zeldovich.png"]
 
 
 def test_masking_removes_the_tone_and_the_noise(tmp_path):
@@ -75,4 +82,4 @@ def test_masking_removes_the_tone_and_the_noise(tmp_path):
 def test_the_papers_figures_are_drawn(tmp_path):
     reproduce_paper.main(tmp_path, longest=10)
     environment.main(tmp_path)
-    assert len(list(tmp_path.glob("*.png"))) == 6
+    assert len(pictures_in(tmp_path)) == 6

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import fortcwt
 from fortcwt import cwt, icwt
-from helpers import BOUNDARIES, noise
+from helpers import BOUNDARIES, drawn, noise
 
 pytestmark = pytest.mark.core
 LOPSIDED = fortcwt.Wavelet.from_function(lambda x: (x - 0.4 * (1 - x**2)) * np.exp(-(x**2) / 2))
@@ -130,7 +130,7 @@ def test_coherence_takes_batches_threads_and_progress():
     assert thresholds.shape == (3, len(batch.scales), 1)
     back = fortcwt.from_xarray(batch.to_xarray().isel(dim_0=0))
     np.testing.assert_array_equal(back.significance(trials=4), thresholds[0])
-    batch.plot(index=2, threshold=thresholds)
+    np.testing.assert_allclose(drawn(batch.plot(index=2, threshold=thresholds)), batch.coherence[2])
 
 
 def test_a_recent_plan_is_reused_only_for_the_same_request():

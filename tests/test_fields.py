@@ -219,7 +219,9 @@ def test_spectra_are_sums_over_the_transforms(shape, more, exclude_coi):
     np.testing.assert_array_equal(found.counts, np.histogram(kept, edges)[0])
     spectrum = fortcwt.power_spectrum(b, "morlet", environment, edges, exclude_coi=exclude_coi, **options)
     np.testing.assert_allclose([spectrum.power, *spectrum.env_power], powers, 1e-10, 1e-14)
-    found.plot(), spectrum.plot()
+    for ax, curves in ((found.plot(), expected), (spectrum.plot(), powers)):
+        over_angles = curves.mean(axis=-1) if "angles" in more else curves
+        np.testing.assert_allclose([line.get_ydata() for line in ax.lines[:5]], np.abs(over_angles), 1e-10, 1e-14)
 
 
 def test_batches_axes_storage_plans_and_blocks_agree():
@@ -301,7 +303,9 @@ def test_results_come_back_from_files_and_pickles(angles, tmp_path):
         back = fortcwt.from_xarray(xr.load_dataset(tmp_path / f"{name}.nc", auto_complex=True))
         np.testing.assert_array_equal(getattr(back, name), getattr(spectrum, name))
         assert (back.dx, back.angles is None) == ((2, 0.5), angles is None)
-        back.plot(index=0)
+        bins = getattr(spectrum, name)[0]
+        first_bin = np.abs(bins[0].mean(axis=-1) if angles else bins[0])
+        np.testing.assert_allclose(back.plot(index=0).lines[1].get_ydata(), first_bin)
 
 
 def test_pictures_show_the_chosen_plane():
@@ -309,7 +313,8 @@ def test_pictures_show_the_chosen_plane():
     image = result.plot(row=5, cut=(1, 3)).images[0]
     np.testing.assert_array_equal(image.get_array(), result.coefficients[5, :, 3])
     assert image.get_extent() == [-0.5, 13.5, -0.5, 9.5]
-    assert len(result.plot_scales([2, 4, 6, 8]).axes) == 4
+    sheet = [ax.images[0].get_array() for ax in result.plot_scales([2, 4, 6, 8]).axes]
+    np.testing.assert_array_equal(sheet, result.coefficients[[2, 4, 6, 8], 5])
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fortcwt
-from helpers import BOUNDARIES, noise
+from helpers import BOUNDARIES, drawn, noise
 
 pytestmark = pytest.mark.core
 T = np.arange(4096) / 4096
@@ -140,7 +140,8 @@ def test_the_second_order_puts_a_chirp_in_its_own_bin(wavelet):
     np.testing.assert_array_equal(sharp.frequencies, bins)
     assert shares[0] > 0.5
     assert shares[1] < 0.01
-    sharp.plot()
+    ax = sharp.plot(xlim=T[[len(T) // 2, len(T) // 2 + 9]])  # it leaves out the bin at 0
+    np.testing.assert_allclose(bins[1:][drawn(ax).argmax(axis=0)], CHIRP_FREQUENCY[len(T) // 2 :][:10], atol=0.26)
 
 
 def test_masking_filters_and_narrow_bins_leave_the_rest_out():

@@ -95,7 +95,8 @@ def test_units_order_and_dates_are_kept(tmp_path):
         back = fortcwt.from_xarray(xr.load_dataset(tmp_path / f"{at}.nc"))
         assert np.all(back.x == result.x)
         assert np.all(back.width == result.width)
-        back.plot()
+        stems = back.plot().collections[0].get_segments()
+        np.testing.assert_allclose([top - foot for (_, foot), (_, top) in stems], result.height)
 
 
 def test_peaks_are_marked_at_a_scalograms_maxima():

@@ -13,12 +13,17 @@ from matplotlib.dates import date2num
 from matplotlib.quiver import Quiver
 
 import fortcwt
-from helpers import noise
+from helpers import drawn, noise
 
 
 @pytest.fixture(autouse=True)
 def never_show(monkeypatch):
     monkeypatch.setattr(plt, "show", lambda *_: pytest.fail("a plot called show"))
+
+
+def only(ax, kind):
+    (found,) = (artist for artist in ax.collections if isinstance(artist, kind))
+    return found
 
 
 def brightest(ax):
@@ -60,11 +65,8 @@ def test_contours_surround_what_is_significant(options):
     t = np.arange(600)
     signal = 0.01 * noise(600) + 3 * np.cos(t / 3) * (abs(t - 300) < 60)
     ax = fortcwt.cwt(signal).plot(noise=fortcwt.RedNoise(), **options)
-    (contours,) = (c for c in ax.collections if isinstance(c, ContourSet))
-    assert contours.get_paths()[0].contains_points([(300, 1 / (6 * np.pi)), (100, 1 / (6 * np.pi))]).tolist() == [
-        True,
-        False,
-    ]
+    outline = only(ax, ContourSet).get_paths()[0]
+    assert outline.contains_points([(300, 1 / (6 * np.pi)), (100, 1 / (6 * np.pi))]).tolist() == [True, False]
 
 
 def test_dates_batches_and_lazy_results_plot():
@@ -84,8 +86,7 @@ def test_dates_batches_and_lazy_results_plot():
 def test_coherence_arrows_show_the_phase():
     angle = np.arange(800) / 4
     found = fortcwt.coherence(np.cos(angle + np.pi / 2), np.cos(angle), frequencies=np.geomspace(0.03, 0.05, 8))
-    (arrows,) = (c for c in found.plot(threshold=0.8).collections if isinstance(c, Quiver))
-    assert np.median(arrows.V) == pytest.approx(1, abs=1e-3)
+    assert np.median(only(found.plot(threshold=0.8), Quiver).V) == pytest.approx(1, abs=1e-3)
 
 
 def test_spectra_chains_and_bicoherence_plot_their_values():
@@ -93,20 +94,88 @@ def test_spectra_chains_and_bicoherence_plot_their_values():
     spectrum = fortcwt.power_spectrum(a, "gdw", b, [-np.inf, 0, np.inf])
     lines = spectrum.plot(x="period", noise=a).lines
     assert [line.get_label() for line in lines] == ["global", "below 0", "from 0", "95% level of noise"]
-    np.testing.assert_array_equal(
-        lines[0].get_xydata()[::-1], np.column_stack([1 / spectrum.frequencies, spectrum.power])
-    )
+    np.testing.assert_allclose(lines[0].get_xydata()[::-1], np.column_stack([spectrum.periods, spectrum.power]), 1e-14)
+    np.testing.assert_array_equal([line.get_ydata()[::-1] for line in lines[1:3]], spectrum.env_power)
     band = fortcwt.scale_average(fortcwt.cwt(a), 0, 0.1)
     assert [line.get_ydata()[0] for line in band.plot(noise=a).lines] == [
         band.variance[0],
         fortcwt.significance(band, a),
     ]
     cross = fortcwt.cross_spectrum(a, b)
-    np.testing.assert_array_equal(cross.plot().lines[0].get_ydata(), abs(cross.cross))
+    curves = [line.get_ydata() for line in cross.plot().lines]
+    np.testing.assert_allclose(curves, [abs(cross.cross), cross.power_a, cross.power_b], 1e-14)
     maxima = fortcwt.modulus_maxima(a)
-    assert len(maxima.plot().collections[0].get_segments()) == len(maxima.chains())
+    lines = sorted(line.tolist() for line in maxima.plot().collections[0].get_segments())
+    per_scale = 1 / (2 * np.pi * maxima.wavelet.c_w)
+    chains = sorted(np.column_stack([chain.x, per_scale * chain.scales]).tolist() for chain in maxima.chains())
+    np.testing.assert_allclose(np.concatenate(lines), np.concatenate(chains))
     triads = fortcwt.bicoherence(a)
-    np.testing.assert_array_equal(triads.plot().collections[0].get_array().filled(np.nan), triads.bicoherence)
+    np.testing.assert_array_equal(drawn(triads.plot()), triads.bicoherence)
+
+
+def test_the_veil_ends_one_e_folding_from_each_end():
+    ax = fortcwt.cwt(noise(600), norm="amplitude").plot(y="period")
+    edge = np.sqrt(2) * 6 * 50 / (2 * np.pi)  # Morlet's, at a period of 50
+    points = [(x, 50) for x in (0.95 * edge, 1.05 * edge, 599 - 1.05 * edge, 599 - 0.95 * edge)]
+    assert ax.collections[1].get_paths()[0].contains_points(points).tolist() == [True, False, False, True]
+
+
+def test_the_veil_covers_a_gap():
+    signal = np.where(abs(np.arange(300) - 150) < 10, np.nan, noise(300))
+    veil = fortcwt.cwt(signal, gaps="fill", periods=[5, 6]).plot().collections[1].get_array()
+    assert (veil[:, [0, 75, 150, 225, 299], 3] > 0).tolist() == [[True, False, True, False, True]] * 2
+
+
+def test_a_cross_transform_shows_shared_power_with_its_phase():
+    t = np.arange(800)
+    burst = 3 * np.exp(-(((t - 500) / 80) ** 2))
+    a, b = burst * np.cos(2 * np.pi * t / 20), np.sin(2 * np.pi * t / 20)
+    pair = fortcwt.cross_transform(a, b, periods=np.geomspace(5, 80, 33), norm="amplitude", boundary="periodic")
+    assert brightest(pair.plot(y="period", arrows=False))[0] == pytest.approx((500, 20), rel=0.05)
+    ax = pair.plot(y="period", noise=(fortcwt.RedNoise(), fortcwt.RedNoise()))
+    assert drawn(ax).max() == pytest.approx(3, rel=0.08)  # the product of the amplitudes, less what the wavelet smears
+    assert only(ax, ContourSet).get_paths()[0].contains_points([(500, 20), (200, 20)]).tolist() == [True, False]
+    np.testing.assert_allclose(only(ax, Quiver).V, 1, atol=0.1)  # a leads by a quarter of a cycle
+
+
+def test_fits_at_uneven_times_are_drawn_where_the_wave_is():
+    t = np.random.default_rng(0).uniform(0, 1000, 3000)
+    signal = 2 * np.cos(2 * np.pi * t / 20) * (abs(t - 650) < 150) + 0.1 * noise(3000)
+    fits = fortcwt.wwz(signal, x=t, at=np.arange(0, 1001, 10), periods=20 * 2 ** np.linspace(-1, 1, 9))
+    for show, inside in (("amplitude", 2), ("power", 4)):
+        assert drawn(fits.plot(show=show, y="period"))[4, [25, 65]] == pytest.approx([0, inside], abs=0.1)
+    outline = only(fits.plot(y="period", threshold=1), ContourSet).get_paths()[0]
+    assert outline.contains_points([(650, 20), (250, 20), (650, 10.5)]).tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_peak_is_drawn_as_a_cross_of_its_height_and_width(sign):
+    x = 600 + np.arange(400) / 4
+    signal = 1 + sign * 3 * 0.5 ** (((x - 640) / 2.5) ** 2) + 0.001 * noise(400)
+    ax = fortcwt.peaks(signal, x=x, dips=sign < 0, snr=50).plot()
+    np.testing.assert_allclose(ax.lines[0].get_data(), [x, signal])
+    stem, bar = (lines.get_segments() for lines in ax.collections)
+    np.testing.assert_allclose(stem, [[(640, 1), (640, 1 + sign * 3)]], atol=0.1)
+    np.testing.assert_allclose(bar, [[(637.5, 1 + sign * 1.5), (642.5, 1 + sign * 1.5)]], atol=0.1)
+
+
+def test_a_ridge_is_drawn_at_its_frequency_and_is_faint_in_the_cone():
+    t = np.arange(4000) / 1000
+    ax = fortcwt.ridges(np.cos(2 * np.pi * (20 * t + 5 * t**2)), dx=0.001).plot()
+    faint, solid = ax.lines
+    np.testing.assert_allclose(solid.get_xydata()[500:-500].T, [t[500:-500], 20 + 10 * t[500:-500]], rtol=0.01)
+    assert np.isnan(solid.get_ydata()[[10, -10]]).all()
+    assert (faint.get_alpha() < 1, ax.get_yscale(), ax.get_ylabel()) == (True, "log", "frequency")
+
+
+def test_a_maps_picture_shows_a_wave_at_its_own_angle_under_a_veil():
+    wave = 3 * np.cos(2 * np.pi * np.arange(60) / 6) * np.ones((48, 1))
+    result = fortcwt.cwt(wave, axis=(0, 1), periods=[6], angles=2, norm="amplitude", boundary=("zero", "periodic"))
+    across, along, mean = (result.plot(angle=angle, show="modulus") for angle in (0, 1, None))
+    assert [ax.images[0].get_array()[24, 30] for ax in (across, along, mean)] == pytest.approx([0, 3, 1.5], abs=1e-3)
+    assert along.get_title() == "period 6, 90°"
+    is_veiled = along.images[1].get_array()[..., 3] > 0
+    assert is_veiled[[0, 24, -1]].mean(axis=1).tolist() == [1, 0, 1]  # only the first axis has ends
 
 
 def tick_labels(ax):
@@ -127,7 +196,7 @@ def test_periods_are_written_as_people_count_them():
     monthly = fortcwt.cwt(pd.Series(noise(600), pd.date_range("1950", periods=600, freq="MS"))).plot(y="period")
     assert {"1", "2", "4", "8"} <= tick_labels(monthly).keys()
     assert monthly.get_ylabel() == "period (yr)"
-    pickle.loads(pickle.dumps(daily.figure)).canvas.draw()
+    assert tick_labels(pickle.loads(pickle.dumps(daily.figure)).axes[0]) == tick_labels(daily)
 
 
 @pytest.mark.parametrize("rows", [[1e-9, 3e-4], [0.1, 0.101], [1e-7]])
@@ -159,12 +228,12 @@ def test_a_stretch_is_drawn_at_full_detail():
 def test_a_users_words_and_settings_break_nothing():
     series = pd.Series(noise(200), pd.Index(np.arange(200.0), name="price_$_vs_$"), name="a_$^$")
     with plt.rc_context({"pcolor.shading": "nearest"}):
-        for figure in (
-            fortcwt.cwt(series).plot().figure,
-            fortcwt.plot_overview(series),
-            fortcwt.peaks(series).plot().figure,
-        ):
-            figure.canvas.draw()
+        plane, record = fortcwt.cwt(series).plot(), fortcwt.peaks(series).plot()
+        for ax in (plane, panels(fortcwt.plot_overview(series))["plane"], record):
+            ax.figure.canvas.draw()
+            assert ax.get_xlabel() == r"price_\$_vs_\$"  # escaped, so not read as mathematics
+    assert record.get_ylabel() == r"a_\$^\$"
+    assert drawn(plane).shape[1] == 200
     assert fortcwt.power_spectrum(series, frequencies=[0.1]).plot().lines[0].get_marker() == "o"
     with pytest.raises(ValueError, match="index must pick"):
         fortcwt.cwt(noise((2, 100))).plot(index="b")

@@ -10,7 +10,7 @@ from astropy.time import Time
 
 import fortcwt
 from fortcwt import RedNoise, cwt, from_xarray
-from helpers import noise
+from helpers import drawn, noise
 from releases import program_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::zarr.errors.UnstableSpecificationWarning")
@@ -63,7 +63,9 @@ def picture(result):
 def thresholds(result):
     if isinstance(result, fortcwt.Coherence):
         return result.significance(trials=3)
-    return fortcwt.significance(result, RedNoise(1, 0.5)) if hasattr(result, "_thresholds") else None
+    if isinstance(result, fortcwt.Transform | fortcwt.PowerSpectrum | fortcwt.ScaleAverage):
+        return fortcwt.significance(result, RedNoise(1, 0.5))
+    return None
 
 
 @pytest.mark.parametrize("suffix", [".nc", ".zarr"])
@@ -98,7 +100,13 @@ def test_a_slice_in_frequency_comes_back(name, rows):
     if name == "maxima":
         is_kept = np.isin(original.rows, np.arange(99)[rows])
         np.testing.assert_array_equal(result.scales[result.rows], original.scales[original.rows[is_kept]])
-    result.plot()
+    ax = result.plot()
+    if name in ("power", "cross"):
+        np.testing.assert_array_equal(ax.lines[0].get_xdata(), np.asarray(result.frequencies))
+    elif name == "maxima":
+        assert len(ax.collections[0].get_segments()) == len(result.chains())
+    else:
+        assert len(drawn(ax)) == len(result.frequencies)
 
 
 def test_one_signal_of_a_batch_comes_back_whatever_the_order_of_dimensions():

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import fortcwt
 from fortcwt import RedNoise, wwz
-from helpers import noise
+from helpers import drawn, noise
 
 pytestmark = pytest.mark.core
 
@@ -147,7 +147,7 @@ def test_it_is_saved_whole(tmp_path):
     ):
         np.testing.assert_array_equal(back.significance(), result.significance())
         np.testing.assert_array_equal(back.x, result.x)
-        back.plot(show="z")
+        np.testing.assert_allclose(drawn(back.plot(show="z")), result.z)
 
 
 def red_noise(t, memory, generator):
