@@ -60,8 +60,10 @@ def test_a_complex_signal_is_the_sum_of_its_parts(method, wavelet):
 @pytest.mark.parametrize("method", METHODS[1:])
 @pytest.mark.parametrize("hop", [2, 7, 4500, 10**12])
 def test_hop_keeps_every_hop_th_position(method, hop):
+    """To rounding, since a compiler may order the arithmetic of a strided loop differently."""
     full, kept = (fortcwt.cwt(noise(5000), voices=1, method=method, hop=h).coefficients for h in (1, hop))
-    np.testing.assert_array_equal(kept, full[:, ::hop])
+    assert kept.shape == full[:, ::hop].shape
+    assert np.all(abs(kept - full[:, ::hop]) <= 1e-14 * abs(full).max(axis=1, keepdims=True))
 
 
 def misaligned(values):

@@ -99,9 +99,8 @@ def test_bounds_choose_the_component_and_hop_thins_it():
     signal = np.cos(2 * np.pi * 420 * LONG) + 3 * np.cos(2 * np.pi * 900 * LONG)
     found = fortcwt.ridges(signal, dx=LONG[1], frequencies=[400, 430])
     np.testing.assert_allclose(found.frequency[0, INNER], 420, 1e-6)
-    np.testing.assert_array_equal(
-        fortcwt.ridges(signal, dx=LONG[1], frequencies=[400, 430], hop=7).phase, found.phase[:, ::7]
-    )
+    thinned = fortcwt.ridges(signal, dx=LONG[1], frequencies=[400, 430], hop=7)
+    np.testing.assert_allclose(thinned.phase, found.phase[:, ::7], rtol=1e-14, atol=1e-14)
     assert np.isnan(fortcwt.ridges(signal, dx=LONG[1], frequencies=[100, 200]).frequency).all()
 
 
