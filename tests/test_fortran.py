@@ -83,15 +83,60 @@ def test_flang_builds_the_library_and_passes_its_tests(tmp_path):
     check_simulation(link(SIMULATION / "simulation.f90", environment, tmp_path, compiler="flang-new-19"))
 
 
+def copy_library(folder):
+    """Only what a subproject needs."""
+    shutil.copytree(PROJECT / "fortran", folder / "fortran")
+    for name in ("meson.build", "meson.options"):
+        shutil.copy(PROJECT / name, folder)
+    return folder
+
+
 def test_the_simulation_builds_as_a_subproject_without_openmp_or_x86_kernels(tmp_path):
     source = shutil.copytree(SIMULATION, tmp_path / "source")
-    shutil.copytree(PROJECT / "fortran", source / "subprojects/fortcwt/fortran")
-    for name in ("meson.build", "meson.options"):
-        shutil.copy(PROJECT / name, source / "subprojects/fortcwt")
+    copy_library(source / "subprojects/fortcwt")
     options = ["--force-fallback-for=fortcwt", "-Dfortcwt:openmp=disabled", "-Dfortcwt:x86_kernels=false"]
     run("meson", "setup", tmp_path / "build", source, *options)
     run("meson", "compile", "-C", tmp_path / "build")
     check_simulation(tmp_path / "build/simulation")
+
+
+def test_a_build_without_fypp_says_how_to_get_it(tmp_path):
+    tools = tmp_path / "bin"
+    tools.mkdir()
+    for name in ("meson", "ninja", "gfortran", "cc", "as", "ld", "ar"):
+        (tools / name).symlink_to(shutil.which(name))
+    command = ["meson", "setup", tmp_path / "build", PROJECT]
+    done = subprocess.run(command, env=os.environ | {"PATH": str(tools)}, capture_output=True, text=True, check=False)
+    assert done.returncode != 0
+    assert "pip install fypp" in done.stdout
+
+
+def test_a_change_in_an_included_template_reaches_those_that_include_it(tmp_path):
+    source = copy_library(tmp_path / "source")
+    (source / "tests/fortran").mkdir(parents=True)
+    (source / "tests/fortran/meson.build").touch()
+    shutil.copytree(PROJECT / "benchmarks", source / "benchmarks")
+    run("meson", "setup", tmp_path / "build", source)
+    outputs = [
+        "fortran/system/libplatform.a.p/views.f90",
+        "fortran/kernels/avx2.f90",
+        "fortran/kernels/kernels.f90",
+    ]
+    run("ninja", "-C", tmp_path / "build", *outputs)
+
+    common = source / "fortran/common.fypp"
+    common.write_text(common.read_text() + "! renamed\n")
+    for loops in (source / "fortran/kernels/loops").iterdir():
+        loops.write_text(loops.read_text().replace("sparse_fir", "renamed"))
+    run("ninja", "-C", tmp_path / "build", *outputs)
+    assert [name for name in outputs if "renamed" not in (tmp_path / "build" / name).read_text()] == []
+
+
+def test_meson_watches_every_file_of_loops():
+    kernels = PROJECT / "fortran/kernels"
+    files = sorted(f"loops/{path.name}" for path in (kernels / "loops").iterdir())
+    for listing in ("meson.build", "variants.fypp"):
+        assert sorted(re.findall(r"loops/\w+\.fypp", (kernels / listing).read_text())) == files, listing
 
 
 @pytest.mark.parametrize("name", ["native", "forms", "analysis", "legacy"])

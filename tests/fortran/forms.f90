@@ -223,7 +223,7 @@ contains
     call expect(status == cwt_ok .and. all(is_inside(98:122, 1)) .and. .not. any(is_inside(20:80, 1)), "the cone round a gap")
     call cwt_execute(plan, a(:, 1), rows, status, quantity="power", missing=missing)
     call cwt_power_spectrum(plan, a(:, 1), power, status, exclude_coi=.true., missing=missing)
-    call expect(abs(power(1) - sum(rows, .not. is_inside)/count(.not. is_inside)) < 1.0e-12_dp, "the mean outside it")
+    call expect(abs(power(1) - sum(rows, mask=.not. is_inside)/count(.not. is_inside)) < 1.0e-12_dp, "the mean outside it")
     call cwt_fill_gaps(broken, missing, status)
     call expect(status == cwt_ok .and. all(abs(broken - ramp) < 1.0e-12_dp), "bridging in place")
     call cwt_fill_gaps(broken, missing(2:), status)
