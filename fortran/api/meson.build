@@ -1,5 +1,8 @@
 core_sources += files(
   'calls.f90',
+  'descriptions.f90',
+  'field_calls.f90',
+  'field_plans.f90',
   'fields.f90',
   'gaps.f90',
   'maxima.f90',
@@ -14,5 +17,6 @@ core_sources += files(
   'transforms.f90',
   'types.f90',
   'uneven.f90',
+  'wavelet_views.f90',
   'wavelets.f90',
 )

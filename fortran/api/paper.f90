@@ -8,6 +8,7 @@ module fortcwt_api_paper
   use fortcwt_dispatch, only: approximation_error, method_names, paper_grid
   use fortcwt_m02, only: default_n_d
   use fortcwt_numbers, only: index_of, is_positive
+  use fortcwt_options, only: most_voices
   use fortcwt_plans, only: plan_data
   use fortcwt_shapes, only: wavelet_data
   use fortcwt_status, only: cwt_bad_length, cwt_bad_spacing, cwt_bad_voices, cwt_not_created, cwt_ok
@@ -58,10 +59,11 @@ contains
     count = 0
     shape => wavelet_contents(wavelet)
     status = merge(cwt_ok, cwt_not_created, associated(shape))
-    if (voices < 1 .or. voices > 1000000) status = cwt_bad_voices
+    if (voices < 1 .or. voices > most_voices) status = cwt_bad_voices
     if (.not. is_positive(length)) status = cwt_bad_spacing
     if (n < 2) status = cwt_bad_length
-    if (status == cwt_ok) call paper_grid(index_of(method, method_names), shape, real(n, dp), length, voices, lowest, count, status)
+    if (status /= cwt_ok) return
+    call paper_grid(index_of(method, method_names), shape, real(n, dp), length, voices, lowest, count, status)
   end subroutine paper_scales
 
   function cwt_default_parameters(wavelet) result(defaults)

@@ -1,17 +1,19 @@
-!> The public plan: its creation, and what it tells.
+!> The public plan of a line: its life, and what it tells.
 module fortcwt_api_plans
   use fortcwt_kinds, only: dp, ik, seal
   use fortcwt_api_wavelets, only: cwt_wavelet, wavelet_contents
-  use fortcwt_dispatch, only: method_reach
   use fortcwt_numbers, only: is_set
   use fortcwt_options, only: cwt_options
-  use fortcwt_plans, only: describe_plan, destroy_plan, plan_data, prepare_plan, prepare_spectrum, row_frequencies, valid_range
+  use fortcwt_plans, only: describe_line, destroy_plan, line_warning, plan_data, prepare_plan, prepare_spectrum, row_frequencies, &
+                           valid_range
+  use fortcwt_scales, only: request_rows, row_request
   use fortcwt_shapes, only: wavelet_data
-  use fortcwt_status, only: cwt_beyond_nyquist, cwt_not_created, cwt_ok, cwt_out_of_memory
+  use fortcwt_status, only: cwt_not_created, cwt_ok, cwt_out_of_memory
   implicit none
   private
-  public :: create_plan, finish_plan, cwt_destroy_plan, plan_contents, cwt_rows, cwt_positions, cwt_scales, cwt_frequencies, &
-            cwt_clear_positions, cwt_warning, plan_length, plan_factors, plan_reach, has_complex_wavelet, keep_spectrum_tables
+  public :: create_plan, outline_line_plan, use_whole_sums, prepare_line_plan, keep_spectrum_tables, cwt_destroy_plan
+  public :: plan_contents, cwt_rows, cwt_positions, plan_length, has_complex_wavelet, cwt_scales, cwt_frequencies, &
+            cwt_clear_positions, cwt_warning
 
   type, public :: cwt_plan
     private
@@ -21,43 +23,64 @@ module fortcwt_api_plans
 
 contains
 
-  !> It first frees whatever the plan held. With only_describe, the plan tells its rows, inverts and gives
-  !> statistics, but does not transform until finish_plan has built its tables.
+  !> Outlines a plan, and unless only_describe is set prepares it. If that fails, the plan is empty.
   subroutine create_plan(plan, n, wavelet, status, options, scales, frequencies, only_describe)
     type(cwt_plan), intent(inout) :: plan
     integer(ik), intent(in) :: n
     type(cwt_wavelet), intent(in) :: wavelet
     integer, intent(out) :: status
     type(cwt_options), intent(in), optional :: options
-    real(dp), intent(in), optional :: scales(:), frequencies(:)
+    real(dp), intent(in), optional, target :: scales(:), frequencies(:)
     logical, intent(in), optional :: only_describe
-    type(wavelet_data), pointer :: shape
     type(cwt_options) :: chosen
+
+    if (present(options)) chosen = options
+    call outline_line_plan(plan, n, wavelet, chosen, request_rows(scales, frequencies), status)
+    if (status == cwt_ok .and. .not. is_set(only_describe)) call prepare_line_plan(plan, status)
+    if (status /= cwt_ok) call cwt_destroy_plan(plan)
+  end subroutine create_plan
+
+  !> Frees whatever the plan held, and settles its rows. It then tells those, inverts and gives statistics, but does not
+  !> yet transform.
+  subroutine outline_line_plan(plan, n, wavelet, options, request, status)
+    type(cwt_plan), intent(inout) :: plan
+    integer(ik), intent(in) :: n
+    type(cwt_wavelet), intent(in) :: wavelet
+    type(cwt_options), intent(in) :: options
+    type(row_request), intent(in) :: request
+    integer, intent(out) :: status
+    type(wavelet_data), pointer :: shape
+    integer :: failure
 
     call cwt_destroy_plan(plan)
     shape => wavelet_contents(wavelet)
     status = cwt_not_created
     if (.not. associated(shape)) return
-    allocate (plan%contents, stat=status)
-    status = merge(cwt_ok, cwt_out_of_memory, status == 0)
-    if (status /= cwt_ok) return
+    allocate (plan%contents, stat=failure)
+    status = cwt_out_of_memory
+    if (failure /= 0) return
     plan%mark = seal
-    if (present(options)) chosen = options
-    call describe_plan(plan%contents, n, shape, chosen, status, scales, frequencies)
-    if (status == cwt_ok .and. .not. is_set(only_describe)) call finish_plan(plan, .true., status)
+    call describe_line(plan%contents, n, shape, options, request, status)
     if (status /= cwt_ok) call cwt_destroy_plan(plan)
-  end subroutine create_plan
+  end subroutine outline_line_plan
 
-  !> Builds the method's tables. If that fails, the plan is as it was.
-  subroutine finish_plan(plan, is_segmented, status)
+  !> Makes M02 and A19 sum the whole signal at once, as the paper does, and lose digits on long ones. Call it before preparing.
+  subroutine use_whole_sums(plan)
     type(cwt_plan), intent(inout) :: plan
-    logical, intent(in) :: is_segmented
+    if (associated(plan%contents)) plan%contents%is_segmented = .false.
+  end subroutine use_whole_sums
+
+  !> Builds the method's tables, unless it has them. If that fails, the plan is as it was.
+  subroutine prepare_line_plan(plan, status)
+    type(cwt_plan), intent(inout) :: plan
     integer, intent(out) :: status
+    logical :: is_segmented
 
     status = merge(cwt_ok, cwt_not_created, associated(plan%contents))
     if (status /= cwt_ok) return
+    is_segmented = plan%contents%is_segmented
     if (.not. plan%contents%is_prepared) call prepare_plan(plan%contents, is_segmented, status)
-  end subroutine finish_plan
+  end subroutine prepare_line_plan
 
   !> Frees a plan, which may then be created again. It does nothing to one that was never created.
   subroutine cwt_destroy_plan(plan)
@@ -104,13 +127,6 @@ contains
     if (associated(plan%contents)) has_complex_wavelet = plan%contents%spec%wavelet%is_complex
   end function has_complex_wavelet
 
-  !> How many samples away the signal still matters to the widest row.
-  pure real(dp) function plan_reach(plan)
-    type(cwt_plan), intent(in) :: plan
-    plan_reach = 0
-    if (cwt_rows(plan) > 0) plan_reach = method_reach(plan%contents%method, plan%contents%spec)
-  end function plan_reach
-
   pure function cwt_scales(plan) result(scales)
     type(cwt_plan), intent(in) :: plan
     real(dp) :: scales(cwt_rows(plan))
@@ -122,13 +138,6 @@ contains
     real(dp) :: frequencies(cwt_rows(plan))
     if (associated(plan%contents)) frequencies = row_frequencies(plan%contents)
   end function cwt_frequencies
-
-  !> What the norm multiplies each row's response by.
-  pure function plan_factors(plan) result(factors)
-    type(cwt_plan), intent(in) :: plan
-    real(dp) :: factors(cwt_rows(plan))
-    if (associated(plan%contents)) factors = plan%contents%spec%factors
-  end function plan_factors
 
   !> For each row, the first and last kept positions, from 1, that the ends leave alone.
   pure function cwt_clear_positions(plan) result(valid)
@@ -146,8 +155,7 @@ contains
     type(cwt_plan), intent(in) :: plan
 
     cwt_warning = cwt_ok
-    if (cwt_rows(plan) == 0) return
-    if (maxval(cwt_frequencies(plan))*plan%contents%options%dx > 0.5_dp*(1 + 1.0e-9_dp)) cwt_warning = cwt_beyond_nyquist
+    if (associated(plan%contents)) cwt_warning = line_warning(plan%contents)
   end function cwt_warning
 
   !> Makes repeated power spectra quicker. No power spectrum may be using the plan meanwhile.

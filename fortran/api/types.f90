@@ -3,12 +3,12 @@ module fortcwt_api_types
   use fortcwt_kinds, only: dp, ik, sp
   use fortcwt_arrays, only: array_view, complex_double, long_integer, most_rank, not_given, one_byte, real_double, short_integer, &
                             view_at
-  use fortcwt_field_plans, only: cwt_field_options
+  use fortcwt_field_options, only: cwt_field_options, set_option
   use fortcwt_maxima, only: cwt_maximum
   use fortcwt_memory_fit, only: red_noise
   use fortcwt_monitor, only: rows_done, stop_call
   use fortcwt_noise, only: cwt_noise
-  use fortcwt_options, only: cwt_options
+  use fortcwt_options, only: cwt_options, set_option
   use fortcwt_peaks, only: cwt_peak
   use fortcwt_platform, only: default_threads, kernel_variant, set_default_threads
   use fortcwt_views, only: view
@@ -17,5 +17,5 @@ module fortcwt_api_types
   public :: cwt_field_options, cwt_peak, red_noise, one_byte, complex_double, dp, sp, ik, array_view, most_rank, not_given, view, &
             view_at, &
             real_double, short_integer, long_integer, cwt_options, cwt_maximum, cwt_noise, kernel_variant, default_threads, &
-            set_default_threads, stop_call, rows_done
+            set_option, set_default_threads, stop_call, rows_done
 end module fortcwt_api_types

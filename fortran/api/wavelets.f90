@@ -3,19 +3,19 @@
 !> A constructor first frees whatever the wavelet held. Plans keep their own copy.
 module fortcwt_api_wavelets
   use fortcwt_kinds, only: dp, ik, seal
-  use fortcwt_constants, only: derive_spatial_constants, derive_spectral_constants
-  use fortcwt_families, only: define_formula, formula
+  use fortcwt_constants, only: derive_spatial_constants
+  use fortcwt_formula_wavelets, only: build_from_formula
   use fortcwt_memory, only: release
   use fortcwt_numbers, only: is_finite, is_positive
   use fortcwt_platform, only: kernel_variant
-  use fortcwt_shapes, only: from_formula, psi, response_at, wavelet_data
+  use fortcwt_shapes, only: amplitude, conjugate_wavelet, l2, psi, response_at, wavelet_data
   use fortcwt_status, only: cwt_bad_spacing, cwt_not_created, cwt_ok, cwt_out_of_memory
-  use fortcwt_tabulation, only: tabulate_from_response, tabulate_position, tabulate_samples, tabulate_wavenumber
+  use fortcwt_tabulation, only: tabulate_position, tabulate_samples, tabulate_wavenumber
   implicit none
   private
   public :: cwt_named_wavelet, cwt_morlet, cwt_paul, cwt_dog, cwt_morse, cwt_wavelet_from_samples, cwt_wavelet_from_function, &
             cwt_wavelet_from_spectrum, cwt_conjugate, cwt_destroy_wavelet, cwt_psi, cwt_psi_hat, cwt_wavelet_constants, &
-            wavelet_contents, wavelet_from_formula, wavelet_from_shape, family_parameters
+            wavelet_contents, wavelet_from_formula, wavelet_from_shape, get_wavelet_constants
 
   type, public :: cwt_wavelet
     private
@@ -31,6 +31,15 @@ module fortcwt_api_wavelets
     !> +1 if a tone's phase rises along x, -1 if it falls, and 0 for a real wavelet.
     integer :: sense = 0
   end type cwt_constants
+
+  !> Morlet has omega0, Paul and DOG have m, and Morse has gamma and beta. The others stay 0.
+  type, public :: family_parameters
+    real(dp) :: omega0 = 0, gamma = 0, beta = 0
+    integer :: m = 0
+  end type family_parameters
+
+  !> Every spectrum has long vanished at this wavenumber, and beyond it the powers in a formula might overflow.
+  real(dp), parameter :: highest_wavenumber = 1.0e50_dp
 
 contains
 
@@ -75,33 +84,11 @@ contains
     character(len=*), intent(in) :: name
     integer, intent(out) :: status
     real(dp), intent(in), optional :: parameters(:)
-    type(wavelet_data), pointer :: self
 
     call begin(wavelet, status)
-    if (status /= cwt_ok) return
-    self => wavelet%contents
-    call define_formula(self%formula, name, status, parameters)
-    self%source = from_formula
-    self%is_complex = self%formula%is_complex
-    self%guess = self%formula%peak
-    self%extent = self%formula%extent
-    if (status == cwt_ok) call derive_spectral_constants(self, status)
-    if (status == cwt_ok .and. self%extent <= 0) call tabulate_from_response(self, status)
-    call finish(wavelet, status)
-    if (status /= cwt_ok) return
-    if (self%formula%printed_c_w > 0) self%scale_per_wavenumber(1) = self%formula%printed_c_w
-    if (self%formula%is_conjugated) call cwt_conjugate(wavelet, status)
+    if (status == cwt_ok) call build_from_formula(wavelet%contents, name, status, parameters)
+    if (status /= cwt_ok) call cwt_destroy_wavelet(wavelet)
   end subroutine wavelet_from_formula
-
-  !> omega0, m, gamma and beta, with 0 for those that the wavelet's family lacks.
-  function family_parameters(wavelet) result(parameters)
-    type(cwt_wavelet), intent(in) :: wavelet
-    real(dp) :: parameters(4)
-    type(formula) :: shape
-
-    if (associated(wavelet%contents)) shape = wavelet%contents%formula
-    parameters = (/shape%omega0, real(shape%m, dp), shape%gamma, shape%beta/)
-  end function family_parameters
 
   !> A wavelet from evenly spaced samples, the first of which lies at x = first.
   subroutine cwt_wavelet_from_samples(wavelet, samples, first, spacing, status)
@@ -146,8 +133,11 @@ contains
 
     call begin(wavelet, status)
     if (status /= cwt_ok) return
-    if (of_wavenumber) call tabulate_wavenumber(wavelet%contents, shape, rounds, status)
-    if (.not. of_wavenumber) call tabulate_position(wavelet%contents, shape, rounds, status)
+    if (of_wavenumber) then
+      call tabulate_wavenumber(wavelet%contents, shape, rounds, status)
+    else
+      call tabulate_position(wavelet%contents, shape, rounds, status)
+    end if
     call finish(wavelet, status)
   end subroutine wavelet_from_shape
 
@@ -155,10 +145,11 @@ contains
   subroutine begin(wavelet, status)
     type(cwt_wavelet), intent(inout) :: wavelet
     integer, intent(out) :: status
+    integer :: failure
 
     call cwt_destroy_wavelet(wavelet)
-    allocate (wavelet%contents, stat=status)
-    status = merge(cwt_ok, cwt_out_of_memory, status == 0)
+    allocate (wavelet%contents, stat=failure)
+    status = merge(cwt_ok, cwt_out_of_memory, failure == 0)
     if (status /= cwt_ok) return
     wavelet%mark = seal
     wavelet%contents%variant = kernel_variant()
@@ -180,16 +171,9 @@ contains
   subroutine cwt_conjugate(wavelet, status)
     type(cwt_wavelet), intent(inout) :: wavelet
     integer, intent(out) :: status
-    type(wavelet_data), pointer :: self
 
-    self => wavelet%contents
-    status = merge(cwt_ok, cwt_not_created, associated(self))
-    if (status /= cwt_ok) return
-    if (.not. self%is_complex) return
-    self%conjugated = .not. self%conjugated
-    self%sense = -self%sense
-    self%band = -self%band(2:1:-1, :)
-    self%reconstruction = conjg(self%reconstruction)
+    status = merge(cwt_ok, cwt_not_created, associated(wavelet%contents))
+    if (status == cwt_ok) call conjugate_wavelet(wavelet%contents)
   end subroutine cwt_conjugate
 
   subroutine cwt_destroy_wavelet(wavelet)
@@ -218,7 +202,7 @@ contains
 
     cwt_psi_hat = 0
     if (.not. (associated(wavelet%contents) .and. is_finite(k))) return
-    if (abs(k) < 1.0e50_dp) cwt_psi_hat = response_at(wavelet%contents, -k)
+    if (abs(k) < highest_wavenumber) cwt_psi_hat = response_at(wavelet%contents, -k)
   end function cwt_psi_hat
 
   function cwt_wavelet_constants(wavelet) result(constants)
@@ -230,13 +214,27 @@ contains
     if (.not. associated(self)) return
     constants%c_n = self%normalisation
     constants%chi = self%half_support
-    constants%c_w = self%scale_per_wavenumber(1)
-    constants%c_w_amplitude = self%scale_per_wavenumber(2)
+    constants%c_w = self%scale_per_wavenumber(l2)
+    constants%c_w_amplitude = self%scale_per_wavenumber(amplitude)
     constants%e_folding = self%e_folding
     constants%k_psi = self%reconstruction(1)
     constants%is_complex = self%is_complex
     constants%sense = merge(self%sense, 0, self%is_complex)
   end function cwt_wavelet_constants
+
+  !> Those constants, and the parameters that pick the wavelet from its family.
+  subroutine get_wavelet_constants(wavelet, constants, family)
+    type(cwt_wavelet), intent(in) :: wavelet
+    type(cwt_constants), intent(out) :: constants
+    type(family_parameters), intent(out) :: family
+
+    if (.not. associated(wavelet%contents)) return
+    constants = cwt_wavelet_constants(wavelet)
+    family%omega0 = wavelet%contents%formula%omega0
+    family%gamma = wavelet%contents%formula%gamma
+    family%beta = wavelet%contents%formula%beta
+    family%m = wavelet%contents%formula%m
+  end subroutine get_wavelet_constants
 
   !> What the core reads, or null.
   function wavelet_contents(wavelet) result(contents)

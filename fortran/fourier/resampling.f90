@@ -10,10 +10,11 @@ module fortcwt_resampling
   use fortcwt_kernels, only: dot, exponentiate, square_sines, upsample
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: copy
+  use fortcwt_partial_dft, only: series
   implicit none
   private
   public :: aliasing, divide_by_window, create_interpolator, create_decimator, interpolate, decimate, grid_points, &
-            create_pair_decimator
+            grid_series, create_pair_decimator
 
   integer, parameter, public :: most_log2_ratio = 8
   !> Coarse grids start this many points before position 0.
@@ -42,6 +43,23 @@ contains
     grid_points = count
     if (ratio > 1) grid_points = count/ratio + most_taps + merge(largest_block, merge(8_ik, 0_ik, ratio < 64), ratio < 8)
   end function grid_points
+
+  !> The sum of the modes first to last of a period that gives the coarse grid for so many outputs, hop apart.
+  pure type(series) function grid_series(period, hop, components, outputs, log2_ratio, first, last) result(of)
+    integer(ik), intent(in) :: period, hop, components, outputs, first, last
+    integer, intent(in) :: log2_ratio
+    integer(ik) :: ratio
+
+    ratio = 2_ik**log2_ratio
+    of%period = period
+    of%components = components
+    of%first_mode = first
+    of%last_mode = last
+    of%points = grid_points(outputs, ratio)
+    ! A single output has no step, and a whole period folds its modes most cheaply.
+    of%stride = merge(hop*ratio, period, outputs > 1)
+    if (ratio > 1) of%first_point = -grid_lead
+  end function grid_series
 
   !> The relative error on a tone of theta radians per coarse point, up to pi: the window's spectrum at the
   !> tone's images, 2 pi j - theta, over its spectrum at theta.

@@ -5,4 +5,5 @@ core_sources += files(
   'options.f90',
   'plans.f90',
   'rows.f90',
+  'scales.f90',
 )

@@ -1,15 +1,17 @@
-!> The options of a plan, and their checks.
+!> The options of a line's plan: their defaults, their names and their checks.
+!> A new option needs a component, a case in the setter of its type, and a check.
 module fortcwt_options
   use fortcwt_kinds, only: dp, ik
   use fortcwt_approximation, only: most_pieces
   use fortcwt_boundaries, only: boundary_names
   use fortcwt_dispatch, only: has_own_parameters, method_names
   use fortcwt_numbers, only: index_of, is_finite, is_positive
+  use fortcwt_shapes, only: amplitude, l2
   use fortcwt_status, only: cwt_bad_hop, cwt_bad_parameter, cwt_bad_spacing, cwt_bad_threads, cwt_bad_tolerance, cwt_bad_voices, &
                             cwt_misplaced_parameter, cwt_ok, cwt_unknown_boundary, cwt_unknown_method, cwt_unknown_norm
   implicit none
   private
-  public :: check_options
+  public :: set_option, check_options, narrowed, l2, amplitude
 
   !> Set components by name: more may follow. docs/transform.md describes them.
   type, public :: cwt_options
@@ -27,25 +29,107 @@ module fortcwt_options
     logical :: descending = .false.
   end type cwt_options
 
-  integer, parameter, public :: l2 = 1, amplitude = 2
   character(len=9), parameter, public :: norm_names(2) = (/"l2       ", "amplitude"/)
+
+  !> The limits that the texts of cwt_bad_voices and cwt_bad_parameter give.
+  integer, parameter, public :: most_voices = 1000000
+  real(dp), parameter :: least_w_max = 1.0e-3_dp, most_w_max = 100
+  integer, parameter :: least_n_chi = 3
+
+  !> set_option(options, name, value, status), for a number, a whole number or a text. check_options judges the value.
+  !> A name that is no option of that type gives cwt_misplaced_parameter.
+  interface set_option
+    module procedure set_number, set_whole, set_text
+  end interface set_option
 
 contains
 
+  pure subroutine set_number(options, name, value, status)
+    type(cwt_options), intent(inout) :: options
+    character(len=*), intent(in) :: name
+    real(dp), intent(in) :: value
+    integer, intent(out) :: status
+
+    status = cwt_ok
+    select case (name)
+    case ("dx")
+      options%dx = value
+    case ("tol")
+      options%tol = value
+    case ("w_max")
+      options%w_max = value
+    case default
+      status = cwt_misplaced_parameter
+    end select
+  end subroutine set_number
+
+  !> A whole number also serves as a flag, and as any other number.
+  pure subroutine set_whole(options, name, value, status)
+    type(cwt_options), intent(inout) :: options
+    character(len=*), intent(in) :: name
+    integer(ik), intent(in) :: value
+    integer, intent(out) :: status
+
+    status = cwt_ok
+    select case (name)
+    case ("voices")
+      options%voices = narrowed(value)
+    case ("hop")
+      options%hop = value
+    case ("threads")
+      options%threads = narrowed(value)
+    case ("n_d")
+      options%n_d = narrowed(value)
+    case ("n_chi")
+      options%n_chi = narrowed(value)
+    case ("descending")
+      options%descending = value /= 0
+    case default
+      status = cwt_misplaced_parameter
+    end select
+    if (status /= cwt_ok) call set_number(options, name, real(value, dp), status)
+  end subroutine set_whole
+
+  pure subroutine set_text(options, name, value, status)
+    type(cwt_options), intent(inout) :: options
+    character(len=*), intent(in) :: name, value
+    integer, intent(out) :: status
+
+    status = cwt_ok
+    select case (name)
+    case ("method")
+      options%method = value
+    case ("boundary")
+      options%boundary = value
+    case ("norm")
+      options%norm = value
+    case default
+      status = cwt_misplaced_parameter
+    end select
+  end subroutine set_text
+
+  !> The nearest default integer, so that a huge value fails its check instead of wrapping round.
+  pure integer function narrowed(value)
+    integer(ik), intent(in) :: value
+    integer(ik), parameter :: most = huge(0)
+
+    narrowed = int(max(-most, min(most, value)))
+  end function narrowed
+
+  !> The status of the first option that is wrong.
   pure integer function check_options(options) result(status)
     type(cwt_options), intent(in) :: options
     integer :: method
-    logical :: has_w_max
 
     method = index_of(options%method, method_names)
-    if (.not. (is_finite(options%tol) .and. is_finite(options%w_max))) then
-      status = merge(cwt_bad_parameter, cwt_bad_tolerance, is_finite(options%tol))
-      return
-    end if
-    has_w_max = abs(options%w_max) > 0
-    if (.not. is_positive(options%dx)) then
+    ! NaN is ruled out first, since comparing one would stop a host that traps floating-point errors.
+    if (.not. is_finite(options%tol)) then
+      status = cwt_bad_tolerance
+    else if (.not. is_finite(options%w_max)) then
+      status = cwt_bad_parameter
+    else if (.not. is_positive(options%dx)) then
       status = cwt_bad_spacing
-    else if (options%voices < 1 .or. options%voices > 1000000) then
+    else if (options%voices < 1 .or. options%voices > most_voices) then
       status = cwt_bad_voices
     else if (method == 0) then
       status = cwt_unknown_method
@@ -55,18 +139,27 @@ contains
       status = cwt_unknown_norm
     else if (options%hop < 1) then
       status = cwt_bad_hop
-    else if (.not. (options%tol > 0 .and. options%tol < 1)) then
+    else if (options%tol <= 0 .or. options%tol >= 1) then
       status = cwt_bad_tolerance
     else if (options%threads < 0) then
       status = cwt_bad_threads
     else if (.not. has_own_parameters(method, options%w_max, options%n_d, options%n_chi)) then
       status = cwt_misplaced_parameter
-    else if ((has_w_max .and. .not. (options%w_max >= 1.0e-3_dp .and. options%w_max <= 100)) &
-             .or. options%n_d < 0 .or. (options%n_chi < 3 .and. options%n_chi /= 0) &
-             .or. max(options%n_d, options%n_chi) > most_pieces) then
+    else if (.not. has_good_parameters(options)) then
       status = cwt_bad_parameter
     else
       status = cwt_ok
     end if
   end function check_options
+
+  !> Whether each of the methods' parameters is 0, or within its range.
+  pure logical function has_good_parameters(options)
+    type(cwt_options), intent(in) :: options
+    logical :: is_good_w_max, is_good_n_d, is_good_n_chi
+
+    is_good_w_max = abs(options%w_max) <= 0 .or. (options%w_max >= least_w_max .and. options%w_max <= most_w_max)
+    is_good_n_d = options%n_d >= 0 .and. options%n_d <= most_pieces
+    is_good_n_chi = options%n_chi == 0 .or. (options%n_chi >= least_n_chi .and. options%n_chi <= most_pieces)
+    has_good_parameters = is_good_w_max .and. is_good_n_d .and. is_good_n_chi
+  end function has_good_parameters
 end module fortcwt_options

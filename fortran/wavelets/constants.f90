@@ -11,6 +11,8 @@ module fortcwt_constants
   !> Integrals over wavenumber take this many points, and reach this factor either side of the rows' peaks.
   integer(ik), parameter, public :: quadrature_points = 4096
   real(dp), parameter, public :: quadrature_span = 1.0e3_dp
+  !> A multiple of the central difference of the eighth order, for the sign of a slope.
+  real(dp), parameter, public :: slope_stencil(-4:4) = (/3, -32, 168, -672, 0, 672, -168, 32, -3/)
 
   !> The response on both half-lines, at abs(u) = u(j), which is evenly spaced in its logarithm.
   type :: spectrum_scan
@@ -211,7 +213,6 @@ contains
     type(wavelet_data), intent(in) :: self
     real(dp), intent(in) :: near, step
     integer, intent(in) :: power
-    real(dp), parameter :: differences(-4:4) = (/3, -32, 168, -672, 0, 672, -168, 32, -3/)
     real(dp) :: low, high, nodes(-4:4), spacing
     complex(dp) :: values(-4:4)
     integer :: round, j
@@ -223,7 +224,7 @@ contains
       u = (low + high)/2
       nodes = u + spacing*(/(j, j=-4, 4)/)
       call respond(self, 9_ik, self%sense*nodes, 1.0_dp, values)
-      if (sum(differences*nodes**power*squared(values)) > 0) then
+      if (sum(slope_stencil*nodes**power*squared(values)) > 0) then
         low = u
       else
         high = u

@@ -8,7 +8,7 @@ module fortcwt_families
   use fortcwt_status, only: cwt_bad_wavelet_parameter, cwt_ok, cwt_unknown_wavelet
   implicit none
   private
-  public :: define_formula, formula_psi, formula_response
+  public :: define_formula, has_closed_form, formula_psi, formula_response
 
   integer, parameter, public :: cbsw = 1, gdw = 2, cwgdw = 3, morlet = 4, paul = 5, dog = 6, morse = 7
   !> The most points that formula_response takes at once.
@@ -129,6 +129,11 @@ contains
       if (lge(name(i:i), "A") .and. lle(name(i:i), "Z")) lower(i:i) = achar(iachar(name(i:i)) + 32)
     end do
   end function lower_case
+
+  pure logical function has_closed_form(self)
+    type(formula), intent(in) :: self
+    has_closed_form = self%extent > 0
+  end function has_closed_form
 
   !> psi, up to C_N, where it has a closed form (the paper's Table 2, and docs/wavelets.md).
   elemental complex(dp) function formula_psi(self, x) result(psi)

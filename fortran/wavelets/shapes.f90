@@ -9,10 +9,12 @@ module fortcwt_shapes
   use fortcwt_tables, only: copy_table, linear_stencil, look_up, table
   implicit none
   private
-  public :: psi, respond, response_at, curvature, copy_wavelet, mirror_wavelet
+  public :: psi, respond, response_at, curvature, copy_wavelet, conjugate_wavelet, mirror_wavelet
 
   !> Where a wavelet's values come from: a formula, samples in position, or a function of wavenumber.
   integer, parameter, public :: from_formula = 1, sampled = 2, spectral = 3
+  !> The norms. They differ in the scale at which a tone is strongest.
+  integer, parameter, public :: l2 = 1, amplitude = 2
   !> Envelopes are kept for tails of 10**(-d) of the wavelet's norm, d up to this.
   integer, parameter, public :: decades = 17
   !> Central differences of the eighth order.
@@ -212,6 +214,17 @@ contains
     call copy_table(copy%in_wavenumber(1), memory)
     call copy_table(copy%in_wavenumber(2), memory)
   end subroutine copy_wavelet
+
+  !> Replaces psi by its complex conjugate, which sees the other sense of rotation.
+  pure subroutine conjugate_wavelet(self)
+    type(wavelet_data), intent(inout) :: self
+
+    if (.not. self%is_complex) return
+    self%conjugated = .not. self%conjugated
+    self%sense = -self%sense
+    self%band = -self%band(2:1:-1, :)
+    self%reconstruction = conjg(self%reconstruction)
+  end subroutine conjugate_wavelet
 
   !> Replaces psi(x) by psi(-x).
   pure subroutine mirror_wavelet(self)

@@ -1,10 +1,11 @@
 !> Fields, for f2py. Everything that belongs to an axis comes fastest first.
 module py_fields
-  use fortcwt_api_fields, only: create_field_plan, cwt_destroy_field_plan, cwt_field_clear_cells, cwt_field_frequencies, &
-                                cwt_field_plan, cwt_field_rows, cwt_field_scales, field_facts, field_spectra, finish_field_plan, &
-                                inverse_field, transform_field
-  use fortcwt_api_slabs, only: filter_slab_lines, slab_modes, slabs_to_lines, tally_slab_lines
-  use fortcwt_api_types, only: cwt_field_options, dp, ik
+  use fortcwt_api_descriptions, only: cwt_destroy_field_plan, describe_field_plan, get_field_facts, get_field_labels, plan_facts, &
+                                      plan_labels, prepare_field_plan
+  use fortcwt_api_field_plans, only: cwt_field_clear_cells, cwt_field_plan, cwt_field_rows
+  use fortcwt_api_fields, only: field_spectra, inverse_field, transform_field
+  use fortcwt_api_slabs, only: filter_pencils, pencil_modes, slab_modes, slab_tallies, slabs_to_pencils, tally_pencils
+  use fortcwt_api_types, only: cwt_field_options, dp, ik, not_given, set_option, view
   use fortcwt_handles, only: array_of, handle_size, keep, plan_of, view_size, wavelet_of
   implicit none
   private
@@ -25,62 +26,58 @@ contains
   subroutine describe(handle, axes, cells, dx, hop, boundaries, wavelet, grid, count, values, rows, angles, aspect, voices, &
                       method, norm, tol, threads, found, status)
     integer(ik), intent(inout) :: handle(handle_size)
-    integer(ik), intent(in) :: cells(3), hop(3), wavelet(handle_size)
+    integer(ik), intent(in) :: hop(3), wavelet(handle_size)
+    integer(ik), intent(in), target :: cells(3)
     integer, intent(in) :: axes, grid, count, rows, voices, threads
-    real(dp), intent(in) :: dx(3), values(count), aspect, tol
-    real(dp), intent(in) :: angles(rows)
+    real(dp), intent(in) :: dx(3), aspect, tol
+    real(dp), intent(in), target :: values(count), angles(rows)
     character(len=*), intent(in) :: boundaries, method, norm
     integer, intent(out) :: found, status
     type(cwt_field_plan) :: plan
     type(cwt_field_options) :: options
     integer :: d
 
-    options%dx = dx
-    options%hop = hop
     do d = 1, axes
-      options%boundary(d) = boundaries(16*d - 15:16*d)
+      call set_option(options, "dx", dx(d), status, d)
+      call set_option(options, "hop", hop(d), status, d)
+      call set_option(options, "boundary", boundaries(16*d - 15:16*d), status, d)
     end do
-    options%aspect = aspect
-    options%voices = voices
-    options%method = method
-    options%norm = norm
-    options%tol = tol
-    options%threads = threads
-    if (rows > 0) call with_angles(angles)
-    if (rows == 0) call with_angles()
+    call set_option(options, "aspect", aspect, status)
+    call set_option(options, "voices", int(voices, ik), status)
+    call set_option(options, "method", method, status)
+    call set_option(options, "norm", norm, status)
+    call set_option(options, "tol", tol, status)
+    call set_option(options, "threads", int(threads, ik), status)
+    call describe_field_plan(plan, wavelet_of(wavelet), options, view(cells(:axes)), merge(view(values), not_given, grid == 1), &
+                             merge(view(values), not_given, grid == 2), merge(view(angles), not_given, rows > 0), status)
     found = cwt_field_rows(plan)
     call keep(transfer(plan, handle), handle)
-  contains
-    subroutine with_angles(turns)
-      real(dp), intent(in), optional :: turns(:)
-
-      if (grid == 0) call create_field_plan(plan, cells(:axes), wavelet_of(wavelet), options, .true., status, angles=turns)
-      if (grid == 1) call create_field_plan(plan, cells(:axes), wavelet_of(wavelet), options, .true., status, scales=values, &
-                                            angles=turns)
-      if (grid == 2) call create_field_plan(plan, cells(:axes), wavelet_of(wavelet), options, .true., status, frequencies=values, &
-                                            angles=turns)
-    end subroutine with_angles
   end subroutine describe
 
   subroutine labels(handle, rows, scales, frequencies, gains, valid, corner, bytes)
     integer(ik), intent(in) :: handle(handle_size)
     integer, intent(in) :: rows
-    real(dp), intent(inout) :: scales(rows), frequencies(rows), gains(rows)
+    real(dp), intent(inout), target :: scales(rows), frequencies(rows), gains(rows)
     integer(ik), intent(inout) :: valid(6, rows)
     real(dp), intent(out) :: corner, bytes
-    integer(ik) :: counts(4)
+    type(plan_facts) :: facts
+    integer :: status
 
-    scales = cwt_field_scales(field_plan_of(handle))
-    frequencies = cwt_field_frequencies(field_plan_of(handle))
+    call get_field_labels(field_plan_of(handle), plan_labels(view(scales), view(frequencies), not_given, view(gains), not_given), &
+                          status)
     valid = reshape(cwt_field_clear_cells(field_plan_of(handle)), (/6, rows/))
-    call field_facts(field_plan_of(handle), counts, corner, gains, bytes)
+    call get_field_facts(field_plan_of(handle), facts)
+    corner = facts%highest_frequency
+    bytes = facts%working_bytes
   end subroutine labels
 
   subroutine prepare(handle, status)
     integer(ik), intent(in) :: handle(handle_size)
     integer, intent(out) :: status
+    type(cwt_field_plan) :: plan
 
-    call finish_field_plan(field_plan_of(handle), status)
+    plan = field_plan_of(handle)
+    call prepare_field_plan(plan, status)
   end subroutine prepare
 
   subroutine destroy(handle)
@@ -126,9 +123,10 @@ contains
     integer, intent(in) :: plane
     integer(ik), intent(out) :: extents(3)
     integer, intent(out) :: status
+    type(pencil_modes) :: found
 
-    extents = 0
-    call slab_modes(field_plan_of(handle), plane, extents, status)
+    call slab_modes(field_plan_of(handle), plane, found, status)
+    extents = (/found%lowest, found%first_axis, found%middle_axis/)
   end subroutine modes
 
   subroutine to_lines(handle, slabs, lines, status)
@@ -136,7 +134,7 @@ contains
     integer(ik), intent(in), dimension(view_size) :: slabs, lines
     integer, intent(out) :: status
 
-    call slabs_to_lines(field_plan_of(handle), array_of(slabs), array_of(lines), status)
+    call slabs_to_pencils(field_plan_of(handle), array_of(slabs), array_of(lines), status)
   end subroutine to_lines
 
   subroutine filter(handle, plane, lowest, lines, filtered, status)
@@ -145,7 +143,7 @@ contains
     integer(ik), intent(in), dimension(view_size) :: lines, filtered
     integer, intent(out) :: status
 
-    call filter_slab_lines(field_plan_of(handle), plane, lowest, array_of(lines), array_of(filtered), status)
+    call filter_pencils(field_plan_of(handle), plane, lowest, array_of(lines), array_of(filtered), status)
   end subroutine filter
 
   subroutine tally(handle, plane, first, a, b, bins, exclude_coi, sums, counts, status)
@@ -154,8 +152,8 @@ contains
     integer(ik), intent(in), dimension(view_size) :: a, b, bins, sums, counts
     integer, intent(out) :: status
 
-    call tally_slab_lines(field_plan_of(handle), plane, first, array_of(a), array_of(b), array_of(bins), exclude_coi /= 0, &
-                          array_of(sums), array_of(counts), status)
+    call tally_pencils(field_plan_of(handle), plane, first, array_of(a), array_of(b), array_of(bins), exclude_coi /= 0, &
+                       slab_tallies(array_of(sums), array_of(counts)), status)
   end subroutine tally
 
 end module py_fields

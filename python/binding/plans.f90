@@ -1,10 +1,12 @@
 !> Plans, for f2py. Handles come in as zeros.
 module py_plans
+  use fortcwt_api_descriptions, only: cwt_destroy_plan, describe_line_plan, get_line_facts, get_line_labels, plan_facts, &
+                                      plan_labels, prepare_line_plan
   use fortcwt_api_paper, only: plan_error
-  use fortcwt_api_plans, only: create_plan, cwt_clear_positions, cwt_destroy_plan, cwt_plan, cwt_rows, cwt_scales, cwt_warning, &
-                               finish_plan, keep_spectrum_tables, plan_factors, plan_reach
+  use fortcwt_api_plans, only: cwt_plan, keep_spectrum_tables, use_whole_sums
   use fortcwt_api_statuses, only: cwt_message, cwt_out_of_memory
-  use fortcwt_api_types, only: cwt_options, default_threads, dp, ik, kernel_variant, set_default_threads
+  use fortcwt_api_types, only: cwt_options, default_threads, dp, ik, kernel_variant, not_given, set_default_threads, set_option, &
+                               view
   use fortcwt_handles, only: handle_size, keep, plan_of, wavelet_of
   implicit none
   private
@@ -40,47 +42,46 @@ contains
     integer(ik), intent(inout) :: handle(handle_size)
     integer(ik), intent(in) :: n, wavelet(handle_size), count, hop
     integer, intent(in) :: grid, voices, threads, n_d, n_chi, descending
-    real(dp), intent(in) :: values(count), dx, tol, w_max
+    real(dp), intent(in) :: dx, tol, w_max
+    real(dp), intent(in), target :: values(count)
     character(len=*), intent(in) :: method, boundary, norm
     integer, intent(out) :: rows, warning, status
     real(dp), intent(out) :: reach
     type(cwt_plan) :: plan
     type(cwt_options) :: options
+    type(plan_facts) :: facts
+    integer(ik), target :: cells(1)
 
-    options%dx = dx
-    options%voices = voices
-    options%method = method
-    options%boundary = boundary
-    options%norm = norm
-    options%hop = hop
-    options%tol = tol
-    options%threads = threads
-    options%w_max = w_max
-    options%n_d = n_d
-    options%n_chi = n_chi
-    options%descending = descending /= 0
-    if (grid == 1) then
-      call create_plan(plan, n, wavelet_of(wavelet), status, options, scales=values, only_describe=.true.)
-    else if (grid == 2) then
-      call create_plan(plan, n, wavelet_of(wavelet), status, options, frequencies=values, only_describe=.true.)
-    else
-      call create_plan(plan, n, wavelet_of(wavelet), status, options, only_describe=.true.)
-    end if
-    rows = cwt_rows(plan)
-    reach = plan_reach(plan)
-    warning = cwt_warning(plan)
+    call set_option(options, "dx", dx, status)
+    call set_option(options, "voices", int(voices, ik), status)
+    call set_option(options, "method", method, status)
+    call set_option(options, "boundary", boundary, status)
+    call set_option(options, "norm", norm, status)
+    call set_option(options, "hop", hop, status)
+    call set_option(options, "tol", tol, status)
+    call set_option(options, "threads", int(threads, ik), status)
+    call set_option(options, "w_max", w_max, status)
+    call set_option(options, "n_d", int(n_d, ik), status)
+    call set_option(options, "n_chi", int(n_chi, ik), status)
+    call set_option(options, "descending", int(descending, ik), status)
+    cells = n
+    call describe_line_plan(plan, wavelet_of(wavelet), options, view(cells), merge(view(values), not_given, grid == 1), &
+                            merge(view(values), not_given, grid == 2), not_given, status)
+    call get_line_facts(plan, facts)
+    rows = facts%rows
+    reach = facts%reach
+    warning = facts%warning
     call keep(transfer(plan, handle), handle)
   end subroutine describe
 
   subroutine labels(handle, rows, scales, factors, valid)
     integer(ik), intent(in) :: handle(handle_size)
     integer, intent(in) :: rows
-    real(dp), intent(inout) :: scales(rows), factors(rows)
-    integer(ik), intent(inout) :: valid(2, rows)
+    real(dp), intent(inout), target :: scales(rows), factors(rows)
+    integer(ik), intent(inout), target :: valid(2, rows)
+    integer :: status
 
-    scales = cwt_scales(plan_of(handle))
-    factors = plan_factors(plan_of(handle))
-    valid = cwt_clear_positions(plan_of(handle))
+    call get_line_labels(plan_of(handle), plan_labels(view(scales), not_given, view(factors), not_given, view(valid)), status)
   end subroutine labels
 
   subroutine prepare(handle, is_segmented, status)
@@ -90,7 +91,8 @@ contains
     type(cwt_plan) :: plan
 
     plan = plan_of(handle)
-    call finish_plan(plan, is_segmented /= 0, status)
+    if (is_segmented == 0) call use_whole_sums(plan)
+    call prepare_line_plan(plan, status)
   end subroutine prepare
 
   subroutine destroy(handle)

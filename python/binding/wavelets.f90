@@ -1,10 +1,10 @@
 !> Wavelets, for f2py. Handles come in as zeros.
 module py_wavelets
   use fortcwt_api_paper, only: cwt_default_parameters, cwt_parameters, paper_scales, short_name
-  use fortcwt_api_types, only: dp, ik
-  use fortcwt_api_wavelets, only: cwt_conjugate, cwt_constants, cwt_destroy_wavelet, cwt_psi, cwt_psi_hat, cwt_wavelet, &
-                                  cwt_wavelet_constants, cwt_wavelet_from_samples, family_parameters, wavelet_from_formula, &
-                                  wavelet_from_shape
+  use fortcwt_api_types, only: dp, ik, view
+  use fortcwt_api_wavelet_views, only: evaluate_wavelet, wavelet_from_name, wavelet_from_samples
+  use fortcwt_api_wavelets, only: cwt_conjugate, cwt_constants, cwt_destroy_wavelet, cwt_wavelet, family_parameters, &
+                                  get_wavelet_constants, wavelet_from_shape
   use fortcwt_handles, only: handle_size, keep, wavelet_of
   implicit none
   private
@@ -17,23 +17,23 @@ contains
     integer(ik), intent(inout) :: handle(handle_size)
     character(len=*), intent(in) :: name
     integer, intent(in) :: count
-    real(dp), intent(in) :: numbers(2)
+    real(dp), intent(in), target :: numbers(2)
     integer, intent(out) :: status
     type(cwt_wavelet) :: wavelet
 
-    call wavelet_from_formula(wavelet, name, status, numbers(:count))
+    call wavelet_from_name(wavelet, name, view(numbers(:count)), status)
     call keep(transfer(wavelet, handle), handle)
   end subroutine from_name
 
   subroutine from_samples(handle, count, samples, first, spacing, status)
     integer(ik), intent(inout) :: handle(handle_size)
     integer(ik), intent(in) :: count
-    complex(dp), intent(in) :: samples(count)
+    complex(dp), intent(in), target :: samples(count)
     real(dp), intent(in) :: first, spacing
     integer, intent(out) :: status
     type(cwt_wavelet) :: wavelet
 
-    call cwt_wavelet_from_samples(wavelet, samples, first, spacing, status)
+    call wavelet_from_samples(wavelet, view(samples), first, spacing, status)
     call keep(transfer(wavelet, handle), handle)
   end subroutine from_samples
 
@@ -69,16 +69,11 @@ contains
   subroutine evaluate(handle, of_wavenumber, count, at, values)
     integer(ik), intent(in) :: handle(handle_size), count
     integer, intent(in) :: of_wavenumber
-    real(dp), intent(in) :: at(count)
-    complex(dp), intent(inout) :: values(count)
-    type(cwt_wavelet) :: wavelet
+    real(dp), intent(in), target :: at(count)
+    complex(dp), intent(inout), target :: values(count)
+    integer :: status
 
-    wavelet = wavelet_of(handle)
-    if (of_wavenumber /= 0) then
-      values = cwt_psi_hat(wavelet, at)
-    else
-      values = cwt_psi(wavelet, at)
-    end if
+    call evaluate_wavelet(wavelet_of(handle), of_wavenumber /= 0, view(at), view(values), status)
   end subroutine evaluate
 
   subroutine constants(handle, c_n, chi, c_w, c_w_amplitude, e_folding, k_psi, sense, family)
@@ -87,8 +82,9 @@ contains
     complex(dp), intent(out) :: k_psi
     integer, intent(out) :: sense
     type(cwt_constants) :: found
+    type(family_parameters) :: own
 
-    found = cwt_wavelet_constants(wavelet_of(handle))
+    call get_wavelet_constants(wavelet_of(handle), found, own)
     c_n = found%c_n
     chi = found%chi
     c_w = found%c_w
@@ -96,7 +92,7 @@ contains
     e_folding = found%e_folding
     k_psi = found%k_psi
     sense = found%sense
-    family = family_parameters(wavelet_of(handle))
+    family = (/own%omega0, real(own%m, dp), own%gamma, own%beta/)
   end subroutine constants
 
   subroutine parameters(handle, w_max, n_q, h, n_d, n_chi)

@@ -2,14 +2,15 @@
 !> C counts axes slowest first, and the API fastest first.
 module fortcwt_c_field_plans
   use, intrinsic :: iso_c_binding, only: c_associated, c_double, c_f_pointer, c_int, c_int64_t, c_loc, c_null_ptr, c_ptr
-  use fortcwt_api_fields, only: create_field_plan, cwt_destroy_field_plan, cwt_field_frequencies, cwt_field_plan, &
-                                cwt_field_positions, cwt_field_rows, cwt_field_scales, cwt_field_warning
+  use fortcwt_api_descriptions, only: describe_field_plan, prepare_field_plan
+  use fortcwt_api_field_plans, only: cwt_destroy_field_plan, cwt_field_frequencies, cwt_field_plan, cwt_field_positions, &
+                                     cwt_field_rows, cwt_field_scales, cwt_field_warning
   use fortcwt_api_statuses, only: cwt_bad_angles, cwt_bad_field, cwt_lone_count, cwt_not_created, cwt_ok, cwt_out_of_memory, &
                                   cwt_wrong_shape
-  use fortcwt_api_types, only: cwt_field_options, cwt_options, dp, ik
+  use fortcwt_api_types, only: array_view, cwt_field_options, cwt_options, dp, ik, not_given, view
   use fortcwt_api_wavelets, only: cwt_destroy_wavelet, cwt_wavelet
   use fortcwt_c_arguments, only: handle_at, is_zero, store_at, text_at
-  use fortcwt_c_options, only: c_options, check_row_list, options_at, plan_options, read_wavelet
+  use fortcwt_c_options, only: c_options, check_row_list, frequency_list, options_at, plan_options, read_wavelet, scale_list
   implicit none
   private
   public :: held_at, c_create_field_plan, c_destroy_field_plan, c_field_rows, c_field_warning, c_field_labels
@@ -85,35 +86,32 @@ contains
       options = field_plan_options(plan_options(given), by_axis, held%rank)
       if (by_axis%angle_count > 0) then
         held%angles = by_axis%angle_count
-        call create_with_rows(held, wavelet, options, given, status, reversed_angles(by_axis))
+        call create(held, wavelet, options, given, status, reversed_angles(by_axis))
       else
-        call create_with_rows(held, wavelet, options, given, status)
+        call create(held, wavelet, options, given, status)
       end if
       held%kept = cwt_field_positions(held%plan)
     end if
     call cwt_destroy_wavelet(wavelet)
   end subroutine create_held
 
-  !> Creates the plan with whichever list of rows was given.
-  subroutine create_with_rows(held, wavelet, options, given, status, angles)
-    type(held_plan), intent(inout) :: held
+  !> If it fails, the plan is empty.
+  subroutine create(held, wavelet, options, given, status, angles)
+    type(held_plan), intent(inout), target :: held
     type(cwt_wavelet), intent(in) :: wavelet
     type(cwt_field_options), intent(in) :: options
     type(c_options), intent(in) :: given
     integer, intent(out) :: status
-    real(dp), intent(in), optional :: angles(:)
-    real(dp), pointer :: list(:)
+    real(dp), intent(in), optional, target :: angles(:)
+    type(array_view) :: angle_list
 
-    if (c_associated(given%scales)) then
-      call c_f_pointer(given%scales, list, [given%rows])
-      call create_field_plan(held%plan, held%cells(:held%rank), wavelet, options, .false., status, scales=list, angles=angles)
-    else if (c_associated(given%frequencies)) then
-      call c_f_pointer(given%frequencies, list, [given%rows])
-      call create_field_plan(held%plan, held%cells(:held%rank), wavelet, options, .false., status, frequencies=list, angles=angles)
-    else
-      call create_field_plan(held%plan, held%cells(:held%rank), wavelet, options, .false., status, angles=angles)
-    end if
-  end subroutine create_with_rows
+    angle_list = not_given
+    if (present(angles)) angle_list = view(angles)
+    call describe_field_plan(held%plan, wavelet, options, view(held%cells(:held%rank)), scale_list(given), &
+                             frequency_list(given), angle_list, status)
+    if (status == cwt_ok) call prepare_field_plan(held%plan, status)
+    if (status /= cwt_ok) call cwt_destroy_field_plan(held%plan)
+  end subroutine create
 
   !> NULL is options that are all left at zero.
   type(c_field_options) function field_options_at(address) result(by_axis)

@@ -1,7 +1,8 @@
 !> The functions of fortcwt.h that transform maps and cubes.
 module fortcwt_c_fields
   use, intrinsic :: iso_c_binding, only: c_associated, c_double, c_int, c_ptr
-  use fortcwt_api_fields, only: cwt_field_rows, field_spectra, inverse_field, transform_field
+  use fortcwt_api_field_plans, only: cwt_field_rows
+  use fortcwt_api_fields, only: field_spectra, inverse_field, transform_field
   use fortcwt_api_types, only: array_view, ik, long_integer, not_given, short_integer
   use fortcwt_c_arguments, only: array_at, doubles_at, samples_at, text_at
   use fortcwt_c_field_plans, only: held_at, held_plan

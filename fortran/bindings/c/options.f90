@@ -2,12 +2,12 @@
 module fortcwt_c_options
   use, intrinsic :: iso_c_binding, only: c_associated, c_double, c_f_pointer, c_int, c_int64_t, c_null_ptr, c_ptr
   use fortcwt_api_statuses, only: cwt_lone_count, cwt_ok, cwt_scales_and_frequencies
-  use fortcwt_api_types, only: cwt_options
+  use fortcwt_api_types, only: array_view, cwt_options, ik
   use fortcwt_api_wavelets, only: cwt_conjugate, cwt_wavelet, wavelet_from_formula
-  use fortcwt_c_arguments, only: is_zero, text_at
+  use fortcwt_c_arguments, only: doubles_at, is_zero, text_at
   implicit none
   private
-  public :: options_at, plan_options, read_wavelet, check_row_list
+  public :: scale_list, frequency_list, options_at, plan_options, read_wavelet, check_row_list
 
   !> cwt_options of fortcwt.h.
   type, bind(c), public :: c_options
@@ -87,4 +87,16 @@ contains
       status = cwt_scales_and_frequencies
     end if
   end subroutine check_row_list
+
+  type(array_view) function scale_list(given)
+    type(c_options), intent(in) :: given
+
+    scale_list = doubles_at(given%scales, [int(given%rows, ik)])
+  end function scale_list
+
+  type(array_view) function frequency_list(given)
+    type(c_options), intent(in) :: given
+
+    frequency_list = doubles_at(given%frequencies, [int(given%rows, ik)])
+  end function frequency_list
 end module fortcwt_c_options

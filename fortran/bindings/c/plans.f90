@@ -1,13 +1,14 @@
 !> The functions of fortcwt.h that create a plan and tell what it holds.
 module fortcwt_c_plans
   use, intrinsic :: iso_c_binding, only: c_associated, c_f_pointer, c_int, c_int64_t, c_loc, c_ptr
-  use fortcwt_api_plans, only: create_plan, cwt_clear_positions, cwt_destroy_plan, cwt_frequencies, cwt_plan, cwt_positions, &
-                               cwt_rows, cwt_scales, cwt_warning
+  use fortcwt_api_descriptions, only: describe_line_plan, prepare_line_plan
+  use fortcwt_api_plans, only: cwt_clear_positions, cwt_destroy_plan, cwt_frequencies, cwt_plan, cwt_positions, cwt_rows, &
+                               cwt_scales, cwt_warning
   use fortcwt_api_statuses, only: cwt_not_created, cwt_ok, cwt_out_of_memory, cwt_wrong_shape
-  use fortcwt_api_types, only: dp, ik
+  use fortcwt_api_types, only: ik, not_given, view
   use fortcwt_api_wavelets, only: cwt_destroy_wavelet, cwt_wavelet
   use fortcwt_c_arguments, only: handle_at, plan_at, store_at
-  use fortcwt_c_options, only: c_options, check_row_list, options_at, plan_options, read_wavelet
+  use fortcwt_c_options, only: c_options, check_row_list, frequency_list, options_at, plan_options, read_wavelet, scale_list
   implicit none
   private
   public :: c_create_plan, c_destroy_plan, c_rows, c_positions, c_warning, c_labels
@@ -33,7 +34,7 @@ contains
     given = options_at(options)
     call read_wavelet(name, given, wavelet, status)
     call check_row_list(given, status)
-    if (status == cwt_ok) call create_with_rows(plan, n, wavelet, given, status)
+    if (status == cwt_ok) call create(plan, n, wavelet, given, status)
     call cwt_destroy_wavelet(wavelet)
 
     if (status == cwt_ok) then
@@ -43,25 +44,21 @@ contains
     end if
   end function c_create_plan
 
-  !> Creates the plan with whichever list of rows was given.
-  subroutine create_with_rows(plan, n, wavelet, given, status)
+  !> If it fails, the plan is empty.
+  subroutine create(plan, n, wavelet, given, status)
     type(cwt_plan), intent(inout) :: plan
     integer(ik), intent(in) :: n
     type(cwt_wavelet), intent(in) :: wavelet
     type(c_options), intent(in) :: given
     integer, intent(out) :: status
-    real(dp), pointer :: list(:)
+    integer(ik), target :: cells(1)
 
-    if (c_associated(given%scales)) then
-      call c_f_pointer(given%scales, list, [given%rows])
-      call create_plan(plan, n, wavelet, status, plan_options(given), scales=list)
-    else if (c_associated(given%frequencies)) then
-      call c_f_pointer(given%frequencies, list, [given%rows])
-      call create_plan(plan, n, wavelet, status, plan_options(given), frequencies=list)
-    else
-      call create_plan(plan, n, wavelet, status, plan_options(given))
-    end if
-  end subroutine create_with_rows
+    cells = n
+    call describe_line_plan(plan, wavelet, plan_options(given), view(cells), scale_list(given), frequency_list(given), &
+                            not_given, status)
+    if (status == cwt_ok) call prepare_line_plan(plan, status)
+    if (status /= cwt_ok) call cwt_destroy_plan(plan)
+  end subroutine create
 
   subroutine c_destroy_plan(handle) bind(c, name="cwt_destroy_plan")
     type(c_ptr), intent(in), value :: handle

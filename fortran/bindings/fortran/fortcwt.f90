@@ -1,7 +1,7 @@
 !> The continuous wavelet transform. This is the one public module; docs/fortran.md is its manual.
 module fortcwt
-  use fortcwt_api_fields, only: cwt_destroy_field_plan, cwt_field_clear_cells, cwt_field_frequencies, cwt_field_plan, &
-                                cwt_field_positions, cwt_field_rows, cwt_field_scales, cwt_field_warning
+  use fortcwt_api_field_plans, only: cwt_destroy_field_plan, cwt_field_clear_cells, cwt_field_frequencies, cwt_field_plan, &
+                                     cwt_field_positions, cwt_field_rows, cwt_field_scales, cwt_field_warning
   use fortcwt_api_maxima, only: cwt_chain_maxima
   use fortcwt_api_paper, only: cwt_default_parameters, cwt_parameters
   use fortcwt_api_plans, only: cwt_clear_positions, cwt_destroy_plan, cwt_frequencies, cwt_plan, cwt_positions, cwt_rows, &

@@ -9,9 +9,11 @@ module fortcwt_budget
   use fortcwt_specification, only: specification
   implicit none
   private
-  public :: set_budget
+  public :: set_budget, shortest_flat_window
 
   integer, parameter, public :: most_windows = 6
+  !> Each stage of a strategy rounds by about 1e-15, and a tenth of tol must stay well above that.
+  real(dp), parameter, public :: least_tol = 1.0e-13_dp
 
   type, public :: error_budget
     !> What each source of error may add, relative to the row, and the steps that keep within it.
@@ -69,6 +71,17 @@ contains
       if (highest_wavenumber(spec, row, budget%level) > pi) budget%cut_rows = budget%cut_rows + 1
     end do
   end function set_budget
+
+  !> The first window that serves a flat band up to this wavenumber per coarse point, or 0 if none does.
+  pure integer function shortest_flat_window(budget, edge) result(found)
+    type(error_budget), intent(in) :: budget
+    real(dp), intent(in) :: edge
+
+    do found = 1, budget%window_count
+      if (edge <= budget%flat_limits(found)) return
+    end do
+    found = 0
+  end function shortest_flat_window
 
   !> Lists a window, with the highest scale and the highest flat band on which it keeps within the budget.
   pure subroutine add_window(spec, budget, shape)

@@ -3,15 +3,15 @@
 module fortcwt_strategies
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_boundaries, only: natural_period, zero
-  use fortcwt_budget, only: error_budget
+  use fortcwt_budget, only: error_budget, least_tol
   use fortcwt_constants, only: band_at, reach_at
   use fortcwt_direct, only: direct_taps
   use fortcwt_fft, only: is_mirrored
   use fortcwt_fftw, only: smooth_size
   use fortcwt_frames, only: frame_layout, frame_set
   use fortcwt_gains, only: highest_wavenumber, is_unresolved, mode_range, step_reach
-  use fortcwt_partial_dft, only: fft_cost, partial_dft_cost, series, series_of
-  use fortcwt_resampling, only: grid_lead, grid_points, most_log2_ratio
+  use fortcwt_partial_dft, only: fft_cost, partial_dft_cost, series
+  use fortcwt_resampling, only: grid_series, most_log2_ratio
   use fortcwt_slow_tails, only: has_endless_tail
   use fortcwt_specification, only: specification
   use fortcwt_tuning, only: copy_cost, crowding_cost, direct_tap_cost, doubling_cost, fitted_margins, frame_lengths, gain_cost, &
@@ -56,8 +56,6 @@ module fortcwt_strategies
   !> A row with fewer modes than this under its peak is a sum of so few random terms that it may be small by chance:
   !> 1 / extra_accuracy of its usual size once in extra_accuracy records, if it has one mode.
   real(dp), parameter :: few_modes = 6, extra_accuracy = 1000
-  !> Each stage of a strategy rounds by about 1e-15, and a tenth of tol must stay well above that.
-  real(dp), parameter :: least_tol = 1.0e-13_dp
 
 contains
 
@@ -117,12 +115,8 @@ contains
     type(specification), intent(in) :: spec
     integer(ik), intent(in) :: period, outputs, first, last
     integer, intent(in) :: log2_ratio
-    integer(ik) :: ratio
 
-    ratio = 2_ik**log2_ratio
-    branch_series = series_of(period, points=grid_points(outputs, ratio), components=spec%components, &
-                              stride=merge(spec%hop*ratio, period, outputs > 1), first_mode=first, last_mode=last, &
-                              first_point=merge(-grid_lead, 0_ik, ratio > 1))
+    branch_series = grid_series(period, spec%hop, spec%components, outputs, log2_ratio, first, last)
   end function branch_series
 
   !> With may_split, a wavelet whose long tail comes from wavenumber 0 alone may take both branches.
