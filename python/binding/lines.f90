@@ -1,6 +1,8 @@
 !> Ridges, synchrosqueezing and peaks, for f2py.
 module py_lines
-  use fortcwt_api_ridges, only: peaks_of, ridges_of, squeezed_plane
+  use fortcwt_api_peaks, only: list_peaks, peak_options
+  use fortcwt_api_ridges, only: ridges_of => ridges
+  use fortcwt_api_synchrosqueeze, only: synchrosqueeze
   use fortcwt_api_types, only: cwt_peak, dp, ik, not_given
   use fortcwt_handles, only: array_of, handle_size, plan_of, view_size
   implicit none
@@ -25,7 +27,7 @@ contains
     integer, intent(in) :: order
     integer, intent(out) :: status
 
-    call squeezed_plane(plan_of(handle), array_of(signals), not_given, order, array_of(bins), array_of(plane), array_of(means), &
+    call synchrosqueeze(plan_of(handle), array_of(signals), not_given, order, array_of(bins), array_of(plane), array_of(means), &
                         array_of(monitor), status)
   end subroutine squeeze
 
@@ -42,9 +44,9 @@ contains
     type(cwt_peak), pointer :: list(:)
     integer(ik) :: j
 
-    level = noise
     found = 0
-    call peaks_of(array_of(signal), array_of(missing), 1.0_dp, snr, widths, dips /= 0, level, list, array_of(monitor), status)
+    call list_peaks(array_of(signal), array_of(missing), peak_options(1, snr, widths(1), widths(2), noise, dips /= 0), list, &
+                    level, array_of(monitor), status)
     if (.not. associated(list)) return
     found = size(list)
     do j = 1, min(found, count)

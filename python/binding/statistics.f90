@@ -1,7 +1,8 @@
 !> Noise and significance, for f2py. A noise comes as its variance and lag1, and then any frequencies and their densities.
 module py_statistics
-  use fortcwt_api_statistics, only: cwt_chance_anywhere, cwt_noise_moments, fit_background, fit_noise, fit_spectral_noise, &
-                                    noise_misfit, scale_weights, wrap_error
+  use fortcwt_api_noise, only: fit_noise, noise_fit, noise_misfit
+  use fortcwt_api_significance, only: cwt_chance_anywhere, cwt_noise_moments
+  use fortcwt_api_statistics, only: scale_weights, wrap_error
   use fortcwt_api_types, only: cwt_noise, dp, ik
   use fortcwt_handles, only: array_of, handle_size, plan_of, view_size
   implicit none
@@ -27,10 +28,10 @@ contains
     integer, intent(in) :: kind
     real(dp), intent(out) :: variance, lag1
     integer, intent(out) :: status
-    type(cwt_noise) :: noise
+    character(len=9), parameter :: models(0:2) = (/"red      ", "corrected", "robust   "/)
+    type(noise_fit) :: noise
 
-    if (kind < 2) call fit_noise(array_of(series), array_of(missing), noise, status, kind == 1)
-    if (kind == 2) call fit_background(array_of(series), array_of(missing), noise, status)
+    call fit_noise(array_of(series), array_of(missing), models(kind), .false., noise, status)
     variance = noise%variance
     lag1 = noise%lag1
   end subroutine fit_red
@@ -39,8 +40,12 @@ contains
     integer(ik), intent(in), dimension(view_size) :: series, missing
     real(dp), intent(out) :: slope, knee, white
     integer, intent(out) :: status
+    type(noise_fit) :: fit
 
-    call fit_spectral_noise(array_of(series), array_of(missing), slope, knee, white, status)
+    call fit_noise(array_of(series), array_of(missing), "power_law", .false., fit, status)
+    slope = fit%slope
+    knee = fit%knee
+    white = fit%floor
   end subroutine fit_law
 
   subroutine misfit(series, missing, count, numbers, ratio, frequency, status)

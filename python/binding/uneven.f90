@@ -1,7 +1,7 @@
 !> Records at uneven times, for f2py. A noise is its variance, memory and white variance.
 module py_uneven
   use fortcwt_api_types, only: dp, ik, red_noise
-  use fortcwt_api_uneven, only: wwz, wwz_fit_noise, wwz_grid, wwz_noise_moments
+  use fortcwt_api_wwz, only: default_grid, uneven_samples, wwz, wwz_cells, wwz_fit_noise, wwz_grid, wwz_noise_moments, wwz_planes
   use fortcwt_handles, only: array_of, view_size
   implicit none
   private
@@ -17,8 +17,8 @@ contains
     integer, intent(in) :: threads
     integer, intent(out) :: status
 
-    call wwz(array_of(times), array_of(values), array_of(errors), omega0, array_of(frequencies), array_of(positions), threads, &
-             array_of(coefficients), array_of(z), array_of(n_eff), array_of(cone), array_of(monitor), status)
+    call wwz(samples_of(times, values, errors), wwz_cells(array_of(frequencies), array_of(positions), omega0, 1, threads), &
+             wwz_planes(array_of(coefficients), array_of(z), array_of(n_eff), array_of(cone)), array_of(monitor), status)
   end subroutine fits
 
   subroutine grid(times, values, errors, frequencies, positions, status)
@@ -26,9 +26,11 @@ contains
     real(dp), intent(out) :: frequencies(2)
     integer(ik), intent(out) :: positions
     integer, intent(out) :: status
+    type(default_grid) :: found
 
-    positions = 0
-    call wwz_grid(array_of(times), array_of(values), array_of(errors), frequencies, positions, status)
+    call wwz_grid(samples_of(times, values, errors), 1, found, status)
+    frequencies = (/found%lowest, found%highest/)
+    positions = found%positions
   end subroutine grid
 
   subroutine fit_red(times, values, errors, numbers, status)
@@ -37,7 +39,7 @@ contains
     integer, intent(out) :: status
     type(red_noise) :: noise
 
-    call wwz_fit_noise(array_of(times), array_of(values), array_of(errors), noise, status)
+    call wwz_fit_noise(samples_of(times, values, errors), noise, status)
     numbers = (/noise%variance, noise%memory, noise%white/)
   end subroutine fit_red
 
@@ -47,9 +49,15 @@ contains
     integer, intent(in) :: threads
     integer, intent(out) :: status
 
-    call wwz_noise_moments(array_of(times), array_of(values), array_of(errors), red_noise(numbers(1), numbers(2), numbers(3)), &
-                           omega0, array_of(frequencies), array_of(positions), threads, array_of(mean), array_of(freedom), &
+    call wwz_noise_moments(samples_of(times, values, errors), &
+                           wwz_cells(array_of(frequencies), array_of(positions), omega0, 1, threads), &
+                           red_noise(numbers(1), numbers(2), numbers(3)), array_of(mean), array_of(freedom), &
                            array_of(monitor), status)
   end subroutine moments
+
+  type(uneven_samples) function samples_of(times, values, errors)
+    integer(ik), intent(in), dimension(view_size) :: times, values, errors
+    samples_of = uneven_samples(array_of(times), array_of(values), array_of(errors))
+  end function samples_of
 
 end module py_uneven

@@ -1,41 +1,62 @@
-!> The peaks of a spectrum on a drifting baseline. Everything here counts in samples.
+!> The peaks of a spectrum on a drifting baseline. The search counts in samples.
 !>
 !> The Mexican-hat transform proposes them (fortcwt_candidates), and least squares measures them. Dips are found too,
 !> so that their flanks are not taken for peaks. What is left is searched again, for peaks that others hid.
 module fortcwt_peaks
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_candidates, only: add_candidates, broad, coefficient, has_core, open_search, put_in_order, root_5, strength
+  use fortcwt_centring, only: centre_signal
   use fortcwt_gaussian_fits, only: add_gaussian, fit_group, gaussian, largest_group, most_degree, take_less_trend
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_noise_floor, only: noise_level
   use fortcwt_plans, only: destroy_plan, plan_data
   use fortcwt_shapes, only: wavelet_data
-  use fortcwt_synchrosqueeze, only: centre_signal
   use fortcwt_status, only: cwt_cancelled, cwt_ok, cwt_out_of_memory
   implicit none
   private
-  public :: find_peaks
+  public :: find_peaks, width_bounds
 
   !> Positions count from 0 at the first sample. The width is that at half height, and the height is above the baseline.
   type, public :: cwt_peak
     real(dp) :: x = 0, width = 0, height = 0, snr = 0, baseline = 0
   end type cwt_peak
 
+  type, public :: peak_options
+    !> The step between samples, and the least signal-to-noise ratio.
+    real(dp) :: dx = 1, snr = 5
+    !> Bounds on the full width at half height, in units of dx. A greatest width of 0 sets none.
+    real(dp) :: least_width = 0, greatest_width = 0
+    !> The noise's standard deviation, which is estimated if it is 0.
+    real(dp) :: noise = 0
+    !> Whether to find dips instead.
+    logical :: dips = .false.
+  end type peak_options
+
   real(dp), parameter :: full_width = 2.3548200450309493_dp
 
 contains
 
-  !> Allocates the peaks in order of position, or with a negative sense the dips. The caller deallocates them.
-  !> widths bounds their full widths. noise is the noise's standard deviation, which is estimated if it is 0.
-  subroutine find_peaks(hat, n, signal, missing, snr, widths, sense, monitor, noise, peaks, status)
+  !> The least and the greatest full width, in samples, for a signal of n.
+  pure function width_bounds(options, n) result(widths)
+    type(peak_options), intent(in) :: options
+    integer(ik), intent(in) :: n
+    real(dp) :: widths(2)
+
+    widths = (/options%least_width, options%greatest_width/)/options%dx
+    if (abs(options%greatest_width) <= 0) widths(2) = real(n, dp)
+  end function width_bounds
+
+  !> Allocates the peaks in order of position, in units of dx. The caller deallocates them.
+  !> noise is the standard deviation that they were judged by.
+  subroutine find_peaks(hat, n, signal, missing, options, monitor, noise, peaks, status)
     type(wavelet_data), intent(in) :: hat
     integer(ik), intent(in) :: n
-    real(dp), intent(in) :: signal(n), snr, widths(2)
+    real(dp), intent(in) :: signal(n)
     integer(i1), intent(in) :: missing(:)
-    integer, intent(in) :: sense
+    type(peak_options), intent(in) :: options
     integer(ik), intent(inout) :: monitor(2)
-    real(dp), intent(inout) :: noise
+    real(dp), intent(out) :: noise
     type(cwt_peak), pointer :: peaks(:)
     integer, intent(out) :: status
     type(pool) :: memory
@@ -45,9 +66,13 @@ contains
     !> Of the polynomials that each search takes away. A curved baseline would hide a broad peak's maximum, but a
     !> polynomial of high degree takes up the broadest peaks itself.
     integer, parameter :: degrees(3) = (/4, most_degree, 1/)
-    real(dp) :: mean(1), unit, level
-    integer :: count, round, j, kept
+    real(dp) :: mean(1), unit, level, snr, widths(2)
+    integer :: sense, count, round, j, kept
 
+    snr = options%snr
+    noise = options%noise
+    widths = width_bounds(options, n)
+    sense = merge(-1, 1, options%dips)
     nullify (found, peaks)
     count = 0
     call allocate_in(memory, centred, 0_ik, n - 1)
@@ -87,8 +112,11 @@ contains
       allocate (peaks(kept), stat=status)
       status = merge(cwt_ok, cwt_out_of_memory, status == 0)
       do j = 1, merge(kept, 0, status == cwt_ok)
-        peaks(j) = cwt_peak(found(j)%centre, full_width*found(j)%sigma, found(j)%height*unit, found(j)%coefficient/level, mean(1) &
-                   + sense*found(j)%baseline*unit)
+        peaks(j)%x = found(j)%centre*options%dx
+        peaks(j)%width = full_width*found(j)%sigma*options%dx
+        peaks(j)%height = found(j)%height*unit
+        peaks(j)%snr = found(j)%coefficient/level
+        peaks(j)%baseline = mean(1) + sense*found(j)%baseline*unit
       end do
     end if
     if (associated(found)) deallocate (found)

@@ -11,7 +11,7 @@ module fortcwt_companions
   use fortcwt_dispatch, only: is_exact_method
   use fortcwt_families, only: morlet
   use fortcwt_monitor, only: is_cancelled
-  use fortcwt_options, only: cwt_options
+  use fortcwt_options, only: amplitude, cwt_options
   use fortcwt_plans, only: describe_plan, destroy_plan, plan_data, prepare_plan
   use fortcwt_platform, only: this_thread
   use fortcwt_rows, only: close_reader, load_signal, open_reader, read_row, row_reader
@@ -20,60 +20,103 @@ module fortcwt_companions
   use fortcwt_status, only: cwt_bad_line_request, cwt_cancelled, cwt_not_one_sided, cwt_ok, cwt_out_of_memory
   implicit none
   private
-  public :: check_line_plan, relative_width, create_sibling, create_companions, load_companions, read_companions, &
-            close_companions, gaussian_centre
+  public :: check_companion_plan, relative_width, gaussian_centre, create_sibling, create_companions, load_companions, &
+            read_companions, close_companions
 
+  !> The transforms A to E. Each takes the response or its slope, times a power of u.
+  integer, parameter, public :: most_companions = 5, own_transform = 1
+  integer, parameter :: powers_of_u(most_companions) = (/0, 1, 2, 0, 1/)
+  logical, parameter :: takes_slope(most_companions) = (/.false., .false., .false., .true., .true./)
+
+  !> The first count of those transforms, of one signal.
   type, public :: companions
     integer :: count = 0
     type(plan_data), pointer :: plans(:) => null()
-    type(row_reader) :: readers(5)
+    type(row_reader) :: readers(most_companions)
   end type companions
-
-  !> Morlet's term that removes its mean is below 2e-11 at its peak from here on, so it counts as a Gaussian.
-  real(dp), parameter :: least_gaussian = 5
 
 contains
 
-  integer function check_line_plan(plan) result(status)
+  !> Whether a plan can measure frequencies: it needs an exact method, two different rows, and a one-sided wavelet.
+  integer function check_companion_plan(plan) result(status)
     type(plan_data), intent(in) :: plan
-    real(dp) :: u(256)
-    complex(dp) :: weak(256)
-    integer :: j
 
-    u = -plan%spec%wavelet%sense*exp(0.03_dp*(/(j, j=-128, 127)/))/plan%spec%wavelet%scale_per_wavenumber(2)
-    call respond(plan%spec%wavelet, 256_ik, u, 1/plan%spec%wavelet%peak_gain, weak)
-    status = merge(cwt_ok, cwt_not_one_sided, maxval(abs(weak)) < 0.1_dp)
-    if (.not. is_exact_method(plan%options%method) .or. plan%spec%rows < 2) status = cwt_bad_line_request
-    if (maxval(plan%scales) <= minval(plan%scales)) status = cwt_bad_line_request
-  end function check_line_plan
+    if (.not. is_exact_method(plan%options%method) .or. maxval(plan%scales) <= minval(plan%scales)) then
+      status = cwt_bad_line_request
+    else if (.not. is_one_sided(plan%spec%wavelet)) then
+      status = cwt_not_one_sided
+    else
+      status = cwt_ok
+    end if
+  end function check_companion_plan
+
+  !> Whether its gain is small for the other sense of rotation, over five octaves each way from the peak's mirror image.
+  logical function is_one_sided(wavelet)
+    type(wavelet_data), intent(in) :: wavelet
+    integer(ik), parameter :: points = 256
+    real(dp), parameter :: log_step = 0.03_dp, greatest_share = 0.1_dp
+    real(dp) :: u(points)
+    complex(dp) :: shares(points)
+    integer(ik) :: j
+
+    u = -wavelet%sense*exp(log_step*(/(j, j=-points/2, points/2 - 1)/))/wavelet%scale_per_wavenumber(amplitude)
+    call respond(wavelet, points, u, 1/wavelet%peak_gain, shares)
+    is_one_sided = maxval(abs(shares)) < greatest_share
+  end function is_one_sided
 
   !> Half the span of log(u) in which the gain is above exp(-1/2) of its peak. A row at wavenumber k lasts about
   !> 1 / (k times this) samples, which is called its duration here.
-  pure real(dp) function relative_width(wavelet) result(width)
+  pure real(dp) function relative_width(wavelet)
     type(wavelet_data), intent(in) :: wavelet
-    real(dp) :: half, u
-    integer :: side
 
-    width = 0
-    do side = -1, 1, 2
-      half = 1.0e-4_dp
-      do while (half < 3)
-        u = wavelet%sense*exp(side*half)/wavelet%scale_per_wavenumber(2)
-        if (abs(response_at(wavelet, u)) < exp(-0.5_dp)*wavelet%peak_gain) exit
-        half = 1.02_dp*half
-      end do
-      width = width + half/2
-    end do
+    relative_width = (width_on_side(wavelet, -1) + width_on_side(wavelet, 1))/2
   end function relative_width
+
+  !> How far log(u) goes from the peak, down or up, before the gain falls to exp(-1/2) of it. It is right to 2 per cent.
+  pure real(dp) function width_on_side(wavelet, side) result(width)
+    type(wavelet_data), intent(in) :: wavelet
+    integer, intent(in) :: side
+    !> These take in every wavelet from Morlet(1000) to the broadest.
+    real(dp), parameter :: narrowest = 1.0e-4_dp, widest = 3, growth = 1.02_dp
+    real(dp) :: u
+
+    width = narrowest
+    do while (width < widest)
+      u = wavelet%sense*exp(side*width)/wavelet%scale_per_wavenumber(amplitude)
+      if (abs(response_at(wavelet, u)) < exp(-0.5_dp)*wavelet%peak_gain) exit
+      width = growth*width
+    end do
+  end function width_on_side
+
+  pure logical function is_gaussian(wavelet)
+    type(wavelet_data), intent(in) :: wavelet
+    !> From here on, Morlet's term that removes its mean is below 2e-11 at its peak.
+    real(dp), parameter :: least_omega0 = 5
+
+    is_gaussian = wavelet%formula%family == morlet .and. wavelet%formula%omega0 >= least_omega0
+  end function is_gaussian
 
   !> The u at which the response is a Gaussian of width 1, or 0 if it is none.
   pure real(dp) function gaussian_centre(wavelet) result(centre)
     type(wavelet_data), intent(in) :: wavelet
 
     centre = 0
-    if (wavelet%formula%family == morlet .and. wavelet%formula%omega0 >= least_gaussian) centre = &
-        wavelet%sense*wavelet%formula%omega0
+    if (is_gaussian(wavelet)) centre = wavelet%sense*wavelet%formula%omega0
   end function gaussian_centre
+
+  !> How many of the transforms an estimate of the first or the second order needs.
+  pure integer function companions_needed(wavelet, order) result(count)
+    type(wavelet_data), intent(in) :: wavelet
+    integer, intent(in) :: order
+
+    if (order == 1) then
+      count = 2
+    else if (is_gaussian(wavelet)) then
+      count = 3
+    else
+      count = most_companions
+    end if
+  end function companions_needed
 
   !> A plan like another, but counted in samples and under the amplitude norm, for one of the five transforms.
   !> Destroy it whatever the status.
@@ -93,8 +136,8 @@ contains
     options%hop = hop
     options%tol = tol
     call describe_plan(self, plan%spec%n, plan%spec%wavelet, options, status, scales)
-    self%spec%wavelet%power = mod(which - 1, 3)
-    self%spec%wavelet%is_slope = which > 3
+    self%spec%wavelet%power = powers_of_u(which)
+    self%spec%wavelet%is_slope = takes_slope(which)
     if (status == cwt_ok) call prepare_plan(self, .true., status)
   end subroutine create_sibling
 
@@ -106,18 +149,19 @@ contains
     integer, intent(in) :: order, signal_components, threads
     integer(ik), intent(in) :: hop, monitor(2)
     integer, intent(out) :: status
-    type(plan_data), pointer :: one
+    type(plan_data), pointer :: sibling
     integer :: which
 
-    allocate (self%plans(5), stat=status)
+    allocate (self%plans(most_companions), stat=status)
     status = merge(cwt_ok, cwt_out_of_memory, status == 0)
     if (status /= cwt_ok) return
-    self%count = merge(2, merge(3, 5, abs(gaussian_centre(plan%spec%wavelet)) > 0), order == 1)
+    self%count = companions_needed(plan%spec%wavelet, order)
     do which = 1, self%count
-      one => self%plans(which)
       if (is_cancelled(monitor)) status = cwt_cancelled
-      if (status == cwt_ok) call create_sibling(one, plan, scales, hop, plan%spec%tol, which, status)
-      if (status == cwt_ok) call open_reader(self%readers(which), one, signal_components, 1, size(scales), threads, status)
+      if (status /= cwt_ok) return
+      sibling => self%plans(which)
+      call create_sibling(sibling, plan, scales, hop, plan%spec%tol, which, status)
+      if (status == cwt_ok) call open_reader(self%readers(which), sibling, signal_components, 1, size(scales), threads, status)
     end do
   end subroutine create_companions
 

@@ -4,7 +4,8 @@
 !> rows are read at every sample, with their companions, which give the component between the rows (fortcwt_modes).
 module fortcwt_ridges
   use fortcwt_kinds, only: dp, i1, ik, ln2, pi, sp, two_pi
-  use fortcwt_companions, only: create_sibling, relative_width
+  use fortcwt_centring, only: centre_signal
+  use fortcwt_companions, only: create_sibling, own_transform, relative_width
   use fortcwt_gaps, only: next_gap
   use fortcwt_kernels, only: square_pairs
   use fortcwt_memory, only: allocate_in, buffer, pool, pool_status, release
@@ -18,7 +19,6 @@ module fortcwt_ridges
   use fortcwt_rows, only: read_row, row_reader, spare_chunk, threads_for
   use fortcwt_shapes, only: response_at, wavelet_data
   use fortcwt_specification, only: chunk
-  use fortcwt_synchrosqueeze, only: centre_signal
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   use fortcwt_tracks, only: column_block, follow_crests, trace_components, track
   implicit none
@@ -150,7 +150,7 @@ module fortcwt_ridges
 
     nullify (cells, tracks)
     searched => coarse
-    call create_sibling(coarse, plan, grid%scales, grid%stride, 1.0e-8_dp, 1, status)
+    call create_sibling(coarse, plan, grid%scales, grid%stride, 1.0e-8_dp, own_transform, status)
     if (status == cwt_ok) call open_signal(reader, searched, components, signal, threads_for(coarse, int(grid%plane%rows, ik)), 0, &
                                            monitor, none, status)
     allocate (cells(column_block, grid%plane%rows, 0:(grid%plane%columns - 1)/column_block), stat=failure)

@@ -1,10 +1,11 @@
 !> The Gaussian noise that significance is judged against.
 module fortcwt_noise
-  use fortcwt_kinds, only: dp, i1, ik, pi, two_pi
+  use fortcwt_kinds, only: dp, ik, pi, two_pi
+  use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: is_finite, is_positive
   implicit none
   private
-  public :: wrap_excess, is_valid_noise, noise_spectrum, fit_red_noise
+  public :: is_valid_noise, noise_spectrum, interpolate, list_density_frequencies, allocate_density, wrap_excess
 
   !> Each sample is lag1 times the last, plus something new. Set components by name: more may follow.
   type, public :: cwt_noise
@@ -14,48 +15,118 @@ module fortcwt_noise
     real(dp), pointer :: frequencies(:) => null(), densities(:) => null()
   end type cwt_noise
 
+  !> A density is tabulated at so many even steps of frequency, for its narrow peaks, and at as many even steps of
+  !> the logarithm, for its slow end.
+  integer, parameter :: density_steps = 8192
+  integer(ik), parameter, public :: most_density_points = 2*density_steps
+
 contains
 
   pure logical function is_valid_noise(noise) result(is_valid)
     type(cwt_noise), intent(in) :: noise
 
-    is_valid = is_positive(noise%variance) .and. is_finite(noise%lag1)
-    if (is_valid) is_valid = abs(noise%lag1) < 1
-    if (.not. (is_valid .and. (associated(noise%frequencies) .or. associated(noise%densities)))) return
-    is_valid = associated(noise%frequencies) .and. associated(noise%densities)
-    if (is_valid) is_valid = size(noise%frequencies) == size(noise%densities) .and. all(is_finite(noise%frequencies)) &
-        .and. all(is_finite(noise%densities))
-    if (is_valid) is_valid = all(noise%densities >= 0) .and. any(noise%densities > 0) &
-        .and. all(noise%frequencies(2:) > noise%frequencies(:size(noise%frequencies) - 1))
+    is_valid = .false.
+    if (.not. (is_positive(noise%variance) .and. is_finite(noise%lag1))) return
+    if (abs(noise%lag1) >= 1) return
+    if (associated(noise%frequencies) .and. associated(noise%densities)) then
+      is_valid = is_valid_density(noise%frequencies, noise%densities)
+    else
+      is_valid = .not. (associated(noise%frequencies) .or. associated(noise%densities))
+    end if
   end function is_valid_noise
+
+  pure logical function is_valid_density(frequencies, densities) result(is_valid)
+    real(dp), intent(in) :: frequencies(:), densities(:)
+    logical :: is_rising
+
+    is_valid = .false.
+    if (size(frequencies) /= size(densities)) return
+    if (.not. (all(is_finite(frequencies)) .and. all(is_finite(densities)))) return
+    is_rising = all(frequencies(2:) > frequencies(:size(frequencies) - 1))
+    is_valid = is_rising .and. all(densities >= 0) .and. any(densities > 0)
+  end function is_valid_density
 
   !> At k radians per sample, for samples dx apart. Its mean from 0 to pi is the variance.
   elemental real(dp) function noise_spectrum(noise, k, dx) result(spectrum)
     type(cwt_noise), intent(in) :: noise
     real(dp), intent(in) :: k, dx
-    real(dp) :: frequency, share
+
+    if (associated(noise%densities)) then
+      spectrum = interpolate(noise%frequencies, noise%densities, k/(two_pi*dx))/(2*dx)
+    else
+      spectrum = noise%variance*(1 - noise%lag1**2)/((1 - noise%lag1)**2 + 4*noise%lag1*sin(k/2)**2)
+    end if
+  end function noise_spectrum
+
+  !> Joins values at rising places by straight lines, and holds the first and the last.
+  pure real(dp) function interpolate(places, values, at)
+    real(dp), intent(in) :: places(:), values(:), at
+    real(dp) :: share
     integer :: below, above, middle
 
-    if (.not. associated(noise%densities)) then
-      spectrum = noise%variance*(1 - noise%lag1**2)/((1 - noise%lag1)**2 + 4*noise%lag1*sin(k/2)**2)
-      return
-    end if
-    frequency = k/(two_pi*dx)
     below = 1
-    above = size(noise%frequencies)
+    above = size(places)
     do while (above - below > 1)
       middle = (below + above)/2
-      if (noise%frequencies(middle) <= frequency) then
+      if (places(middle) <= at) then
         below = middle
       else
         above = middle
       end if
     end do
     share = 0
-    if (above > below) share = (frequency - noise%frequencies(below))/(noise%frequencies(above) - noise%frequencies(below))
+    if (places(above) > places(below)) share = (at - places(below))/(places(above) - places(below))
     share = max(0.0_dp, min(1.0_dp, share))
-    spectrum = ((1 - share)*noise%densities(below) + share*noise%densities(above))/(2*dx)
-  end function noise_spectrum
+    interpolate = (1 - share)*values(below) + share*values(above)
+  end function interpolate
+
+  !> The rising frequencies at which to tabulate a density for n samples, dx apart, and how many they are.
+  pure subroutine list_density_frequencies(n, dx, frequencies, count)
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: dx
+    real(dp), intent(out) :: frequencies(most_density_points)
+    integer(ik), intent(out) :: count
+    !> The lowest frequency, in cycles in the record, lies far below any that a row of it sees.
+    real(dp), parameter :: fewest_cycles = 1.0e-3_dp, nyquist = 0.5_dp
+    real(dp) :: log_lowest, log_step, next_even, next_geometric
+    integer :: even, geometric
+
+    log_lowest = log(fewest_cycles/n)
+    log_step = (log(nyquist) - log_lowest)/(density_steps - 1)
+    count = 0
+    even = 1
+    do geometric = 1, density_steps
+      next_geometric = exp(log_lowest + (geometric - 1)*log_step)/dx
+      if (geometric == density_steps) next_geometric = nyquist/dx
+      do while (even <= density_steps)
+        next_even = nyquist*even/density_steps/dx
+        if (next_even > next_geometric) exit
+        even = even + 1
+        if (next_even < next_geometric) then
+          count = count + 1
+          frequencies(count) = next_even
+        end if
+      end do
+      count = count + 1
+      frequencies(count) = next_geometric
+    end do
+  end subroutine list_density_frequencies
+
+  !> Gives a noise those frequencies, and an array for its densities there.
+  subroutine allocate_density(noise, n, dx, memory)
+    type(cwt_noise), intent(inout) :: noise
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: dx
+    type(pool), intent(inout) :: memory
+    real(dp), pointer :: frequencies(:)
+    integer(ik) :: count
+
+    call allocate_in(memory, frequencies, 1_ik, most_density_points)
+    if (memory%failed) return
+    call list_density_frequencies(n, dx, frequencies, count)
+    noise%frequencies => frequencies(:count)
+    call allocate_in(memory, noise%densities, 1_ik, count)
+  end subroutine allocate_density
 
   !> A periodic boundary joins the ends of n samples by a step. This is how far that step raises the mean power of a
   !> fine row, in standard deviations of that mean.
@@ -64,39 +135,16 @@ contains
     integer(ik), intent(in) :: n
     real(dp), intent(in) :: dx
     integer, parameter :: points = 512
-    real(dp) :: k(points), step, jump
+    real(dp) :: k(points), log_step, fine_spectrum, jump
     integer :: j
 
+    log_step = log(real(n, dp))/points
+    k = pi*exp(-log_step*(/(j - 0.5_dp, j=1, points)/))
+    fine_spectrum = max(noise_spectrum(noise, pi/2, dx), tiny(dx))
     ! The step's variance, less that of any other step, is twice the covariance of neighbours less that of the ends.
-    step = log(real(n, dp))/points
-    k = pi*exp(-step*(/(j - 0.5_dp, j=1, points)/))
-    jump = 2/pi*step*sum(noise_spectrum(noise, k, dx)/max(noise_spectrum(noise, pi/2, dx), tiny(step))*cos(k)*k)
+    jump = 2/pi*log_step*sum(noise_spectrum(noise, k, dx)/fine_spectrum*cos(k)*k)
     ! At k = pi / 2 it adds jump / (2 n) to the spectrum, and a row there has about n / 4 degrees of freedom.
     wrap_excess = abs(jump)/(2*n)*sqrt(n/8.0_dp)
   end function wrap_excess
 
-  !> The noise with the variance and lag-1 correlation of the samples that are present. It has variance 0 if they are
-  !> constant, or if no two are neighbours.
-  !>
-  !> The correlation is found from the steps between neighbours. For a whole series that is the usual estimate, and
-  !> with gaps it stays accurate when it is near 1.
-  type(cwt_noise) function fit_red_noise(series, missing) result(noise)
-    real(dp), intent(in) :: series(:)
-    integer(i1), intent(in) :: missing(size(series))
-    real(dp) :: mean, squares, steps
-    integer :: n, used, pairs, ends(2)
-
-    n = size(series)
-    used = count(missing == 0)
-    pairs = count(missing(2:) == 0 .and. missing(:n - 1) == 0)
-    noise%variance = 0
-    if (pairs == 0) return
-    ends = (/minloc(missing, 1), n + 1 - minloc(missing(n:1:-1), 1)/)
-    mean = series(ends(1)) + sum(series - series(ends(1)), missing == 0)/used
-    squares = sum((series - mean)**2, missing == 0)
-    if (squares <= 0) return
-    steps = sum((series(2:) - series(:n - 1))**2, missing(2:) == 0 .and. missing(:n - 1) == 0)*(used - 1)/pairs
-    noise%variance = squares/used
-    noise%lag1 = max(1 - (steps + sum((series(ends) - mean)**2))/(2*squares), 1.0_dp/used - 1)
-  end function fit_red_noise
 end module fortcwt_noise

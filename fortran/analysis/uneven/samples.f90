@@ -1,12 +1,12 @@
-!> A record at uneven times: its samples in order, and the rows and positions that suit them.
+!> A record at uneven times: its samples, in order.
 module fortcwt_samples
   use fortcwt_kinds, only: dp, ik
   use fortcwt_memory, only: allocate_in, pool, pool_status
   use fortcwt_numbers, only: is_finite, quantile, safe_unit, sort_order
-  use fortcwt_status, only: cwt_bad_errors, cwt_bad_times, cwt_ok, cwt_out_of_memory
+  use fortcwt_status, only: cwt_bad_errors, cwt_bad_times, cwt_ok
   implicit none
   private
-  public :: take_samples, suited_grid
+  public :: take_samples
 
   type, public :: uneven_record
     integer(ik) :: n = 0
@@ -17,6 +17,11 @@ module fortcwt_samples
     real(dp) :: usual_step = 0, longest_step = 0
   end type uneven_record
 
+  !> A mean and a wave are three numbers, and one more sample is needed to judge them.
+  integer(ik), parameter :: fewest_samples = 4
+  !> An error counts as at most this many times the least, so that squares of weights do not underflow.
+  real(dp), parameter :: widest_errors = 1.0e30_dp
+
 contains
 
   !> Leaves out each sample whose time, value or error is not finite. Without errors, all weigh alike.
@@ -26,12 +31,42 @@ contains
     type(pool), intent(inout) :: memory
     integer, intent(out) :: status
     integer(ik), pointer :: kept(:), order(:)
-    real(dp), pointer :: steps(:)
-    integer(ik) :: n, i
+    real(dp), pointer :: workspace(:)
 
-    status = cwt_out_of_memory
     call allocate_in(memory, kept, 1_ik, int(size(times), ik))
-    if (memory%failed) return
+    status = pool_status(memory)
+    if (status == cwt_ok) call list_finite(times, values, errors, kept, self%n, status)
+    if (status /= cwt_ok) return
+    call allocate_in(memory, order, 1_ik, self%n)
+    call allocate_in(memory, workspace, 1_ik, self%n)
+    call allocate_in(memory, self%times, 1_ik, self%n)
+    call allocate_in(memory, self%values, 1_ik, self%n)
+    call allocate_in(memory, self%weights, 1_ik, self%n)
+    status = pool_status(memory)
+    if (status /= cwt_ok) return
+
+    call pick(times, kept(:self%n), workspace)
+    call sort_order(workspace, order)
+    call put_in_order(kept, order)
+    call pick(times, order, self%times)
+    call pick(values, order, self%values)
+    self%unit = safe_unit(self%n, self%values, 1.0_dp, 0)
+    self%values = self%values/self%unit
+    self%weights = 1
+    if (size(errors) > 0) then
+      call pick(errors, order, self%weights)
+      self%weights = max(minval(self%weights)/self%weights, 1/widest_errors)**2
+    end if
+    call measure_steps(self, workspace(:self%n - 1), status)
+  end subroutine take_samples
+
+  !> The indices of the samples that count, and how many they are.
+  pure subroutine list_finite(times, values, errors, kept, n, status)
+    real(dp), intent(in) :: times(:), values(:), errors(:)
+    integer(ik), intent(out) :: kept(:), n
+    integer, intent(out) :: status
+    integer(ik) :: i
+
     n = 0
     status = cwt_bad_errors
     do i = 1, size(times)
@@ -43,66 +78,37 @@ contains
       n = n + 1
       kept(n) = i
     end do
-    status = cwt_bad_times
-    if (n < 4) return
-    self%n = n
-    call allocate_in(memory, order, 1_ik, n)
-    call allocate_in(memory, steps, 1_ik, n)
-    call allocate_in(memory, self%times, 1_ik, n)
-    call allocate_in(memory, self%values, 1_ik, n)
-    call allocate_in(memory, self%weights, 1_ik, n)
-    status = pool_status(memory)
-    if (memory%failed) return
-    steps = times(kept(:n))
-    call sort_order(steps, order)
-    self%weights = 1
-    do i = 1, n
-      self%times(i) = steps(order(i))
-      self%values(i) = values(kept(order(i)))
-      if (size(errors) > 0) self%weights(i) = errors(kept(order(i)))
-    end do
-    self%weights = max(minval(self%weights)/self%weights, 1.0e-30_dp)**2
-    self%unit = safe_unit(n, self%values, 1.0_dp, 0)
-    self%values = self%values/self%unit
-    steps(:n - 1) = self%times(2:) - self%times(:n - 1)
-    if (self%times(n) <= self%times(1)) status = cwt_bad_times
-    if (status == cwt_ok) self%usual_step = quantile(steps(:n - 1), 0.5_dp)
-    self%longest_step = maxval(steps(:n - 1))
-  end subroutine take_samples
+    status = merge(cwt_ok, cwt_bad_times, n >= fewest_samples)
+  end subroutine list_finite
 
-  !> The lowest and highest frequencies that the sampling supports, and how many even positions follow the highest.
-  !>
-  !> A fit needs about eight times within its window. So the step that counts is the longest in a run of eight, in the
-  !> densest tenth of the record's span. Evenly spaced samples get their own positions.
-  subroutine suited_grid(self, frequencies, positions, memory)
-    type(uneven_record), intent(in) :: self
-    real(dp), intent(out) :: frequencies(2)
-    integer(ik), intent(out) :: positions
-    type(pool), intent(inout) :: memory
-    real(dp), pointer :: runs(:), longest(:)
-    real(dp) :: span, step
-    integer(ik) :: distinct, length, i
+  pure subroutine pick(values, indices, picked)
+    real(dp), intent(in) :: values(:)
+    integer(ik), intent(in) :: indices(:)
+    real(dp), intent(out) :: picked(:)
 
-    frequencies = 0
-    positions = 0
-    call allocate_in(memory, runs, 1_ik, self%n)
-    call allocate_in(memory, longest, 1_ik, self%n)
-    if (memory%failed) return
-    distinct = 1
-    runs(1) = self%times(1)
-    do i = 2, self%n
-      if (self%times(i) > runs(distinct)) distinct = distinct + 1
-      runs(distinct) = self%times(i)
+    picked = values(indices)
+  end subroutine pick
+
+  !> Turns an order of the kept samples into their indices among all.
+  pure subroutine put_in_order(kept, order)
+    integer(ik), intent(in) :: kept(:)
+    integer(ik), intent(inout) :: order(:)
+    integer :: i
+
+    do i = 1, size(order)
+      order(i) = kept(order(i))
     end do
-    length = min(7_ik, distinct - 1)
-    do i = 1, distinct - length
-      longest(i) = maxval(runs(i + 1:i + length) - runs(i:i + length - 1))
-      runs(i) = runs(i + length) - runs(i)
-    end do
-    step = quantile(longest(:distinct - length), 0.1_dp, runs(:distinct - length))
-    span = self%times(self%n) - self%times(1)
-    frequencies = (/min(2/span, 0.45_dp/step), 0.45_dp/step/)
-    positions = 1 + nint(min(max(span/step, distinct - 1.0_dp), real(max(2*self%n, 1000_ik), dp)), ik)
-  end subroutine suited_grid
+  end subroutine put_in_order
+
+  pure subroutine measure_steps(self, steps, status)
+    type(uneven_record), intent(inout) :: self
+    real(dp), intent(out) :: steps(:)
+    integer, intent(out) :: status
+
+    steps = self%times(2:) - self%times(:self%n - 1)
+    self%longest_step = maxval(steps)
+    status = merge(cwt_ok, cwt_bad_times, self%longest_step > 0)
+    if (status == cwt_ok) self%usual_step = quantile(steps, 0.5_dp)
+  end subroutine measure_steps
 
 end module fortcwt_samples

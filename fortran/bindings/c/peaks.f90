@@ -1,7 +1,7 @@
 !> The function of fortcwt.h for peaks.
 module fortcwt_c_peaks
   use, intrinsic :: iso_c_binding, only: c_associated, c_double, c_f_pointer, c_int, c_int64_t, c_ptr
-  use fortcwt_api_ridges, only: peaks_of
+  use fortcwt_api_peaks, only: list_peaks, peak_options
   use fortcwt_api_statuses, only: cwt_wrong_shape
   use fortcwt_api_types, only: cwt_peak, dp, ik, not_given
   use fortcwt_c_arguments, only: doubles_at, is_zero
@@ -14,8 +14,6 @@ module fortcwt_c_peaks
     real(c_double) :: x, width, height, snr, baseline
   end type c_peak
 
-  real(dp), parameter :: usual_snr = 5
-
 contains
 
   integer(c_int) function c_peaks(n, signal, dx, snr, dips, capacity, peaks, found) result(status) bind(c, name="cwt_peaks")
@@ -25,17 +23,17 @@ contains
     integer(c_int), intent(in), value :: dips
     type(cwt_peak), pointer :: list(:)
     integer(c_int64_t), pointer :: count
-    real(dp) :: widths(2), noise
+    type(peak_options) :: options
+    real(dp) :: noise
 
     status = cwt_wrong_shape
     if (.not. c_associated(found) .or. capacity < 0) return
     if (capacity > 0 .and. .not. c_associated(peaks)) return
 
-    ! The API takes widths and a noise of 0 as its own to find.
-    widths = 0
-    noise = 0
-    call peaks_of(doubles_at(signal, [n]), not_given, merge(1.0_dp, dx, is_zero(dx)), merge(usual_snr, snr, is_zero(snr)), &
-                  widths, dips /= 0, noise, list, not_given, status)
+    if (.not. is_zero(dx)) options%dx = dx
+    if (.not. is_zero(snr)) options%snr = snr
+    options%dips = dips /= 0
+    call list_peaks(doubles_at(signal, [n]), not_given, options, list, noise, not_given, status)
     if (.not. associated(list)) return
     call c_f_pointer(found, count)
     count = size(list)

@@ -2,8 +2,9 @@
 module fortcwt_c_ridges
   use, intrinsic :: iso_c_binding, only: c_associated, c_int, c_ptr
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
-  use fortcwt_api_ridges, only: ridges_of, squeezed_plane
+  use fortcwt_api_ridges, only: ridges
   use fortcwt_api_statuses, only: cwt_lone_count
+  use fortcwt_api_synchrosqueeze, only: synchrosqueeze
   use fortcwt_api_types, only: complex_double, ik, not_given, real_double
   use fortcwt_c_arguments, only: array_at, doubles_at, plan_at, signals_at
   implicit none
@@ -23,8 +24,8 @@ contains
 
     plan = plan_at(handle)
     by_ridge = [cwt_positions(plan), int(count, ik)]
-    call ridges_of(plan, signals_at(plan, signal, signal_type, 1_ik), not_given, doubles_at(frequency, by_ridge), &
-                   doubles_at(amplitude, by_ridge), doubles_at(phase, by_ridge), not_given, status)
+    call ridges(plan, signals_at(plan, signal, signal_type, 1_ik), not_given, doubles_at(frequency, by_ridge), &
+                doubles_at(amplitude, by_ridge), doubles_at(phase, by_ridge), not_given, status)
   end function c_ridges
 
   integer(c_int) function c_synchrosqueeze(handle, signal, order, bin_count, bins, plane, mean) &
@@ -43,7 +44,7 @@ contains
       status = cwt_lone_count
       if (c_associated(handle) .and. bin_count /= 0 .and. bin_count /= count) return
     end if
-    call squeezed_plane(plan, signals_at(plan, signal, real_double, 1_ik), not_given, merge(usual_order, order, order == 0), &
+    call synchrosqueeze(plan, signals_at(plan, signal, real_double, 1_ik), not_given, merge(usual_order, order, order == 0), &
                         doubles_at(bins, [count]), array_at(plane, complex_double, [cwt_positions(plan), count]), &
                         doubles_at(mean, [1_ik]), not_given, status)
   end function c_synchrosqueeze

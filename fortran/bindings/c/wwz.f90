@@ -2,7 +2,7 @@
 module fortcwt_c_wwz
   use, intrinsic :: iso_c_binding, only: c_double, c_int, c_int64_t, c_ptr
   use fortcwt_api_types, only: complex_double, ik, not_given
-  use fortcwt_api_uneven, only: wwz
+  use fortcwt_api_wwz, only: uneven_samples, wwz, wwz_cells, wwz_planes
   use fortcwt_c_arguments, only: array_at, doubles_at
   implicit none
   private
@@ -16,12 +16,17 @@ contains
     type(c_ptr), intent(in), value :: times, values, errors, frequencies, at, coefficients, z, n_eff
     real(c_double), intent(in), value :: omega0
     integer(c_int), intent(in), value :: rows
-    integer(ik) :: plane(2)
+    type(uneven_samples) :: samples
+    type(wwz_cells) :: cells
+    type(wwz_planes) :: planes
+    integer(ik) :: extents(2)
 
-    plane = [count, int(rows, ik)]
-    call wwz(doubles_at(times, [n]), doubles_at(values, [n]), doubles_at(errors, [n]), omega0, &
-             doubles_at(frequencies, [int(rows, ik)]), doubles_at(at, [count]), 0, &
-             array_at(coefficients, complex_double, plane), doubles_at(z, plane), doubles_at(n_eff, plane), &
-             not_given, not_given, status)
+    samples = uneven_samples(times=doubles_at(times, [n]), values=doubles_at(values, [n]), errors=doubles_at(errors, [n]))
+    cells = wwz_cells(frequencies=doubles_at(frequencies, [int(rows, ik)]), positions=doubles_at(at, [count]), omega0=omega0)
+    extents = [count, int(rows, ik)]
+    planes%coefficients = array_at(coefficients, complex_double, extents)
+    planes%z = doubles_at(z, extents)
+    planes%n_eff = doubles_at(n_eff, extents)
+    call wwz(samples, cells, planes, not_given, status)
   end function c_wwz
 end module fortcwt_c_wwz

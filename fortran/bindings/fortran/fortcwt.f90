@@ -6,7 +6,7 @@ module fortcwt
   use fortcwt_api_paper, only: cwt_default_parameters, cwt_parameters
   use fortcwt_api_plans, only: cwt_clear_positions, cwt_destroy_plan, cwt_frequencies, cwt_plan, cwt_positions, cwt_rows, &
                                cwt_scales, cwt_warning
-  use fortcwt_api_statistics, only: cwt_chance_anywhere, cwt_noise_moments
+  use fortcwt_api_significance, only: cwt_chance_anywhere, cwt_noise_moments
   ! allow(C121)
   use fortcwt_api_statuses  ! every status is public
   use fortcwt_api_types, only: cwt_field_options, cwt_int => ik, cwt_maximum, cwt_noise, cwt_options, cwt_peak, cwt_real => dp, &
@@ -20,10 +20,11 @@ module fortcwt
   use fortcwt_fortran_inverse, only: cwt_inverse
   use fortcwt_fortran_maxima, only: cwt_modulus_maxima
   use fortcwt_fortran_monitors, only: cwt_cancel, cwt_monitor, cwt_progress
+  use fortcwt_fortran_noise, only: cwt_fit_background, cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit
   use fortcwt_fortran_peaks, only: cwt_peaks
   use fortcwt_fortran_plans, only: cwt_create_plan
   use fortcwt_fortran_ridges, only: cwt_ridges, cwt_synchrosqueeze
-  use fortcwt_fortran_significance, only: cwt_fit_background, cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit, cwt_scale_average
+  use fortcwt_fortran_scale_average, only: cwt_scale_average
   use fortcwt_fortran_spectra, only: cwt_bicoherence, cwt_cross_spectrum, cwt_env_cross_spectrum, cwt_env_power_spectrum, &
                                      cwt_power_spectrum
   use fortcwt_fortran_transforms, only: cwt_execute, cwt_transform

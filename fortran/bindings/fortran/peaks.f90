@@ -1,9 +1,9 @@
 !> The public routine for peaks. docs/fortran.md describes it.
 module fortcwt_fortran_peaks
-  use fortcwt_api_ridges, only: peaks_of
+  use fortcwt_api_peaks, only: list_peaks, peak_options
   use fortcwt_api_types, only: cwt_peak, dp, view
   use fortcwt_fortran_monitors, only: cwt_monitor, monitor_view
-  use fortcwt_fortran_optionals, only: given_or, mask_view
+  use fortcwt_fortran_optionals, only: mask_view
   implicit none
   private
   public :: cwt_peaks
@@ -19,13 +19,17 @@ contains
     logical, intent(in), optional :: dips
     type(cwt_monitor), intent(inout), optional, target :: monitor
     logical, intent(in), optional, target :: missing(:)
-    real(dp) :: bounds(2), level
+    type(peak_options) :: options
+    real(dp) :: noise_used
 
-    ! The API takes widths and a noise of 0 as its own to find.
-    bounds = 0
-    if (present(widths)) bounds = widths
-    level = given_or(noise, 0.0_dp)
-    call peaks_of(view(signal), mask_view(missing), given_or(dx, 1.0_dp), given_or(snr, 5.0_dp), bounds, &
-                  given_or(dips, .false.), level, peaks, monitor_view(monitor), status)
+    if (present(dx)) options%dx = dx
+    if (present(snr)) options%snr = snr
+    if (present(dips)) options%dips = dips
+    if (present(noise)) options%noise = noise
+    if (present(widths)) then
+      options%least_width = widths(1)
+      options%greatest_width = widths(2)
+    end if
+    call list_peaks(view(signal), mask_view(missing), options, peaks, noise_used, monitor_view(monitor), status)
   end subroutine cwt_peaks
 end module fortcwt_fortran_peaks

@@ -1,7 +1,8 @@
 !> The public routines for ridges and synchrosqueezing. docs/fortran.md describes them.
 module fortcwt_fortran_ridges
   use fortcwt_api_plans, only: cwt_plan
-  use fortcwt_api_ridges, only: ridges_of, squeezed_plane
+  use fortcwt_api_ridges, only: ridges
+  use fortcwt_api_synchrosqueeze, only: synchrosqueeze
   use fortcwt_api_types, only: dp, view
   use fortcwt_fortran_monitors, only: cwt_monitor, monitor_view
   use fortcwt_fortran_optionals, only: given_or, mask_view, vector_view
@@ -20,8 +21,8 @@ contains
     type(cwt_monitor), intent(inout), optional, target :: monitor
     logical, intent(in), optional, target :: missing(:)
 
-    call ridges_of(plan, view(signal), mask_view(missing), view(frequency), view(amplitude), view(phase), &
-                   monitor_view(monitor), status)
+    call ridges(plan, view(signal), mask_view(missing), view(frequency), view(amplitude), view(phase), &
+                monitor_view(monitor), status)
   end subroutine cwt_ridges
 
   !> The signal is mean plus the real part of the sum of plane(positions, bins) over its bins.
@@ -38,7 +39,7 @@ contains
     real(dp), target :: means(1)
 
     means = mean
-    call squeezed_plane(plan, view(signal), mask_view(missing), given_or(order, 2), vector_view(bins), view(plane), &
+    call synchrosqueeze(plan, view(signal), mask_view(missing), given_or(order, 2), vector_view(bins), view(plane), &
                         view(means), monitor_view(monitor), status)
     mean = means(1)
   end subroutine cwt_synchrosqueeze
