@@ -5,7 +5,7 @@ module fortcwt_api_gaps
                                take, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
   use fortcwt_arrays, only: array_view, components_of, copy_array, element_count, flat_array, is_given, long_integer, one_byte
-  use fortcwt_cone, only: cone, create_cone, find_runs, mark_row, run_total
+  use fortcwt_exclusions, only: count_cells_outside, mark_whole_cone
   use fortcwt_numbers, only: all_finite
   use fortcwt_status, only: cwt_not_finite
   implicit none
@@ -14,70 +14,62 @@ module fortcwt_api_gaps
 
 contains
 
-  !> Bridges the gaps of signals(samples, signals) in place.
+  !> Bridges the gaps of signals(samples, signals) in place. If a sample that is present is not finite, it changes nothing.
   subroutine fill_gaps(signals, missing, status)
     type(array_view), intent(in) :: signals, missing
     integer, intent(out) :: status
     type(api_call) :: job
-    type(flat_array) :: samples, flags
+    type(flat_array) :: bridged, flags
+    integer(ik) :: reals
 
+    reals = components_of(signals)*element_count(signals)
     call begin_call(job)
-    call take_signals(job, signals, missing, samples, flags)
-    if (is_going(job)) call require(job, all_finite(components_of(signals)*element_count(signals), samples%doubles), cwt_not_finite)
-    if (is_going(job)) call copy_array(samples%view, signals)
+    call take_signals(job, signals, missing, bridged, flags)
+    if (is_going(job)) call require(job, all_finite(reals, bridged%doubles), cwt_not_finite)
+    if (is_going(job)) call copy_array(bridged%view, signals)
     call finish_call(job, status)
   end subroutine fill_gaps
 
-  !> is_inside(positions, rows): the cells that an end, or a gap of one signal, disturbs.
+  !> is_inside(positions, rows): the cells that an end, or a gap of one signal, disturbs. The mask need not be given.
   subroutine mark_cone(plan, missing, is_inside, status)
     type(cwt_plan), intent(in) :: plan
     type(array_view), intent(in) :: missing, is_inside
     integer, intent(out) :: status
     type(api_call) :: job
-    type(flat_array) :: cells
-    type(cone) :: disturbed
-    integer :: row
+    type(flat_array) :: flags, cells
 
-    call open_cone(job, plan, missing, disturbed)
+    call begin_call(job, plan, only_rows=.true.)
+    call take_lone_mask(job, missing, flags)
     call require_shape(job, is_inside, (/cwt_positions(plan), int(cwt_rows(plan), ik)/))
     call open_output(job, is_inside, cells, one_byte)
-    do row = 1, merge(cwt_rows(plan), 0, is_going(job))
-      call mark_row(disturbed, job%plan, row, 1, cells%bytes((row - 1)*cwt_positions(plan) + 1:))
-    end do
+    if (is_going(job)) call mark_whole_cone(job%plan, flags%bytes, cells%bytes, job%memory)
     call finish_call(job, status)
   end subroutine mark_cone
 
-  !> The kept positions of each row that lie outside the cone.
+  !> counts(rows): the kept positions that lie outside that cone.
   subroutine count_outside_cone(plan, missing, counts, status)
     type(cwt_plan), intent(in) :: plan
     type(array_view), intent(in) :: missing, counts
     integer, intent(out) :: status
     type(api_call) :: job
-    type(flat_array) :: found
-    type(cone) :: disturbed
-    integer(ik), pointer :: runs(:)
-    integer :: row
+    type(flat_array) :: flags, found
 
-    call open_cone(job, plan, missing, disturbed)
+    call begin_call(job, plan, only_rows=.true.)
+    call take_lone_mask(job, missing, flags)
     call require_shape(job, counts, (/int(cwt_rows(plan), ik)/))
     call open_output(job, counts, found, long_integer)
-    do row = 1, merge(cwt_rows(plan), 0, is_going(job))
-      call find_runs(disturbed, job%plan, row, 1, runs)
-      found%longs(row) = run_total(runs)
-    end do
+    if (is_going(job)) call count_cells_outside(job%plan, flags%bytes, found%longs, job%memory)
     call finish_call(job, status)
   end subroutine count_outside_cone
 
-  subroutine open_cone(job, plan, missing, disturbed)
-    type(api_call), intent(out) :: job
-    type(cwt_plan), intent(in) :: plan
+  !> The mask of one signal of the plan's length.
+  subroutine take_lone_mask(job, missing, flags)
+    type(api_call), intent(inout) :: job
     type(array_view), intent(in) :: missing
-    type(cone), intent(out) :: disturbed
-    type(flat_array) :: flags
+    type(flat_array), intent(out) :: flags
 
-    call begin_call(job, plan, only_rows=.true.)
     if (is_given(missing)) call require_signals(job, missing, 1_ik)
     call take(job, missing, flags, one_byte)
-    if (is_going(job)) call create_cone(disturbed, job%plan%spec, flags%bytes, 1, job%memory)
-  end subroutine open_cone
+  end subroutine take_lone_mask
+
 end module fortcwt_api_gaps

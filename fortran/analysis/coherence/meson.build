@@ -1,5 +1,9 @@
 core_sources += files(
+  'coarse_gaussian.f90',
   'coherence.f90',
+  'coherence_teams.f90',
+  'decorrelation.f90',
   'pyramid.f90',
   'scale_windows.f90',
+  'tallies.f90',
 )

@@ -1,121 +1,135 @@
-!> Smooths the four fields of coherence along a row by a Gaussian, at a cost that does not grow with its width.
+!> Smooths the products of two rows along position by a Gaussian, at a cost that does not grow with its width.
 !>
-!> The rate is halved until the Gaussian is 4 to 8 points wide. The rest of it is applied there, and doubling the rate
-!> again completes it. Every weight is positive and every filter is short, so a huge spike spoils nothing beyond the
-!> Gaussian's own reach. Point j of level L lies at sample j 2**L.
+!>   1. The rate is halved until the Gaussian is 4 to 8 points wide: add_halved.
+!>   2. The rest of the Gaussian is applied at that level: apply_gaussian.
+!>   3. Doubling the rate again completes it. Rows are summed across scales on the way, so they share the doublings: sum_rows.
+!>
+!> Every weight is positive and every filter is short, so a huge spike spoils nothing beyond the Gaussian's own reach.
 module fortcwt_pyramid
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_boundaries, only: periodic
-  use fortcwt_kernels, only: double_fields, exponentiate, fir, halve_fields, pair_fields
+  use fortcwt_coarse_gaussian, only: apply_gaussian, gaussian, last_point, overhang, padding, per_point
+  use fortcwt_kernels, only: double_fields, fir, halve_fields, pair_fields
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: clear
-  use fortcwt_rows, only: read_complex, row_reader, spare_chunk
+  use fortcwt_reducing, only: pair_reader
+  use fortcwt_rows, only: read_complex, spare_chunk
   use fortcwt_specification, only: chunk
   implicit none
   private
-  public :: level_for, level_points, allocate_pyramid, smooth_row, sum_rows
+  public :: allocate_pyramid, smooth_row, sum_rows
 
-  !> Positions are handled so many at a time, and a level has so many points to spare at each end.
-  integer(ik), parameter, public :: piece = 256, overhang = 5
-  !> The Gaussian reaches so many widths, where it has fallen to 1e-14; or on noise, which has no spikes, to 4e-6.
-  real(dp), parameter :: reach = 8, reach_on_noise = 5
-  integer(ik), parameter :: most_half = 8*8 + 2, padding = 2*most_half + 4
+  !> Positions are handled so many at a time, which keeps every stage in the first cache.
+  integer(ik), parameter, public :: piece = 256
+  !> The points in a stage: a piece, and what the filters need beyond its ends.
+  integer(ik), parameter :: stage_length = piece + 6*overhang
+  !> The filters that halve the rate, and that finish a row, reach so many points each way.
+  integer(ik), parameter :: halving_reach = 2, finishing_reach = 2
+  !> Smoothed powers vary slowly, so a look at every few points finds their peaks.
+  integer(ik), parameter :: peak_stride = 4
 
   !> One thread's arrays.
   type, public :: pyramid
-    real(dp), pointer :: halved(:) => null(), reversed(:) => null(), pieces(:) => null()
+    !> A row's products at its level, and a mirror image of them.
+    real(dp), pointer :: halved(:) => null(), reversed(:) => null()
+    !> Two stages, which take turns to hold a piece as it goes from level to level.
+    real(dp), pointer :: stages(:) => null()
   end type pyramid
 
+  !> A smoothed row's part in a sum across scales.
+  type, public :: weighted_row
+    !> Where it begins among the smoothed rows.
+    integer(ik) :: start
+    integer :: level
+    real(dp) :: weight
+  end type weighted_row
+
 contains
-
-  !> For a Gaussian of this width, in samples. Noise has no steep slopes, so it can do with half the points.
-  pure integer function level_for(width, is_noise)
-    real(dp), intent(in) :: width
-    logical, intent(in) :: is_noise
-
-    level_for = max(0, exponent(width) - merge(2, 3, is_noise))
-  end function level_for
-
-  !> The last point of a level that lies within n samples.
-  pure integer(ik) function level_points(n, level)
-    integer(ik), intent(in) :: n
-    integer, intent(in) :: level
-
-    level_points = ishft(n - 1, -level)
-  end function level_points
 
   subroutine allocate_pyramid(self, n, memory)
     type(pyramid), intent(out) :: self
     integer(ik), intent(in) :: n
     type(pool), intent(inout) :: memory
 
-    call allocate_in(memory, self%halved, 0_ik, 4*(n + 2*padding) - 1)
-    call allocate_in(memory, self%reversed, 0_ik, 4*(n + 2*padding) - 1)
-    call allocate_in(memory, self%pieces, 0_ik, 8*(piece + 6*overhang) - 1)
+    call allocate_in(memory, self%halved, 0_ik, per_point*(n + 2*padding) - 1)
+    call allocate_in(memory, self%reversed, 0_ik, per_point*(n + 2*padding) - 1)
+    call allocate_in(memory, self%stages, 0_ik, 2*per_point*stage_length - 1)
   end subroutine allocate_pyramid
 
-  !> The fields of a row, at every sample of the readers' plan, smoothed as far as their level goes. Beyond the record
-  !> they are mirrored, or repeated if its boundary is periodic. peaks are the largest of both powers.
-  subroutine smooth_row(self, readers, thread, row, factors, width, is_noise, smoothed, peaks)
+  !> Steps 1 and 2 for one row of both signals, each first multiplied by its factor. peaks are the largest of both powers.
+  subroutine smooth_row(self, readers, thread, row, factors, bell, smoothed, peaks)
     type(pyramid), intent(in) :: self
-    type(row_reader), intent(in) :: readers(2)
+    type(pair_reader), intent(in) :: readers
     integer, intent(in) :: thread, row
-    real(dp), intent(in) :: factors(2), width
-    logical, intent(in) :: is_noise
-    real(dp), intent(out) :: smoothed(4, -overhang:*), peaks(2)
+    real(dp), intent(in) :: factors(2)
+    type(gaussian), intent(in) :: bell
+    real(dp), intent(out) :: smoothed(per_point, -overhang:*), peaks(2)
     real(dp), pointer :: u(:), v(:)
-    integer(ik) :: n, last, first, count, done
-    integer :: level, variant
+    integer(ik) :: n, last, first, count, point
+    integer :: variant
 
-    n = readers(1)%plan%spec%n
-    variant = readers(1)%plan%spec%variant
-    level = level_for(width, is_noise)
-    last = level_points(n, level)
-    call clear(4*(last + 1 + 2*padding), self%halved)
-    u => spare_chunk(readers(1), thread, 1)
-    v => spare_chunk(readers(2), thread, 1)
+    n = readers%a%plan%spec%n
+    variant = readers%a%plan%spec%variant
+    last = last_point(bell, n)
+    call clear(per_point*(last + 1 + 2*padding), self%halved)
+    u => spare_chunk(readers%a, thread, 1)
+    v => spare_chunk(readers%b, thread, 1)
     do first = 0, n - 1, chunk
       count = min(chunk, n - first)
-      call read_complex(readers(1), thread, row, first, count, u)
-      call read_complex(readers(2), thread, row, first, count, v)
-      do done = 0, count - 1, piece
-        call add_piece(first + done, min(piece, count - done), u(2*done + 1:), v(2*done + 1:), self%pieces, self%halved)
-      end do
+      call read_complex(readers%a, thread, row, first, count, u)
+      call read_complex(readers%b, thread, row, first, count, v)
+      call add_chunk(u, v, self%stages, self%halved)
     end do
-    call convolve(variant, n, readers(1)%plan%spec%boundary == periodic, width, merge(reach_on_noise, reach, is_noise), level, &
-                  last, self%halved, self%reversed, smoothed)
+    call apply_gaussian(bell, readers%a%plan%spec, last, self%halved, self%reversed, smoothed)
     peaks = 0
-    do done = 0, last, 4
-      peaks = max(peaks, smoothed(:2, done))
+    do point = 0, last, peak_stride
+      peaks = max(peaks, smoothed(:2, point))
     end do
-  contains
-    !> Halves the rate of one piece, as if it stood alone, and adds it to the others.
-    subroutine add_piece(start, length, a, b, stages, halved)
-      integer(ik), intent(in) :: start, length
-      real(dp), intent(in) :: a(*), b(*)
-      real(dp), intent(out) :: stages(4, -overhang:piece + 5*overhang - 1, 0:1)
-      real(dp), intent(inout) :: halved(4, -padding:*)
-      integer(ik) :: low, high, next
-      integer :: stage
 
-      if (level == 0) then
-        call pair_fields(variant, length, a, b, factors, halved(1, start))
-        return
-      end if
-      call pair_fields(variant, length, a, b, factors, stages(1, 0, 0))
-      low = start
-      high = start + length - 1
-      do stage = 0, level - 1
-        stages(:, -4:-1, mod(stage, 2)) = 0
-        stages(:, high - low + 1:high - low + 4, mod(stage, 2)) = 0
-        next = floor_half(low - 1)
-        high = floor_half(high + 2)
-        call halve_fields(variant, high - next + 1, stages(1, 2*next - 2 - low, mod(stage, 2)), stages(1, 0, 1 - mod(stage, 2)))
-        low = next
+  contains
+
+    subroutine add_chunk(a, b, stages, halved)
+      real(dp), intent(in) :: a(2, first:*), b(2, first:*)
+      real(dp), intent(out) :: stages(per_point, -overhang:*)
+      real(dp), intent(inout) :: halved(per_point, -padding:*)
+      integer(ik) :: start, length
+
+      do start = first, first + count - 1, piece
+        length = min(piece, first + count - start)
+        if (bell%level == 0) then
+          call pair_fields(variant, length, a(1, start), b(1, start), factors, halved(1, start))
+        else
+          call pair_fields(variant, length, a(1, start), b(1, start), factors, stages(1, 0))
+          call add_halved(variant, bell%level, start, length, stages, halved)
+        end if
       end do
-      halved(:, low:high) = halved(:, low:high) + stages(:, 0:high - low, mod(level, 2))
-    end subroutine add_piece
+    end subroutine add_chunk
   end subroutine smooth_row
+
+  !> Takes the piece in stage 0, which begins at sample start, down to a level as if it stood alone, and adds it to the others.
+  subroutine add_halved(variant, level, start, length, stages, halved)
+    integer, intent(in) :: variant, level
+    integer(ik), intent(in) :: start, length
+    real(dp), intent(inout) :: stages(per_point, -overhang:stage_length - overhang - 1, 0:1), halved(per_point, -padding:*)
+    integer(ik) :: low, high, coarse_low, coarse_high, first_read
+    integer :: halving, stage
+
+    ! The stage in use holds the points from low to high, at its places from 0.
+    stage = 0
+    low = start
+    high = start + length - 1
+    do halving = 1, level
+      stages(:, -2*halving_reach:-1, stage) = 0
+      stages(:, high - low + 1:high - low + 2*halving_reach, stage) = 0
+      coarse_low = floor_half(low - halving_reach + 1)
+      coarse_high = floor_half(high + halving_reach)
+      first_read = 2*coarse_low - halving_reach - low
+      call halve_fields(variant, coarse_high - coarse_low + 1, stages(1, first_read, stage), stages(1, 0, 1 - stage))
+      stage = 1 - stage
+      low = coarse_low
+      high = coarse_high
+    end do
+    halved(:, low:high) = halved(:, low:high) + stages(:, 0:high - low, stage)
+  end subroutine add_halved
 
   pure integer(ik) function floor_half(i)
     integer(ik), intent(in) :: i
@@ -123,114 +137,104 @@ contains
     floor_half = (i - modulo(i, 2_ik))/2
   end function floor_half
 
-  !> Applies what halving and doubling leave of the Gaussian, to the record and to each of its images within reach.
-  subroutine convolve(variant, n, is_periodic, width, widths, level, last, halved, reversed, smoothed)
-    integer, intent(in) :: variant, level
-    integer(ik), intent(in) :: n, last
-    logical, intent(in) :: is_periodic
-    real(dp), intent(in) :: width, widths, halved(4, -padding:last + padding)
-    real(dp), intent(out) :: reversed(4, -last - padding:padding), smoothed(4, -overhang:last + overhang)
-    real(dp) :: taps(-most_half:most_half), x(-most_half:most_half), ratio, sigma, kurtosis, total, offset
-    integer(ik) :: half, image, images, shift, low, high, ends(2), t
-    logical :: is_turned
-
-    ! Halving has variance 1 and fourth cumulant -1/2 at each stage, in that stage's points; doubling has 3/2 and -3/4.
-    ratio = 2.0_dp**level
-    sigma = sqrt(width**2 - 2.5_dp*(ratio**2 - 1)/3)/ratio
-    kurtosis = 1.25_dp*(ratio**4 - 1)/15/(sigma*ratio)**4/24
-    half = min(most_half, ceiling(widths*sigma, ik))
-    images = ceiling((half + 2*overhang)*ratio/n, ik)
-    smoothed = 0
-    do t = 0, 2*images
-      image = merge(-t/2, (t + 1)/2, mod(t, 2_ik) == 0)
-      is_turned = btest(image, 0) .and. .not. is_periodic
-      ! The image of point j lies at offset + j, or if it is turned at offset - j.
-      offset = real(merge((image + 1)*n - 1, image*n, is_turned), dp)/ratio
-      shift = nint(offset, ik)
-      ends = merge((/-last - 3, 2_ik/), (/-2_ik, last + 3/), is_turned)
-      low = max(-overhang, shift + ends(1) - half)
-      high = min(last + overhang, shift + ends(2) + half)
-      if (high < low) cycle
-      if (image == 0 .or. level > 0) call find_taps(offset - shift)
-      if (is_turned) then
-        ends = (/low - shift - half, high - shift + half/)
-        reversed(:, ends(1):ends(2)) = halved(:, -ends(1):-ends(2):-1)
-        call fir(variant, 4*(high - low + 1), 2*half + 1, 4_ik, taps(-half), reversed(1, ends(1)), smoothed(1, low), .true.)
-      else
-        call fir(variant, 4*(high - low + 1), 2*half + 1, 4_ik, taps(-half), halved(1, low - shift - half), smoothed(1, low), &
-                 .true.)
-      end if
-    end do
-  contains
-    !> The record itself comes first, and its taps set the total.
-    subroutine find_taps(fraction)
-      real(dp), intent(in) :: fraction
-      integer :: j
-
-      do j = -int(half), int(half)
-        x(j) = ((j + fraction)/sigma)**2
-      end do
-      taps(-half:half) = -x(-half:half)/2
-      call exponentiate(variant, 2*half + 1, taps(-half))
-      taps(-half:half) = taps(-half:half)*(1 + kurtosis*(3 + x(-half:half)*(x(-half:half) - 6)))
-      if (image == 0) total = sum(taps(-half:half))
-      taps(-half:half) = taps(-half:half)*(1/total)
-    end subroutine find_taps
-  end subroutine convolve
-
-  !> A weighted sum of smoothed rows, from fine to coarse, on count points of a level that is no coarser than theirs.
-  !> Row j begins at rows(starts(j)). The result is complete as it stands at those points' samples.
-  subroutine sum_rows(self, variant, rows, starts, levels, weights, level, first, count, fields)
+  !> Step 3: a weighted sum of smoothed rows, on count points from first of a level that is no coarser than theirs.
+  !> The terms go from fine to coarse. The sums are fully smoothed, and last until the pyramid is used again.
+  subroutine sum_rows(self, variant, rows, terms, level, first, count, sums)
     type(pyramid), intent(in) :: self
-    integer, intent(in) :: variant, levels(:), level
-    real(dp), intent(in) :: rows(0:*), weights(:)
-    integer(ik), intent(in) :: starts(:), first, count
-    real(dp), pointer :: fields(:)
-    integer(ik) :: at
+    integer, intent(in) :: variant, level
+    real(dp), intent(in) :: rows(0:*)
+    type(weighted_row), intent(in) :: terms(:)
+    integer(ik), intent(in) :: first, count
+    real(dp), pointer :: sums(:)
+    ! The points that are needed of each level.
+    integer(ik) :: lows(level:terms(size(terms))%level), highs(level:terms(size(terms))%level)
+    ! The stage that holds the sum so far, and the place in it of the first point that is needed.
+    integer(ik) :: stage, place
+    integer(ik) :: start
+    integer :: coarsest
 
-    call descend(self%pieces)
-    fields => self%pieces(at:at + 4*count - 1)
+    coarsest = terms(size(terms))%level
+    call find_needed_points()
+    call descend(self%stages)
+    if (level > 0) call finish_smoothing(self%stages)
+    start = per_point*(stage*stage_length + place)
+    sums => self%stages(start:start + per_point*count - 1)
+
   contains
-    subroutine descend(stages)
-      real(dp), intent(out) :: stages(4, 0:piece + 6*overhang - 1, 0:1)
-      real(dp) :: taps(-7:7)
-      integer(ik) :: lows(level:levels(size(levels))), highs(level:levels(size(levels))), skipped
-      integer :: here, side, j
 
-      lows(level) = first - merge(2, 0, level > 0)
-      highs(level) = first + count - 1 + merge(2, 0, level > 0)
-      do here = level + 1, levels(size(levels))
+    subroutine find_needed_points()
+      integer(ik) :: margin
+      integer :: here
+
+      margin = merge(finishing_reach, 0_ik, level > 0)
+      lows(level) = first - margin
+      highs(level) = first + count - 1 + margin
+      ! Doubling makes the fine points 2 j and 2 j + 1 from the coarse points j - 1 to j + 2.
+      do here = level + 1, coarsest
         lows(here) = floor_half(lows(here - 1)) - 1
         highs(here) = floor_half(highs(here - 1)) + 2
       end do
-      j = size(levels)
-      side = 0
-      skipped = 0
-      do here = levels(size(levels)), level, -1
-        if (j < size(levels)) then
-          call double_fields(variant, highs(here + 1) - lows(here + 1) - 2, stages(1, skipped, side), stages(1, 0, 1 - side))
-          side = 1 - side
-          skipped = modulo(lows(here), 2_ik)
+    end subroutine find_needed_points
+
+    !> From the coarsest level down, doubles the rate of the sum so far and adds the rows of each level.
+    subroutine descend(stages)
+      real(dp), intent(out) :: stages(per_point, 0:stage_length - 1, 0:1)
+      integer(ik) :: pairs, reals, from
+      integer :: here, term
+      logical :: has_sum
+
+      stage = 0
+      place = 0
+      term = size(terms)
+      has_sum = .false.
+      do here = coarsest, level, -1
+        if (has_sum) then
+          pairs = highs(here + 1) - lows(here + 1) - 2
+          call double_fields(variant, pairs, stages(1, place, stage), stages(1, 0, 1 - stage))
+          stage = 1 - stage
+          place = modulo(lows(here), 2_ik)
         end if
-        do j = j, 1, -1
-          if (levels(j) < here) exit
-          call fir(variant, 4*(highs(here) - lows(here) + 1), 1_ik, 1_ik, weights(j:j), rows(starts(j) &
-                + 4*(overhang + lows(here))), stages(1, skipped, side), j < size(levels))
+        reals = per_point*(highs(here) - lows(here) + 1)
+        do while (term >= 1)
+          if (terms(term)%level < here) exit
+          from = terms(term)%start + per_point*(overhang + lows(here))
+          call fir(variant, reals, 1_ik, 1_ik, (/terms(term)%weight/), rows(from), stages(1, place, stage), has_sum)
+          has_sum = .true.
+          term = term - 1
         end do
       end do
-      if (level > 0) then
-        ! What the remaining doublings would give at every 2**level-th sample.
-        taps = 0
-        taps(0) = 1
-        do here = 1, level
-          taps(-2:2) = (/(sum(taps(2*j - 3:2*j + 3)*(/1, 6, 15, 20, 15, 6, 1/))/32, j=-2, 2)/)
-        end do
-        call fir(variant, 4*count, 5_ik, 4_ik, taps(-2), stages(1, skipped, side), stages(1, 0, 1 - side), .false.)
-        side = 1 - side
-        skipped = 0
-      end if
-      at = 4*(skipped + side*(piece + 6*overhang))
     end subroutine descend
+
+    subroutine finish_smoothing(stages)
+      real(dp), intent(inout) :: stages(per_point, 0:stage_length - 1, 0:1)
+      real(dp) :: taps(2*finishing_reach + 1)
+
+      taps = skipped_doublings(level)
+      call fir(variant, per_point*count, 2*finishing_reach + 1, per_point, taps, stages(1, place, stage), stages(1, 0, 1 - stage), &
+               .false.)
+      stage = 1 - stage
+      place = 0
+    end subroutine finish_smoothing
   end subroutine sum_rows
+
+  !> The filter that gives, at a level's own points, what doubling from there to the full rate would.
+  pure function skipped_doublings(level) result(taps)
+    integer, intent(in) :: level
+    real(dp) :: taps(-finishing_reach:finishing_reach)
+    real(dp), parameter :: doubling(-3:3) = (/1, 6, 15, 20, 15, 6, 1/)/32.0_dp
+    real(dp) :: padded(-2*finishing_reach - 3:2*finishing_reach + 3)
+    integer(ik) :: j
+    integer :: doublings
+
+    taps = 0
+    taps(0) = 1
+    padded = 0
+    do doublings = 1, level
+      padded(-finishing_reach:finishing_reach) = taps
+      do j = -finishing_reach, finishing_reach
+        taps(j) = sum(padded(2*j - 3:2*j + 3)*doubling)
+      end do
+    end do
+  end function skipped_doublings
 
 end module fortcwt_pyramid

@@ -1,5 +1,6 @@
-!> Chains the maxima of the modulus across scales, and measures the singularity that each chain points at
-!> (Mallat & Hwang 1992).
+!> Chains the maxima of the modulus across scales (Mallat & Hwang 1992).
+!>
+!> Two maxima in neighbouring rows join if each is the other's nearest, and they lie within an e-folding distance.
 module fortcwt_chains
   use fortcwt_kinds, only: dp, ik
   use fortcwt_boundaries, only: periodic
@@ -8,71 +9,91 @@ module fortcwt_chains
   use fortcwt_plans, only: plan_data
   implicit none
   private
-  public :: link_maxima, fit_exponents
+  public :: link_maxima
 
 contains
 
-  !> Numbers the chains from 1, in the order in which their finest maxima are listed. Maxima in neighbouring rows join
-  !> if each is the other's nearest, and they are within an e-folding distance. They come by row, then by position.
+  !> Numbers the chains from 1, in the order in which their finest maxima are listed. Maxima come by row, then by position.
   subroutine link_maxima(plan, maxima, chains, memory)
     type(plan_data), intent(in) :: plan
     type(cwt_maximum), intent(in) :: maxima(:)
     integer(ik), intent(out) :: chains(:)
     type(pool), intent(inout) :: memory
     integer(ik), pointer :: starts(:), numbers(:)
-    real(dp) :: period, reach
-    integer(ik) :: i, above, count, finer, coarser
-    integer :: j
+    integer(ik) :: i
+    integer :: rank
 
     call allocate_in(memory, starts, 1_ik, plan%spec%rows + 1_ik)
     call allocate_in(memory, numbers, 1_ik, int(size(maxima), ik))
     if (memory%failed) return
-    starts = 0
+    call find_row_starts(maxima, starts)
+    ! Until the chains are numbered, each is known by the place in the list of its finest maximum.
     do i = 1, size(maxima)
-      starts(maxima(i)%row + 1) = starts(maxima(i)%row + 1) + 1
       chains(i) = i
     end do
+    do rank = 2, plan%spec%rows
+      call link_rows(plan, maxima, starts, plan%order(rank - 1), plan%order(rank), chains)
+    end do
+    call number_chains(chains, numbers)
+  end subroutine link_maxima
+
+  !> A row's maxima lie in the list from starts(row) to starts(row + 1) - 1.
+  pure subroutine find_row_starts(maxima, starts)
+    type(cwt_maximum), intent(in) :: maxima(:)
+    integer(ik), intent(out) :: starts(:)
+    integer(ik) :: i
+    integer :: row
+
+    starts = 0
+    do i = 1, size(maxima)
+      row = maxima(i)%row
+      starts(row + 1) = starts(row + 1) + 1
+    end do
     starts(1) = 1
-    do j = 1, plan%spec%rows
-      starts(j + 1) = starts(j + 1) + starts(j)
+    do row = 1, size(starts) - 1
+      starts(row + 1) = starts(row + 1) + starts(row)
     end do
+  end subroutine find_row_starts
 
-    period = merge(real(plan%spec%n, dp)/plan%spec%hop, huge(period), plan%spec%boundary == periodic)
-    do j = 2, plan%spec%rows
-      finer = plan%order(j - 1)
-      coarser = plan%order(j)
-      if (starts(finer) == starts(finer + 1)) cycle
-      reach = 1 + plan%spec%wavelet%e_folding/(plan%spec%scales(coarser)*plan%spec%hop)
-      do i = starts(coarser), starts(coarser + 1) - 1
-        above = nearest_in(finer, i)
-        if (nearest_in(coarser, above) == i .and. distance(i, above) <= reach) chains(i) = chains(above)
-      end do
-    end do
+  !> Gives each maximum of a row the chain of its partner in the next finer row, if it has one.
+  pure subroutine link_rows(plan, maxima, starts, finer, coarser, chains)
+    type(plan_data), intent(in) :: plan
+    type(cwt_maximum), intent(in) :: maxima(:)
+    integer(ik), intent(in) :: starts(plan%spec%rows + 1), finer, coarser
+    integer(ik), intent(inout) :: chains(:)
+    real(dp) :: period, reach
+    integer(ik) :: i, partner
 
-    count = 0
-    do i = 1, size(maxima)
-      if (chains(i) == i) count = count + 1
-      numbers(i) = count
-    end do
-    do i = 1, size(maxima)
-      chains(i) = numbers(chains(i))
+    if (starts(finer) == starts(finer + 1)) return
+    period = huge(period)
+    if (plan%spec%boundary == periodic) period = real(plan%spec%n, dp)/plan%spec%hop
+    ! In kept positions, and one more because maxima are rounded to those.
+    reach = 1 + plan%spec%wavelet%e_folding/(plan%spec%scales(coarser)*plan%spec%hop)
+    do i = starts(coarser), starts(coarser + 1) - 1
+      partner = nearest_in(finer, i)
+      if (nearest_in(coarser, partner) == i .and. distance(i, partner) <= reach) chains(i) = chains(partner)
     end do
 
   contains
 
+    !> Between two maxima, the shorter way round a periodic record.
     pure real(dp) function distance(a, b)
       integer(ik), intent(in) :: a, b
-      distance = real(abs(maxima(a)%position - maxima(b)%position), dp)
-      distance = min(distance, period - distance)
+      real(dp) :: direct
+
+      direct = real(abs(maxima(a)%position - maxima(b)%position), dp)
+      distance = min(direct, period - direct)
     end function distance
 
     !> The maximum of a row that is nearest to another, and of two the earlier.
-    pure integer(ik) function nearest_in(row, other) result(before)
+    pure integer(ik) function nearest_in(row, other)
       integer(ik), intent(in) :: row, other
-      integer(ik) :: after, middle
+      integer(ik) :: first, last, before, after, middle
 
-      before = starts(row) - 1
-      after = starts(row + 1)
+      first = starts(row)
+      last = starts(row + 1) - 1
+      before = first - 1
+      after = last + 1
       do while (after - before > 1)
         middle = (before + after)/2
         if (maxima(middle)%position < maxima(other)%position) then
@@ -81,44 +102,27 @@ contains
           after = middle
         end if
       end do
-      if (before < starts(row)) before = starts(row + 1) - 1
-      if (after == starts(row + 1)) after = starts(row)
-      if (distance(after, other) < distance(before, other)) before = after
+      ! Beyond one end of the row, the candidate is the maximum at its other end.
+      if (before < first) before = last
+      if (after > last) after = first
+      nearest_in = merge(after, before, distance(after, other) < distance(before, other))
     end function nearest_in
-  end subroutine link_maxima
+  end subroutine link_rows
 
-  !> Each chain's Hoelder exponent alpha: at a cusp abs(x)**alpha the modulus goes as scale**(-alpha - norm_power).
-  !> It is 0 for a chain at one scale.
-  subroutine fit_exponents(scales, moduli, chains, norm_power, exponents, memory)
-    real(dp), intent(in) :: scales(:), moduli(:), norm_power
-    integer(ik), intent(in) :: chains(:)
-    real(dp), intent(out) :: exponents(:)
-    type(pool), intent(inout) :: memory
-    real(dp), pointer :: counts(:), centres(:), spreads(:)
-    real(dp) :: offset
-    integer(ik) :: i, c
+  !> Replaces each chain's place in the list by its number. numbers is a workspace.
+  pure subroutine number_chains(chains, numbers)
+    integer(ik), intent(inout) :: chains(:)
+    integer(ik), intent(out) :: numbers(size(chains))
+    integer(ik) :: count, i
 
-    call allocate_in(memory, counts, 1_ik, int(size(exponents), ik))
-    call allocate_in(memory, centres, 1_ik, int(size(exponents), ik))
-    call allocate_in(memory, spreads, 1_ik, int(size(exponents), ik))
-    if (memory%failed) return
-    counts = 0
-    centres = 0
-    spreads = 0
-    exponents = 0
+    count = 0
     do i = 1, size(chains)
-      c = chains(i)
-      counts(c) = counts(c) + 1
-      centres(c) = centres(c) + (log(scales(i)) - centres(c))/counts(c)
+      if (chains(i) == i) count = count + 1
+      numbers(i) = count
     end do
     do i = 1, size(chains)
-      c = chains(i)
-      offset = log(scales(i)) - centres(c)
-      spreads(c) = spreads(c) + offset**2
-      exponents(c) = exponents(c) - offset*log(max(moduli(i), tiny(offset)))
+      chains(i) = numbers(chains(i))
     end do
-    do c = 1, size(exponents)
-      if (spreads(c) > 0) exponents(c) = exponents(c)/spreads(c) - norm_power
-    end do
-  end subroutine fit_exponents
+  end subroutine number_chains
+
 end module fortcwt_chains

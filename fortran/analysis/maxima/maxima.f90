@@ -1,20 +1,20 @@
 !> The local maxima of the modulus along each row, found a row at a time.
 module fortcwt_maxima
   use fortcwt_kinds, only: dp, ik
+  use fortcwt_batches, only: rescale, signal_batch
   use fortcwt_boundaries, only: periodic
   use fortcwt_execution, only: to_size
-  use fortcwt_memory, only: buffer
+  use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: is_finite
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
-  use fortcwt_reducing, only: finish_signal, open_signal
-  use fortcwt_rows, only: read_row, row_reader, spare_chunk, threads_for
+  use fortcwt_reducing, only: finish_signal, open_from_batch, threads_for_rows
+  use fortcwt_rows, only: read_row, row_reader, spare_chunk
   use fortcwt_specification, only: chunk
-  use fortcwt_status, only: cwt_bad_threshold, cwt_ok, cwt_out_of_memory
+  use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   implicit none
   private
-  public :: find_maxima
+  public :: compute_modulus_maxima
 
   type, public :: cwt_maximum
     !> The row and the kept position, both from 1.
@@ -24,75 +24,109 @@ module fortcwt_maxima
   end type cwt_maximum
 
   type :: row_maxima
+    !> It stays null if memory runs out.
     type(cwt_maximum), pointer :: found(:) => null()
   end type row_maxima
 
 contains
 
-  !> Allocates the maxima that reach threshold times their row's peak, by row and then by position.
-  !> The ends of a row count only if the boundary is periodic.
-  subroutine find_maxima(plan, signal_components, signal, threshold, monitor, maxima, status)
+  !> Allocates the maxima of a lone signal that reach threshold times their row's peak, by row and then by position.
+  !> On failure the pointer is null.
+  subroutine compute_modulus_maxima(plan, given, threshold, monitor, maxima, status)
     type(plan_data), pointer :: plan
-    integer, intent(in) :: signal_components
-    real(dp), intent(in) :: signal(*), threshold
+    type(signal_batch), intent(in) :: given
+    real(dp), intent(in) :: threshold
     integer(ik), intent(inout) :: monitor(2)
     type(cwt_maximum), pointer :: maxima(:)
     integer, intent(out) :: status
     type(row_maxima) :: rows(plan%spec%rows)
+    type(signal_batch) :: signal
     type(row_reader) :: reader
-    type(buffer) :: powers
-    integer :: j
+    type(pool) :: memory
+    real(dp), pointer :: powers(:)
+    real(dp) :: unit
+    integer :: threads, row
 
     nullify (maxima)
-    status = cwt_bad_threshold
-    if (.not. is_finite(threshold)) return
-    if (threshold < 0 .or. threshold > 1) return
-    call open_signal(reader, plan, signal_components, signal, threads_for(plan, int(plan%spec%rows, ik)), 1, monitor, powers, &
-                     status)
+    unit = 1
+    threads = threads_for_rows(plan)
+    call rescale(given, plan, memory, signal)
+    call allocate_in(memory, powers, 1_ik, threads*plan%spec%positions)
+    status = pool_status(memory)
     if (status == cwt_ok) then
-      !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic)
-      do j = 1, plan%spec%rows
-        if (is_cancelled(monitor)) cycle
-        call search_row(reader, int(plan%order(j)), threshold, plan%spec%positions, &
-                        powers%r(2*(this_thread() - 1)*plan%spec%positions:), rows(plan%order(j)))
-        call count_rows(monitor, 1)
-      end do
-      !$omp end parallel do
+      unit = signal%units(1)
+      call open_from_batch(reader, plan, signal, 1_ik, threads, monitor, status)
     end if
+    if (status == cwt_ok) call search_rows(reader, plan, threshold, powers, monitor, rows)
     call finish_signal(reader, monitor, status)
-    if (status == cwt_ok) call join(rows, maxima, status)
-    do j = 1, size(rows)
-      if (associated(rows(j)%found)) deallocate (rows(j)%found)
-    end do
-  end subroutine find_maxima
+    call release(memory)
 
-  !> Allocates the maxima of one row. They stay null if memory runs out.
-  subroutine search_row(reader, row, threshold, n, powers, maxima)
+    if (status == cwt_ok) call join_rows(rows, maxima, status)
+    if (status == cwt_ok) maxima%modulus = maxima%modulus*unit
+    do row = 1, size(rows)
+      if (associated(rows(row)%found)) deallocate (rows(row)%found)
+    end do
+  end subroutine compute_modulus_maxima
+
+  !> powers is a workspace, with a row for each thread.
+  subroutine search_rows(reader, plan, threshold, powers, monitor, rows)
+    type(row_reader), intent(in) :: reader
+    type(plan_data), intent(in) :: plan
+    real(dp), intent(in) :: threshold
+    real(dp), intent(out) :: powers(plan%spec%positions, reader%threads)
+    integer(ik), intent(inout) :: monitor(2)
+    type(row_maxima), intent(inout) :: rows(:)
+    integer :: rank, row
+
+    !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic) private(row)
+    do rank = 1, plan%spec%rows
+      if (is_cancelled(monitor)) cycle
+      row = int(plan%order(rank))
+      call read_powers(reader, row, plan%spec%positions, powers(:, this_thread()))
+      call list_maxima(row, plan%spec%positions, powers(:, this_thread()), threshold, plan%spec%boundary == periodic, rows(row))
+      call count_rows(monitor, 1)
+    end do
+    !$omp end parallel do
+  end subroutine search_rows
+
+  subroutine read_powers(reader, row, n, powers)
     type(row_reader), intent(in) :: reader
     integer, intent(in) :: row
-    real(dp), intent(in) :: threshold
     integer(ik), intent(in) :: n
-    real(dp), intent(out) :: powers(n)
-    type(row_maxima), intent(inout) :: maxima
+    real(dp), intent(out) :: powers(0:n - 1)
     real(dp), pointer :: values(:)
-    real(dp) :: lowest
-    integer(ik) :: first, found, i
-    integer :: failure
+    integer(ik) :: first, count
 
     values => spare_chunk(reader, this_thread(), 1)
     do first = 0, n - 1, chunk
-      call read_row(reader, this_thread(), row, first, min(chunk, n - first), values)
-      call to_size(reader, .false., min(chunk, n - first), values, powers(first + 1))
+      count = min(chunk, n - first)
+      call read_row(reader, this_thread(), row, first, count, values)
+      call to_size(reader, .false., count, values, powers(first:))
     end do
+  end subroutine read_powers
+
+  !> Counts a row's maxima, and then lists them. Its ends have two neighbours, and so can count, only if it is periodic.
+  subroutine list_maxima(row, n, powers, threshold, is_periodic, maxima)
+    integer, intent(in) :: row
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: powers(n), threshold
+    logical, intent(in) :: is_periodic
+    type(row_maxima), intent(inout) :: maxima
+    real(dp) :: lowest
+    integer(ik) :: first, last, found, i
+    integer :: failure
+
     lowest = threshold**2*maxval(powers)
+    first = merge(1, 2, is_periodic)
+    last = n + 1 - first
     found = 0
-    do i = 1, n
+    do i = first, last
       if (is_maximum(i)) found = found + 1
     end do
     allocate (maxima%found(found), stat=failure)
     if (failure /= 0) return
     found = 0
-    do i = 1, n
+    do i = first, last
       if (.not. is_maximum(i)) cycle
       found = found + 1
       maxima%found(found) = cwt_maximum(row, i, sqrt(powers(i)))
@@ -100,35 +134,40 @@ contains
 
   contains
 
-    logical function is_maximum(at)
+    !> Of a flat top, the first position counts.
+    pure logical function is_maximum(at)
       integer(ik), intent(in) :: at
+      integer(ik) :: before, after
 
-      is_maximum = powers(at) > powers(merge(n, at - 1, at == 1)) .and. powers(at) >= powers(merge(1_ik, at + 1, at == n)) &
-                   .and. powers(at) >= lowest .and. (reader%plan%spec%boundary == periodic .or. (at > 1 .and. at < n))
+      before = merge(n, at - 1, at == 1)
+      after = merge(1_ik, at + 1, at == n)
+      is_maximum = powers(at) > powers(before) .and. powers(at) >= powers(after) .and. powers(at) >= lowest
     end function is_maximum
-  end subroutine search_row
+  end subroutine list_maxima
 
   !> Allocates one list of all rows' maxima.
-  subroutine join(rows, maxima, status)
+  subroutine join_rows(rows, maxima, status)
     type(row_maxima), intent(in) :: rows(:)
     type(cwt_maximum), pointer :: maxima(:)
     integer, intent(out) :: status
-    integer(ik) :: total
-    integer :: j
+    integer(ik) :: total, count
+    integer :: row, failure
 
     status = cwt_out_of_memory
     total = 0
-    do j = 1, size(rows)
-      if (.not. associated(rows(j)%found)) return
-      total = total + size(rows(j)%found)
+    do row = 1, size(rows)
+      if (.not. associated(rows(row)%found)) return
+      total = total + size(rows(row)%found)
     end do
-    allocate (maxima(total), stat=status)
-    status = merge(cwt_ok, cwt_out_of_memory, status == 0)
-    if (status /= cwt_ok) return
+    allocate (maxima(total), stat=failure)
+    if (failure /= 0) return
     total = 0
-    do j = 1, size(rows)
-      maxima(total + 1:total + size(rows(j)%found)) = rows(j)%found
-      total = total + size(rows(j)%found)
+    do row = 1, size(rows)
+      count = size(rows(row)%found)
+      maxima(total + 1:total + count) = rows(row)%found
+      total = total + count
     end do
-  end subroutine join
+    status = cwt_ok
+  end subroutine join_rows
+
 end module fortcwt_maxima

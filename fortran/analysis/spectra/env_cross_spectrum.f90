@@ -1,89 +1,174 @@
 !> The cross spectrum of two signals by environment, with their power spectra.
 module fortcwt_env_cross_spectrum
   use fortcwt_kinds, only: dp, i1, ik
-  use fortcwt_memory, only: allocate_in, buffer, pool_status
+  use fortcwt_batches, only: join_masks, rescale, signal_batch
+  use fortcwt_bins, only: environment_bins, find_products, imaginary_cross, ones, partial_sums, power_of_a, power_of_b, &
+                          real_cross, tally_powers
+  use fortcwt_exclusions, only: create_exclusion, exclusion, mark_excluded
+  use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
-  use fortcwt_power_spectrum, only: find_products, tally_powers
-  use fortcwt_reducing, only: counted, exclude_row, exclusion, finish_signal, open_exclusion, open_signal
-  use fortcwt_rows, only: read_complex, row_reader, spare_chunk, threads_for
+  use fortcwt_reducing, only: counted, finish_pair, open_pair, pair_reader, threads_for_rows
+  use fortcwt_rows, only: read_complex, spare_chunk
   use fortcwt_specification, only: chunk
-  use fortcwt_status, only: cwt_bad_index, cwt_ok
+  use fortcwt_status, only: cwt_ok
   implicit none
   private
-  public :: env_cross_sums
+  public :: compute_env_cross_spectrum
+
+  !> Each bin has both powers, and the two components of W_a conjg(W_b).
+  integer(ik), parameter, public :: means_per_bin = 4
+
+  type :: binned_sweep
+    type(pair_reader) :: readers
+    type(exclusion) :: left_out
+    type(environment_bins) :: bins
+    !> For each thread, tally_size reals: the partial sums of the count and of each mean, in every bin from bin 0.
+    real(dp), pointer :: tallies(:) => null()
+    integer(ik) :: tally_size = 0
+  end type binned_sweep
 
 contains
 
-  !> means(bins, 4, rows) holds both powers and the two components of W_a conjg(W_b), and counts(bins, rows) the
-  !> positions in each mean. bins counts from 1, with 0 for none.
-  subroutine env_cross_sums(plan, signal_components, a, b, missing, exclude_coi, bin_count, bins, monitor, means, counts, status)
+  !> The means in each bin of each row of two lone signals, and the positions in each. A mean over nothing is 0.
+  subroutine compute_env_cross_spectrum(plan, given_a, given_b, bins, exclude_coi, monitor, means, counts, status)
     type(plan_data), pointer :: plan
-    integer, intent(in) :: signal_components(2), bin_count, bins(0:plan%spec%positions - 1)
-    real(dp), intent(in) :: a(*), b(*)
-    integer(i1), intent(in) :: missing(:)
+    type(signal_batch), intent(in) :: given_a, given_b
+    type(environment_bins), intent(in) :: bins
     logical, intent(in) :: exclude_coi
-    integer(ik), intent(inout) :: monitor(2), counts(bin_count, *)
-    real(dp), intent(inout) :: means(bin_count, 4, *)
+    integer(ik), intent(inout) :: monitor(2), counts(bins%count, plan%spec%rows)
+    real(dp), intent(inout) :: means(bins%count, means_per_bin, plan%spec%rows)
     integer, intent(out) :: status
-    type(row_reader) :: readers(2)
-    type(exclusion) :: left_out
-    type(buffer) :: none
-    real(dp), pointer :: tallies(:)
-    integer :: threads, j
+    type(signal_batch) :: a, b
+    type(binned_sweep) :: sweep
+    type(pool) :: memory
 
-    status = merge(cwt_bad_index, cwt_ok, any(bins < 0 .or. bins > bin_count))
-    if (status /= cwt_ok) return
-    threads = threads_for(plan, int(plan%spec%rows, ik))
-    call open_signal(readers(1), plan, signal_components(1), a, threads, 0, monitor, none, status)
-    if (status == cwt_ok) call open_signal(readers(2), plan, signal_components(2), b, threads, 0, monitor, none, status)
-    call allocate_in(readers(1)%memory, tallies, 0_ik, 40_ik*(bin_count + 1)*threads - 1)
-    if (status == cwt_ok) status = pool_status(readers(1)%memory)
-    call open_exclusion(left_out, readers(1), exclude_coi, missing, status)
-    if (status == cwt_ok) then
-      !$omp parallel do num_threads(threads) if (threads > 1) schedule(dynamic)
-      do j = 1, plan%spec%rows
-        if (is_cancelled(monitor)) cycle
-        call reduce_row(int(plan%order(j)), tallies(40_ik*(bin_count + 1)*(this_thread() - 1):))
-        call count_rows(monitor, 1)
-      end do
-      !$omp end parallel do
-    end if
-    call finish_signal(readers(1), monitor, status)
-    call finish_signal(readers(2), monitor, status)
+    call rescale(given_a, plan, memory, a)
+    call rescale(given_b, plan, memory, b)
+    call prepare_sweep(sweep, plan, a, b, bins, exclude_coi, memory)
+    status = pool_status(memory)
+    if (status == cwt_ok) call open_pair(sweep%readers, plan, a, b, 1_ik, monitor, status)
+    if (status == cwt_ok) call average_rows(sweep, plan, monitor, means, counts)
+    call finish_pair(sweep%readers, monitor, status)
+    if (status == cwt_ok) call restore_units(a%units(1), b%units(1), means)
+    call release(memory)
+  end subroutine compute_env_cross_spectrum
+
+  !> All of a sweep but its readers.
+  subroutine prepare_sweep(self, plan, a, b, bins, exclude_coi, memory)
+    type(binned_sweep), intent(out) :: self
+    type(plan_data), intent(in) :: plan
+    type(signal_batch), intent(in) :: a, b
+    type(environment_bins), intent(in) :: bins
+    logical, intent(in) :: exclude_coi
+    type(pool), intent(inout) :: memory
+    integer(i1), pointer :: missing(:)
+    integer :: threads
+
+    threads = threads_for_rows(plan)
+    self%bins = bins
+    self%tally_size = partial_sums*(bins%count + 1)*(means_per_bin + 1)
+    call allocate_in(memory, self%tallies, 0_ik, threads*self%tally_size - 1)
+    call join_masks(a, b, memory, missing)
+    if (.not. memory%failed) call create_exclusion(self%left_out, plan, exclude_coi, missing, threads, memory)
+  end subroutine prepare_sweep
+
+  subroutine average_rows(self, plan, monitor, means, counts)
+    type(binned_sweep), intent(in) :: self
+    type(plan_data), intent(in) :: plan
+    integer(ik), intent(inout) :: monitor(2), counts(:, :)
+    real(dp), intent(inout) :: means(:, :, :)
+    real(dp), pointer :: totals(:)
+    integer :: rank, row
+
+    !$omp parallel do num_threads(self%readers%a%threads) if (self%readers%a%threads > 1) schedule(dynamic) private(row, totals)
+    do rank = 1, plan%spec%rows
+      if (is_cancelled(monitor)) cycle
+      row = int(plan%order(rank))
+      totals => self%tallies((this_thread() - 1)*self%tally_size:)
+      call tally_row(self, plan, row, self%bins%numbers, totals)
+      call find_means(self%bins%count, totals, means(:, :, row), counts(:, row))
+      call count_rows(monitor, 1)
+    end do
+    !$omp end parallel do
+  end subroutine average_rows
+
+  !> Sums each kind of term over a row, a chunk at a time. Positions that are left out go to bin 0.
+  subroutine tally_row(self, plan, row, bins, totals)
+    type(binned_sweep), intent(in) :: self
+    type(plan_data), intent(in) :: plan
+    integer, intent(in) :: row, bins(0:plan%spec%positions - 1)
+    real(dp), intent(out) :: totals(partial_sums, 0:self%bins%count, ones:imaginary_cross)
+    real(dp), pointer :: u(:), v(:), products(:)
+    integer(i1), pointer :: flags(:)
+    integer(ik) :: span(2), first, count
+    integer :: counted_bins(chunk), thread
+
+    thread = this_thread()
+    u => spare_chunk(self%readers%a, thread, 1)
+    v => spare_chunk(self%readers%b, thread, 1)
+    products => spare_chunk(self%readers%a, thread, 2)
+    span = counted(plan, row, self%left_out%has_cone)
+    if (self%left_out%has_gaps) call mark_excluded(self%left_out, plan, row, flags)
+    totals = 0
+    do first = 0, plan%spec%positions - 1, chunk
+      count = min(chunk, plan%spec%positions - first)
+      call find_counted_bins()
+      call read_complex(self%readers%a, thread, row, first, count, u)
+      call read_complex(self%readers%b, thread, row, first, count, v)
+      call tally(ones, u, u)
+      call tally(power_of_a, u, u)
+      call tally(power_of_b, v, v)
+      call tally(real_cross, u, v)
+      call tally(imaginary_cross, u, v)
+    end do
+
   contains
-    subroutine reduce_row(row, totals)
-      integer, intent(in) :: row
-      real(dp), intent(out) :: totals(0:7, 0:bin_count, 0:4)
-      type(buffer) :: values(2)
-      real(dp), pointer :: products(:)
-      integer(i1), pointer :: flags(:)
-      integer(ik) :: span(2), first, count, i
-      integer :: numbers(chunk), kind
 
-      products => spare_chunk(readers(1), this_thread(), 2)
-      span = counted(plan, row, exclude_coi)
-      if (left_out%has_gaps) call exclude_row(left_out, plan, row, flags)
-      totals = 0
-      do first = 0, plan%spec%positions - 1, chunk
-        count = min(chunk, plan%spec%positions - first)
-        do i = first, first + count - 1
-          numbers(i - first + 1) = merge(bins(i), 0, i >= span(1) .and. i <= span(2))
-        end do
-        if (left_out%has_gaps) where (flags(first + 1:first + count) /= 0) numbers(:count) = 0
-        do kind = 1, 2
-          values(kind)%r => spare_chunk(readers(kind), this_thread(), 1)
-          call read_complex(readers(kind), this_thread(), row, first, count, values(kind)%r)
-        end do
-        do kind = 0, 4
-          call find_products(kind, 2_ik, count, values(merge(2, 1, kind == 2))%r, values(min(max(kind, 1), 2))%r, products)
-          call tally_powers(count, products, numbers, totals(0, 0, kind))
-        end do
+    subroutine find_counted_bins()
+      integer(ik) :: i
+
+      do i = first, first + count - 1
+        counted_bins(i - first + 1) = merge(bins(i), 0, i >= span(1) .and. i <= span(2))
       end do
-      counts(:, row) = nint(sum(totals(:, 1:, 0), 1), ik)
-      means(:, :, row) = sum(totals(:, 1:, 1:), 1)/spread(max(counts(:, row), 1_ik), 2, 4)
-    end subroutine reduce_row
-  end subroutine env_cross_sums
+      if (self%left_out%has_gaps) then
+        where (flags(first + 1:first + count) /= 0) counted_bins(:count) = 0
+      end if
+    end subroutine find_counted_bins
+
+    subroutine tally(kind, left, right)
+      integer, intent(in) :: kind
+      real(dp), intent(in) :: left(2*count), right(2*count)
+
+      call find_products(kind, 2_ik, count, left, right, products)
+      call tally_powers(count, products, counted_bins, totals(:, :, kind))
+    end subroutine tally
+  end subroutine tally_row
+
+  pure subroutine find_means(bin_count, totals, means, counts)
+    integer, intent(in) :: bin_count
+    real(dp), intent(in) :: totals(partial_sums, 0:bin_count, ones:imaginary_cross)
+    real(dp), intent(out) :: means(:, :)
+    integer(ik), intent(out) :: counts(:)
+    integer :: bin, kind
+
+    do bin = 1, bin_count
+      counts(bin) = nint(sum(totals(:, bin, ones)), ik)
+      do kind = power_of_a, imaginary_cross
+        means(bin, kind) = sum(totals(:, bin, kind))/max(counts(bin), 1_ik)
+      end do
+    end do
+  end subroutine find_means
+
+  pure subroutine restore_units(unit_a, unit_b, means)
+    real(dp), intent(in) :: unit_a, unit_b
+    real(dp), intent(inout) :: means(:, :, :)
+
+    means(:, power_of_a, :) = means(:, power_of_a, :)*unit_a*unit_a
+    means(:, power_of_b, :) = means(:, power_of_b, :)*unit_b*unit_b
+    means(:, real_cross, :) = means(:, real_cross, :)*unit_a*unit_b
+    means(:, imaginary_cross, :) = means(:, imaginary_cross, :)*unit_a*unit_b
+  end subroutine restore_units
 
 end module fortcwt_env_cross_spectrum

@@ -1,8 +1,9 @@
 !> The functions of fortcwt.h for the transform and its inverse.
 module fortcwt_c_transforms
   use, intrinsic :: iso_c_binding, only: c_int, c_int64_t, c_ptr
+  use fortcwt_api_inverse, only: inverse
   use fortcwt_api_plans, only: cwt_plan
-  use fortcwt_api_transforms, only: inverse, transform
+  use fortcwt_api_transform, only: transform
   use fortcwt_api_types, only: not_given
   use fortcwt_c_arguments, only: coefficients_at, plan_at, samples_at, signals_at, text_at
   implicit none

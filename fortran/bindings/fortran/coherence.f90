@@ -1,10 +1,14 @@
 !> The public routines that compare two real signals over position and scale. docs/fortran.md describes them.
 module fortcwt_fortran_coherence
-  use fortcwt_api_pairs, only: coherence_levels, coherence_of, cross_products
+  ! The public routine has an argument named coherence.
+  use fortcwt_api_coherence, only: api_coherence => coherence, coherence_options, coherence_results, coherence_thresholds, &
+                                   threshold_results
+  use fortcwt_api_cross_transform, only: cross_transform
   use fortcwt_api_plans, only: cwt_plan
-  use fortcwt_api_types, only: dp, ik, not_given, view
+  use fortcwt_api_signals, only: pair_of
+  use fortcwt_api_types, only: dp, view
   use fortcwt_fortran_monitors, only: cwt_monitor, monitor_view
-  use fortcwt_fortran_optionals, only: given_or, mask_view, matrix_view
+  use fortcwt_fortran_optionals, only: mask_view, matrix_view
   implicit none
   private
   public :: cwt_cross_transform, cwt_coherence, cwt_coherence_thresholds
@@ -20,7 +24,7 @@ contains
     type(cwt_monitor), intent(inout), optional, target :: monitor
     logical, intent(in), optional, target :: missing(:)
 
-    call cross_products(plan, view(a), view(b), mask_view(missing), view(cross), monitor_view(monitor), status)
+    call cross_transform(plan, pair_of(view(a), view(b), mask_view(missing)), view(cross), monitor_view(monitor), status)
   end subroutine cwt_cross_transform
 
   !> coherence and phase are (positions, scales), at every hop-th sample of a plan whose own hop is 1.
@@ -34,9 +38,12 @@ contains
     integer, intent(in), optional :: hop
     type(cwt_monitor), intent(inout), optional, target :: monitor
     logical, intent(in), optional, target :: missing(:)
+    type(coherence_results) :: results
 
-    call coherence_of(plan, view(a), view(b), mask_view(missing), int(given_or(hop, 1), ik), smoothing_or_usual(smoothing), &
-                      view(coherence), matrix_view(phase), monitor_view(monitor), status)
+    results%coherence = view(coherence)
+    results%phase = matrix_view(phase)
+    call api_coherence(plan, pair_of(view(a), view(b), mask_view(missing)), options_from(smoothing, hop), results, &
+                       monitor_view(monitor), status)
   end subroutine cwt_coherence
 
   !> Each row's threshold, from pairs of noise a(samples, trials) and b(samples, trials) that the caller has drawn.
@@ -48,17 +55,23 @@ contains
     integer, intent(out) :: status
     real(dp), intent(in), optional :: smoothing(2)
     type(cwt_monitor), intent(inout), optional, target :: monitor
+    type(threshold_results) :: results
 
-    call coherence_levels(plan, view(a), view(b), 1_ik, smoothing_or_usual(smoothing), level, not_given, view(thresholds), &
-                          monitor_view(monitor), status)
+    results%thresholds = view(thresholds)
+    call coherence_thresholds(plan, pair_of(view(a), view(b)), options_from(smoothing), level, results, &
+                              monitor_view(monitor), status)
   end subroutine cwt_coherence_thresholds
 
-  !> The multiples of the usual widths of the smoothing, in position and in scale.
-  pure function smoothing_or_usual(smoothing)
+  !> smoothing holds the multiples of the usual widths, in position and in scale.
+  pure function options_from(smoothing, hop) result(options)
     real(dp), intent(in), optional :: smoothing(2)
-    real(dp) :: smoothing_or_usual(2)
+    integer, intent(in), optional :: hop
+    type(coherence_options) :: options
 
-    smoothing_or_usual = 1
-    if (present(smoothing)) smoothing_or_usual = smoothing
-  end function smoothing_or_usual
+    if (present(hop)) options%hop = hop
+    if (present(smoothing)) then
+      options%position_smoothing = smoothing(1)
+      options%scale_smoothing = smoothing(2)
+    end if
+  end function options_from
 end module fortcwt_fortran_coherence
