@@ -24,7 +24,7 @@ common = fc.get_supported_arguments('-frecursive', '-fno-inline-arg-packing')
 strict = common + fc.get_supported_arguments('-std=f95', '-pedantic')
 edge = common + fc.get_supported_arguments('-std=f2003')
 
-# The first three folders build libraries of their own, for their own flags. Each adds to core_sources what needs none.
+# Each folder adds its sources to this list. The first three also build the libraries that the core links.
 core_sources = []
 subdir('base')
 subdir('system')
