@@ -173,7 +173,7 @@ contains
     complex(dp), intent(inout) :: sums(self%box%counts(3))
     real(dp), intent(inout) :: strengths(self%box%counts(3)), energy
     type(field_data), pointer :: plan
-    real(dp) :: factor
+    real(dp) :: factor, pencils
     integer(ik) :: first, top, m3
 
     plan => self%reader%plan
@@ -194,21 +194,22 @@ contains
     factor = plan%spec%factors(band%row)/plan%spec%factors(1)
     sums = sums + factor*gains(:, 1)*modes
     strengths = strengths + (factor*gains(:, 1))**2
+    pencils = multiplicity(self, 1, m(1))*multiplicity(self, 2, m(2))
     do m3 = first, top
-      energy = energy + multiplicity(self, (/m, m3/))*(real(modes(m3), dp)**2 + aimag(modes(m3))**2)
+      energy = energy + pencils*multiplicity(self, 3, m3)*(real(modes(m3), dp)**2 + aimag(modes(m3))**2)
     end do
   end subroutine add_pencil
 
-  !> How many of the period's modes a stored one stands for. It has a twin on each axis that is stored from mode 0,
-  !> and a Nyquist term shares its place with its twin.
-  pure real(dp) function multiplicity(self, m)
+  !> How many modes of an axis a stored one stands for. It has a twin if the axis is stored from mode 0, and a Nyquist
+  !> term shares its place with its twin.
+  pure real(dp) function multiplicity(self, axis, m)
     type(inversion), intent(in) :: self
-    integer(ik), intent(in) :: m(3)
-    logical :: has_twin(3), is_nyquist(3)
+    integer, intent(in) :: axis
+    integer(ik), intent(in) :: m
 
-    has_twin = self%box%first == 0 .and. m /= 0
-    is_nyquist = 2*abs(m) == self%period
-    multiplicity = product(merge(2.0_dp, 1.0_dp, has_twin)*merge(0.5_dp, 1.0_dp, is_nyquist))
+    multiplicity = 1
+    if (self%box%first(axis) == 0 .and. m /= 0) multiplicity = 2
+    if (2*abs(m) == self%period(axis)) multiplicity = multiplicity/2
   end function multiplicity
 
   !> Step 2, for a directional transform, which stores a map's modes of both signs. The map is real, so opposite modes
@@ -230,15 +231,16 @@ contains
     type(inversion), intent(in) :: self
     complex(dp), intent(in) :: sums(self%box%first(3):self%period(3)/2, 0:self%box%pencils - 1)
     real(dp), intent(in) :: strengths(self%box%first(3):self%period(3)/2, 0:self%box%pencils - 1)
-    real(dp) :: explained, least
+    real(dp) :: explained, least, pencils
     integer(ik) :: pencil, m(2), m3
 
     least = least_strength*min(self%band%peaks(1), self%band%peaks(size(self%band%peaks)))
     explained = 0
     do pencil = 0, self%box%pencils - 1
       m = pencil_place(self%box, pencil)
+      pencils = multiplicity(self, 1, m(1))*multiplicity(self, 2, m(2))
       do m3 = self%box%first(3), self%period(3)/2
-        explained = explained + multiplicity(self, (/m, m3/))*squared(sums(m3, pencil))/max(strengths(m3, pencil), least)
+        explained = explained + pencils*multiplicity(self, 3, m3)*squared(sums(m3, pencil))/max(strengths(m3, pencil), least)
       end do
     end do
     is_edited = self%energy - explained > most_unexplained*self%energy
