@@ -30,13 +30,26 @@ module fortcwt_circulant
     type(fft) :: to_modes, to_impulse_response(most_doublings)
   end type circulant
 
-  !> Ways to a row's gains, besides a number of doublings of the period that hold its cut impulse response.
-  integer, parameter :: from_response = -2, from_samples = -1
+  !> A row's gains come from the wavelet's response, from samples of psi, or from the response with the cut at Nyquist.
+  integer, parameter :: from_response = 1, from_samples = 2, from_cut_response = 3
+
+  type :: gain_route
+    integer :: way = from_response
+    !> The cut response is taken on 2**doublings periods, which hold its impulse response.
+    integer :: doublings = 0
+    !> Whether the wavenumbers near 0 are split off, and left to fortcwt_slow_tails.
+    logical :: is_split = .false.
+  end type gain_route
+
+  !> The least margin that is allowed beyond twice the record. It holds the smoothed cut, and the step of a split.
+  real(dp), parameter :: short_margin = 128
   !> A row whose tail would need a period beyond longest_period is split, and the rest needs only so many doublings.
   integer, parameter :: split_doublings = 3
   real(dp), parameter :: longest_period = 2**18
   !> What is below rounding, and the sharpness of a step that ends there: exp(-6**2) is 2e-16.
   real(dp), parameter :: negligible = 1.0e-15_dp, sharpness = 6
+  !> A band is cut further out than that, since a row may be far smaller than the wavelet's norm.
+  real(dp), parameter :: band_level = negligible/100
 
 contains
 
@@ -48,36 +61,54 @@ contains
     type(dft_workspace), intent(inout) :: workspace
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
-    real(dp) :: margin
     integer(ik) :: first, last
-    integer :: row, way
+    integer :: row
 
     self%period = natural_period(spec%n, spec%boundary)
-    if (spec%boundary == zero) then
-      margin = 0
-      do row = 1, spec%rows
-        if (wanted(row) .and. is_cut(spec, row)) margin = max(margin, cut_reach(spec, row))
-      end do
-      if (has_endless_tail(spec%wavelet, negligible)) margin = max(margin, 128.0_dp)
-      self%period = smooth_size(2*(spec%n + ceiling(min(margin, max(spec%n/2.0_dp, 128.0_dp)), ik)))
-    end if
-
+    if (spec%boundary == zero) self%period = padded_period(spec, wanted)
     do row = 1, spec%rows
       if (.not. wanted(row)) cycle
       call circulant_modes(self, spec, row, first, last)
       workspace%gain_count = max(workspace%gain_count, last - first + 1)
-      way = way_to_gains(self, spec, row)
-      if (way == from_response) cycle
-      if (way > most_doublings) memory%failed = .true.
-      if (memory%failed) return
-      workspace%mode_count = max(workspace%mode_count, self%period*2_ik**max(way, 0) + 1)
-      workspace%grid_count = max(workspace%grid_count, workspace%mode_count)
-      if (way /= 0) call plan_fft(ffts, self%period, forward, self%to_modes)
-      if (way > 0) call plan_fft(ffts, self%period*2_ik**way, backward, self%to_impulse_response(way))
-      if (way == from_samples) cycle
-      if (.not. associated(self%cuts(way)%r)) call tabulate_cut(self%period*2_ik**way, memory, self%cuts(way))
+      call prepare_route(self, route_to_gains(self, spec, row), workspace, memory, ffts)
     end do
   end subroutine create_circulant
+
+  !> Twice the record, and a margin for the cut rows if that adds no more than half of it.
+  pure integer(ik) function padded_period(spec, wanted)
+    type(specification), intent(in) :: spec
+    logical, intent(in) :: wanted(:)
+    real(dp) :: margin
+    integer :: row
+
+    margin = 0
+    do row = 1, spec%rows
+      if (wanted(row) .and. is_cut(spec, row)) margin = max(margin, cut_reach(spec, row))
+    end do
+    if (has_endless_tail(spec%wavelet, negligible)) margin = max(margin, short_margin)
+    margin = min(margin, max(spec%n/2.0_dp, short_margin))
+    padded_period = smooth_size(2*(spec%n + ceiling(margin, ik)))
+  end function padded_period
+
+  !> The workspace, the FFTs and the cut that a route needs.
+  subroutine prepare_route(self, route, workspace, memory, ffts)
+    type(circulant), intent(inout) :: self
+    type(gain_route), intent(in) :: route
+    type(dft_workspace), intent(inout) :: workspace
+    type(pool), intent(inout) :: memory
+    type(fft_store), intent(inout) :: ffts
+    integer(ik) :: longer
+
+    if (route%doublings > most_doublings) memory%failed = .true.
+    if (route%way == from_response .or. memory%failed) return
+    longer = self%period*2_ik**route%doublings
+    workspace%mode_count = max(workspace%mode_count, longer + 1)
+    workspace%grid_count = max(workspace%grid_count, workspace%mode_count)
+    if (route%way == from_samples .or. route%doublings > 0) call plan_fft(ffts, self%period, forward, self%to_modes)
+    if (route%way == from_samples) return
+    if (route%doublings > 0) call plan_fft(ffts, longer, backward, self%to_impulse_response(route%doublings))
+    if (.not. associated(self%cuts(route%doublings)%r)) call tabulate_cut(longer, memory, self%cuts(route%doublings))
+  end subroutine prepare_route
 
   !> Whether the row's spectrum reaches Nyquist.
   pure logical function is_cut(spec, row)
@@ -107,25 +138,30 @@ contains
     end do
   end subroutine tabulate_cut
 
-  !> How a row's gains are found: from the response, from samples of psi, or on so many doublings of the period.
-  pure integer function way_to_gains(self, spec, row) result(way)
+  !> Only the zero boundary needs more than the response: for a row that is cut, or that outreaches the padding.
+  pure type(gain_route) function route_to_gains(self, spec, row) result(route)
     type(circulant), intent(in) :: self
     type(specification), intent(in) :: spec
     integer, intent(in) :: row
+    real(dp) :: needed
+    integer :: doublings
 
-    way = from_response
     if (spec%boundary /= zero) return
     if (has_slow_tail(self, spec, row)) then
-      way = split_doublings
+      route%way = from_cut_response
+      route%doublings = split_doublings
+      route%is_split = .true.
     else if (is_cut(spec, row)) then
-      do way = 0, most_doublings
-        if (2*(spec%n + cut_reach(spec, row)) <= self%period*2.0_dp**way) exit
+      needed = 2*(spec%n + cut_reach(spec, row))
+      do doublings = 0, most_doublings
+        if (needed <= self%period*2.0_dp**doublings) exit
       end do
-
+      route%way = from_cut_response
+      route%doublings = doublings
     else if (reach_at(spec%wavelet, negligible)/spec%scales(row) > self%period - spec%n) then
-      way = from_samples
+      route%way = from_samples
     end if
-  end function way_to_gains
+  end function route_to_gains
 
   !> The modes on which a row's gains are not negligible.
   pure subroutine circulant_modes(self, spec, row, first, last)
@@ -133,12 +169,12 @@ contains
     type(specification), intent(in) :: spec
     integer, intent(in) :: row
     integer(ik), intent(out) :: first, last
+    type(gain_route) :: route
 
+    route = route_to_gains(self, spec, row)
     last = self%period/2
     first = merge(-last, 0_ik, spec%components == 2)
-    if (way_to_gains(self, spec, row) == from_response) then
-      call mode_range(spec, row, self%period, self%period/2, negligible/100, first, last)
-    end if
+    if (route%way == from_response) call mode_range(spec, row, self%period, self%period/2, band_level, first, last)
   end subroutine circulant_modes
 
   !> The gains on the modes that circulant_modes names. It overwrites the workspace's modes and grid.
@@ -149,17 +185,17 @@ contains
     integer(ik), intent(in) :: first, last
     type(dft_workspace), intent(in) :: workspace
     complex(dp), intent(out) :: gains(first:last)
+    type(gain_route) :: route
     integer(ik) :: m
-    integer :: way
 
-    way = way_to_gains(self, spec, row)
-    if (way == from_response) then
+    route = route_to_gains(self, spec, row)
+    if (route%way == from_response) then
       call sample_gains(spec, row, self%period, first, last, gains)
     else
-      if (way == 0) then
+      if (route%way == from_cut_response .and. route%doublings == 0) then
         call cut_gains(spec, row, self%period, self%cuts(0)%r, workspace%modes%z, workspace%grid%z)
       else
-        call find_impulse_response(self, spec, row, way, workspace)
+        call find_impulse_response(self, spec, row, route, workspace)
         call run_fft(self%to_modes, workspace%modes%z, workspace%grid%z)
       end if
       do m = first, last
@@ -183,30 +219,20 @@ contains
   end subroutine cut_gains
 
   !> Leaves in the workspace's modes one period of a wide row's impulse response, over the period.
-  subroutine find_impulse_response(self, spec, row, way, workspace)
+  subroutine find_impulse_response(self, spec, row, route, workspace)
     type(circulant), intent(in) :: self
     type(specification), intent(in) :: spec
-    integer, intent(in) :: row, way
+    integer, intent(in) :: row
+    type(gain_route), intent(in) :: route
     type(dft_workspace), intent(in) :: workspace
-    integer(ik) :: longer, lag, m
+    integer(ik) :: longer, lag
     complex(dp) :: tap
-    real(dp) :: split
 
-    longer = self%period*2_ik**max(way, 0)
-    if (way > 0) then
-      call cut_gains(spec, row, longer, self%cuts(way)%r, workspace%grid%z, workspace%modes%z)
-      split = 0
-      if (has_slow_tail(self, spec, row)) split = min(step_reach(longer/2.0_dp - spec%n, sharpness), 1.0_dp)
-      do m = 1, ceiling(split*longer/two_pi, ik)
-        lag = longer - m
-        workspace%modes%z((/m, lag/)) = workspace%modes%z((/m, lag/))*(1 - falling_step(two_pi*m/(longer*split), sharpness))
-      end do
-      call run_fft(self%to_impulse_response(way), workspace%modes%z, workspace%grid%z)
-      if (split > 0) call add_slow_tail(spec, row, split, sharpness, longer, workspace%grid%z)
-    end if
+    longer = self%period*2_ik**route%doublings
+    if (route%way == from_cut_response) call find_cut_response(self, spec, row, route, workspace)
     workspace%modes%z(spec%n:self%period - spec%n) = 0
     do lag = 1 - spec%n, spec%n - 1
-      if (way > 0) then
+      if (route%way == from_cut_response) then
         tap = workspace%grid%z(modulo(lag, longer))
       else
         tap = spec%factors(row)*spec%scales(row)*psi(spec%wavelet, spec%scales(row)*lag)
@@ -215,16 +241,47 @@ contains
     end do
   end subroutine find_impulse_response
 
+  !> Leaves in the workspace's grid a cut row's impulse response, on its route's longer period.
+  subroutine find_cut_response(self, spec, row, route, workspace)
+    type(circulant), intent(in) :: self
+    type(specification), intent(in) :: spec
+    integer, intent(in) :: row
+    type(gain_route), intent(in) :: route
+    type(dft_workspace), intent(in) :: workspace
+    real(dp) :: split, above
+    integer(ik) :: longer, m
+
+    longer = self%period*2_ik**route%doublings
+    call cut_gains(spec, row, longer, self%cuts(route%doublings)%r, workspace%grid%z, workspace%modes%z)
+    split = min(step_reach(longer/2.0_dp - spec%n, sharpness), 1.0_dp)
+    if (route%is_split) then
+      do m = 1, ceiling(split*longer/two_pi, ik)
+        above = 1 - falling_step(two_pi*m/(longer*split), sharpness)
+        workspace%modes%z(m) = workspace%modes%z(m)*above
+        workspace%modes%z(longer - m) = workspace%modes%z(longer - m)*above
+      end do
+    end if
+    call run_fft(self%to_impulse_response(route%doublings), workspace%modes%z, workspace%grid%z)
+    if (route%is_split) call add_slow_tail(spec, row, split, sharpness, longer, workspace%grid%z)
+  end subroutine find_cut_response
+
   !> Whether a row is split into the wavenumbers near 0 and the rest.
   pure logical function has_slow_tail(self, spec, row)
     type(circulant), intent(in) :: self
     type(specification), intent(in) :: spec
     integer, intent(in) :: row
+    real(dp) :: longest_unsplit
 
-    has_slow_tail = has_endless_tail(spec%wavelet, negligible)
-    if (spec%wavelet%formula%family == paul) has_slow_tail = has_slow_tail .and. is_cut(spec, row)
-    if (any(spec%wavelet%formula%family == (/paul, morse/)) .and. is_cut(spec, row)) has_slow_tail = has_slow_tail .or. 2*(spec%n &
-          + cut_reach(spec, row)) > max(longest_period, 4.0_dp*self%period*2**split_doublings)
+    if (all(spec%wavelet%formula%family /= (/paul, morse/))) then
+      has_slow_tail = .false.
+    else if (is_cut(spec, row)) then
+      ! Splitting pays if it shortens the period fourfold.
+      longest_unsplit = max(longest_period, 4.0_dp*self%period*2**split_doublings)
+      has_slow_tail = has_endless_tail(spec%wavelet, negligible) .or. 2*(spec%n + cut_reach(spec, row)) > longest_unsplit
+    else
+      ! Paul's psi has a closed form, so its samples serve at any distance.
+      has_slow_tail = spec%wavelet%formula%family == morse .and. has_endless_tail(spec%wavelet, negligible)
+    end if
   end function has_slow_tail
 
 end module fortcwt_circulant

@@ -5,7 +5,7 @@ module fortcwt_gains
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_constants, only: band_at
   use fortcwt_platform, only: c_erfc
-  use fortcwt_shapes, only: respond
+  use fortcwt_shapes, only: amplitude, respond
   use fortcwt_specification, only: specification
   implicit none
   private
@@ -25,7 +25,10 @@ contains
   pure logical function is_unresolved(spec, row)
     type(specification), intent(in) :: spec
     integer, intent(in) :: row
-    is_unresolved = spec%scales(row) > pi*maxval(spec%wavelet%scale_per_wavenumber)*(1 + 1.0e-9_dp)
+    !> A row that was meant to lie at Nyquist may miss it by this share.
+    real(dp), parameter :: slack = 1.0e-9_dp
+
+    is_unresolved = spec%scales(row) > pi*maxval(spec%wavelet%scale_per_wavenumber)*(1 + slack)
   end function is_unresolved
 
   !> The modes, within +-highest, that hold all but level of a row.
@@ -40,9 +43,9 @@ contains
     ! When even the first mode is past the peak, the row is all tail. Stretching the band by the
     ! same ratio keeps the level relative to that row, for a power law and for anything steeper.
     spacing = two_pi/(period*spec%scales(row))
-    band = band_at(spec%wavelet, level)/min(spacing, 1/spec%wavelet%scale_per_wavenumber(2))
+    band = band_at(spec%wavelet, level)/min(spacing, 1/spec%wavelet%scale_per_wavenumber(amplitude))
     band = max(-real(highest, dp), min(real(highest, dp), band + (/-1, 1/)))
-    if (spacing*spec%wavelet%scale_per_wavenumber(2) > 1) band = (/min(band(1), 0.0_dp), max(band(2), 0.0_dp)/)
+    if (spacing*spec%wavelet%scale_per_wavenumber(amplitude) > 1) band = (/min(band(1), 0.0_dp), max(band(2), 0.0_dp)/)
     first = floor(band(1), ik)
     last = ceiling(band(2), ik)
     if (is_unresolved(spec, row)) then

@@ -40,7 +40,7 @@ module fortcwt_partial_dft
     type(buffer) :: modes, grid, gains, spare
   end type dft_workspace
 
-  !> Room in front of the grid for points below 0, in complex numbers. It keeps the alignment.
+  !> Space in front of the grid for points below 0, in complex numbers. It keeps the alignment.
   integer(ik), parameter :: lead = 16
 
 contains
@@ -62,12 +62,24 @@ contains
   !> Roughly the nanoseconds that an FFT takes. Only ratios matter: they pick between strategies.
   pure real(dp) function fft_cost(length, components)
     integer(ik), intent(in) :: length, components
+    !> A length this close below a power of two is priced as that power.
+    real(dp), parameter :: round_up = 1.2_dp
+    !> For each point, what a real FFT adds to a complex one of half its length.
+    real(dp), parameter :: unpacking_cost = 1
+    real(dp) :: point_cost
     integer(ik) :: points
+    integer :: power
 
     points = length*components/2
-    fft_cost = fft_call_cost + points*(fft_point_costs(max(9, min(20, exponent(1.2_dp*points)))) + (2 - components))
-    if (.not. is_smooth(length)) fft_cost = rough_length_factor*fft_cost
-    if (is_smooth(length) .and. length /= smooth_size(length)) fft_cost = odd_length_factor*fft_cost
+    power = max(lbound(fft_point_costs, 1), min(ubound(fft_point_costs, 1), exponent(round_up*points)))
+    point_cost = fft_point_costs(power)
+    if (components == 1) point_cost = point_cost + unpacking_cost
+    fft_cost = fft_call_cost + points*point_cost
+    if (.not. is_smooth(length)) then
+      fft_cost = rough_length_factor*fft_cost
+    else if (length /= smooth_size(length)) then
+      fft_cost = odd_length_factor*fft_cost
+    end if
   end function fft_cost
 
   !> The cost by one FFT of folded modes, if the stride divides the period.
@@ -213,14 +225,14 @@ contains
     !> Folds the products into one period of modes, a run at a time.
     subroutine gather(folded)
       complex(dp), intent(out) :: folded(0:used - 1)
-      integer(ik) :: m, at, run
+      integer(ik) :: m, at, beyond, run
       logical :: is_later
 
       ! The first length modes each have a place to themselves; only what they leave out is cleared.
       at = modulo(first - shift, self%length)
-      run = at + last - first + 1
-      folded(max(0_ik, run - self%length):at - 1) = 0
-      folded(run:) = 0
+      beyond = at + last - first + 1
+      folded(max(0_ik, beyond - self%length):at - 1) = 0
+      folded(beyond:) = 0
       m = first
       do while (m <= last)
         at = modulo(m - shift, self%length)
@@ -228,8 +240,11 @@ contains
         is_later = m >= first + self%length
         if (.not. is_later) run = min(run, first + self%length - m)
         if (.not. present(spectrum)) then
-          if (.not. is_later) folded(at:at + run - 1) = gains(m:m + run - 1)
-          if (is_later) folded(at:at + run - 1) = folded(at:at + run - 1) + gains(m:m + run - 1)
+          if (is_later) then
+            folded(at:at + run - 1) = folded(at:at + run - 1) + gains(m:m + run - 1)
+          else
+            folded(at:at + run - 1) = gains(m:m + run - 1)
+          end if
         else if (m < 0) then
           run = min(run, -m)
           call multiply(variant, run, gains(m), spectrum(1 - m - run - lowest), .true., folded(at), is_later)
@@ -257,14 +272,15 @@ contains
   pure subroutine wrap(self, grid)
     type(partial_dft), intent(in) :: self
     real(dp), intent(inout) :: grid(0:*)
-    integer(ik) :: i, period
+    integer(ik) :: i, period, beyond
 
     period = self%of%components*self%length
     do i = 2*lead - 1, self%start, -1
       grid(i) = grid(i + period)
     end do
-    do i = 2*lead + period, self%start + self%of%components*self%of%points - 1, period
-      call copy(min(period, self%start + self%of%components*self%of%points - i), grid(i - period), grid(i))
+    beyond = self%start + self%of%components*self%of%points
+    do i = 2*lead + period, beyond - 1, period
+      call copy(min(period, beyond - i), grid(i - period), grid(i))
     end do
   end subroutine wrap
 
@@ -279,8 +295,11 @@ contains
 
     call multiply_in_place(variant, last - first + 1, self%before(first:), modes(first + 1:))
     call run_fft(self%there, modes, grid)
-    if (self%back%in_place) call multiply_in_place(variant, self%length, self%chirp_spectrum, grid)
-    if (.not. self%back%in_place) call multiply(variant, self%length, self%chirp_spectrum, grid, .false., modes, .false.)
+    if (self%back%in_place) then
+      call multiply_in_place(variant, self%length, self%chirp_spectrum, grid)
+    else
+      call multiply(variant, self%length, self%chirp_spectrum, grid, .false., modes, .false.)
+    end if
     call run_fft(self%back, modes, grid)
     if (self%of%components == 2) then
       call multiply_in_place(variant, self%of%points, self%after, grid)

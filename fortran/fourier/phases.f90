@@ -32,14 +32,16 @@ contains
 
   contains
 
-    !> modulo(a b, whole), without overflow.
+    !> modulo(a b, whole), by doubling and adding, which cannot overflow.
     pure integer(ik) function times(a, b) result(total)
       integer(ik), intent(in) :: a, b
+      integer(ik) :: addend
       integer :: bit
 
+      addend = modulo(sign(1_ik, b)*a, whole)
       total = 0
       do bit = exponent(real(b, dp)) - 1, 0, -1
-        total = modulo(2*total + merge(modulo(sign(1_ik, b)*a, whole), 0_ik, btest(abs(b), bit)), whole)
+        total = modulo(2*total + merge(addend, 0_ik, btest(abs(b), bit)), whole)
       end do
     end function times
   end subroutine phase_run

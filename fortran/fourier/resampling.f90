@@ -32,16 +32,27 @@ module fortcwt_resampling
     real(dp), pointer :: weights(:) => null()
   end type resampler
 
-  !> interpolate works in blocks, and may read this many points too many.
-  integer(ik), parameter :: largest_block = 32
+  !> Windows are divided out of so many gains at a time.
+  integer(ik), parameter :: batch = 256
+  !> upsample works in blocks of so many reals or more. Unless one coarse point gives that many, it takes whole vectors of points.
+  integer(ik), parameter :: block_reals = 64, vector = 8
+  !> So it may read this many points too many, at a ratio of 2.
+  integer(ik), parameter :: largest_block = block_reals/2
 
 contains
 
   !> The coarse points that interpolating count values reads, from point -grid_lead.
   pure integer(ik) function grid_points(count, ratio)
     integer(ik), intent(in) :: count, ratio
+
     grid_points = count
-    if (ratio > 1) grid_points = count/ratio + most_taps + merge(largest_block, merge(8_ik, 0_ik, ratio < 64), ratio < 8)
+    if (ratio == 1) return
+    grid_points = count/ratio + most_taps
+    if (ratio < vector) then
+      grid_points = grid_points + largest_block
+    else if (ratio < block_reals) then
+      grid_points = grid_points + vector
+    end if
   end function grid_points
 
   !> The sum of the modes first to last of a period that gives the coarse grid for so many outputs, hop apart.
@@ -74,19 +85,20 @@ contains
   pure real(dp) function aliasing(shape, theta)
     type(window), intent(in) :: shape
     real(dp), intent(in) :: theta
-    real(dp) :: image
+    real(dp), parameter :: further_kaiser_images = 0.2_dp, all_spline_images = 2.5_dp
+    real(dp) :: image_r_squared, image, r
 
     if (shape%beta > 0) then
-      image = shape%beta**2 - (shape%taps*(two_pi - theta)/2)**2
-      if (image > 0) then
-        image = sinh(sqrt(image))/sqrt(image)
+      image_r_squared = shape%beta**2 - (shape%taps*(two_pi - theta)/2)**2
+      if (image_r_squared > 0) then
+        image = sinh(sqrt(image_r_squared))/sqrt(image_r_squared)
       else
-        image = 1/sqrt(1 - image)
+        image = 1/sqrt(1 - image_r_squared)
       end if
-      aliasing = sqrt(max(shape%beta**2 - (shape%taps*theta/2)**2, 1.0_dp))
-      aliasing = (image + 0.2_dp)*aliasing/sinh(aliasing)
+      r = sqrt(max(shape%beta**2 - (shape%taps*theta/2)**2, 1.0_dp))
+      aliasing = (image + further_kaiser_images)*r/sinh(r)
     else
-      aliasing = 2.5_dp*(theta/(two_pi - theta))**shape%taps
+      aliasing = all_spline_images*(theta/(two_pi - theta))**shape%taps
     end if
   end function aliasing
 
@@ -97,8 +109,7 @@ contains
     real(dp), intent(in) :: first, spacing
     integer(ik), intent(in) :: count
     complex(dp), intent(inout) :: gains(0:count - 1)
-    integer(ik), parameter :: batch = 256
-    real(dp) :: half(batch), root(batch), factor(batch)
+    real(dp) :: half(batch), factor(batch)
     integer(ik) :: at, n
     integer :: i
 
@@ -108,30 +119,58 @@ contains
         half(i) = (first + real(at, dp) + (i - 1))*(spacing/2)
       end do
       if (shape%beta > 0) then
-        root(:n) = sqrt(max(shape%beta**2 - (shape%taps*half(:n))**2, 1.0_dp))
-        factor(:n) = root(:n)
-        call exponentiate(variant, n, factor)
-        factor(:n) = 2*root(:n)*factor(:n)/(shape%taps*(factor(:n)**2 - 1))
+        call invert_kaiser(shape, variant, n, half, factor)
       else
-        half(:n) = max(abs(half(:n)), 1.0e-30_dp)
-        root(:n) = half(:n)*(1/pi)
-        call square_sines(variant, n, root)
-        root(:n) = half(:n)**2/root(:n)
-        factor(:n) = root(:n)
-        do i = 2, int(shape%taps)/2
-          factor(:n) = factor(:n)*root(:n)
-        end do
+        call invert_spline(shape, variant, n, half, factor)
       end if
       gains(at:at + n - 1) = cmplx(factor(:n)*real(gains(at:at + n - 1), dp), factor(:n)*aimag(gains(at:at + n - 1)), dp)
     end do
   end subroutine divide_by_window
+
+  !> r / (taps sinh(r)), with r as in aliasing, at up to a batch of halved wavenumbers.
+  pure subroutine invert_kaiser(shape, variant, n, half, inverse)
+    type(window), intent(in) :: shape
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: half(n)
+    real(dp), intent(out) :: inverse(n)
+    real(dp) :: r(batch)
+
+    r(:n) = sqrt(max(shape%beta**2 - (shape%taps*half)**2, 1.0_dp))
+    inverse = r(:n)
+    call exponentiate(variant, n, inverse)
+    inverse = 2*r(:n)*inverse/(shape%taps*(inverse**2 - 1))
+  end subroutine invert_kaiser
+
+  !> (half / sin(half))**taps, likewise.
+  pure subroutine invert_spline(shape, variant, n, half, inverse)
+    type(window), intent(in) :: shape
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: half(n)
+    real(dp), intent(out) :: inverse(n)
+    !> It stands in for 0, where the ratio is 1 to rounding too.
+    real(dp), parameter :: least_angle = 1.0e-30_dp
+    real(dp) :: two_taps(batch)
+    integer :: pair
+
+    two_taps(:n) = max(abs(half), least_angle)*(1/pi)
+    call square_sines(variant, n, two_taps)
+    two_taps(:n) = max(abs(half), least_angle)**2/two_taps(:n)
+    inverse = two_taps(:n)
+    do pair = 2, int(shape%taps)/2
+      inverse = inverse*two_taps(:n)
+    end do
+  end subroutine invert_spline
 
   !> The window's weights on its taps, for a position a fraction past the middle one.
   pure subroutine tap_weights(shape, fraction, weights)
     type(window), intent(in) :: shape
     real(dp), intent(in) :: fraction
     real(dp), intent(out) :: weights(0:shape%taps - 1)
-    real(dp) :: quarter_square(0:most_taps - 1), series(0:most_taps - 1), distance
+    !> The terms of the series peak at beta / 2, and so many beyond beta they are below rounding.
+    integer, parameter :: extra_terms = 20
+    real(dp) :: quarter_square(0:most_taps - 1), bessel(0:most_taps - 1), distance
     integer :: t, k
 
     if (shape%beta <= 0) then
@@ -144,11 +183,11 @@ contains
       quarter_square(t) = shape%beta**2*(1 - distance**2)/4
     end do
     ! The power series of the Bessel function I0.
-    series = 1
-    do k = int(shape%beta) + 20, 1, -1
-      series = 1 + series*quarter_square*(1.0_dp/k**2)
+    bessel = 1
+    do k = int(shape%beta) + extra_terms, 1, -1
+      bessel = 1 + bessel*quarter_square*(1.0_dp/k**2)
     end do
-    weights = series(:shape%taps - 1)
+    weights = bessel(:shape%taps - 1)
   end subroutine tap_weights
 
   !> With alternating set, the band lies around the fine grid's Nyquist wavenumber, not around 0.
@@ -165,7 +204,7 @@ contains
     self%ratio = ratio
     self%components = components
     if (ratio == 1) return
-    pattern = max(8_ik, components*ratio)
+    pattern = max(vector, components*ratio)
     call allocate_in(memory, self%weights, 0_ik, pattern*(shape%taps + pattern/(components*ratio) - 1) - 1)
     if (memory%failed) return
     self%weights = 0
@@ -198,7 +237,7 @@ contains
       return
     end if
     span = self%components*self%ratio
-    block_points = merge(1_ik, max(8_ik, 64/span), span >= 64)
+    block_points = merge(1_ik, max(vector, block_reals/span), span >= block_reals)
     points = count/(self%ratio*block_points)*block_points
     at = first/self%ratio + grid_lead + 1 - self%shape%taps/2
     call upsample(variant, points, self%components, self%ratio, self%shape%taps, self%weights, grid(1, at), fine)

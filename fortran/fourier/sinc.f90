@@ -21,23 +21,25 @@ contains
   !> Si(pi lobes) / pi.
   elemental real(dp) function sinc_integral(lobes) result(total)
     integer(ik), intent(in) :: lobes
+    !> From so many lobes on, the asymptotic series reaches rounding by this power, before it diverges.
+    integer, parameter :: many_lobes = 12, last_power = 36
+    real(dp), parameter :: negligible = 1.0e-18_dp
     real(dp) :: t(size(gauss_nodes)), term, inverse_square
     integer :: j
 
     total = 0
-    if (lobes < 12) then
+    if (lobes < many_lobes) then
       do j = 0, 2*int(lobes) - 1
         t = pi*(j + gauss_nodes)/2
         total = total + sum(gauss_weights*sin(t)/t)/2
       end do
     else
-      ! The asymptotic series, which reaches rounding before it diverges.
       term = 1/(pi**2*lobes)
       inverse_square = (pi*term)**2
-      do j = 2, 36, 2
+      do j = 2, last_power, 2
         total = total + term
         term = -term*(j*(j - 1))*inverse_square
-        if (abs(term) < 1.0e-18_dp) exit
+        if (abs(term) < negligible) exit
       end do
       total = 0.5_dp - merge(total, -total, mod(lobes, 2_ik) == 0)
     end if

@@ -61,12 +61,14 @@ contains
   pure real(dp) function a19_error(wavelet, n_chi)
     type(wavelet_data), intent(in) :: wavelet
     integer, intent(in) :: n_chi
+    !> A central difference is most accurate over about the cube root of rounding.
+    real(dp), parameter :: nudge_share = 1.0e-5_dp
     complex(dp) :: alpha(0:3), slopes(-n_chi:n_chi), exact(probes)
     real(dp) :: h, left, t(probes), bulk, nudge
     integer :: n
 
     h = support(wavelet)/n_chi
-    nudge = 1.0e-5_dp*h
+    nudge = nudge_share*h
     t = h*((/(n, n=1, probes)/) - 0.5_dp)/probes
     slopes = a19_slopes(wavelet, n_chi)
     a19_error = 0
@@ -100,6 +102,11 @@ contains
   !> The second derivative has finite energy if the spectrum's tail falls faster than 1 / k**2.
   pure logical function has_second_derivative(wavelet)
     type(wavelet_data), intent(in) :: wavelet
-    has_second_derivative = maxval(abs(band_at(wavelet, 1.0e-5_dp))) < 1000**(1/2.1_dp)*maxval(abs(band_at(wavelet, 1.0e-2_dp)))
+    !> The tail's power is measured between these shares of the norm, and must pass 2 by a little.
+    real(dp), parameter :: inner = 1.0e-2_dp, outer = 1.0e-5_dp, least_power = 2.1_dp
+    real(dp) :: widest_ratio
+
+    widest_ratio = (inner/outer)**(1/least_power)
+    has_second_derivative = maxval(abs(band_at(wavelet, outer))) < widest_ratio*maxval(abs(band_at(wavelet, inner)))
   end function has_second_derivative
 end module fortcwt_a19

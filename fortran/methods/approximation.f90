@@ -3,7 +3,7 @@ module fortcwt_approximation
   use fortcwt_kinds, only: dp
   use fortcwt_bsplines, only: cubic_series
   use fortcwt_constants, only: reach_at
-  use fortcwt_shapes, only: psi, wavelet_data
+  use fortcwt_shapes, only: amplitude, psi, wavelet_data
   implicit none
   private
   public :: support, spline_error, fewest_pieces
@@ -19,11 +19,14 @@ contains
   !> which would take most of the taps and add nothing that the methods' own errors do not hide.
   pure real(dp) function support(wavelet)
     type(wavelet_data), intent(in) :: wavelet
-    real(dp), parameter :: most_periods = 256
+    !> A tail is faint if it has this share of the norm, and long if chi lies so many times further out than its start.
+    real(dp), parameter :: faint = 1.0e-4_dp, long = 3
+    !> If the wavelet still spans so many radians of its peak, a heavier tail goes too.
+    real(dp), parameter :: most_radians = 256, heavier = 1.0e-3_dp
 
     support = wavelet%half_support
-    if (support > 3*reach_at(wavelet, 1.0e-4_dp)) support = reach_at(wavelet, 1.0e-4_dp)
-    if (support > most_periods*wavelet%scale_per_wavenumber(2)) support = min(support, reach_at(wavelet, 1.0e-3_dp))
+    if (support > long*reach_at(wavelet, faint)) support = reach_at(wavelet, faint)
+    if (support > most_radians*wavelet%scale_per_wavenumber(amplitude)) support = min(support, reach_at(wavelet, heavier))
   end function support
 
   !> The relative L1 error of a centred cubic spline with knots h apart.
@@ -61,13 +64,15 @@ contains
       end function error_with
     end interface
     real(dp), parameter :: criterion = 5.0e-4_dp
+    !> While the error is above this, a step of a quarter cannot pass the criterion, since the error goes as a low power.
+    real(dp), parameter :: far_off = 8*criterion
     real(dp) :: error
 
     pieces = 3
     do while (pieces <= most_pieces/4)
       error = error_with(wavelet, pieces)
       if (error <= criterion) return
-      pieces = pieces + 1 + pieces/merge(4, 32, error > 8*criterion)
+      pieces = pieces + 1 + pieces/merge(4, 32, error > far_off)
     end do
     pieces = 0
   end function fewest_pieces

@@ -10,6 +10,8 @@ module fortcwt_dilated_fir
   private
   public :: dilation_of, tile_size, filter_dilated, store_component
 
+  integer, parameter, public :: most_filters = 16
+
   !> Output n of a filter with these taps reads the source at first + n + t stride, for t from 0.
   type, public :: dilation
     integer(ik) :: period, first, taps
@@ -17,6 +19,15 @@ module fortcwt_dilated_fir
     integer(ik) :: stride
     logical :: is_longer
   end type dilation
+
+  !> Filters that read one source: filter j has so many components, goes into column columns(j) of the result, and has
+  !> trims(j) zero taps on each side.
+  type, public :: filter_bank
+    integer :: count = 1
+    integer(ik) :: components = 1
+    integer(ik) :: trims(most_filters) = 0
+    integer :: columns(most_filters) = 1
+  end type filter_bank
 
   !> A tile is this many outputs wide, and at most this many strides tall.
   integer(ik), parameter :: width = 64, height = 64
@@ -36,15 +47,15 @@ contains
     tile_size = width*(2*height + taps)
   end function tile_size
 
-  !> Applies filter j, which has one or two components, into column columns(j) of the result.
-  !> A filter's outer trims(j) taps on each side are zero.
-  subroutine filter_dilated(variant, layout, source, components, weights, trims, columns, count, filtered, tile)
-    integer, intent(in) :: variant, columns(:)
+  !> count outputs of each filter of a bank.
+  subroutine filter_dilated(variant, layout, source, bank, weights, count, filtered, tile)
+    integer, intent(in) :: variant
     type(dilation), intent(in) :: layout
     real(dp), intent(in) :: source(*)
-    integer(ik), intent(in) :: components, trims(:), count
-    real(dp), intent(in) :: weights(0:layout%taps - 1, components, *)
-    real(dp), intent(inout) :: filtered(components, 0:count - 1, *)
+    type(filter_bank), intent(in) :: bank
+    real(dp), intent(in) :: weights(0:layout%taps - 1, bank%components, *)
+    integer(ik), intent(in) :: count
+    real(dp), intent(inout) :: filtered(bank%components, 0:count - 1, *)
     real(dp), intent(out) :: tile(0:*)
     integer(ik) :: stride, top, left, across, down, line
 
@@ -74,16 +85,17 @@ contains
     !> Runs every filter over the lines of the tile, which lie pitch apart, and stores them.
     subroutine filter_tile(first, run, lines, pitch)
       integer(ik), intent(in) :: first, run, lines, pitch
-      integer(ik) :: component, i, at
+      integer(ik) :: component, zeros, i, at
       integer :: j
 
-      do j = 1, size(columns)
-        do component = 1, components
-          call fir(variant, run*lines, layout%taps - 2*trims(j), pitch, weights(trims(j), component, j), &
-                   tile(width*height + trims(j)*pitch), tile, .false.)
+      do j = 1, bank%count
+        zeros = bank%trims(j)
+        do component = 1, bank%components
+          call fir(variant, run*lines, layout%taps - 2*zeros, pitch, weights(zeros, component, j), &
+                   tile(width*height + zeros*pitch), tile, .false.)
           do i = 0, lines - 1
             at = first + i*stride
-            call store_component(min(run, count - at), components, component, tile(i*run), filtered(1, at, columns(j)))
+            call store_component(min(run, count - at), bank%components, component, tile(i*run), filtered(1, at, bank%columns(j)))
           end do
         end do
       end do

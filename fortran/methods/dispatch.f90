@@ -13,13 +13,13 @@ module fortcwt_dispatch
   use fortcwt_m02, only: create_m02, default_n_d, m02_error
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_partial_dft, only: allocate_workspace, dft_workspace
-  use fortcwt_shapes, only: wavelet_data
+  use fortcwt_shapes, only: l2, wavelet_data
   use fortcwt_specification, only: keep_every_hop, specification
   use fortcwt_spline_sums, only: allocate_sums_worker, spline_coefficients, spline_length, spline_sums, spline_sums_row, sums_worker
   use fortcwt_status, only: cwt_cannot_approximate, cwt_no_second_derivative, cwt_ok, cwt_unknown_method
-  use fortcwt_strategies, only: in_band
+  use fortcwt_strategies, only: in_band, in_frames
   use fortcwt_v97, only: allocate_v97_worker, create_v97, most_voices, v97_level, v97_method, v97_rows, v97_worker
-  use fortcwt_v97_filters, only: default_w_max, filter_half_length, v97_error
+  use fortcwt_v97_filters, only: default_w_max, filter_half_length, v97_error, w_max_per_c_w
   implicit none
   private
   public :: has_own_parameters, settle_parameter, highest_scale, is_too_fine, approximation_error, method_reach, paper_grid, &
@@ -66,7 +66,10 @@ contains
   pure logical function has_own_parameters(method, w_max, n_d, n_chi)
     integer, intent(in) :: method, n_d, n_chi
     real(dp), intent(in) :: w_max
-    has_own_parameters = .not. any((/abs(w_max) > 0, n_d /= 0, n_chi /= 0/) .and. method /= (/v97, m02, a19/))
+    logical :: is_set(3)
+
+    is_set = (/abs(w_max) > 0, n_d /= 0, n_chi /= 0/)
+    has_own_parameters = .not. any(is_set .and. method /= (/v97, m02, a19/))
   end function has_own_parameters
 
   !> Gives the method's parameter its default if it has none, and tells whether the method can serve the wavelet.
@@ -98,7 +101,10 @@ contains
   !> The dimensionless scale at which the default grid must stop.
   pure real(dp) function highest_scale(self)
     type(method_plan), intent(in) :: self
-    highest_scale = merge(self%w_max, 1.0e100_dp, self%method == v97)
+    !> Beyond any scale, yet its ratio to one does not overflow.
+    real(dp), parameter :: no_limit = 1.0e100_dp
+
+    highest_scale = merge(self%w_max, no_limit, self%method == v97)
   end function highest_scale
 
   !> Whether a dimensionless scale lies above what the method takes.
@@ -123,10 +129,12 @@ contains
   pure real(dp) function method_reach(self, spec) result(reach)
     type(method_plan), intent(in) :: self
     type(specification), intent(in) :: spec
+    !> Samples in which the recursive filters of a fine row die away, on both sides.
+    real(dp), parameter :: recursive_tail = 64
 
     reach = reach_at(spec%wavelet, spec%tol/10)/minval(spec%scales)
-    ! Their recursive filters reach further.
-    if (makes_whole_rows(self)) reach = 2*reach + 64
+    ! The recursive filters of the paper's methods reach further.
+    if (makes_whole_rows(self)) reach = 2*reach + recursive_tail
   end function method_reach
 
   !> The paper's own grid for a method (equations 10, 20 and 26), for n samples that span length:
@@ -139,7 +147,7 @@ contains
     integer, intent(out) :: count, status
     real(dp) :: c_w, chi
 
-    c_w = wavelet%scale_per_wavenumber(1)
+    c_w = wavelet%scale_per_wavenumber(l2)
     chi = wavelet%half_support
     status = cwt_ok
     select case (method)
@@ -147,8 +155,8 @@ contains
       count = voices*octaves(n)
       lowest = c_w*pi/length
     case (v97)
-      count = voices*octaves(1.34_dp*n/pi)
-      lowest = 1.34_dp*c_w*n/length*2**(real(1 - count, dp)/voices)
+      count = voices*octaves(w_max_per_c_w*n/pi)
+      lowest = w_max_per_c_w*c_w*n/length*2**(real(1 - count, dp)/voices)
     case (m02, a19)
       count = voices*(octaves(c_w*pi*n/(2*chi)) - octaves(c_w*pi/(2*chi)))
       lowest = 2*chi/length*2.0_dp**octaves(c_w*pi/(2*chi))
@@ -209,21 +217,28 @@ contains
     if (failure /= 0) memory%failed = .true.
     if (memory%failed) return
     call allocate_in(memory, state%samples, 0_ik, spec%n - 1)
-    do thread = 1, threads
-      select case (self%method)
-      case (auto, plain_fft)
-        if (thread == 1) call allocate_auto_analysis(self%spectral, spec%n, first_row, last_row, memory, state%spectral)
-        call allocate_workspace(self%sizes(1), memory, state%workspaces(1, thread))
-        call allocate_workspace(self%sizes(2), memory, state%workspaces(2, thread))
-      case (v97)
+    select case (self%method)
+    case (auto, plain_fft)
+      call allocate_auto_analysis(self%spectral, spec%n, first_row, last_row, memory, state%spectral)
+      do thread = 1, threads
+        call allocate_workspace(self%sizes(in_frames), memory, state%workspaces(in_frames, thread))
+        call allocate_workspace(self%sizes(in_band), memory, state%workspaces(in_band, thread))
+      end do
+    case (v97)
+      do thread = 1, threads
         call allocate_v97_worker(self%pyramid, spec, memory, state%workers(thread)%pyramid)
-      case (m02, a19)
-        if (thread == 1) call allocate_in(memory, state%spline, 0_ik, spline_length(spec) - 1)
+      end do
+    case (m02, a19)
+      call allocate_in(memory, state%spline, 0_ik, spline_length(spec) - 1)
+      do thread = 1, threads
         call allocate_sums_worker(self%sums, spec, memory, state%workers(thread)%sums)
-      case default
-        memory%failed = .true.
-      end select
-      if (makes_whole_rows(self)) call allocate_in(memory, state%workers(thread)%whole, 0_ik, spec%components*spec%n - 1)
+      end do
+    case default
+      memory%failed = .true.
+    end select
+    if (.not. makes_whole_rows(self)) return
+    do thread = 1, threads
+      call allocate_in(memory, state%workers(thread)%whole, 0_ik, spec%components*spec%n - 1)
     end do
   end subroutine open_method
 
@@ -277,12 +292,11 @@ contains
       if (is_plain_row(self%spectral, row)) then
         call fft_read_row(self%spectral%plain, spec, state%workspaces(in_band, thread), first, count, values)
       else
-        call auto_read_row(self%spectral, spec, state%spectral, row, state%workspaces(:, thread), worker%frame, first, count, &
-                           values)
+        call auto_read_row(self%spectral, spec, state%spectral, row, state%workspaces(:, thread), worker%frame, &
+                           first, count, values)
       end if
     end if
     worker%row = row
-
   end subroutine read_method_row
 
   !> Whether the method computes a row at every sample at once, so that it is best written straight into the result.
@@ -296,8 +310,8 @@ contains
     type(method_plan), intent(in) :: self
     integer, intent(in) :: row, other, count
 
-    can_share_work = self%method == v97 .and. count < most_voices
-    if (can_share_work) can_share_work = self%pyramid%levels(row) == self%pyramid%levels(other)
+    can_share_work = .false.
+    if (self%method == v97 .and. count < most_voices) can_share_work = self%pyramid%levels(row) == self%pyramid%levels(other)
   end function can_share_work
 
   !> Rows that share their work, at every sample, into columns of the result.
@@ -325,17 +339,18 @@ contains
     is_spectral = self%method == auto
   end function is_spectral
 
-  !> Whether the method of this name is one of the two exact ones, and whether it is the plain one of those.
+  !> Whether the method of this name is one of the two exact ones.
   pure logical function is_exact_method(name)
     character(len=*), intent(in) :: name
 
     is_exact_method = name == method_names(auto) .or. is_plain_method(name)
   end function is_exact_method
 
+  !> Whether it is the plain one of those.
   pure logical function is_plain_method(name)
     character(len=*), intent(in) :: name
 
-    is_plain_method = name == "fft"
+    is_plain_method = name == method_names(plain_fft)
   end function is_plain_method
 
 end module fortcwt_dispatch

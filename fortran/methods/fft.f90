@@ -10,8 +10,8 @@ module fortcwt_fft
   use fortcwt_fftw, only: fft, fft_store, plan_fft, real_forward, run_real_fft
   use fortcwt_kernels, only: interleave_mirrored
   use fortcwt_memory, only: allocate_in, pool, release
-  use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series_of, &
-                                 sum_modes
+  use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series, &
+                                 series_of, sum_modes
   use fortcwt_shapes, only: from_formula
   use fortcwt_specification, only: keep_every_hop, specification
   use fortcwt_tuning, only: most_plain_gains
@@ -40,11 +40,12 @@ contains
     type(dft_workspace), intent(inout) :: workspace
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
+    type(series) :: terms
 
     call create_circulant(self%rows, spec, wanted, workspace, memory, ffts)
     call plan_fft(ffts, self%rows%period, real_forward, self%to_spectrum)
-    call create_partial_dft(self%to_row, spec%variant, series_of(self%rows%period, points=spec%n, components=spec%components, &
-                                                                 stride=merge(2_ik, 1_ik, is_mirrored(spec))), .true., memory, ffts)
+    terms = series_of(self%rows%period, points=spec%n, components=spec%components, stride=merge(2_ik, 1_ik, is_mirrored(spec)))
+    call create_partial_dft(self%to_row, spec%variant, terms, .true., memory, ffts)
     call reserve_workspace(self%to_row, workspace)
     if (.not. (memory%failed .or. ffts%failed)) call keep_gains(self, spec, wanted, workspace, memory)
   end subroutine create_fft_method
@@ -80,9 +81,9 @@ contains
     call allocate_workspace(sizes, scratch, workspace)
     if (scratch%failed) memory%failed = .true.
     do row = 1, spec%rows
-      if (memory%failed .or. .not. wanted(row)) cycle
-      call circulant_modes(self%rows, spec, row, first, last)
-      call circulant_gains(self%rows, spec, row, first, last, workspace, self%gains(self%starts(row):))
+      if (memory%failed) exit
+      if (.not. wanted(row)) cycle
+      call circulant_gains(self%rows, spec, row, self%firsts(row), self%lasts(row), workspace, self%gains(self%starts(row):))
     end do
     call release(scratch)
   end subroutine keep_gains
@@ -141,16 +142,24 @@ contains
     else
       call keep_every_hop(spec, workspace%grid%r(self%to_row%start:), first, count, values)
     end if
+
   contains
+
+    !> The odd samples are the conjugates of the even ones of the mirror image.
     subroutine unfold(evens)
       real(dp), intent(in) :: evens(2, 0:spec%n - 1)
-      integer(ik) :: i, at
+      integer(ik) :: pairs, i, at
 
-      at = merge(count/2, 0_ik, spec%hop == 1)
-      if (at > 0) call interleave_mirrored(spec%variant, at, evens(1, first/2), evens(1, spec%n - first/2 - at), values)
-      do i = 2*at, count - 1
+      pairs = 0
+      if (spec%hop == 1) pairs = count/2
+      if (pairs > 0) call interleave_mirrored(spec%variant, pairs, evens(1, first/2), evens(1, spec%n - first/2 - pairs), values)
+      do i = 2*pairs, count - 1
         at = (first + i)*spec%hop
-        values(1:2, i) = merge(evens(:, spec%n - 1 - at/2)*(/1, -1/), evens(:, at/2), btest(at, 0))
+        if (btest(at, 0)) then
+          values(1:2, i) = evens(:, spec%n - 1 - at/2)*(/1, -1/)
+        else
+          values(1:2, i) = evens(:, at/2)
+        end if
       end do
     end subroutine unfold
   end subroutine fft_read_row

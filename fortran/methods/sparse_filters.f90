@@ -6,9 +6,13 @@
 module fortcwt_sparse_filters
   use fortcwt_kinds, only: dp, ik
   use fortcwt_bsplines, only: spline_weights
+  use fortcwt_numbers, only: ceiling_ratio
   implicit none
   private
   public :: remove_moments, design_sparse_filter
+
+  !> The taps of one group: the values of beta_7 that are not zero.
+  integer(ik), parameter, public :: group_taps = 8
 
 contains
 
@@ -38,24 +42,32 @@ contains
     real(dp), intent(in) :: spacing
     integer(ik), intent(in) :: components
     integer(ik), intent(out) :: groups, starts(size(jumps))
-    real(dp), intent(out) :: weights(0:8*size(jumps) - 1, components)
-    real(dp) :: shift, beta(0:7)
-    integer(ik) :: at
+    real(dp), intent(out) :: weights(0:group_taps*size(jumps) - 1, components)
+    !> A group starts this far before its knot: 3 for half of beta_7, and 2 for the delay of the fourfold sum.
+    integer(ik), parameter :: lead = 5
+    real(dp) :: shift, beta(group_taps)
+    complex(dp) :: jump
+    integer(ik) :: first, last
     integer :: knots, j
+    logical :: is_overlapping
 
     knots = size(jumps)
+    is_overlapping = spacing < group_taps
     weights = 0
     do j = 1, knots
       shift = (j - 1 - knots/2)*spacing
-      starts(j) = floor(shift, ik) - 5
+      starts(j) = floor(shift, ik) - lead
       call spline_weights(shift - floor(shift, ik), beta)
-      at = merge(starts(j) - starts(1), 8_ik*(j - 1), spacing < 8)
-      weights(at:at + 7, 1) = weights(at:at + 7, 1) + real(jumps(knots + 1 - j), dp)*beta
-      if (components == 2) weights(at:at + 7, 2) = weights(at:at + 7, 2) + aimag(jumps(knots + 1 - j))*beta
+      first = merge(starts(j) - starts(1), group_taps*(j - 1), is_overlapping)
+      last = first + group_taps - 1
+      jump = jumps(knots + 1 - j)
+      weights(first:last, 1) = weights(first:last, 1) + real(jump, dp)*beta
+      if (components == 2) weights(first:last, 2) = weights(first:last, 2) + aimag(jump)*beta
     end do
     groups = knots
-    if (spacing >= 8) return
-    groups = (starts(knots) - starts(1) + 15)/8
-    starts = starts(1) + 8*(/(j, j=0, knots - 1)/)
+    if (is_overlapping) then
+      groups = ceiling_ratio(starts(knots) - starts(1) + group_taps, group_taps)
+      starts = starts(1) + group_taps*(/(j, j=0, knots - 1)/)
+    end if
   end subroutine design_sparse_filter
 end module fortcwt_sparse_filters

@@ -14,7 +14,7 @@ module fortcwt_spline_sums
   use fortcwt_kernels, only: sparse_fir
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: ceiling_ratio
-  use fortcwt_sparse_filters, only: design_sparse_filter, remove_moments
+  use fortcwt_sparse_filters, only: design_sparse_filter, group_taps, remove_moments
   use fortcwt_specification, only: specification
   implicit none
   private
@@ -22,7 +22,7 @@ module fortcwt_spline_sums
 
   type, public :: spline_sums
     integer(ik) :: knots = 0
-    !> For each row, knots starts and 8 knots weights for each part, of which tap groups are in use.
+    !> For each row, how many tap groups it uses, and space for one at each knot: their starts, and each part's weights.
     integer(ik), pointer :: groups(:) => null(), starts(:) => null()
     real(dp), pointer :: weights(:) => null()
     !> False sums the whole signal at once, to show what the segments are for.
@@ -30,7 +30,7 @@ module fortcwt_spline_sums
   end type spline_sums
 
   type, public :: sums_worker
-    !> g, followed by room for one span of each tap group.
+    !> g, followed by a workspace of one span for each tap group.
     real(dp), pointer :: sums(:) => null()
     integer(ik), pointer :: starts(:) => null()
     !> Whether g is that of the whole signal, and the four running sums at its end.
@@ -39,7 +39,11 @@ module fortcwt_spline_sums
   end type sums_worker
 
   !> Outputs of one call of sparse_fir, and of the shortest segment.
-  integer(ik), parameter :: run = group_span - 7, shortest_segment = 41
+  integer(ik), parameter :: run = group_span - (group_taps - 1), shortest_segment = 41
+  !> sparse_fir may read so many values of g beyond a segment.
+  integer(ik), parameter :: overrun = 24
+  !> Runs are taken a knot apart only if the knots lie so many runs apart. Nearer ones share the cache anyway.
+  integer(ik), parameter :: far_apart = 4
 
 contains
 
@@ -51,24 +55,39 @@ contains
     logical, intent(in) :: is_segmented
     type(pool), intent(inout) :: memory
     complex(dp) :: jumps(size(spikes))
-    real(dp) :: scale
+    real(dp) :: scale, spacing
     integer :: row
 
     self%knots = size(spikes)
     self%is_segmented = is_segmented
     call allocate_in(memory, self%groups, 1_ik, int(spec%rows, ik))
     call allocate_in(memory, self%starts, 0_ik, self%knots*spec%rows - 1)
-    call allocate_in(memory, self%weights, 0_ik, 8*self%knots*spec%components*spec%rows - 1)
+    call allocate_in(memory, self%weights, 0_ik, group_taps*self%knots*spec%components*spec%rows - 1)
     if (memory%failed) return
     jumps = spikes*deconvolution_gain(cubic_poles)
     call remove_moments(jumps)
     do row = 1, spec%rows
       scale = spec%scales(row)
-      call design_sparse_filter(jumps*(spec%factors(row)*scale**4), support(spec%wavelet)/(self%knots/2*scale), spec%components, &
-                                self%groups(row), self%starts(self%knots*(row - 1):), &
-                                self%weights(8*self%knots*spec%components*(row - 1):))
+      spacing = support(spec%wavelet)/(self%knots/2*scale)
+      call design_sparse_filter(jumps*(spec%factors(row)*scale**4), spacing, spec%components, self%groups(row), &
+                                self%starts(self%knots*(row - 1):), self%weights(weights_start(self, spec, row, 1_ik):))
     end do
   end subroutine create_spline_sums
+
+  !> Where the weights of one part of a row begin.
+  pure integer(ik) function weights_start(self, spec, row, component)
+    type(spline_sums), intent(in) :: self
+    type(specification), intent(in) :: spec
+    integer, intent(in) :: row
+    integer(ik), intent(in) :: component
+    weights_start = group_taps*self%knots*(spec%components*(row - 1) + component - 1)
+  end function weights_start
+
+  !> The boundary by which the spline coefficients continue. They hold any mirror image already.
+  pure integer function spline_boundary(spec)
+    type(specification), intent(in) :: spec
+    spline_boundary = merge(zero, periodic, spec%boundary == zero)
+  end function spline_boundary
 
   !> How many spline coefficients a signal has. With a zero boundary they ring on past both ends.
   pure integer(ik) function spline_length(spec)
@@ -87,7 +106,7 @@ contains
   pure integer(ik) function longest_sum(self, spec)
     type(spline_sums), intent(in) :: self
     type(specification), intent(in) :: spec
-    longest_sum = spline_length(spec) + 8*self%knots + 2*group_span
+    longest_sum = spline_length(spec) + group_taps*self%knots + 2*group_span
   end function longest_sum
 
   subroutine allocate_sums_worker(self, spec, memory, worker)
@@ -125,12 +144,12 @@ contains
     groups = self%groups(row)
     starts => self%starts(self%knots*(row - 1):self%knots*(row - 1) + groups - 1)
     extent = starts(groups) - starts(1)
-    if (self%is_segmented .and. 2*extent <= spline_length(spec) + 8*self%knots) then
+    if (self%is_segmented .and. 2*extent <= spline_length(spec) + group_taps*self%knots) then
       length = max(shortest_segment, extent)
       worker%is_whole = .false.
       do first = 0, spec%n - 1, length
         count = min(length, spec%n - first)
-        call sum_segment(spec, coefficients, first + starts(1), count + extent + 7, worker%sums)
+        call sum_segment(spec, coefficients, first + starts(1), count + extent + group_taps - 1, worker%sums)
         call filter_segment(first, count)
       end do
     else
@@ -147,7 +166,7 @@ contains
       integer(ik) :: pitch, step, column, at, here, component, c
 
       pitch = outputs
-      if (extent > 4*run*groups) pitch = min(outputs, extent/(groups - 1))
+      if (extent > far_apart*run*groups) pitch = min(outputs, extent/(groups - 1))
       step = run
       if (pitch < outputs) step = ceiling_ratio(pitch, ceiling_ratio(pitch, run))
       do column = 0, pitch - 1, step
@@ -158,8 +177,8 @@ contains
             if (worker%is_whole) worker%starts(c) = place_group(self, spec, worker, c, at + starts(c))
           end do
           do component = 1, spec%components
-            call sparse_fir(spec%variant, here, groups, worker%starts, self%weights(8*self%knots*(spec%components*(row - 1) &
-                + component - 1):), worker%sums, values)
+            call sparse_fir(spec%variant, here, groups, worker%starts, self%weights(weights_start(self, spec, row, component):), &
+                            worker%sums, values)
             call store_component(here, spec%components, component, values, result(1, start + at))
           end do
         end do
@@ -173,7 +192,7 @@ contains
     type(specification), intent(in) :: spec
     real(dp), intent(in) :: coefficients(*)
     integer(ik), intent(in) :: first, count
-    real(dp), intent(out) :: sums(count + 24)
+    real(dp), intent(out) :: sums(count + overrun)
     integer(ik), parameter :: in_cache = 2048
     real(dp) :: running(4), offset
     integer(ik) :: at
@@ -195,8 +214,8 @@ contains
 
     subroutine take(piece)
       real(dp), intent(out) :: piece(*)
-      call extend(coefficients, spline_length(spec), merge(zero, periodic, spec%boundary == zero), first + spline_origin(spec) &
-                  + at, min(in_cache, count - at), piece)
+      call extend(coefficients, spline_length(spec), spline_boundary(spec), first + spline_origin(spec) + at, &
+                  min(in_cache, count - at), piece)
     end subroutine take
   end subroutine sum_segment
 
@@ -291,7 +310,7 @@ contains
     at = first
     if (first >= 0 .and. first + group_span <= count) return
     at = longest_sum(self, spec) + (group - 1)*group_span
-    call extend(worker%sums(:count - 1), count, merge(zero, periodic, spec%boundary == zero), first, group_span, worker%sums(at:))
+    call extend(worker%sums(:count - 1), count, spline_boundary(spec), first, group_span, worker%sums(at:))
     if (spec%boundary == zero) call continue_cubic(worker%running, first - count + 1, worker%sums(at:))
   end function place_group
 

@@ -10,7 +10,7 @@ module fortcwt_v97
   use fortcwt_kinds, only: dp, ik, ln2
   use fortcwt_approximation, only: support
   use fortcwt_boundaries, only: extend, natural_period, zero
-  use fortcwt_dilated_fir, only: dilation_of, filter_dilated, tile_size
+  use fortcwt_dilated_fir, only: dilation, dilation_of, filter_bank, filter_dilated, most_filters, tile_size
   use fortcwt_iir, only: deconvolution_gain, deconvolve, quartic_poles
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: copy
@@ -21,7 +21,13 @@ module fortcwt_v97
   public :: v97_level, create_v97, allocate_v97_worker, v97_rows
 
   !> The most rows of an octave that are filtered together.
-  integer, parameter, public :: most_voices = 16
+  integer, parameter, public :: most_voices = most_filters
+  !> Allowances for rounding: in octaves, for a scale at the top of its level; and as a share, between two that are the same.
+  real(dp), parameter :: level_slack = 1.0e-9_dp, same_scale = 1.0e-14_dp
+  !> No memory holds a level above these, so the counts for its padding and its stride stop there before they overflow.
+  integer(ik), parameter :: most_padded_level = 48, most_level = 60
+  !> The sampled cubic B-spline of equation 15, and its two-scale filter h of equation B5.
+  real(dp), parameter :: sampled_spline(3) = (/1, 4, 1/)/6.0_dp, two_scale_filter(5) = (/1, 4, 6, 4, 1/)/8.0_dp
 
   type, public :: v97_method
     !> N_q.
@@ -45,7 +51,7 @@ contains
   !> The level i for which w_max / 2 < 2**i scale <= w_max, allowing for rounding at the upper end.
   elemental integer(ik) function v97_level(scale, w_max)
     real(dp), intent(in) :: scale, w_max
-    v97_level = floor(log(w_max/scale)/ln2 + 1.0e-9_dp, ik)
+    v97_level = floor(log(w_max/scale)/ln2 + level_slack, ik)
   end function v97_level
 
   !> Finds each row's level, and designs its filter.
@@ -54,7 +60,6 @@ contains
     type(specification), intent(in) :: spec
     real(dp), intent(in) :: w_max
     type(pool), intent(inout) :: memory
-    integer, parameter :: farthest_twin = 128
     real(dp) :: scale
     integer(ik) :: length
     integer :: row, twin
@@ -69,11 +74,8 @@ contains
       self%levels(row) = v97_level(spec%scales(row), w_max)
       scale = spec%scales(row)*2.0_dp**self%levels(row)
       self%trims(row) = max(0_ik, self%half - ceiling(support(spec%wavelet)/scale - 0.5_dp, ik))
-      ! Rows whole octaves apart share their filter.
-      do twin = row - 1, max(1, row - farthest_twin), -1
-        if (abs(spec%scales(twin)*2.0_dp**self%levels(twin) - scale) < 1.0e-14_dp*scale) exit
-      end do
-      if (twin >= max(1, row - farthest_twin)) then
+      twin = find_twin()
+      if (twin > 0) then
         call copy(length, self%filters(length*(twin - 1):), self%filters(length*(row - 1):))
       else
         call design_filter(int(self%half), self%filters(length*(row - 1):))
@@ -81,6 +83,17 @@ contains
     end do
 
   contains
+
+    !> A recent row that lies whole octaves from this one, and so has the same filter; or 0.
+    integer function find_twin() result(other)
+      !> More than any usual number of voices, and few enough to keep the search linear in the rows.
+      integer, parameter :: farthest_twin = 128
+
+      do other = row - 1, max(1, row - farthest_twin), -1
+        if (abs(spec%scales(other)*2.0_dp**self%levels(other) - scale) < same_scale*scale) return
+      end do
+      other = 0
+    end function find_twin
 
     !> q_j, reversed for the FIR loop, and with the gain that find_coefficients leaves out.
     subroutine design_filter(half, weights)
@@ -109,7 +122,7 @@ contains
     integer(ik), parameter :: for_recursive_tails = 16
 
     period_at = natural_period(spec%n, spec%boundary)
-    if (spec%boundary == zero) period_at = spec%n + (self%half + for_recursive_tails)*2_ik**min(level, 48_ik)
+    if (spec%boundary == zero) period_at = spec%n + (self%half + for_recursive_tails)*2_ik**min(level, most_padded_level)
   end function period_at
 
   subroutine allocate_v97_worker(self, spec, memory, worker)
@@ -123,8 +136,8 @@ contains
     period = period_at(self, spec, top)
     call allocate_in(memory, worker%smoothed, 0_ik, period - 1)
     call allocate_in(memory, worker%coefficients, 0_ik, period - 1)
-    call allocate_in(memory, worker%starts, 0_ik, min(period, 2_ik**min(top, 60_ik)))
-    call allocate_in(memory, worker%tile, 0_ik, tile_size(max(2*self%half + 1, 5_ik)))
+    call allocate_in(memory, worker%starts, 0_ik, min(period, 2_ik**min(top, most_level)))
+    call allocate_in(memory, worker%tile, 0_ik, tile_size(max(2*self%half + 1, int(size(two_scale_filter), ik))))
     call allocate_in(memory, worker%filters, 0_ik, most_voices*filter_size(self, spec))
   end subroutine allocate_v97_worker
 
@@ -136,7 +149,10 @@ contains
     type(v97_worker), intent(inout) :: worker
     integer, intent(in) :: rows(:), columns(:)
     real(dp), intent(inout) :: result(*)
-    integer(ik) :: level, length
+    type(dilation) :: layout
+    type(filter_bank) :: bank
+    real(dp) :: factor
+    integer(ik) :: level, length, start
     integer :: j
 
     level = self%levels(rows(1))
@@ -148,14 +164,18 @@ contains
 
     ! W = sqrt(w dx) F_i * q_j, dilated: equations 17 and 20
     length = filter_size(self, spec)
+    bank%count = size(rows)
+    bank%components = spec%components
     do j = 1, size(rows)
-      worker%filters(length*(j - 1):length*j - 1) = spec%factors(rows(j))*spec%scales(rows(j)) *self%filters(length*(rows(j) &
-          - 1):length*rows(j) - 1)
+      factor = spec%factors(rows(j))*spec%scales(rows(j))
+      start = length*(rows(j) - 1)
+      worker%filters(length*(j - 1):length*j - 1) = factor*self%filters(start:start + length - 1)
+      bank%trims(j) = self%trims(rows(j))
+      bank%columns(j) = columns(j)
     end do
-    call filter_dilated(spec%variant, dilation_of(period_at(self, spec, level), first=worker%origin - self%half*worker%stride, &
-                                                  taps=2*self%half + 1, stride=worker%stride, is_longer=2.0_dp**level >= spec%n), &
-                        worker%coefficients, spec%components, worker%filters, self%trims(rows), columns, spec%n, result, &
-                        worker%tile)
+    layout = dilation_of(period_at(self, spec, level), first=worker%origin - self%half*worker%stride, taps=2*self%half + 1, &
+                         stride=worker%stride, is_longer=2.0_dp**level >= spec%n)
+    call filter_dilated(spec%variant, layout, worker%coefficients, bank, worker%filters, spec%n, result, worker%tile)
   end subroutine v97_rows
 
   !> f_0 = f * beta_3, equation 15.
@@ -169,10 +189,10 @@ contains
     worker%origin = 0
     worker%stride = 1
     call extend(signal, spec%n, spec%boundary, 0_ik, period_at(self, spec, 0_ik), worker%smoothed)
-    call smooth(spec, period_at(self, spec, 0_ik), (/1, 4, 1/)/6.0_dp, worker)
+    call smooth(spec, period_at(self, spec, 0_ik), sampled_spline, worker)
   end subroutine smooth_signal
 
-  !> f_i = f_(i-1) * h, dilated: equation 18, with the h of equation B5.
+  !> f_i = f_(i-1) * h, dilated: equation 18.
   subroutine climb(self, spec, worker)
     type(v97_method), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -181,7 +201,7 @@ contains
 
     period = period_at(self, spec, worker%level + 1)
     worker%smoothed(period_at(self, spec, worker%level):period - 1) = 0
-    call smooth(spec, period, (/1, 4, 6, 4, 1/)/8.0_dp, worker)
+    call smooth(spec, period, two_scale_filter, worker)
     worker%level = worker%level + 1
     worker%stride = mod(2*worker%stride, period)
     if (spec%boundary == zero) worker%stride = 2_ik**worker%level
@@ -193,14 +213,16 @@ contains
     integer(ik), intent(in) :: period
     real(dp), intent(in) :: taps(:)
     type(v97_worker), intent(inout) :: worker
+    type(dilation) :: layout
+    type(filter_bank) :: one_filter
     real(dp), pointer :: older(:)
 
     older => worker%smoothed
     worker%smoothed => worker%coefficients
     worker%coefficients => older
-    call filter_dilated(spec%variant, dilation_of(period, first=(1 - size(taps))*worker%stride, taps=int(size(taps), ik), &
-                                                  stride=worker%stride, is_longer=2.0_dp**worker%level >= period), older, 1_ik, &
-                        taps, (/0_ik/), (/1/), period, worker%smoothed, worker%tile)
+    layout = dilation_of(period, first=(1 - size(taps))*worker%stride, taps=int(size(taps), ik), &
+                         stride=worker%stride, is_longer=2.0_dp**worker%level >= period)
+    call filter_dilated(spec%variant, layout, older, one_filter, taps, period, worker%smoothed, worker%tile)
     worker%origin = mod(worker%origin + size(taps)/2*worker%stride, period)
     worker%has_coefficients = .false.
   end subroutine smooth

@@ -5,10 +5,13 @@ module fortcwt_v97_filters
   use fortcwt_families, only: cbsw
   use fortcwt_iir, only: deconvolve_short, quartic_poles
   use fortcwt_quadrature, only: gauss_nodes, gauss_weights
-  use fortcwt_shapes, only: psi, sampled, wavelet_data
+  use fortcwt_shapes, only: amplitude, l2, psi, sampled, wavelet_data
   implicit none
   private
   public :: v97_filter, v97_error, default_w_max, filter_half_length
+
+  !> The paper's w_max for its own wavelets, over their c_w (section 3.6).
+  real(dp), parameter, public :: w_max_per_c_w = 1.34_dp
 
 contains
 
@@ -23,7 +26,7 @@ contains
 
     ! Pieces end on the knots of a spline or of samples, and are short beside a period.
     origin = 0
-    piece = 2*wavelet%scale_per_wavenumber(2)
+    piece = 2*wavelet%scale_per_wavenumber(amplitude)
     if (wavelet%formula%family == cbsw) piece = 1
     if (wavelet%source == sampled) then
       origin = wavelet%direction*wavelet%middle
@@ -43,7 +46,9 @@ contains
   pure real(dp) function v97_error(wavelet, scale)
     type(wavelet_data), intent(in) :: wavelet
     real(dp), intent(in) :: scale
-    complex(dp) :: p(2*(int(support(wavelet)/scale) + 8) + 1)
+    !> Taps beyond the support, in which the recursive filter's ringing dies away.
+    integer, parameter :: spare_taps = 8
+    complex(dp) :: p(2*(int(support(wavelet)/scale) + spare_taps) + 1)
 
     call v97_filter(wavelet, scale, size(p)/2, p)
     call deconvolve_short(quartic_poles, p)
@@ -54,12 +59,14 @@ contains
   pure real(dp) function default_w_max(wavelet) result(w_max)
     type(wavelet_data), intent(in) :: wavelet
     real(dp), parameter :: criterion = 1.0e-3_dp
+    !> In octaves.
+    real(dp), parameter :: step = 0.25_dp
 
-    w_max = 1.34_dp*wavelet%scale_per_wavenumber(1)
+    w_max = w_max_per_c_w*wavelet%scale_per_wavenumber(l2)
     if (wavelet%formula%paper_index > 0) return
     do while (filter_half_length(wavelet, w_max) <= most_pieces)
       if (v97_error(wavelet, w_max/2) <= criterion) return
-      w_max = w_max/2**0.25_dp
+      w_max = w_max/2**step
     end do
     w_max = 0
   end function default_w_max

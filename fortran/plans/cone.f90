@@ -13,7 +13,7 @@ module fortcwt_cone
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: ceiling_ratio
   use fortcwt_plans, only: plan_data, valid_range
-  use fortcwt_shapes, only: psi, response_at
+  use fortcwt_shapes, only: amplitude, psi, response_at
   use fortcwt_specification, only: specification
   implicit none
   private
@@ -28,13 +28,26 @@ module fortcwt_cone
   !> The cut at Nyquist rings as 1 / distance. Beyond this many samples, a lone gap's share is under half a per cent.
   integer, parameter :: ringing_reach = 128
   integer, parameter :: most_reach = per_width*most_widths
+  integer, parameter :: amplitude_harm = 1, power_harm = 2
+  !> The envelope ends where this share of the wavelet's norm is left, which is far below either limit.
+  real(dp), parameter :: envelope_level = 1.0e-3_dp
+  !> A wavelet wider than so many records sees all of one alike.
+  integer, parameter :: widest_in_records = 4
+  !> A bridge can miss a unit tone by no more than this.
+  real(dp), parameter :: worst_error = 2
+  !> In radians of a tone, how far the copies of an end sample add up: beside a line, and where it is held at an end.
+  real(dp), parameter :: bridged_radians = 1.3_dp, held_radians = 2
+  !> Beats are followed until they fall to one part in this many of the limit.
+  real(dp), parameter :: faintest_beat = 8
+  !> What keeps a whole number from being rounded up: a count of the envelope's steps, and a position.
+  real(dp), parameter :: step_slack = 1.0e-9_dp, position_slack = 1.0e-6_dp
 
   type, public :: cone
     !> Each gap's first sample, from 0, and its length.
     integer(ik) :: gap_count = 0
     integer(ik), pointer :: starts(:) => null(), lengths(:) => null()
     !> The largest abs(psi) at or beyond each step from 0, as far as it matters.
-    real(dp) :: envelope(0:per_width*most_widths + 1) = 0, reach = 0
+    real(dp) :: envelope(0:most_reach + 1) = 0, reach = 0
     !> For each thread, both kinds of harm in each bin.
     real(dp), pointer :: harm(:) => null()
     !> For each thread, run_size places for the runs of a row.
@@ -51,9 +64,7 @@ contains
     integer(i1), intent(in) :: missing(:)
     integer, intent(in) :: threads
     type(pool), intent(inout) :: memory
-    real(dp) :: x
     integer(ik) :: first, last, gap
-    integer :: j
 
     if (any(missing /= 0)) self%run_size = spec%positions + 2
     call allocate_in(memory, self%runs, 1_ik, threads*self%run_size)
@@ -71,13 +82,21 @@ contains
       self%starts(gap) = first - 1
       self%lengths(gap) = last - first + 1
     end do
+    call tabulate_envelope(self, spec)
+  end subroutine create_cone
 
-    self%reach = min(reach_at(spec%wavelet, 1.0e-3_dp), most_widths*spec%wavelet%e_folding)
-    do j = ceiling(per_width*self%reach/spec%wavelet%e_folding - 1.0e-9_dp), 0, -1
+  pure subroutine tabulate_envelope(self, spec)
+    type(cone), intent(inout) :: self
+    type(specification), intent(in) :: spec
+    real(dp) :: x
+    integer :: j
+
+    self%reach = min(reach_at(spec%wavelet, envelope_level), most_widths*spec%wavelet%e_folding)
+    do j = ceiling(per_width*self%reach/spec%wavelet%e_folding - step_slack), 0, -1
       x = j*spec%wavelet%e_folding/per_width
       self%envelope(j) = max(self%envelope(j + 1), abs(psi(spec%wavelet, x)), abs(psi(spec%wavelet, -x)))
     end do
-  end subroutine create_cone
+  end subroutine tabulate_envelope
 
   !> The reals for one kind of harm.
   pure integer(ik) function harm_size(spec)
@@ -92,7 +111,7 @@ contains
     type(plan_data), intent(in) :: plan
     integer, intent(in) :: row, thread
     integer(ik), pointer :: runs(:)
-    integer(ik) :: valid(2), bins, at, count
+    integer(ik) :: valid(2), bins, samples_per_bin, at, harm_at, count
     real(dp) :: scale
 
     at = (thread - 1)*self%run_size
@@ -100,11 +119,12 @@ contains
     self%runs(at + 1:at + 2) = valid
     count = merge(2, 0, valid(2) >= valid(1))
     if (self%gap_count > 0 .and. count > 0) then
-      ! A wavelet much wider than a ring sees all of it alike.
-      scale = max(plan%spec%scales(row), plan%spec%wavelet%e_folding/(4*plan%spec%n))
-      bins = ceiling_ratio(plan%spec%n, max(1_ik, int(plan%spec%wavelet%e_folding/(scale*per_width), ik)))
-      call sum_harm(self, plan%spec, scale, bins, self%harm(2*(thread - 1)*harm_size(plan%spec):))
-      call list_runs(plan%spec, bins, self%harm(2*(thread - 1)*harm_size(plan%spec):), valid, self%runs(at + 1:), count)
+      scale = max(plan%spec%scales(row), plan%spec%wavelet%e_folding/(widest_in_records*plan%spec%n))
+      samples_per_bin = max(1_ik, int(plan%spec%wavelet%e_folding/(scale*per_width), ik))
+      bins = ceiling_ratio(plan%spec%n, samples_per_bin)
+      harm_at = 2*(thread - 1)*harm_size(plan%spec)
+      call sum_harm(self, plan%spec, scale, bins, self%harm(harm_at:))
+      call list_runs(plan%spec, bins, self%harm(harm_at:), valid, self%runs(at + 1:), count)
     end if
     runs => self%runs(at + 1:at + count)
   end subroutine find_runs
@@ -137,28 +157,39 @@ contains
     integer(ik), intent(in) :: bins, valid(2)
     real(dp), intent(in) :: harm(-most_reach:bins - 1 + most_reach, 2)
     integer(ik), intent(out) :: runs(*), count
-    integer(ik) :: bin, start, ends(2)
+    real(dp) :: positions_per_bin
+    integer(ik) :: bin, start, first, last
 
+    positions_per_bin = real(spec%n, dp)/bins/spec%hop
     count = 0
     bin = 0
     do while (bin < bins)
       do start = bin, bins - 1
-        if (max(harm(start, 1), harm(start, 2)) <= 1) exit
+        if (max(harm(start, amplitude_harm), harm(start, power_harm)) <= 1) exit
       end do
       do bin = start, bins - 1
-        if (max(harm(bin, 1), harm(bin, 2)) > 1) exit
+        if (max(harm(bin, amplitude_harm), harm(bin, power_harm)) > 1) exit
       end do
-      ends = ceiling((/start, bin/)*(real(spec%n, dp)/bins/spec%hop) - 1.0e-6_dp, ik)
-      ends = (/max(ends(1), valid(1)), min(ends(2) - 1, valid(2))/)
-      if (ends(2) < ends(1)) cycle
-      if (count > 0) then
-        if (ends(1) == runs(count) + 1) ends(1) = runs(count - 1)
-        if (ends(1) == runs(count - 1)) count = count - 2
-      end if
-      runs(count + 1:count + 2) = ends
-      count = count + 2
+      first = max(ceiling(start*positions_per_bin - position_slack, ik), valid(1))
+      last = min(ceiling(bin*positions_per_bin - position_slack, ik) - 1, valid(2))
+      if (first <= last) call append_run(first, last, runs, count)
     end do
   end subroutine list_runs
+
+  !> A hop may step over the harmed bins between two runs, which then become one.
+  pure subroutine append_run(first, last, runs, count)
+    integer(ik), intent(in) :: first, last
+    integer(ik), intent(inout) :: runs(*), count
+    logical :: is_joined
+
+    is_joined = .false.
+    if (count > 0) is_joined = first == runs(count) + 1
+    if (.not. is_joined) then
+      runs(count + 1) = first
+      count = count + 2
+    end if
+    runs(count) = last
+  end subroutine append_run
 
   !> Both kinds of harm in each bin of a row, as shares of their limits.
   subroutine sum_harm(self, spec, scale, bins, harm)
@@ -167,102 +198,138 @@ contains
     real(dp), intent(in) :: scale
     integer(ik), intent(in) :: bins
     real(dp), intent(out) :: harm(-most_reach:bins - 1 + most_reach, 2)
-    real(dp) :: spreads(-most_reach:most_reach, 2), width, k, pending(2), curvature, copies, length, ringing, per_error
-    integer(ik) :: open_bin, gap, first, after, bin, reach(2), image
+    !> A bin's width in samples; the row's wavenumber; the amplitude harm of a unit error; and the size of the cut's ringing.
+    real(dp) :: width, k, per_error, ringing
+    !> For each kind of harm: what one sample does at each distance, and how many bins that reaches.
+    real(dp) :: spreads(-most_reach:most_reach, 2)
+    integer(ik) :: reach(2)
+    !> Harm that has been gathered in one bin, and is not yet spread.
+    real(dp) :: pending(2)
+    integer(ik) :: open_bin, gap
 
     width = real(spec%n, dp)/bins
-    k = min(scale/spec%wavelet%scale_per_wavenumber(2), pi)
+    k = min(scale/spec%wavelet%scale_per_wavenumber(amplitude), pi)
     ! A complex wavelet sees half of a real tone, but all of an error.
     per_error = spec%components/spec%wavelet%peak_gain/amplitude_limit
     ringing = 0
     if (bins == spec%n) ringing = (abs(response_at(spec%wavelet, pi/scale)) + abs(response_at(spec%wavelet, -pi/scale)))/two_pi
-    reach = min(ceiling(self%reach/(scale*width), ik), int(most_reach, ik))
-    reach(1) = max(reach(1), int(ringing_reach*min(1.0_dp, two_pi*ringing/spec%wavelet%peak_gain), ik))
-    call spread_of_one_sample()
+    call find_spreads()
 
-    harm(-reach(1):bins - 1 + reach(1), :) = 0
+    harm(-reach(amplitude_harm):bins - 1 + reach(amplitude_harm), :) = 0
     open_bin = 0
     pending = 0
     do gap = 1, self%gap_count
-      first = self%starts(gap)
-      after = first + self%lengths(gap)
-      length = real(self%lengths(gap), dp)
-      ! The mean error of the line on a unit tone. An end sample's copies add up over about a quarter of a period.
-      curvature = min(2.0_dp, k**2*(length + 1)*(length + 2)/12)
-      copies = min(length/2, 1.3_dp/k)
-      if (first == 0 .or. after == spec%n) then
-        curvature = min(2.0_dp, k*(length + 1)/2)
-        copies = min(length, 2/k)
-      end if
-      if (first > 0) call add(int((first - 1)/width, ik), 0.0_dp, copies*(1 + copies))
-      do bin = int(first/width, ik), int((after - 0.5_dp)/width, ik)
-        call add(bin, curvature*(min(real(after, dp), (bin + 1)*width) - max(real(first, dp), bin*width)), 0.0_dp)
-      end do
-      if (after < spec%n) call add(int(after/width, ik), 0.0_dp, copies*(1 + copies))
-      if (ringing > 0) call add_beats()
+      call add_gap(self%starts(gap), self%starts(gap) + self%lengths(gap))
+      if (ringing > 0) call add_beats(self%starts(gap), self%starts(gap) + self%lengths(gap))
     end do
-    call add(-1_ik, 0.0_dp, 0.0_dp)
-
-    ! What spills over an end comes back with the record's own continuation.
-    do bin = 1, merge(0_ik, reach(1), spec%boundary == zero)
-      harm(image_of(-bin), :) = harm(image_of(-bin), :) + harm(-bin, :)
-      harm(image_of(bins - 1 + bin), :) = harm(image_of(bins - 1 + bin), :) + harm(bins - 1 + bin, :)
-    end do
+    call spread_pending()
+    if (spec%boundary /= zero) call fold_in_the_ends()
 
   contains
 
+    subroutine find_spreads()
+      real(dp) :: ringing_share, at, tap
+      integer(ik) :: bin
+      integer :: step
+
+      reach = min(ceiling(self%reach/(scale*width), ik), int(most_reach, ik))
+      ringing_share = min(1.0_dp, two_pi*ringing/spec%wavelet%peak_gain)
+      reach(amplitude_harm) = max(reach(amplitude_harm), int(ringing_reach*ringing_share, ik))
+      do bin = 0, reach(amplitude_harm)
+        at = min(bin*width*scale*per_width/spec%wavelet%e_folding, real(most_reach, dp))
+        step = int(at)
+        tap = scale*(self%envelope(step) + (at - step)*(self%envelope(step + 1) - self%envelope(step)))
+        spreads(bin, amplitude_harm) = (tap + ringing/max(bin, 1_ik))*per_error
+        spreads(bin, power_harm) = tap**2/scale/power_limit
+        spreads(-bin, :) = spreads(bin, :)
+      end do
+    end subroutine find_spreads
+
+    !> The gap from sample first, up to but not including after.
+    subroutine add_gap(first, after)
+      integer(ik), intent(in) :: first, after
+      real(dp) :: length, error, copies, overlap
+      integer(ik) :: bin
+
+      ! The mean error on a unit tone: that of a held value at an end of the record, and otherwise that of a line.
+      length = real(after - first, dp)
+      if (first == 0 .or. after == spec%n) then
+        error = min(worst_error, k*(length + 1)/2)
+        copies = min(length, held_radians/k)
+      else
+        error = min(worst_error, k**2*(length + 1)*(length + 2)/12)
+        copies = min(length/2, bridged_radians/k)
+      end if
+      if (first > 0) call gather(int((first - 1)/width, ik), power_harm, copies*(1 + copies))
+      do bin = int(first/width, ik), int((after - 0.5_dp)/width, ik)
+        overlap = min(real(after, dp), (bin + 1)*width) - max(real(first, dp), bin*width)
+        call gather(bin, amplitude_harm, error*overlap)
+      end do
+      if (after < spec%n) call gather(int(after/width, ik), power_harm, copies*(1 + copies))
+    end subroutine add_gap
+
+    !> Beyond the spread's reach, a tone near Nyquist still keeps in step with the ringing for half a beat. So does
+    !> its image, at each of a gap's two ends.
+    subroutine add_beats(first, after)
+      integer(ik), intent(in) :: first, after
+      !> It keeps a row at Nyquist itself from dividing by zero.
+      real(dp), parameter :: slowest_beat = 1.0e-9_dp
+      real(dp) :: strength
+      integer(ik) :: distance, sides(2), bin
+      integer :: side
+
+      strength = ringing*per_error*min(2*real(after - first, dp), 4/max(pi - k, slowest_beat))
+      do distance = reach(amplitude_harm) + 1, int(min(faintest_beat*strength, real(spec%n, dp)), ik)
+        sides = (/first - distance, after - 1 + distance/)
+        do side = 1, 2
+          bin = sides(side)
+          if (spec%boundary /= zero) bin = image_of(bin)
+          if (bin >= 0 .and. bin < bins) harm(bin, amplitude_harm) = harm(bin, amplitude_harm) + strength/distance
+        end do
+      end do
+    end subroutine add_beats
+
+    !> Harm is spread only when the bin changes, so that many gaps in one bin cost no more than one.
+    subroutine gather(bin, kind, amount)
+      integer(ik), intent(in) :: bin
+      integer, intent(in) :: kind
+      real(dp), intent(in) :: amount
+
+      if (bin /= open_bin) then
+        call spread_pending()
+        open_bin = min(bin, bins - 1)
+      end if
+      pending(kind) = pending(kind) + amount
+    end subroutine gather
+
+    subroutine spread_pending()
+      integer :: kind
+
+      do kind = amplitude_harm, power_harm
+        if (pending(kind) <= 0) cycle
+        call fir(spec%variant, 2*reach(kind) + 1, 1_ik, 1_ik, pending(kind), spreads(-reach(kind), kind), &
+                 harm(open_bin - reach(kind), kind), .true.)
+      end do
+      pending = 0
+    end subroutine spread_pending
+
+    !> What spills over an end comes back with the record's own continuation.
+    subroutine fold_in_the_ends()
+      integer(ik) :: distance, before, beyond
+
+      do distance = 1, reach(amplitude_harm)
+        before = -distance
+        beyond = bins - 1 + distance
+        harm(image_of(before), :) = harm(image_of(before), :) + harm(before, :)
+        harm(image_of(beyond), :) = harm(image_of(beyond), :) + harm(beyond, :)
+      end do
+    end subroutine fold_in_the_ends
+
+    !> The bin of the record that one outside it repeats.
     pure integer(ik) function image_of(outside)
       integer(ik), intent(in) :: outside
       image_of = modulo(outside, natural_period(bins, spec%boundary))
       image_of = min(image_of, 2*bins - 1 - image_of)
     end function image_of
-
-    !> The harm that a unit error in one sample does at each distance.
-    subroutine spread_of_one_sample()
-      real(dp) :: at, tap
-      integer :: step
-
-      do bin = 0, reach(1)
-        at = min(bin*width*scale*per_width/spec%wavelet%e_folding, real(per_width*most_widths, dp))
-        step = int(at)
-        tap = scale*(self%envelope(step) + (at - step)*(self%envelope(step + 1) - self%envelope(step)))
-        spreads(bin, :) = (/(tap + ringing/max(bin, 1_ik))*per_error, tap**2/scale/power_limit/)
-        spreads(-bin, :) = spreads(bin, :)
-      end do
-    end subroutine spread_of_one_sample
-
-    !> Beyond the spread's reach, a tone near Nyquist still keeps in step with the ringing for half a beat. So does
-    !> its image, at each of a gap's two ends.
-    subroutine add_beats()
-      real(dp) :: strength
-      integer(ik) :: distance, side
-
-      strength = ringing*per_error*min(2*length, 4/max(pi - k, 1.0e-9_dp))
-      do distance = reach(1) + 1, int(min(8*strength, real(spec%n, dp)), ik)
-        do side = 0, 1
-          image = merge(first - distance, after - 1 + distance, side == 0)
-          if (spec%boundary /= zero) image = image_of(image)
-          if (image >= 0 .and. image < bins) harm(image, 1) = harm(image, 1) + strength/distance
-        end do
-      end do
-    end subroutine add_beats
-
-    !> Gathers harm in a bin, and spreads what was gathered when the bin changes.
-    subroutine add(to, amplitude, power)
-      integer(ik), intent(in) :: to
-      real(dp), intent(in) :: amplitude, power
-      integer :: kind
-
-      if (to /= open_bin) then
-        do kind = 1, 2
-          if (pending(kind) <= 0) cycle
-          call fir(spec%variant, 2*reach(kind) + 1, 1_ik, 1_ik, pending(kind), spreads(-reach(kind), kind), &
-                   harm(open_bin - reach(kind), kind), .true.)
-        end do
-        pending = 0
-        open_bin = min(to, bins - 1)
-      end if
-      pending = pending + (/amplitude, power/)
-    end subroutine add
   end subroutine sum_harm
 end module fortcwt_cone

@@ -23,6 +23,11 @@ module fortcwt_execution
     integer :: signal_components = 1, first_row = 1, last_row = 0, quantity = coefficients
   end type request
 
+  !> Threads take whole signals if each gets so many, since the last then keeps the others waiting only briefly.
+  integer, parameter :: least_signals_per_thread = 4
+  !> They take those in about so many turns each.
+  integer, parameter :: turns = 16
+
 contains
 
   !> The reals stored for each position.
@@ -43,19 +48,21 @@ contains
     real(dp), intent(inout), optional :: double(0:*)
     real(sp), intent(inout), optional :: single(0:*)
     type(row_reader), allocatable :: readers(:)
-    integer :: rows(wanted%last_row - wanted%first_row + 1), starts(size(rows) + 1), groups, threads, teams, team
+    integer :: rows(wanted%last_row - wanted%first_row + 1), starts(size(rows) + 1), groups, threads, teams, team, failure
     integer(ik) :: signal
+    logical :: shares_signals
 
     status = merge(cwt_ok, cwt_not_finite, all_finite(wanted%signals*wanted%signal_components*plan%spec%n, signals))
     if (status /= cwt_ok .or. size(rows) == 0 .or. wanted%signals == 0) return
     threads = threads_for(plan, size(rows)*wanted%signals)
-    teams = merge(threads, 1, wanted%signals >= 4*threads .or. threads > size(rows))
-    allocate (readers(teams), stat=status)
-    status = merge(cwt_ok, cwt_out_of_memory, status == 0)
+    shares_signals = wanted%signals >= least_signals_per_thread*threads .or. threads > size(rows)
+    teams = merge(threads, 1, shares_signals)
+    allocate (readers(teams), stat=failure)
+    status = merge(cwt_ok, cwt_out_of_memory, failure == 0)
     if (status /= cwt_ok) return
     do team = 1, teams
-      if (status == cwt_ok) call open_reader(readers(team), plan, wanted%signal_components, wanted%first_row, wanted%last_row, &
-                                             threads/teams, status)
+      call open_reader(readers(team), plan, wanted%signal_components, wanted%first_row, wanted%last_row, threads/teams, status)
+      if (status /= cwt_ok) exit
     end do
 
     if (status == cwt_ok) then
@@ -65,7 +72,7 @@ contains
           call transform_one(readers(1), signal)
         end do
       else
-        !$omp parallel do num_threads(teams) schedule(dynamic, 1 + wanted%signals/(16*teams))
+        !$omp parallel do num_threads(teams) schedule(dynamic, 1 + wanted%signals/(turns*teams))
         do signal = 1, wanted%signals
           call transform_one(readers(this_thread()), signal)
         end do
@@ -104,14 +111,15 @@ contains
     type(request), intent(in) :: wanted
     integer, intent(in) :: threads
     integer, intent(out) :: rows(:), starts(:), groups
-    integer :: j, largest
+    integer :: j, largest, members
 
     rows = int(pack(plan%order, plan%order >= wanted%first_row .and. plan%order <= wanted%last_row))
     largest = (size(rows) - 1)/threads + 1
     groups = 1
     starts(1) = 1
     do j = 2, size(rows)
-      if (j - starts(groups) < largest .and. can_share_work(plan%method, rows(j), rows(j - 1), j - starts(groups))) cycle
+      members = j - starts(groups)
+      if (members < largest .and. can_share_work(plan%method, rows(j), rows(j - 1), members)) cycle
       groups = groups + 1
       starts(groups) = j
     end do
@@ -145,9 +153,7 @@ contains
         call read_row(reader, this_thread(), rows(j), first, count, values)
         if (wanted%quantity == coefficients) then
           call to_single(components*count, values, single(at))
-          cycle
-        end if
-        if (present(double)) then
+        else if (present(double)) then
           call to_size(reader, wanted%quantity == modulus, count, values, double(at))
         else
           call to_size(reader, wanted%quantity == modulus, count, values, powers)
@@ -164,10 +170,13 @@ contains
     integer(ik), intent(in) :: count
     real(dp), intent(in) :: values(*)
     real(dp), intent(out) :: sizes(count)
+    logical :: is_real
 
-    if (coefficient_components(reader%plan, reader%signal_components) == 1) then
-      if (is_modulus) sizes = abs(values(:count))
-      if (.not. is_modulus) sizes = values(:count)**2
+    is_real = coefficient_components(reader%plan, reader%signal_components) == 1
+    if (is_real .and. is_modulus) then
+      sizes = abs(values(:count))
+    else if (is_real) then
+      sizes = values(:count)**2
     else if (is_modulus .and. .not. reader%has_tame_squares) then
       sizes = abs(cmplx(values(1:2*count:2), values(2:2*count:2), dp))
     else

@@ -34,10 +34,13 @@ contains
     do
       call next_gap(missing, first, last)
       if (first > size(missing)) exit
+      if (first == 1 .and. last == size(missing)) then
+        signal = 0
+        return
+      end if
       before = merge(first - 1, last + 1, first > 1)
       after = merge(last + 1, before, last < size(missing))
-      if (before > size(missing)) signal = 0
-      do i = first, merge(last, 0_ik, before <= size(missing))
+      do i = first, last
         share = real(i - first + 1, dp)/(last - first + 2)
         signal(:, i) = signal(:, before) + share*(signal(:, after) - signal(:, before))
       end do

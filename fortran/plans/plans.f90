@@ -208,7 +208,7 @@ contains
   pure real(dp) function working_bytes(self)
     type(plan_data), intent(in) :: self
     real(dp), parameter :: bytes_per_row = 4096
-    !> OpenMP's number is not known until the call, and further threads seldom all hold a wide row at once.
+    !> OpenMP's number is not known until the call, so the estimate assumes the first. It counts no more than the second.
     integer, parameter :: usual_threads = 2, most_counted_threads = 8
     real(dp) :: bytes_per_sample
     integer :: threads

@@ -19,6 +19,16 @@ module fortcwt_rows
   public :: threads_for, open_reader, close_reader, load_signal, read_row, write_rows, coefficient_components, spare_chunk, &
             read_complex
 
+  !> Each thread has four chunks of complex numbers: two for the reader's callers, and these two for a complex signal's parts.
+  integer, parameter :: real_part_slot = 3, imaginary_part_slot = 4, slots = 4
+  !> A signal is brought within safe_octaves of 1. The squares of its coefficients are then in range if dx, whose root
+  !> they carry, is within tame_octaves of 1.
+  integer, parameter :: safe_octaves = 200, tame_octaves = 400
+  !> More threads than any machine has. It keeps the count within a default integer.
+  integer(ik), parameter :: most_threads = 2**16
+  !> A thread's stack may have to grow by so much for each sample, up to a limit.
+  real(dp), parameter :: stack_bytes_per_sample = 16, most_stack_bytes = 1.0e6_dp
+
   !> The working memory of one call.
   type, public :: row_reader
     type(plan_data), pointer :: plan => null()
@@ -29,7 +39,7 @@ module fortcwt_rows
     logical :: has_tame_squares = .true.
     !> For each component of the signal.
     type(method_state) :: states(2)
-    !> Four chunks of complex numbers for each thread: two for read_row, and two for its callers.
+    !> See spare_chunk.
     real(dp), pointer :: chunks(:) => null()
     type(pool) :: memory
   end type row_reader
@@ -40,8 +50,10 @@ contains
   integer function threads_for(plan, rows)
     type(plan_data), intent(in) :: plan
     integer(ik), intent(in) :: rows
+    real(dp) :: worth_waking
 
-    threads_for = usable_threads(plan%options%threads, int(min(real(min(rows, 65536_ik), dp), rows/least_work*plan%spec%n)))
+    worth_waking = min(real(min(rows, most_threads), dp), rows/least_work*plan%spec%n)
+    threads_for = usable_threads(plan%options%threads, int(worth_waking))
   end function threads_for
 
   !> The reals in one coefficient.
@@ -57,6 +69,7 @@ contains
     type(plan_data), pointer :: plan
     integer, intent(in) :: signal_components, first_row, last_row, threads
     integer, intent(out) :: status
+    real(dp) :: stack_bytes
     integer :: component
 
     self%plan => plan
@@ -65,10 +78,10 @@ contains
     do component = 1, signal_components
       call open_method(plan%method, plan%spec, first_row, last_row, threads, self%memory, self%states(component))
     end do
-    call allocate_in(self%memory, self%chunks, 0_ik, 8*min(chunk, plan%spec%positions)*threads - 1)
+    call allocate_in(self%memory, self%chunks, 0_ik, slots*2*min(chunk, plan%spec%positions)*threads - 1)
     status = pool_status(self%memory)
-    ! The stack, too, may have to grow.
-    if (.not. has_memory(threads*(plan%ffts%running_bytes + min(1.0e6_dp, 16.0_dp*plan%spec%n)))) status = cwt_out_of_memory
+    stack_bytes = min(most_stack_bytes, stack_bytes_per_sample*plan%spec%n)
+    if (.not. has_memory(threads*(plan%ffts%running_bytes + stack_bytes))) status = cwt_out_of_memory
   end subroutine open_reader
 
   subroutine close_reader(self)
@@ -88,8 +101,8 @@ contains
     integer :: component
 
     plan => self%plan
-    self%unit = safe_unit(self%signal_components*plan%spec%n, signal, 1.0_dp, 200)
-    self%has_tame_squares = abs(self%unit - 1) <= 0 .and. abs(exponent(plan%options%dx)) < 400
+    self%unit = safe_unit(self%signal_components*plan%spec%n, signal, 1.0_dp, safe_octaves)
+    self%has_tame_squares = abs(exponent(plan%options%dx)) < tame_octaves .and. .not. is_rescaled(self)
     do component = 1, self%signal_components
       if (is_cancelled(monitor)) return
       call take_component(self%states(component)%samples)
@@ -104,20 +117,29 @@ contains
       real(dp) :: factor
 
       factor = signal_weight(plan, self%signal_components)/self%unit
-      if (plan%spec%boundary == zero) samples = signal(component, :plan%spec%n)*factor
-      if (plan%spec%boundary /= zero) call take_less_mean(signal(component, :plan%spec%n), factor, samples)
+      if (plan%spec%boundary == zero) then
+        samples = signal(component, :plan%spec%n)*factor
+      else
+        call take_less_mean(signal(component, :plan%spec%n), factor, samples)
+      end if
     end subroutine take_component
   end subroutine load_signal
+
+  pure logical function is_rescaled(self)
+    type(row_reader), intent(in) :: self
+    is_rescaled = abs(self%unit - 1) > 0
+  end function is_rescaled
 
   !> A chunk of complex numbers that is a thread's own. Slots 1 and 2 are free for callers.
   function spare_chunk(self, thread, slot) result(values)
     type(row_reader), intent(in) :: self
     integer, intent(in) :: thread, slot
     real(dp), pointer :: values(:)
-    integer(ik) :: length
+    integer(ik) :: length, start
 
     length = 2*min(chunk, self%plan%spec%positions)
-    values => self%chunks(length*(4*thread - slot):length*(4*thread - slot + 1) - 1)
+    start = length*(slots*thread - slot)
+    values => self%chunks(start:start + length - 1)
   end function spare_chunk
 
   !> count coefficients of a row, from a kept position that is a multiple of chunk.
@@ -128,13 +150,13 @@ contains
     integer(ik), intent(in) :: first, count
     real(dp), intent(out) :: values(0:*)
     real(dp), pointer :: of_real(:), of_imaginary(:)
-    integer(ik) :: done, run
+    integer(ik) :: done, run, reals
 
     if (self%signal_components == 1) then
       call read_method_row(self%plan%method, self%plan%spec, self%states(1), thread, row, first, count, values)
     else
-      of_real => spare_chunk(self, thread, 3)
-      of_imaginary => spare_chunk(self, thread, 4)
+      of_real => spare_chunk(self, thread, real_part_slot)
+      of_imaginary => spare_chunk(self, thread, imaginary_part_slot)
       do done = 0, count - 1, chunk
         run = min(chunk, count - done)
         call read_method_row(self%plan%method, self%plan%spec, self%states(1), thread, row, first + done, run, of_real)
@@ -142,8 +164,8 @@ contains
         call join_components(self%plan%spec%components, run, of_real, of_imaginary, values(2*done))
       end do
     end if
-    run = coefficient_components(self%plan, self%signal_components)*count
-    if (abs(self%unit - 1) > 0) values(:run - 1) = self%unit*values(:run - 1)
+    reals = coefficient_components(self%plan, self%signal_components)*count
+    if (is_rescaled(self)) values(:reals - 1) = self%unit*values(:reals - 1)
   end subroutine read_row
 
   !> A complex signal's coefficients, from those of its real and imaginary parts.
@@ -166,15 +188,16 @@ contains
     type(row_reader), intent(in) :: self
     integer, intent(in) :: thread, rows(:), columns(:)
     real(dp), intent(inout) :: result(coefficient_components(self%plan, self%signal_components)*self%plan%spec%positions, *)
+    logical :: needs_no_change
     integer :: j
 
-    if (.not. makes_whole_rows(self%plan%method) .or. self%signal_components == 2 .or. self%plan%spec%hop > 1 .or. abs(self%unit &
-          - 1) > 0) then
+    needs_no_change = self%signal_components == 1 .and. self%plan%spec%hop == 1 .and. .not. is_rescaled(self)
+    if (makes_whole_rows(self%plan%method) .and. needs_no_change) then
+      call make_whole_rows(self%plan%method, self%plan%spec, self%states(1), thread, rows, columns, result)
+    else
       do j = 1, size(rows)
         call read_row(self, thread, rows(j), 0_ik, self%plan%spec%positions, result(1, columns(j)))
       end do
-    else
-      call make_whole_rows(self%plan%method, self%plan%spec, self%states(1), thread, rows, columns, result)
     end if
   end subroutine write_rows
 
@@ -187,7 +210,9 @@ contains
     integer(ik) :: i
 
     call read_row(self, thread, row, first, count, values)
-    do i = merge(count, 0_ik, coefficient_components(self%plan, self%signal_components) == 1), 1, -1
+    if (coefficient_components(self%plan, self%signal_components) == 2) return
+    ! From the end, so that no value is overwritten before it has moved.
+    do i = count, 1, -1
       values(2*i - 1:2*i) = (/values(i), 0.0_dp/)
     end do
   end subroutine read_complex

@@ -28,7 +28,7 @@ contains
     real(dp), intent(in) :: poles(:)
     integer(ik), intent(in) :: stride, period
     real(dp), intent(inout) :: values(0:period - 1)
-    !> Room for min(stride, period) values.
+    !> A workspace for min(stride, period) values.
     real(dp), intent(out) :: scratch(0:*)
     integer(ik) :: lag
     integer :: j

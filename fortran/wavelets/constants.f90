@@ -3,7 +3,7 @@ module fortcwt_constants
   use fortcwt_kinds, only: dp, ik, ln2, pi, two_pi
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_numbers, only: squared
-  use fortcwt_shapes, only: decades, psi, respond, response_at, wavelet_data
+  use fortcwt_shapes, only: amplitude, decades, l2, psi, respond, response_at, wavelet_data
   implicit none
   private
   public :: derive_spectral_constants, derive_spatial_constants, band_at, reach_at, refinement
@@ -13,6 +13,9 @@ module fortcwt_constants
   real(dp), parameter, public :: quadrature_span = 1.0e3_dp
   !> A multiple of the central difference of the eighth order, for the sign of a slope.
   real(dp), parameter, public :: slope_stencil(-4:4) = (/3, -32, 168, -672, 0, 672, -168, 32, -3/)
+
+  !> Values that differ by less than this share are taken as equal.
+  real(dp), parameter :: slack = 1.0e-9_dp
 
   !> The response on both half-lines, at abs(u) = u(j), which is evenly spaced in its logarithm.
   type :: spectrum_scan
@@ -42,7 +45,10 @@ contains
   !> The first entry of the envelopes that leaves out no more than level.
   pure integer function decade(level)
     real(dp), intent(in) :: level
-    decade = max(0, min(decades, ceiling(-log10(level) - 1.0e-6_dp)))
+    !> It keeps a power of ten from being rounded into the next decade.
+    real(dp), parameter :: log_slack = 1.0e-6_dp
+
+    decade = max(0, min(decades, ceiling(-log10(level) - log_slack)))
   end function decade
 
   !> C_N, K_psi, c_w and the band. known_energy replaces the integral where a better one is at hand.
@@ -60,7 +66,7 @@ contains
     status = pool_status(memory)
     if (.not. memory%failed) then
       self%sense = 1
-      if (self%is_complex .and. maxval(squared(scanned%negative)) > (1 + 1.0e-9_dp)*maxval(squared(scanned%positive))) then
+      if (self%is_complex .and. maxval(squared(scanned%negative)) > (1 + slack)*maxval(squared(scanned%positive))) then
         self%sense = -1
         weak_side => scanned%positive
         scanned%positive => scanned%negative
@@ -81,54 +87,70 @@ contains
     type(pool), intent(inout) :: memory
     type(spectrum_scan), intent(out) :: scanned
     real(dp), intent(out) :: energy
-    integer(ik), parameter :: below = 300, above = 100, most = 2**16
-    real(dp) :: strength(below + above + 1), previous, lowest
+    !> A first, coarse scan takes so many steps below and above the guess. A low power of u needs the longer way down.
+    real(dp), parameter :: coarse_step = 0.25_dp
+    integer(ik), parameter :: below = 300, above = 100
+    !> The fine scans end where the strength is below these shares of its peak: about the square of what the decades resolve.
+    real(dp), parameter :: low_cut = 1.0e-32_dp, high_cut = 1.0e-37_dp
+    !> They start with so many points to a coarse step, and double within these limits.
+    integer(ik), parameter :: subdivisions = 16, least_points = 256, most_points = 2**16
+    real(dp) :: strength(below + above + 1), lowest
     integer(ik) :: first, last, count
 
     energy = 0
-    call scan_response(self, memory, log(self%guess) - below*0.25_dp, 0.25_dp, below + above + 1, scanned)
+    call scan_response(self, memory, log(self%guess) - below*coarse_step, coarse_step, below + above + 1, scanned)
     if (memory%failed) return
     strength = (squared(scanned%positive) + squared(scanned%negative))*max(1.0_dp, scanned%u/self%guess)
     strength = strength/maxval(strength)
     do first = 1, below
-      if (strength(first + 1) > 1.0e-32_dp) exit
+      if (strength(first + 1) > low_cut) exit
     end do
     do last = scanned%count, below + 2, -1
-      if (strength(last - 1) > 1.0e-37_dp) exit
+      if (strength(last - 1) > high_cut) exit
     end do
     lowest = log(scanned%u(first))
-    count = max(16*(last - first), 256_ik)
+    count = max(subdivisions*(last - first), least_points)
     do
       call release(memory)
-      call scan_response(self, memory, lowest, 0.25_dp*(last - first)/count, count + 1, scanned)
+      call scan_response(self, memory, lowest, coarse_step*(last - first)/count, count + 1, scanned)
       if (memory%failed) return
-      energy = energy_of(1_ik)
-      previous = energy_of(2_ik)
-      if (count > most) exit
-      if (abs(energy - previous) < 1.0e-13_dp*energy .and. abs(sum(scanned%positive(1::2)) - sum(scanned%positive(2::2))) &
-          < 1.0e-12_dp*sum(abs(real(scanned%positive, dp)) + abs(aimag(scanned%positive)))) exit
+      energy = energy_of(scanned, 1_ik)
+      if (count > most_points .or. has_converged(scanned, energy)) exit
       count = 2*count
     end do
-
-  contains
-
-    !> The energy, from every stride-th point.
-    real(dp) function energy_of(stride)
-      integer(ik), intent(in) :: stride
-      real(dp) :: term, lost, total
-      integer(ik) :: j
-
-      ! Kahan's sum: C_N multiplies every coefficient, so it should be right to the last digit.
-      total = 0
-      lost = 0
-      do j = 1, scanned%count, stride
-        term = (squared(scanned%positive(j)) + squared(scanned%negative(j)))*scanned%u(j) - lost
-        lost = ((total + term) - total) - term
-        total = total + term
-      end do
-      energy_of = stride*scanned%step/two_pi*total
-    end function energy_of
   end subroutine scan_until_converged
+
+  !> Whether half of a scan's points give the same energy, and the same integral of the response.
+  pure logical function has_converged(scanned, energy)
+    type(spectrum_scan), intent(in) :: scanned
+    real(dp), intent(in) :: energy
+    !> Each is a little above the rounding of its sum.
+    real(dp), parameter :: energy_tolerance = 1.0e-13_dp, integral_tolerance = 1.0e-12_dp
+    real(dp) :: bulk
+
+    has_converged = .false.
+    if (abs(energy - energy_of(scanned, 2_ik)) >= energy_tolerance*energy) return
+    bulk = sum(abs(real(scanned%positive, dp)) + abs(aimag(scanned%positive)))
+    has_converged = abs(sum(scanned%positive(1::2)) - sum(scanned%positive(2::2))) < integral_tolerance*bulk
+  end function has_converged
+
+  !> The energy, from every stride-th point.
+  pure real(dp) function energy_of(scanned, stride)
+    type(spectrum_scan), intent(in) :: scanned
+    integer(ik), intent(in) :: stride
+    real(dp) :: term, lost, total
+    integer(ik) :: j
+
+    ! Kahan's sum: C_N multiplies every coefficient, so it should be right to the last digit.
+    total = 0
+    lost = 0
+    do j = 1, scanned%count, stride
+      term = (squared(scanned%positive(j)) + squared(scanned%negative(j)))*scanned%u(j) - lost
+      lost = ((total + term) - total) - term
+      total = total + term
+    end do
+    energy_of = stride*scanned%step/two_pi*total
+  end function energy_of
 
   !> Samples the response on both sides of 0, at count steps in log(abs(u)) from lowest.
   subroutine scan_response(self, memory, lowest, step, count, scanned)
@@ -161,16 +183,19 @@ contains
     real(dp) :: tail, allowed, u, edge
     integer(ik) :: j, at
     integer :: side, d
+    logical :: is_from_above, is_before_zero
 
     do side = 1, 2
       d = decades
       allowed = energy*100.0_dp**(-d)/2
       tail = 0
-      edge = merge(1, -1, side == 2)*scanned%u(scanned%count)
+      is_from_above = side == 2
+      edge = merge(1, -1, is_from_above)*scanned%u(scanned%count)
       do j = scanned%count, 1 - scanned%count, -1
-        at = merge(j, 1 - j, j > 0)
+        is_before_zero = j > 0
+        at = merge(j, 1 - j, is_before_zero)
         u = scanned%u(at)
-        if ((j > 0) .eqv. (side == 2)) then
+        if (is_before_zero .eqv. is_from_above) then
           tail = tail + squared(scanned%positive(at))*u*scanned%step/two_pi
         else
           tail = tail + squared(scanned%negative(at))*u*scanned%step/two_pi
@@ -192,19 +217,23 @@ contains
   subroutine find_peaks(self, scanned)
     type(wavelet_data), intent(inout) :: self
     type(spectrum_scan), intent(in) :: scanned
-    complex(dp) :: peak
+    !> A response has one phase throughout if it strays by less than this share of its peak.
+    real(dp), parameter :: same_phase = 1.0e-13_dp
+    complex(dp) :: peak, unturn
+    real(dp) :: stray
     integer(ik) :: at
-    integer :: norm
+    integer :: norm, power
 
-    do norm = 1, 2
-      at = maxloc(squared(scanned%positive)*scanned%u**(2 - norm), 1)
-      self%scale_per_wavenumber(norm) = 1/refined_peak(self, scanned%u(at), scanned%step, 2 - norm)
+    do norm = l2, amplitude
+      power = merge(1, 0, norm == l2)
+      at = maxloc(squared(scanned%positive)*scanned%u**power, 1)
+      self%scale_per_wavenumber(norm) = 1/refined_peak(self, scanned%u(at), scanned%step, power)
     end do
-    peak = response_at(self, self%sense/self%scale_per_wavenumber(2))
+    peak = response_at(self, self%sense/self%scale_per_wavenumber(amplitude))
     self%peak_gain = abs(peak)
-    peak = conjg(peak)/abs(peak)
-    self%has_parity = self%normalisation*maxval(abs(aimag(peak*scanned%positive)) + abs(aimag(peak*scanned%negative))) &
-                      < 1.0e-13_dp*self%peak_gain
+    unturn = conjg(peak)/abs(peak)
+    stray = self%normalisation*maxval(abs(aimag(unturn*scanned%positive)) + abs(aimag(unturn*scanned%negative)))
+    self%has_parity = stray < same_phase*self%peak_gain
   end subroutine find_peaks
 
   !> Bisects on the slope of u**power |response|**2, which pins the peak to rounding where the
@@ -213,14 +242,18 @@ contains
     type(wavelet_data), intent(in) :: self
     real(dp), intent(in) :: near, step
     integer, intent(in) :: power
+    !> So many halvings take two steps of the scan down to rounding.
+    integer, parameter :: bisections = 46
+    !> The stencil must be fine beside the band too, if that is narrow.
+    real(dp), parameter :: steps_per_band = 512
     real(dp) :: low, high, nodes(-4:4), spacing
     complex(dp) :: values(-4:4)
     integer :: round, j
 
     low = near*exp(-step)
     high = near*exp(step)
-    spacing = min(near*step, (self%band(2, 1) - self%band(1, 1))/512)/2
-    do round = 1, 46
+    spacing = min(near*step, (self%band(2, 1) - self%band(1, 1))/steps_per_band)/2
+    do round = 1, bisections
       u = (low + high)/2
       nodes = u + spacing*(/(j, j=-4, 4)/)
       call respond(self, 9_ik, self%sense*nodes, 1.0_dp, values)
@@ -236,72 +269,100 @@ contains
   subroutine derive_spatial_constants(self)
     type(wavelet_data), intent(inout) :: self
     integer, parameter :: count = 1536
-    real(dp), parameter :: negligible = 1.0e-12_dp
-    real(dp) :: x(0:count), power(0:count), near, step, peak, tail, allowed, low, high
-    integer :: j, d
+    real(dp) :: x(0:count), power(0:count), near, step
+    integer :: j
 
-    near = min(self%scale_per_wavenumber(2), self%extent)
+    near = min(self%scale_per_wavenumber(amplitude), self%extent)
     step = log(self%extent/near + sqrt(1 + (self%extent/near)**2))/count
     do j = 0, count
       x(j) = near*sinh(j*step)
-      power(j) = envelope(x(j))
+      power(j) = envelope(self, x(j))
     end do
-    peak = maxval(power)
+    call find_reach(x, power, self%reach)
+    self%half_support = half_support(x, power)
+    self%e_folding = e_folding(self, x, power)
+  end subroutine derive_spatial_constants
+
+  !> The power at a distance, on the stronger side.
+  pure real(dp) function envelope(self, distance)
+    type(wavelet_data), intent(in) :: self
+    real(dp), intent(in) :: distance
+
+    envelope = squared(psi(self, distance))
+    if (.not. self%has_parity) envelope = max(envelope, squared(psi(self, -distance)))
+  end function envelope
+
+  !> Walks in from the far end, adding up energy.
+  pure subroutine find_reach(x, power, reach)
+    real(dp), intent(in) :: x(0:), power(0:)
+    real(dp), intent(inout) :: reach(0:decades)
+    real(dp) :: tail, allowed
+    integer :: j, d
 
     tail = 0
     d = decades
     allowed = 100.0_dp**(-d)
-    do j = count, 1, -1
+    do j = ubound(x, 1), 1, -1
       tail = tail + 2*max(power(j), power(j - 1))*(x(j) - x(j - 1))
       do while (tail > allowed .and. d >= 0)
-        self%reach(d) = x(j)
+        reach(d) = x(j)
         d = d - 1
         allowed = 100*allowed
       end do
     end do
+  end subroutine find_reach
 
-    ! chi is rounded up to a multiple of the largest power of two within a tenth of it.
-    low = max(x(last_above(negligible**2*peak)), x(1))
-    step = 2.0_dp**floor(log(low/10)/ln2)
-    self%half_support = step*ceiling(low/step - 1.0e-9_dp)
+  !> chi is where psi becomes negligible, rounded up to a multiple of the largest power of two within a tenth of that.
+  pure real(dp) function half_support(x, power)
+    real(dp), intent(in) :: x(0:), power(0:)
+    real(dp), parameter :: negligible = 1.0e-12_dp
+    real(dp) :: distance, unit
 
-    j = last_above(peak*exp(-2.0_dp))
-    low = x(j)
-    high = x(min(j + 1, count))
-    do j = 1, 44
-      self%e_folding = (low + high)/2
-      if (envelope(self%e_folding) > peak*exp(-2.0_dp)) then
-        low = self%e_folding
+    distance = max(x(last_above(power, negligible**2*maxval(power))), x(1))
+    unit = 2.0_dp**floor(log(distance/10)/ln2)
+    half_support = unit*ceiling(distance/unit - slack)
+  end function half_support
+
+  !> Bisects for the last distance at which the power is its peak over e**2.
+  pure real(dp) function e_folding(self, x, power) result(middle)
+    type(wavelet_data), intent(in) :: self
+    real(dp), intent(in) :: x(0:), power(0:)
+    !> So many halvings take one step of the scan down to rounding.
+    integer, parameter :: bisections = 44
+    real(dp) :: level, low, high
+    integer :: last, round
+
+    level = maxval(power)*exp(-2.0_dp)
+    last = last_above(power, level)
+    low = x(last)
+    high = x(min(last + 1, ubound(x, 1)))
+    do round = 1, bisections
+      middle = (low + high)/2
+      if (envelope(self, middle) > level) then
+        low = middle
       else
-        high = self%e_folding
+        high = middle
       end if
     end do
+  end function e_folding
 
-  contains
+  pure integer function last_above(power, level)
+    real(dp), intent(in) :: power(0:), level
 
-    !> The power at a distance, on the stronger side.
-    real(dp) function envelope(distance)
-      real(dp), intent(in) :: distance
-      envelope = squared(psi(self, distance))
-      if (.not. self%has_parity) envelope = max(envelope, squared(psi(self, -distance)))
-    end function envelope
+    do last_above = ubound(power, 1), 1, -1
+      if (power(last_above) > level) exit
+    end do
+  end function last_above
 
-    integer function last_above(level)
-      real(dp), intent(in) :: level
-      do last_above = count, 1, -1
-        if (power(last_above) > level) exit
-      end do
-    end function last_above
-  end subroutine derive_spatial_constants
-
-  !> How many times more points a narrow wavelet needs, for 16 to fall within the width of its peak.
+  !> How many times more points a narrow wavelet needs, for enough to fall within the width of its peak.
   pure integer(ik) function refinement(wavelet)
     type(wavelet_data), intent(in) :: wavelet
+    integer, parameter :: points_in_peak = 16
     real(dp) :: relative_width
 
     ! The wavelet has unit energy, which a real one shares between two peaks.
-    relative_width = merge(two_pi, pi, wavelet%is_complex)/wavelet%peak_gain**2*wavelet%scale_per_wavenumber(2)
-    refinement = ceiling(16*2*log(quadrature_span)/quadrature_points/relative_width, ik)
+    relative_width = merge(two_pi, pi, wavelet%is_complex)/wavelet%peak_gain**2*wavelet%scale_per_wavenumber(amplitude)
+    refinement = ceiling(points_in_peak*2*log(quadrature_span)/quadrature_points/relative_width, ik)
   end function refinement
 
 end module fortcwt_constants

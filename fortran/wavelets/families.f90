@@ -31,6 +31,11 @@ module fortcwt_families
   end type formula
 
   real(dp), parameter :: root_two_pi = 2.50662827463100050241576528481104525_dp
+  !> The ranges that the text of cwt_bad_wavelet_parameter gives. Morse's are for gamma and beta.
+  real(dp), parameter :: least_omega0 = 0.1_dp, most_omega0 = 1000, most_order = 100
+  real(dp), parameter :: least_morse(2) = 0.5_dp, most_morse(2) = (/50, 1000/)
+  !> exp of minus this is as good as 0, and is still a normal number.
+  real(dp), parameter :: most_decay = 600
 
 contains
 
@@ -44,7 +49,7 @@ contains
 
     status = cwt_bad_wavelet_parameter
     if (present(parameters)) then
-      if (.not. all(is_finite(parameters))) return
+      if (size(parameters) > size(given) .or. .not. all(is_finite(parameters))) return
     end if
     ! Two of the paper's c_w differ from the derived ones, by 4e-10 and 2e-12. They define its
     ! scale grids, so they stand: published results then agree with ours to rounding.
@@ -67,24 +72,24 @@ contains
       self%is_conjugated = .true.
     case ("morlet")
       given = chosen((/6, 0/))
-      if (given(1) < 0.1_dp .or. given(1) > 1000) return
+      if (given(1) < least_omega0 .or. given(1) > most_omega0) return
       self%omega0 = given(1)
       call set_family(self, morlet, peak=self%omega0, extent=12.0_dp)
     case ("paul")
       given = chosen((/4, 0/))
-      if (given(1) < 1 .or. given(1) > 100 .or. mod(given(1), 1.0_dp) > 0) return
+      if (.not. is_order(given(1))) return
       self%m = nint(given(1))
       ! The tail is a power law, so it must be cut somewhere when a zero boundary is padded.
       call set_family(self, paul, peak=given(1), extent=2.0_dp**15)
     case ("mexican_hat", "ricker", "mexh")
       given = chosen((/2, 0/))
-      if (given(1) < 1 .or. given(1) > 100 .or. mod(given(1), 1.0_dp) > 0) return
+      if (.not. is_order(given(1))) return
       self%m = nint(given(1))
       self%phase = -(0.0_dp, -1.0_dp)**self%m
       call set_family(self, dog, peak=sqrt(given(1)), extent=16.0_dp)
     case ("morse")
       given = chosen((/3, 20/))
-      if (any(given < 0.5_dp .or. given > (/50, 1000/))) return
+      if (any(given < least_morse .or. given > most_morse)) return
       self%gamma = given(1)
       self%beta = given(2)
       call set_family(self, morse, peak=(self%beta/self%gamma)**(1/self%gamma), extent=0.0_dp)
@@ -108,6 +113,11 @@ contains
     end function chosen
   end subroutine define_formula
 
+  pure logical function is_order(m)
+    real(dp), intent(in) :: m
+    is_order = m >= 1 .and. m <= most_order .and. mod(m, 1.0_dp) <= 0
+  end function is_order
+
   pure subroutine set_family(self, family, peak, extent)
     type(formula), intent(inout) :: self
     integer, intent(in) :: family
@@ -126,7 +136,7 @@ contains
 
     lower = name
     do i = 1, len(name)
-      if (lge(name(i:i), "A") .and. lle(name(i:i), "Z")) lower(i:i) = achar(iachar(name(i:i)) + 32)
+      if (lge(name(i:i), "A") .and. lle(name(i:i), "Z")) lower(i:i) = achar(iachar(name(i:i)) + iachar("a") - iachar("A"))
     end do
   end function lower_case
 
@@ -150,7 +160,7 @@ contains
     case (cwgdw)
       psi = ((1 - x**2)*cos(x) - x*sin(x))*exp((1 - x**2)/2)
     case (morlet)
-      psi = cmplx(cos(self%omega0*x) - exp(-min(self%omega0**2/2, 600.0_dp)), sin(self%omega0*x), dp)*exp(-x**2/2)
+      psi = cmplx(cos(self%omega0*x) - exp(-min(self%omega0**2/2, most_decay)), sin(self%omega0*x), dp)*exp(-x**2/2)
     case (paul)
       psi = (1/cmplx(1, -x, dp))**(self%m + 1)
     case (dog)
@@ -183,42 +193,23 @@ contains
     integer(ik), intent(in) :: n
     real(dp), intent(in) :: u(n)
     real(dp), intent(out) :: gains(n)
-    real(dp) :: other(response_batch), constant
-    integer(ik) :: i
+    !> It keeps the spline's 0 / 0 at u = 0 from being formed.
+    real(dp), parameter :: least_square = 1.0e-100_dp
 
     select case (self%family)
     case (cbsw)
       gains = u*(1/two_pi)
       call square_sines(variant, n, gains)
-      gains = 64*gains*(gains/max(u**2, 1.0e-100_dp))**2
+      gains = 64*gains*(gains/max(u**2, least_square))**2
     case (gdw)
-      call add_gaussians(variant, n, u, 1_ik, (/0.0_dp, 8*sqrt(pi), 1.0_dp, 0.0_dp/), gains)
+      call add_gaussians(variant, n, u, 1_ik, gaussian(offset=0.0_dp, slope=8*sqrt(pi), rate=1.0_dp, centre=0.0_dp), gains)
       gains = u*gains
     case (cwgdw)
-      constant = root_two_pi*exp(0.5_dp)/2
-      call add_gaussians(variant, n, u, 2_ik, (/-constant, constant, 0.5_dp, 1.0_dp, constant, constant, 0.5_dp, -1.0_dp/), gains)
-      gains = u*gains
-      if (least_size(n, u) < 0.5_dp) then
-        where (abs(u) < 0.5_dp) gains = root_two_pi*small_cwgdw(u**2)
-      end if
+      call cwgdw_response(variant, n, u, gains)
     case (morlet)
-      constant = -root_two_pi*exp(-min(self%omega0, 30.0_dp)**2/2)
-      call add_gaussians(variant, n, u, merge(2_ik, 1_ik, self%omega0 < 30), (/root_two_pi, 0.0_dp, 0.5_dp, self%omega0, &
-          constant, 0.0_dp, 0.5_dp, 0.0_dp/), gains)
-      if (least_size(n, u) < 0.04_dp/self%omega0 .and. self%omega0 < 30) then
-        where (abs(u) < 0.04_dp/self%omega0) gains = -2*constant*exp(u*(self%omega0 - u)/2)*sinh(u*self%omega0/2)
-      end if
+      call morlet_response(self%omega0, variant, n, u, gains)
     case (paul)
-      ! 2 pi u**m exp(-u) / m!, as a power of (u / m) exp(-u / m) to keep within range
-      constant = two_pi
-      do i = 1, self%m
-        constant = constant*self%m/i
-      end do
-      gains = -max(u, 0.0_dp)/self%m
-      call exponentiate(variant, n, gains)
-      gains = max(u, 0.0_dp)/self%m*gains
-      call raise(gains, self%m)
-      gains = constant*gains
+      call paul_response(self%m, variant, n, u, gains)
     case (dog)
       gains = -u**2/(2*self%m)
       call exponentiate(variant, n, gains)
@@ -226,16 +217,101 @@ contains
       call raise(gains, self%m)
       gains = root_two_pi*gains
     case (morse)
-      ! Morse: v**beta exp((beta / gamma) (1 - v**gamma)), with v = u over its peak
-      gains = log(max(u, tiny(u))/self%peak)
-      other(:n) = min(self%gamma*gains, 100.0_dp)
-      call exponentiate(variant, n, other)
-      gains = merge(self%beta*(gains + (1 - other(:n))/self%gamma), -1000.0_dp, u > 0)
-      call exponentiate(variant, n, gains)
+      call morse_response(self, variant, n, u, gains)
     case default
       gains = 0
     end select
   end subroutine formula_response
+
+  !> One term for add_gaussians: (offset + slope u) exp(-rate (u - centre)**2).
+  pure function gaussian(offset, slope, rate, centre)
+    real(dp), intent(in) :: offset, slope, rate, centre
+    real(dp) :: gaussian(4)
+    gaussian = (/offset, slope, rate, centre/)
+  end function gaussian
+
+  pure subroutine cwgdw_response(variant, n, u, gains)
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: u(n)
+    real(dp), intent(out) :: gains(n)
+    !> Below this wavenumber the two Gaussians nearly cancel, so a series takes over.
+    real(dp), parameter :: small = 0.5_dp
+    real(dp) :: height, terms(4, 2)
+
+    height = root_two_pi*exp(0.5_dp)/2
+    terms(:, 1) = gaussian(offset=-height, slope=height, rate=0.5_dp, centre=1.0_dp)
+    terms(:, 2) = gaussian(offset=height, slope=height, rate=0.5_dp, centre=-1.0_dp)
+    call add_gaussians(variant, n, u, 2_ik, terms, gains)
+    gains = u*gains
+    if (least_size(n, u) < small) then
+      where (abs(u) < small) gains = root_two_pi*small_cwgdw(u**2)
+    end if
+  end subroutine cwgdw_response
+
+  !> A Gaussian at omega0, less one at 0 that takes the mean away.
+  pure subroutine morlet_response(omega0, variant, n, u, gains)
+    real(dp), intent(in) :: omega0
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: u(n)
+    real(dp), intent(out) :: gains(n)
+    !> From this omega0 on, the mean is below 1e-195, and is left out.
+    real(dp), parameter :: meanless_omega0 = 30
+    !> Where u omega0 is below this the two Gaussians nearly cancel, so their difference is taken as a sinh.
+    real(dp), parameter :: small = 0.04_dp
+    real(dp) :: mean, terms(4, 2)
+
+    terms(:, 1) = gaussian(offset=root_two_pi, slope=0.0_dp, rate=0.5_dp, centre=omega0)
+    if (omega0 >= meanless_omega0) then
+      call add_gaussians(variant, n, u, 1_ik, terms, gains)
+      return
+    end if
+    mean = root_two_pi*exp(-omega0**2/2)
+    terms(:, 2) = gaussian(offset=-mean, slope=0.0_dp, rate=0.5_dp, centre=0.0_dp)
+    call add_gaussians(variant, n, u, 2_ik, terms, gains)
+    if (least_size(n, u) < small/omega0) then
+      where (abs(u) < small/omega0) gains = 2*mean*exp(u*(omega0 - u)/2)*sinh(u*omega0/2)
+    end if
+  end subroutine morlet_response
+
+  !> 2 pi u**m exp(-u) / m!, as a power of (u / m) exp(-u / m) to keep within range.
+  pure subroutine paul_response(m, variant, n, u, gains)
+    integer, intent(in) :: m, variant
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: u(n)
+    real(dp), intent(out) :: gains(n)
+    real(dp) :: constant
+    integer :: i
+
+    constant = two_pi
+    do i = 1, m
+      constant = constant*m/i
+    end do
+    gains = -max(u, 0.0_dp)/m
+    call exponentiate(variant, n, gains)
+    gains = max(u, 0.0_dp)/m*gains
+    call raise(gains, m)
+    gains = constant*gains
+  end subroutine paul_response
+
+  !> v**beta exp((beta / gamma) (1 - v**gamma)), with v = u over its peak, by its logarithm.
+  pure subroutine morse_response(self, variant, n, u, gains)
+    type(formula), intent(in) :: self
+    integer, intent(in) :: variant
+    integer(ik), intent(in) :: n
+    real(dp), intent(in) :: u(n)
+    real(dp), intent(out) :: gains(n)
+    !> The logarithm of a v**gamma at which the response has long vanished, and one that exponentiates to 0.
+    real(dp), parameter :: most_log_power = 100, log_of_zero = -1000
+    real(dp) :: powers(response_batch)
+
+    gains = log(max(u, tiny(u))/self%peak)
+    powers(:n) = min(self%gamma*gains, most_log_power)
+    call exponentiate(variant, n, powers)
+    gains = merge(self%beta*(gains + (1 - powers(:n))/self%gamma), log_of_zero, u > 0)
+    call exponentiate(variant, n, gains)
+  end subroutine morse_response
 
   !> The smallest abs(u), by a loop that vectorises.
   pure real(dp) function least_size(n, u) result(least)
@@ -267,10 +343,11 @@ contains
   pure subroutine raise(x, power)
     real(dp), intent(inout) :: x(:)
     integer, intent(in) :: power
+    real(dp), parameter :: least_result = 1.0e-280_dp
     real(dp) :: base(response_batch)
     integer :: bit
 
-    base(:size(x)) = merge(x, 0.0_dp, abs(x) > 1.0e-280_dp**(1.0_dp/power))
+    base(:size(x)) = merge(x, 0.0_dp, abs(x) > least_result**(1.0_dp/power))
     x = base(:size(x))
     do bit = exponent(real(power, dp)) - 2, 0, -1
       x = x*x

@@ -4,9 +4,9 @@
 !> paper's sign convention, response(u) = psi_hat(-u).
 module fortcwt_shapes
   use fortcwt_kinds, only: dp, ik, pi
-  use fortcwt_families, only: cbsw, formula, formula_psi, formula_response, response_batch
+  use fortcwt_families, only: cbsw, formula, formula_psi, formula_response, has_closed_form, response_batch
   use fortcwt_memory, only: pool
-  use fortcwt_tables, only: copy_table, linear_stencil, look_up, table
+  use fortcwt_tables, only: copy_table, linear_stencil, look_up, smooth_stencil, table
   implicit none
   private
   public :: psi, respond, response_at, curvature, copy_wavelet, conjugate_wavelet, mirror_wavelet
@@ -20,6 +20,11 @@ module fortcwt_shapes
   !> Central differences of the eighth order.
   real(dp), parameter :: first_differences(-4:4) = (/3, -32, 168, -672, 0, 672, -168, 32, -3/)/840.0_dp
   real(dp), parameter :: second_differences(-4:4) = (/-9, 128, -1008, 8064, -14350, 8064, -1008, 128, -9/)/5040.0_dp
+  !> Their steps, in radians of the fastest wave that matters, balance truncation against rounding. A second derivative
+  !> alone rounds worse, so it takes a longer one.
+  real(dp), parameter :: difference_step = 0.05_dp, curvature_step = 0.1_dp
+  !> The decades of the band, and of the reach, that hold the waves that matter.
+  integer, parameter :: band_decade = 3, reach_decade = 2
 
   type, public :: wavelet_data
     integer :: source = 0
@@ -73,19 +78,22 @@ contains
       if (self%is_slope) psi = cmplx(0, -x, dp)*psi
       return
     end if
-    step = 0.05_dp/maxval(abs(self%band(:, 3)))
+    step = difference_step/maxval(abs(self%band(:, band_decade)))
     at = x + step*(/(j, j=-4, 4)/)
     values = plain_psi(self, at)
     if (self%is_slope) values = cmplx(0, -at, dp)*values
-    if (self%power == 1) psi = cmplx(0, -1/step, dp)*sum(first_differences*values)
-    if (self%power /= 1) psi = -sum(second_differences*values)/step**2
+    if (self%power == 1) then
+      psi = cmplx(0, -1/step, dp)*sum(first_differences*values)
+    else
+      psi = -sum(second_differences*values)/step**2
+    end if
   end function psi
 
   elemental complex(dp) function plain_psi(self, x)
     type(wavelet_data), intent(in) :: self
     real(dp), intent(in) :: x
 
-    if (self%formula%extent > 0) then
+    if (has_closed_form(self%formula)) then
       plain_psi = formula_psi(self%formula, self%direction*x)
     else
       plain_psi = 0
@@ -110,7 +118,7 @@ contains
         curvature = curvature + self%normalisation*hats(j)*max(1 - abs(x - j), 0.0_dp)
       end do
     else
-      step = 0.1_dp/maxval(abs(self%band(:, 3)))
+      step = curvature_step/maxval(abs(self%band(:, band_decade)))
       do j = -4, 4
         curvature = curvature + second_differences(j)*psi(self, x + j*step)/step**2
       end do
@@ -132,15 +140,32 @@ contains
     integer(ik), intent(in) :: count
     real(dp), intent(in) :: u(count), multiplier
     complex(dp), intent(out) :: values(count)
+    integer :: j
+
+    if (self%is_slope) then
+      call response_slope(self, count, u, multiplier, values)
+    else
+      call plain_response(self, count, u, multiplier, values)
+    end if
+    do j = 1, self%power
+      values = cmplx(u*real(values, dp), u*aimag(values), dp)
+    end do
+  end subroutine respond
+
+  !> The derivative of plain_response, by central differences.
+  pure subroutine response_slope(self, count, u, multiplier, values)
+    type(wavelet_data), intent(in) :: self
+    integer(ik), intent(in) :: count
+    real(dp), intent(in) :: u(count), multiplier
+    complex(dp), intent(out) :: values(count)
     complex(dp) :: beside(response_batch)
     real(dp) :: step
     integer(ik) :: first, last
     integer :: j
 
-    if (.not. self%is_slope) call plain_response(self, count, u, multiplier, values)
-    do first = 1, merge(count, 0_ik, self%is_slope), response_batch
+    step = difference_step/self%reach(reach_decade)
+    do first = 1, count, response_batch
       last = min(count, first + response_batch - 1)
-      step = 0.05_dp/self%reach(2)
       values(first:last) = 0
       do j = -4, 4
         if (j == 0) cycle
@@ -148,11 +173,9 @@ contains
         values(first:last) = values(first:last) + beside(:last - first + 1)
       end do
     end do
-    do j = 1, self%power
-      values = cmplx(u*real(values, dp), u*aimag(values), dp)
-    end do
-  end subroutine respond
+  end subroutine response_slope
 
+  !> The response of the wavelet itself, even if this is its companion.
   pure subroutine plain_response(self, count, u, multiplier, values)
     type(wavelet_data), intent(in) :: self
     integer(ik), intent(in) :: count
@@ -180,14 +203,16 @@ contains
   elemental complex(dp) function tabulated(self, u)
     type(wavelet_data), intent(in) :: self
     real(dp), intent(in) :: u
-    real(dp) :: half_angle
+    !> Below this angle a sinc is 1 to rounding.
+    real(dp), parameter :: least_angle = 1.0e-9_dp
+    real(dp) :: half_angle, lowest
     integer :: side
 
     if (self%source == spectral) then
       ! Towards u = 0 the response keeps the first value that a whole stencil supports.
       side = merge(1, 2, u >= 0)
-      tabulated = look_up(self%in_wavenumber(side), max(log(max(abs(u), tiny(u))), &
-                          self%in_wavenumber(side)%origin + 6*self%in_wavenumber(side)%step))
+      lowest = self%in_wavenumber(side)%origin + smooth_stencil/2*self%in_wavenumber(side)%step
+      tabulated = look_up(self%in_wavenumber(side), max(log(max(abs(u), tiny(u))), lowest))
       return
     end if
     ! The table holds the samples' periodic spectrum, with phases counted from the middle sample.
@@ -195,7 +220,7 @@ contains
     half_angle = u*self%spacing/2
     if (self%in_position%stencil == linear_stencil) then
       tabulated = look_up(self%in_wavenumber(1), u)
-      if (abs(half_angle) > 1.0e-9_dp) tabulated = tabulated*(sin(half_angle)/half_angle)**2
+      if (abs(half_angle) > least_angle) tabulated = tabulated*(sin(half_angle)/half_angle)**2
     else if (abs(half_angle) < pi/2) then
       tabulated = look_up(self%in_wavenumber(1), u)
     end if
@@ -232,7 +257,10 @@ contains
 
     self%direction = -self%direction
     self%band = -self%band(2:1:-1, :)
-    if (self%is_complex) self%sense = -self%sense
-    if (.not. self%is_complex) self%reconstruction = self%reconstruction(2:1:-1)
+    if (self%is_complex) then
+      self%sense = -self%sense
+    else
+      self%reconstruction = self%reconstruction(2:1:-1)
+    end if
   end subroutine mirror_wavelet
 end module fortcwt_shapes

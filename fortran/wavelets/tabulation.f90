@@ -10,7 +10,7 @@ module fortcwt_tabulation
   use fortcwt_fftw, only: backward, destroy_ffts, fft, fft_store, forward, plan_fft, run_fft, smooth_size
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_numbers, only: is_finite, squared, squared_norm
-  use fortcwt_shapes, only: respond, sampled, spectral, wavelet_data
+  use fortcwt_shapes, only: amplitude, respond, sampled, spectral, wavelet_data
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory, cwt_wavelet_does_not_decay, cwt_wavelet_has_mean, cwt_wavelet_not_finite, &
                             cwt_wavelet_too_narrow, cwt_wavelet_vanishes
   use fortcwt_tables, only: create_table, linear_stencil, look_up, smooth_stencil, table, table_end
@@ -20,6 +20,12 @@ module fortcwt_tabulation
 
   !> A mean below this share of the wavelet's bulk is taken for truncation, not for a mistake.
   real(dp), parameter :: mean_tolerance = 1.0e-4_dp
+  !> The limits that the statuses' texts give. Within them, sums of squares stay in range.
+  real(dp), parameter :: least_value = 1.0e-140_dp, most_value = 1.0e140_dp
+  !> A share of a peak, or of a norm, that is only rounding.
+  real(dp), parameter :: rounding = 1.0e-14_dp
+  !> The paper's psi_hat(k) is the response at -k, so the table for positive u holds negative k.
+  integer, parameter :: sign_of_k(2) = (/-1, 1/)
   !> No whole number of waves fits this share of a step.
   real(dp), parameter :: golden_share = 0.381966011250105_dp
   !> Functions are first surveyed from 2**(-octaves) to 2**octaves, on both sides of zero.
@@ -35,18 +41,16 @@ contains
     complex(dp), intent(in) :: given(0:count - 1)
     real(dp), intent(in) :: origin, spacing
     integer, intent(out) :: status
-    real(dp), parameter :: smooth_enough = 1.0e-6_dp
+    !> The spectrum has died out if beyond this fraction of Nyquist it is below this share of its peak.
+    real(dp), parameter :: near_nyquist = 0.9_dp, smooth_enough = 1.0e-6_dp
+    !> The spectrum is tabulated so many times finer than the samples need, and to save memory half that for long wavelets.
+    integer(ik), parameter :: usual_oversampling = 16, many_samples = 2**15
     type(pool) :: memory
     complex(dp), pointer :: samples(:)
     integer(ik) :: oversampling, length, peak
     real(dp) :: energy
 
-    status = cwt_wavelet_not_finite
-    if (.not. all(is_finite(real(given, dp)) .and. is_finite(aimag(given)))) return
-    if (any(abs(given) > 1.0e140_dp)) return
-    status = cwt_ok
-    if (abs(sum(given)) > mean_tolerance*sum(abs(given))) status = cwt_wavelet_has_mean
-    if (.not. any(abs(given) > 1.0e-140_dp)) status = cwt_wavelet_vanishes
+    status = check_samples(given)
     if (status /= cwt_ok) return
 
     self%source = sampled
@@ -54,7 +58,7 @@ contains
     self%spacing = spacing
     self%middle = origin + count/2*spacing
     self%extent = max(abs(origin), abs(origin + (count - 1)*spacing)) + spacing
-    oversampling = merge(16, 8, count <= 2**15)
+    oversampling = merge(usual_oversampling, usual_oversampling/2, count <= many_samples)
     length = oversampling*smooth_size(count + 2*smooth_stencil)
     call allocate_in(memory, samples, 0_ik, count - 1)
     call create_table(self%in_wavenumber(1), self%memory, length, 0.0_dp, two_pi/(length*spacing))
@@ -68,12 +72,13 @@ contains
       peak = maxloc(squared(self%in_wavenumber(1)%values(1:)), 1)
       self%guess = min(peak, length - peak)*self%in_wavenumber(1)%step
       energy = spacing*squared_norm(samples)
-      if (share_near_nyquist(self%in_wavenumber(1)%values, 0.9_dp) < smooth_enough) then
+      if (share_near_nyquist(self%in_wavenumber(1)%values, near_nyquist) < smooth_enough) then
         call interpolate_finely(self, oversampling, memory)
       else
         call create_table(self%in_position, self%memory, count, origin, spacing)
         self%in_position%stencil = linear_stencil
         if (.not. self%memory%failed) self%in_position%values = samples
+        ! The energy of the straight lines.
         energy = (2*energy + spacing*sum(real(samples(1:)*conjg(samples(:count - 2)), dp)))/3
       end if
     end if
@@ -82,23 +87,44 @@ contains
     if (status == cwt_ok) call derive_spectral_constants(self, status, energy)
   end subroutine tabulate_samples
 
+  pure integer function check_samples(samples) result(status)
+    complex(dp), intent(in) :: samples(:)
+
+    if (.not. all(is_finite(real(samples, dp)) .and. is_finite(aimag(samples)))) then
+      status = cwt_wavelet_not_finite
+    else if (any(abs(samples) > most_value)) then
+      status = cwt_wavelet_not_finite
+    else if (all(abs(samples) <= least_value)) then
+      status = cwt_wavelet_vanishes
+    else if (abs(sum(samples)) > mean_tolerance*sum(abs(samples))) then
+      status = cwt_wavelet_has_mean
+    else
+      status = cwt_ok
+    end if
+  end function check_samples
+
   !> Takes away what little mean is left, as a Gaussian that stays inside the samples.
   pure subroutine remove_mean(samples)
     complex(dp), intent(inout) :: samples(:)
-    real(dp) :: centre, width, energy, area
+    !> A mean below this share of the bulk is the sum's own rounding.
+    real(dp), parameter :: no_mean = 1.0e-15_dp
+    !> The Gaussian is as wide as the wavelet, but has so many widths to either end, and is no narrower than half a sample.
+    real(dp), parameter :: widths_to_end = 6, least_width = 0.5_dp
+    real(dp) :: centre, mean_square, width, energy, area
     complex(dp) :: excess
     integer :: j
 
     excess = sum(samples)
-    if (abs(excess) < 1.0e-15_dp*sum(abs(samples))) return
+    if (abs(excess) < no_mean*sum(abs(samples))) return
     energy = squared_norm(samples)
     centre = 0
-    width = 0
+    mean_square = 0
     do j = 1, size(samples)
       centre = centre + j*squared(samples(j))/energy
-      width = width + real(j, dp)**2*squared(samples(j))/energy
+      mean_square = mean_square + real(j, dp)**2*squared(samples(j))/energy
     end do
-    width = max(0.5_dp, min(sqrt(2*abs(width - centre**2)), (centre - 1)/6, (size(samples) - centre)/6))
+    width = min(sqrt(2*abs(mean_square - centre**2)), min(centre - 1, size(samples) - centre)/widths_to_end)
+    width = max(least_width, width)
     area = 0
     do j = 1, size(samples)
       area = area + bump(j)
@@ -111,7 +137,10 @@ contains
 
     pure real(dp) function bump(at)
       integer, intent(in) :: at
-      bump = exp(-min(((at - centre)/width)**2/2, 600.0_dp))
+      !> It keeps the result a normal number.
+      real(dp), parameter :: most_decay = 600
+
+      bump = exp(-min(((at - centre)/width)**2/2, most_decay))
     end function bump
   end subroutine remove_mean
 
@@ -145,6 +174,7 @@ contains
     integer(ik), intent(in) :: oversampling
     type(pool), intent(inout) :: memory
     integer(ik) :: length, modes, m
+    real(dp) :: factor
 
     length = self%in_wavenumber(1)%count
     modes = length/oversampling
@@ -153,8 +183,9 @@ contains
     if (self%memory%failed) return
     self%in_position%values = 0
     do m = 1 - modes/2, modes/2 - 1
-      self%in_position%values(modulo(m, length)) = (1 - 2*modulo(m, 2_ik))/(modes*self%spacing) &
-                                                   *self%in_wavenumber(1)%values(modulo(m*oversampling, length))
+      ! Alternating signs move position 0 to the middle of the table.
+      factor = (1 - 2*modulo(m, 2_ik))/(modes*self%spacing)
+      self%in_position%values(modulo(m, length)) = factor*self%in_wavenumber(1)%values(modulo(m*oversampling, length))
     end do
     call transform_once(self%in_position%values, backward, memory)
   end subroutine interpolate_finely
@@ -179,18 +210,23 @@ contains
   end subroutine transform_once
 
   !> Finds how far out a function matters. core is where most of its energy lies, and edge where
-  !> it has fallen for good below 1e-16 of its peak, or 4096 cores out at most.
+  !> it has vanished for good, or at most most_octaves beyond the core.
   subroutine survey(shape, core, edge, status)
     include "shape.inc"
     real(dp), intent(out) :: core, edge
     integer, intent(out) :: status
+    !> Shares of the peak: at which a function has vanished, and which it must be below where the survey ends.
+    real(dp), parameter :: vanished = 1.0e-16_dp, decayed = 1.0e-6_dp
+    !> The end is judged on its last quarter of an octave.
+    integer(ik), parameter :: most_octaves = 12, last_few = per_octave/4
     real(dp), allocatable :: x(:), sizes(:)
     complex(dp), allocatable :: values(:)
     real(dp) :: peak
     integer(ik) :: j, good, at
+    integer :: failure
 
-    allocate (x(surveyed), sizes(surveyed), values(surveyed), stat=status)
-    status = merge(cwt_ok, cwt_out_of_memory, status == 0)
+    allocate (x(surveyed), sizes(surveyed), values(surveyed), stat=failure)
+    status = merge(cwt_ok, cwt_out_of_memory, failure == 0)
     if (status /= cwt_ok) return
     do j = 1, surveyed
       x(j) = exp((j - 1 - octaves*per_octave)*ln2/per_octave)
@@ -207,17 +243,17 @@ contains
     status = cwt_wavelet_not_finite
     if (good <= per_octave) return
     peak = maxval(sizes(:good))
-    if (good < surveyed .and. any(sizes(good - per_octave/4:good) >= 1.0e-14_dp*peak)) return
+    if (good < surveyed .and. any(sizes(good - last_few:good) >= rounding*peak)) return
     status = cwt_wavelet_vanishes
     if (peak <= 0) return
 
     at = maxloc(sizes(:good)/peak*sqrt(x(:good)), 1)
     core = x(at)
-    good = min(good, at + 12*per_octave)
+    good = min(good, at + most_octaves*per_octave)
     status = cwt_wavelet_does_not_decay
-    if (any(sizes(good - per_octave/4:good) > 1.0e-6_dp*peak)) return
+    if (any(sizes(good - last_few:good) > decayed*peak)) return
     do j = good - 1, at, -1
-      if (sizes(j) > 1.0e-16_dp*peak) exit
+      if (sizes(j) > vanished*peak) exit
     end do
     edge = x(j + 1)
     status = cwt_ok
@@ -229,7 +265,11 @@ contains
     include "shape.inc"
     integer, intent(in) :: rounds
     integer, intent(out) :: status
-    integer(ik), parameter :: most = 2**17
+    !> The samples of the first round, and of the last.
+    integer(ik), parameter :: least = 1024, most = 2**17
+    !> Shifted samples agree if their misfit is below the first. A jump costs far less than the second, and a wave that
+    !> the samples alias far more.
+    real(dp), parameter :: agreement = 1.0e-9_dp, aliased = 0.1_dp
     type(pool) :: memory
     real(dp), pointer :: x(:)
     complex(dp), pointer :: samples(:), spectrum(:)
@@ -241,7 +281,7 @@ contains
     ! Midpoints of a dyadic grid keep clear of x = 0 and of the jumps of wavelets such as Haar's.
     edge = 2.0_dp**ceiling(log(edge)/ln2)
     misfit = 0
-    count = 1024
+    count = least
     do
       spacing = 2*edge/count
       call allocate_in(memory, x, 0_ik, count - 1)
@@ -253,21 +293,20 @@ contains
       end do
       call shape(int(count), x, samples)
       misfit = 0
-      if (count == 512*2_ik**rounds .or. .not. all(is_finite(abs(samples)))) exit
+      if (count == least/2*2_ik**rounds .or. .not. all(is_finite(abs(samples)))) exit
       call centred_spectrum(samples, spectrum, memory)
       if (memory%failed) exit
       if (rounds == 0 .and. any(abs(samples) > 0)) then
-        if (count == most .or. share_near_nyquist(spectrum, 0.5_dp) < 1.0e-14_dp) then
+        if (count == most .or. share_near_nyquist(spectrum, 0.5_dp) < rounding) then
           misfit = misfit_when_shifted(shape, x, spacing, spectrum, memory)
-          if (misfit < 1.0e-9_dp) exit
+          if (misfit < agreement) exit
         end if
       end if
       if (count == most) exit
       count = 2*count
     end do
     status = pool_status(memory)
-    ! A jump costs far less than this, and a wave that the samples alias far more.
-    if (misfit > 0.1_dp) status = cwt_wavelet_too_narrow
+    if (misfit > aliased) status = cwt_wavelet_too_narrow
     if (status == cwt_ok) call tabulate_samples(self, count, samples, spacing/2 - edge, spacing, status)
     call release(memory)
   end subroutine tabulate_position
@@ -302,55 +341,76 @@ contains
     include "shape.inc"
     integer, intent(in) :: rounds
     integer, intent(out) :: status
-    integer(ik), parameter :: most = 2**18
-    real(dp), parameter :: e_folds_below_peak = 36
-    real(dp), pointer :: k(:)
-    real(dp) :: edge, lowest, peak, misfit
-    integer(ik) :: count, j
-    integer :: side
+    !> The entries of the first round, and of the last.
+    integer(ik), parameter :: least = 2048, most = 2**18
+    !> A table agrees with the function if it is right to this share of the peak.
+    real(dp), parameter :: agreement = 1.0e-12_dp
+    !> The energy over the squared peak is the band's width, which is 1.8 for Morlet. So Morlet(1000) just has this share
+    !> of its wavenumber.
+    real(dp), parameter :: narrowest_band = 1.7e-3_dp
+    real(dp) :: edge, peak, misfit, at_zero
+    integer(ik) :: count
 
     call survey(shape, self%guess, edge, status)
     if (status /= cwt_ok) return
     self%source = spectral
-    lowest = log(self%guess) - e_folds_below_peak
-    count = 2048
+    count = least
     do
-      call release(self%memory)
-      call allocate_in(self%memory, k, 0_ik, count - 1)
-      peak = 0
-      misfit = 0
-      do side = 1, 2
-        call create_table(self%in_wavenumber(side), self%memory, count, lowest, (log(edge) + 0.1_dp - lowest)/count)
-        status = pool_status(self%memory)
-        if (status /= cwt_ok) return
-        do j = 0, count - 1
-          k(j) = (2*side - 3)*exp(lowest + j*self%in_wavenumber(side)%step)
-        end do
-        call shape(int(count), k, self%in_wavenumber(side)%values)
-        if (.not. all(is_finite(abs(self%in_wavenumber(side)%values)))) status = cwt_wavelet_not_finite
-        if (status /= cwt_ok) return
-        peak = max(peak, maxval(abs(self%in_wavenumber(side)%values)))
-        misfit = max(misfit, roughness(self%in_wavenumber(side)))
-      end do
-      if (count == most .or. count == 1024*2_ik**rounds) exit
-      if (rounds == 0 .and. misfit < 1.0e-12_dp*peak) then
-        if (misfit_near_edge(self, shape, edge) < 1.0e-12_dp*peak) exit
+      call sample_both_sides(self, shape, edge, count, status)
+      if (status /= cwt_ok) return
+      peak = max(maxval(abs(self%in_wavenumber(1)%values)), maxval(abs(self%in_wavenumber(2)%values)))
+      if (count == most .or. count == least/2*2_ik**rounds) exit
+      if (rounds == 0) then
+        misfit = max(roughness(self%in_wavenumber(1)), roughness(self%in_wavenumber(2)))
+        if (misfit < agreement*peak) misfit = misfit_near_edge(self, shape, edge)
+        if (misfit < agreement*peak) exit
       end if
       count = 2*count
     end do
 
-    if (abs(self%in_wavenumber(1)%values(0)) + abs(self%in_wavenumber(2)%values(0)) > mean_tolerance*peak) then
+    at_zero = abs(self%in_wavenumber(1)%values(0)) + abs(self%in_wavenumber(2)%values(0))
+    if (at_zero > mean_tolerance*peak) then
       status = cwt_wavelet_has_mean
       return
     end if
-    self%is_complex = any(abs(self%in_wavenumber(1)%values - conjg(self%in_wavenumber(2)%values)) > 1.0e-14_dp*peak)
+    self%is_complex = any(abs(self%in_wavenumber(1)%values - conjg(self%in_wavenumber(2)%values)) > rounding*peak)
     call derive_spectral_constants(self, status)
-    ! The energy over the squared peak is the band's width: 1.8 for Morlet, whatever its wavenumber.
     if (status == cwt_ok .and. rounds == 0) then
-      if (two_pi/self%peak_gain**2*self%scale_per_wavenumber(2) < 1.7e-3_dp) status = cwt_wavelet_too_narrow
+      if (two_pi/self%peak_gain**2*self%scale_per_wavenumber(amplitude) < narrowest_band) status = cwt_wavelet_too_narrow
     end if
     if (status == cwt_ok) call tabulate_from_response(self, status)
   end subroutine tabulate_wavenumber
+
+  !> One round: fresh tables of count entries, from far below the guess to just beyond the edge.
+  subroutine sample_both_sides(self, shape, edge, count, status)
+    type(wavelet_data), intent(inout) :: self
+    include "shape.inc"
+    real(dp), intent(in) :: edge
+    integer(ik), intent(in) :: count
+    integer, intent(out) :: status
+    !> In e-folds: where even a first power of k is below rounding, and a margin for the stencil at the edge.
+    real(dp), parameter :: below_peak = 36, beyond_edge = 0.1_dp
+    real(dp), pointer :: k(:)
+    real(dp) :: lowest, step
+    integer(ik) :: j
+    integer :: side
+
+    lowest = log(self%guess) - below_peak
+    step = (log(edge) + beyond_edge - lowest)/count
+    call release(self%memory)
+    call allocate_in(self%memory, k, 0_ik, count - 1)
+    do side = 1, 2
+      call create_table(self%in_wavenumber(side), self%memory, count, lowest, step)
+      status = pool_status(self%memory)
+      if (status /= cwt_ok) return
+      do j = 0, count - 1
+        k(j) = sign_of_k(side)*exp(lowest + j*step)
+      end do
+      call shape(int(count), k, self%in_wavenumber(side)%values)
+      if (.not. all(is_finite(abs(self%in_wavenumber(side)%values)))) status = cwt_wavelet_not_finite
+      if (status /= cwt_ok) return
+    end do
+  end subroutine sample_both_sides
 
   !> The worst error of the tables over the last few octaves, where a narrow peak can hide between their entries.
   real(dp) function misfit_near_edge(self, shape, edge) result(misfit)
@@ -358,6 +418,8 @@ contains
     include "shape.inc"
     real(dp), intent(in) :: edge
     integer, parameter :: batch = 255, batches = 16
+    !> In e-folds: fine enough to meet the narrowest band that is allowed.
+    real(dp), parameter :: step = 1.0e-3_dp
     real(dp) :: logs(batch)
     complex(dp) :: values(batch)
     integer :: side, first, j
@@ -365,8 +427,8 @@ contains
     misfit = 0
     do side = 1, 2
       do first = 0, batch*(batches - 1), batch
-        logs = log(edge) - 1.0e-3_dp*(first + golden_share + (/(j, j=0, batch - 1)/))
-        call shape(batch, (2*side - 3)*exp(logs), values)
+        logs = log(edge) - step*(first + golden_share + (/(j, j=0, batch - 1)/))
+        call shape(batch, sign_of_k(side)*exp(logs), values)
         do j = 1, batch
           if (is_finite(abs(values(j)))) misfit = max(misfit, abs(look_up(self%in_wavenumber(side), logs(j)) - values(j)))
         end do
@@ -396,17 +458,23 @@ contains
   subroutine tabulate_from_response(self, status)
     type(wavelet_data), intent(inout) :: self
     integer, intent(out) :: status
-    integer(ik), parameter :: most = 2**20
+    !> The points of the first period, and of the last.
+    integer(ik), parameter :: least = 4096, most = 2**20
+    !> The table is this many times finer than the bulk of the band needs, and twice as fine as all of it does.
+    real(dp), parameter :: outside_bulk = 1.0e-2_dp, oversampling = 16
+    !> A rough wavelet has too wide a band to hold whole, so its table keeps only so many points to a period.
+    real(dp), parameter :: most_per_period = 256
+    !> psi has died out if the power in the outer eighths is below this share of its peak.
+    real(dp), parameter :: died_out = 1.0e-30_dp
     type(pool) :: memory
     real(dp), pointer :: u(:)
     complex(dp), pointer :: values(:)
-    real(dp) :: spacing
+    real(dp) :: spacing, at_the_ends
     integer(ik) :: count, m
 
-    spacing = pi/max(16*maxval(abs(band_at(self, 1.0e-2_dp))), 2*maxval(abs(band_at(self, 1.0e-14_dp))))
-    ! A rough wavelet has too wide a band to hold whole; its table keeps 256 points to a period.
-    spacing = max(spacing, two_pi*self%scale_per_wavenumber(2)/256)
-    count = 4096
+    spacing = pi/max(oversampling*maxval(abs(band_at(self, outside_bulk))), 2*maxval(abs(band_at(self, rounding))))
+    spacing = max(spacing, two_pi*self%scale_per_wavenumber(amplitude)/most_per_period)
+    count = least
     do
       call allocate_in(memory, u, 0_ik, count - 1)
       call allocate_in(memory, values, 0_ik, count - 1)
@@ -419,8 +487,8 @@ contains
       values(1::2) = -values(1::2)
       call transform_once(values, backward, memory)
       if (memory%failed .or. count == most) exit
-      if (maxval(squared(values(:count/8))) + maxval(squared(values(count - count/8:))) &
-          < 1.0e-30_dp*maxval(squared(values))) exit
+      at_the_ends = maxval(squared(values(:count/8))) + maxval(squared(values(count - count/8:)))
+      if (at_the_ends < died_out*maxval(squared(values))) exit
       call release(memory)
       count = 4*count
     end do

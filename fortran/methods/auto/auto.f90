@@ -28,6 +28,9 @@ module fortcwt_auto
     type(direct_rows) :: direct
   end type auto_analysis
 
+  !> The spectrum of the plain rows is shared among threads with the bands, as if it were one more.
+  integer, parameter :: plain_source = sources + 1
+
 contains
 
   !> Whether the FFT method takes this row.
@@ -45,6 +48,7 @@ contains
     type(pool), intent(inout) :: memory
     type(auto_analysis), intent(out) :: analysis
     logical :: is_wanted(0:sources), has_plain_rows
+    integer(ik) :: modes
     integer :: row, source
 
     is_wanted = .false.
@@ -54,15 +58,15 @@ contains
       is_wanted(self%strategies(row)%branches(in_band)%source) = .true.
       has_plain_rows = has_plain_rows .or. is_plain_row(self, row)
     end do
-    do source = 1, frame_sources
-      if (is_wanted(source)) call allocate_in(memory, analysis%spectra(source), (self%highest(source) &
-          + 1)*self%frames(source)%count)
-    end do
-    do source = frame_sources + 1, sources
-      if (is_wanted(source)) call allocate_in(memory, analysis%spectra(source), self%highest(source) + 1)
+    do source = 1, sources
+      if (.not. is_wanted(source)) cycle
+      modes = self%highest(source) + 1
+      if (source <= frame_sources) modes = modes*self%frames(source)%count
+      call allocate_in(memory, analysis%spectra(source), modes)
     end do
     if (has_plain_rows) call allocate_in(memory, analysis%plain_spectrum, self%plain%rows%period/2 + 1)
-    analysis%direct = direct_rows(self%direct%margin, max(0_ik, maxval(self%strategies(first_row:last_row)%phases)))
+    analysis%direct%margin = self%direct%margin
+    analysis%direct%phases = max(0_ik, maxval(self%strategies(first_row:last_row)%direct%phases))
     if (analysis%direct%phases > 0) call allocate_in(memory, analysis%padded, n + 2*self%direct%margin)
     if (any(is_wanted(1:frame_sources) .and. self%frames%rate == 2) .or. analysis%direct%phases == 2) then
       call allocate_in(memory, analysis%doubled, self%halves%count)
@@ -84,12 +88,15 @@ contains
     if (associated(analysis%doubled%r)) then
       call double_the_rate(self%halves, spec, signal, analysis%nyquist_modes%z, workspaces, monitor, analysis%doubled%r)
     end if
-    if (analysis%direct%phases == 1) call pad_signal(analysis%direct, spec, signal, signal, 0_ik, analysis%padded%r)
-    if (analysis%direct%phases == 2 .and. .not. is_cancelled(monitor)) call pad_signal(analysis%direct, spec, signal, &
-          analysis%doubled%r, self%halves%overhang, analysis%padded%r)
+    if (is_cancelled(monitor)) return
+    if (analysis%direct%phases == 1) then
+      call pad_signal(analysis%direct, spec, signal, signal, 0_ik, analysis%padded%r)
+    else if (analysis%direct%phases == 2) then
+      call pad_signal(analysis%direct, spec, signal, analysis%doubled%r, self%halves%overhang, analysis%padded%r)
+    end if
     !$omp parallel num_threads(size(workspaces, 2)) if (size(workspaces, 2) > 1) private(source, frame)
     !$omp do schedule(dynamic)
-    do source = sources + 1, frame_sources + 1, -1
+    do source = plain_source, frame_sources + 1, -1
       if (is_cancelled(monitor)) cycle
       call analyse_whole(self, spec, signal, source, workspaces(in_band, this_thread()), analysis)
     end do
@@ -106,7 +113,7 @@ contains
     !$omp end parallel
   end subroutine auto_analyse
 
-  !> A band, or for the source after the last, the spectrum that plain rows use.
+  !> A band, or the spectrum that plain rows use, if it is wanted.
   subroutine analyse_whole(self, spec, signal, source, workspace, analysis)
     type(auto_method), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -115,7 +122,7 @@ contains
     type(dft_workspace), intent(in) :: workspace
     type(auto_analysis), intent(in) :: analysis
 
-    if (source > sources) then
+    if (source == plain_source) then
       if (associated(analysis%plain_spectrum%z)) call fft_analyse(self%plain, spec, signal, workspace, analysis%plain_spectrum%z)
     else if (associated(analysis%spectra(source)%z)) then
       call analyse_band(self%bands(source), spec, signal, workspace, analysis%spectra(source)%z)
@@ -177,13 +184,12 @@ contains
     integer(ik), intent(in) :: first, count
     real(dp), intent(out) :: values(spec%components*count)
     type(branch) :: branches(2)
-
     integer(ik) :: done, run
 
     branches = self%strategies(row)%branches
-    if (self%strategies(row)%half > 0) then
-      call filter_directly(analysis%direct, spec, self%strategies(row)%half, self%strategies(row)%phases, self%gains(in_frames, &
-            row)%r, analysis%padded%r, first, count, values)
+    if (self%strategies(row)%direct%half > 0) then
+      call filter_directly(analysis%direct, spec, self%strategies(row)%direct, self%taps(row)%r, analysis%padded%r, &
+                           first, count, values)
     else if (branches(in_frames)%source == 0) then
       call read_branch(in_band, first, count, values)
     else if (branches(in_band)%source == 0) then
@@ -193,6 +199,7 @@ contains
         run = min(chunk, count - done)
         call read_frames(first + done, run, values(spec%components*done + 1))
         call read_branch(in_band, first + done, run, workspaces(in_band)%spare%r)
+        ! A filter of one unit tap adds the band to the frames, in a tuned loop.
         call fir(spec%variant, spec%components*run, 1_ik, 1_ik, (/1.0_dp/), workspaces(in_band)%spare%r, &
                  values(spec%components*done + 1), .true.)
       end do
@@ -205,10 +212,11 @@ contains
       integer, intent(in) :: side
       integer(ik), intent(in) :: from, length
       real(dp), intent(out) :: piece(*)
+      integer(ik) :: start
 
+      start = self%sums(branches(side)%log2_ratio, branches(side)%source)%start
       call interpolate(self%interpolators(branches(side)%window, branches(side)%log2_ratio), spec%variant, &
-                       workspaces(side)%grid%r(self%sums(branches(side)%log2_ratio, branches(side)%source)%start:), from, length, &
-                       piece)
+                       workspaces(side)%grid%r(start:), from, length, piece)
     end subroutine read_branch
 
     !> The same for the branch in frames, whose grid is summed as each frame is entered.

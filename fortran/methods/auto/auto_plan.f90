@@ -26,6 +26,8 @@ module fortcwt_auto_plan
     type(strategy), pointer :: strategies(:) => null()
     !> The gains of each branch of each row, where they are kept.
     type(buffer), pointer :: gains(:, :) => null()
+    !> The taps of each row that is filtered directly.
+    type(buffer), pointer :: taps(:) => null()
     !> The highest mode that any row takes from each source, or -1.
     integer(ik) :: highest(sources) = -1
     type(frame_set) :: frames(frame_sources)
@@ -43,7 +45,7 @@ module fortcwt_auto_plan
 
 contains
 
-  !> With only_plain set, this is the FFT method. workspaces(1) serves frames, and workspaces(2) the rest.
+  !> With only_plain set, this is the FFT method. workspaces(in_band) serves all but the frames.
   subroutine create_auto(self, spec, only_plain, workspaces, memory, ffts)
     type(auto_method), intent(inout) :: self
     type(specification), intent(in) :: spec
@@ -51,7 +53,6 @@ contains
     type(dft_workspace), intent(inout) :: workspaces(2)
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
-
     integer :: row, source, failure
 
     allocate (self%strategies(spec%rows), self%gains(2, spec%rows), stat=failure)
@@ -61,25 +62,13 @@ contains
       allocate (self%sums(0:most_log2_ratio, sources), stat=failure)
       if (failure /= 0) memory%failed = .true.
       if (memory%failed) return
-      self%budget = set_budget(spec)
-      do row = 1, spec%rows
-        self%strategies(row) = choose_strategy(spec, self%budget, row, .true.)
-        if (self%strategies(row)%split <= 0) cycle
-        call tabulate_fade(self, spec, self%strategies(row)%branches(in_frames)%source, memory)
-        if (memory%failed) return
-        if (.not. split_is_short(self, spec, row, ffts)) self%strategies(row) = choose_strategy(spec, self%budget, row, .false.)
-      end do
-      call drop_if_marginal(self%strategies)
+      call choose_strategies(self, spec, memory, ffts)
+      if (memory%failed) return
       do source = 1, sources
         call create_source(self, spec, source, workspaces, memory, ffts)
       end do
-      self%direct%phases = maxval(self%strategies%phases)
-      self%direct%margin = maxval(self%strategies%half) + fir_overrun
-      if (any(self%frames%rate == 2) .or. self%direct%phases == 2) then
-        call create_half_sampler(self%halves, spec, max(maxval(self%frames%margin, self%frames%rate == 2), &
-                                                        maxval(self%strategies%half, self%strategies%phases == 2)), &
-                                 self%budget%sharpness, workspaces, memory, ffts)
-      end if
+      call create_direct_rows(self, spec, memory)
+      call create_doubling(self, spec, workspaces, memory, ffts)
       do row = 1, spec%rows
         call prepare_branches(self, spec, row, workspaces(in_band), memory)
       end do
@@ -88,10 +77,64 @@ contains
     if (self%has_plain_rows) call create_fft_method(self%plain, spec, is_plain(self%strategies), workspaces(in_band), memory, ffts)
   end subroutine create_auto
 
+  !> The cheapest strategy for each row. A split stands only if it passes a trial.
+  subroutine choose_strategies(self, spec, memory, ffts)
+    type(auto_method), intent(inout) :: self
+    type(specification), intent(in) :: spec
+    type(pool), intent(inout) :: memory
+    type(fft_store), intent(inout) :: ffts
+    integer :: row
+
+    self%budget = set_budget(spec)
+    do row = 1, spec%rows
+      self%strategies(row) = choose_strategy(spec, self%budget, row, may_split=.true.)
+      if (self%strategies(row)%split <= 0) cycle
+      call tabulate_fade(self, spec, self%strategies(row)%branches(in_frames)%source, memory)
+      if (memory%failed) return
+      if (split_is_short(self, spec, row, ffts)) cycle
+      self%strategies(row) = choose_strategy(spec, self%budget, row, may_split=.false.)
+    end do
+    call drop_if_marginal(self%strategies)
+  end subroutine choose_strategies
+
+  !> The padding that the direct rows share, and each one's taps.
+  subroutine create_direct_rows(self, spec, memory)
+    type(auto_method), intent(inout) :: self
+    type(specification), intent(in) :: spec
+    type(pool), intent(inout) :: memory
+    integer :: row, failure
+
+    self%direct%phases = maxval(self%strategies%direct%phases)
+    self%direct%margin = maxval(self%strategies%direct%half) + fir_overrun
+    if (self%direct%phases == 0) return
+    allocate (self%taps(spec%rows), stat=failure)
+    if (failure /= 0) memory%failed = .true.
+    if (memory%failed) return
+    do row = 1, spec%rows
+      if (self%strategies(row)%direct%half > 0) call find_taps(spec, row, self%strategies(row)%direct, memory, self%taps(row))
+    end do
+  end subroutine create_direct_rows
+
+  !> Prepares the half-way values if any frames or direct rows take them, as far beyond the ends as those reach.
+  subroutine create_doubling(self, spec, workspaces, memory, ffts)
+    type(auto_method), intent(inout) :: self
+    type(specification), intent(in) :: spec
+    type(dft_workspace), intent(inout) :: workspaces(2)
+    type(pool), intent(inout) :: memory
+    type(fft_store), intent(inout) :: ffts
+    integer(ik) :: frames_reach, direct_reach
+
+    if (all(self%frames%rate == 1) .and. self%direct%phases < 2) return
+    frames_reach = maxval(self%frames%margin, self%frames%rate == 2)
+    direct_reach = maxval(self%strategies%direct%half, self%strategies%direct%phases == 2)
+    call create_half_sampler(self%halves, spec, max(frames_reach, direct_reach), self%budget%sharpness, workspaces, memory, ffts)
+  end subroutine create_doubling
+
   subroutine destroy_auto(self)
     type(auto_method), intent(inout) :: self
     if (associated(self%strategies)) deallocate (self%strategies)
     if (associated(self%gains)) deallocate (self%gains)
+    if (associated(self%taps)) deallocate (self%taps)
     if (associated(self%sums)) deallocate (self%sums)
   end subroutine destroy_auto
 
@@ -162,7 +205,7 @@ contains
     end do
   end subroutine create_source
 
-  !> Builds a row's taps, or its interpolators and gains.
+  !> Builds a row's interpolators and gains.
   subroutine prepare_branches(self, spec, row, workspace, memory)
     type(auto_method), intent(inout) :: self
     type(specification), intent(in) :: spec
@@ -172,8 +215,6 @@ contains
     type(branch), pointer :: this
     integer :: side
 
-    if (self%strategies(row)%half > 0) call find_taps(spec, row, self%strategies(row)%half, self%strategies(row)%phases, memory, &
-                                                      self%gains(in_frames, row))
     if (self%strategies(row)%split > 0) workspace%spare_count = chunk
     do side = in_frames, in_band
       this => self%strategies(row)%branches(side)
@@ -199,12 +240,16 @@ contains
     complex(dp), intent(out) :: gains(*)
     type(branch) :: this
     type(series) :: terms
+    real(dp) :: spacing
+    integer(ik) :: modes
 
     this = self%strategies(row)%branches(side)
     terms = self%sums(this%log2_ratio, this%source)%of
     call shaped_gains(self, spec, row, side, terms%period, this%first, this%last, gains)
-    if (this%log2_ratio > 0) call divide_by_window(self%budget%windows(this%window), spec%variant, real(this%first, dp), &
-                                                   two_pi*terms%stride/terms%period, this%last - this%first + 1, gains)
+    if (this%log2_ratio == 0) return
+    spacing = two_pi*terms%stride/terms%period
+    modes = this%last - this%first + 1
+    call divide_by_window(self%budget%windows(this%window), spec%variant, real(this%first, dp), spacing, modes, gains)
   end subroutine branch_gains
 
   !> A branch's share of the row's gains: faded beyond Nyquist, and on its own side of any split.

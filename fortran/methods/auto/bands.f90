@@ -22,6 +22,11 @@ module fortcwt_bands
   !> beta = taps 3 pi / 4 ends its main lobe just there, so it aliases about 2 beta exp(-beta) < 1e-14.
   type(window), parameter, public :: longest_window = window(most_taps, 0.75_dp*pi*most_taps)
 
+  !> So a coarse grid has this many points for each mode of the band, which spans both signs.
+  integer(ik), parameter :: points_per_mode = 4
+  !> Decimating further would save little, and so would decimating to fewer points.
+  integer(ik), parameter :: most_ratio = 128, least_points = 256
+
   type, public :: band
     integer(ik) :: period = 0
     !> The modes, which lie near 0 or near Nyquist.
@@ -43,14 +48,15 @@ contains
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
     real(dp) :: centre
-    integer(ik) :: ratio, candidate
+    integer(ik) :: modes, ratio, candidate
 
     self%period = period
     self%first = first
     self%last = last
+    modes = last - first + 1
     ratio = 1
     candidate = 2
-    do while (4*candidate*(last - first + 1) <= period .and. candidate <= min(128_ik, spec%n/256))
+    do while (points_per_mode*candidate*modes <= period .and. candidate <= min(most_ratio, spec%n/least_points))
       if (cost(candidate) < cost(ratio)) ratio = candidate
       candidate = 2*candidate
     end do
@@ -64,27 +70,33 @@ contains
     if (memory%failed) return
     self%corrections = 1
     centre = merge(period/2.0_dp, 0.0_dp, first > 0)
-    if (ratio > 1) call divide_by_window(longest_window, spec%variant, first - centre, two_pi*ratio/period, last - first + 1, &
-                                         self%corrections)
-    if (spec%boundary == symmetric) call phase_run(spec%variant, 1_ik, 0_ik, period, first, last - first + 1, self%mirror)
+    if (ratio > 1) call divide_by_window(longest_window, spec%variant, first - centre, two_pi*ratio/period, modes, self%corrections)
+    if (spec%boundary == symmetric) call phase_run(spec%variant, 1_ik, 0_ik, period, first, modes, self%mirror)
 
   contains
 
     !> The sum is symmetric in modes and points, so here the coarse points play the modes.
     type(series) function coarse_series(stride)
       integer(ik), intent(in) :: stride
-      integer(ik) :: overhang
+      integer(ik) :: first_coarse, last_coarse
 
-      overhang = merge(most_taps/2, 0_ik, stride > 1)
-      coarse_series = series_of(period, points=last - first + 1, components=2_ik, stride=stride, first_mode=min(1 - overhang, &
-                      0_ik), last_mode=(spec%n - 1)/stride + overhang, first_point=first)
+      first_coarse = 0
+      last_coarse = (spec%n - 1)/stride
+      if (stride > 1) then
+        ! The window spreads the record beyond both its ends.
+        first_coarse = 1 - most_taps/2
+        last_coarse = last_coarse + most_taps/2
+      end if
+      coarse_series = series_of(period, points=modes, components=2_ik, stride=stride, &
+                                first_mode=first_coarse, last_mode=last_coarse, first_point=first)
     end function coarse_series
 
     !> Of decimating by this stride, and summing the modes.
     real(dp) function cost(stride)
       integer(ik), intent(in) :: stride
-      cost = partial_dft_cost(coarse_series(stride)) + merge(sum(decimation_costs*(/spec%n, spec%n/stride, stride/)), 0.0_dp, &
-                                                             stride > 1)
+
+      cost = partial_dft_cost(coarse_series(stride))
+      if (stride > 1) cost = cost + sum(decimation_costs*(/spec%n, spec%n/stride, stride/))
     end function cost
   end subroutine create_band
 

@@ -9,7 +9,7 @@ module fortcwt_budget
   use fortcwt_specification, only: specification
   implicit none
   private
-  public :: set_budget, shortest_flat_window
+  public :: set_budget, shortest_window, shortest_flat_window
 
   integer, parameter, public :: most_windows = 6
   !> Each stage of a strategy rounds by about 1e-15, and a tenth of tol must stay well above that.
@@ -72,7 +72,18 @@ contains
     end do
   end function set_budget
 
-  !> The first window that serves a flat band up to this wavenumber per coarse point, or 0 if none does.
+  !> The first window that serves the wavelet's spectrum at this scale per coarse point, or 0 if none does.
+  pure integer function shortest_window(budget, scale) result(found)
+    type(error_budget), intent(in) :: budget
+    real(dp), intent(in) :: scale
+
+    do found = 1, budget%window_count
+      if (scale <= budget%scale_limits(found)) return
+    end do
+    found = 0
+  end function shortest_window
+
+  !> The same for a flat band, up to this wavenumber per coarse point.
   pure integer function shortest_flat_window(budget, edge) result(found)
     type(error_budget), intent(in) :: budget
     real(dp), intent(in) :: edge

@@ -28,6 +28,8 @@ contains
   !> Frames of about the given length. Their outputs are a multiple of the given one.
   pure function frame_layout(about, margin, rate, hop, positions, multiple) result(frames)
     integer(ik), intent(in) :: about, margin, rate, hop, positions, multiple
+    !> The margins take up to half a frame, so this many hops leave at least two outputs.
+    integer(ik), parameter :: least_hops = 4
     type(frame_set) :: frames
 
     frames%margin = margin
@@ -37,7 +39,7 @@ contains
     frames%outputs = 1
     if (hop < about) then
       ! A whole number of hops, so that folding the modes gives just the kept positions.
-      frames%length = merge(about, 4*hop, hop == 1)
+      if (hop > 1) frames%length = least_hops*hop
       do while (frames%length < about)
         frames%length = 2*frames%length
       end do

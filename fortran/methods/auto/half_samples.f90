@@ -14,7 +14,7 @@ module fortcwt_half_samples
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_monitor, only: is_cancelled
   use fortcwt_numbers, only: round_up
-  use fortcwt_partial_dft, only: create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series_of, sum_modes
+  use fortcwt_partial_dft, only: create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series, series_of, sum_modes
   use fortcwt_phases, only: phase_run
   use fortcwt_platform, only: this_thread
   use fortcwt_resampling, only: create_interpolator, divide_by_window, grid_lead, grid_points, interpolate, resampler
@@ -35,9 +35,16 @@ module fortcwt_half_samples
     complex(dp), pointer :: near_gains(:) => null(), far_gains(:) => null()
   end type half_sampler
 
+  !> The workspaces of the short part, and of the band.
+  integer, parameter :: for_frames = 1, for_band = 2
+  !> The band narrows as the margin grows, and its grid may be coarser by one for so many samples of margin.
+  integer(ik), parameter :: margin_per_ratio = 128
+  !> A frame is so many margins long, so three quarters of it serve.
+  integer(ik), parameter :: margins_per_frame = 8
+
 contains
 
-  !> workspaces(1) serves the frames, and workspaces(2) the band.
+  !> For a record that is doubled from at least overhang samples before its start to as many beyond its end.
   subroutine create_half_sampler(self, spec, overhang, sharpness, workspaces, memory, ffts)
     type(half_sampler), intent(out) :: self
     type(specification), intent(in) :: spec
@@ -46,63 +53,93 @@ contains
     type(dft_workspace), intent(inout) :: workspaces(2)
     type(pool), intent(inout) :: memory
     type(fft_store), intent(inout) :: ffts
-    integer(ik) :: margin, ratio, period, first, last, length, m
-    real(dp) :: width
+    integer(ik) :: margin, ratio
 
     ! Longer frames make the band narrower, which pays once its FFT would leave the cache.
     margin = shift_margins(merge(2, 1, spec%n > long_signal))
-    ratio = margin/128
-    width = step_reach(real(margin, dp), sharpness)
+    ratio = margin/margin_per_ratio
     self%overhang = round_up(overhang, 2*ratio)
     self%count = spec%n + 2*self%overhang
+    self%frames = frame_layout(margins_per_frame*margin, margin, 1_ik, 1_ik, self%count, ratio)
+    call create_near_part(self, spec, sharpness, workspaces(for_frames), memory, ffts)
+    call create_far_part(self, spec, sharpness, ratio, workspaces(for_band), memory, ffts)
+  end subroutine create_half_sampler
 
-    length = 8*margin
-    self%frames = frame_layout(length, margin, 1_ik, 1_ik, self%count, ratio)
-    call plan_frames(self%frames, workspaces(1), ffts)
-    call create_partial_dft(self%near, spec%variant, series_of(length, points=self%frames%outputs, components=1_ik), .true., &
-                            memory, ffts)
-    call reserve_workspace(self%near, workspaces(1))
+  !> The shift by half a sample of all but the band at Nyquist, on the modes of a frame.
+  subroutine create_near_part(self, spec, sharpness, workspace, memory, ffts)
+    type(half_sampler), intent(inout) :: self
+    type(specification), intent(in) :: spec
+    real(dp), intent(in) :: sharpness
+    type(dft_workspace), intent(inout) :: workspace
+    type(pool), intent(inout) :: memory
+    type(fft_store), intent(inout) :: ffts
+    type(series) :: terms
+    real(dp) :: width
+    integer(ik) :: length, m
 
-    period = natural_period(spec%n, spec%boundary)
-    if (spec%boundary == zero) period = smooth_size(2*(spec%n + self%overhang + margin))
-    last = period/2
-    first = max(1_ik, floor(period*(pi - width)/two_pi, ik))
-    call create_band(self%nyquist, spec, period, first, last, workspaces(2), memory, ffts)
-    call create_partial_dft(self%far, spec%variant, series_of(period, points=grid_points(self%count, ratio), components=1_ik, &
-                                                              stride=ratio, first_mode=first, last_mode=last, &
-                                                              first_point=-grid_lead), .false., memory, ffts)
-    call reserve_workspace(self%far, workspaces(2))
-    call create_interpolator(self%interpolator, longest_window, ratio, 1_ik, .true., memory)
+    length = self%frames%length
+    width = step_reach(real(self%frames%margin, dp), sharpness)
+    call plan_frames(self%frames, workspace, ffts)
+    terms = series_of(length, points=self%frames%outputs, components=1_ik)
+    call create_partial_dft(self%near, spec%variant, terms, .true., memory, ffts)
+    call reserve_workspace(self%near, workspace)
 
     call allocate_in(memory, self%near_gains, 0_ik, length/2)
-    call allocate_in(memory, self%far_gains, first, last)
     if (memory%failed) return
     call phase_run(spec%variant, 1_ik, 0_ik, 2*length, 0_ik, length/2 + 1, self%near_gains)
     do m = 0, length/2
-      self%near_gains(m) = self%near_gains(m)*((1 - far_share(m, length))/length)
+      self%near_gains(m) = self%near_gains(m)*((1 - far_share(m, length, width, sharpness))/length)
     end do
     call share_ends(1_ik, length, 0_ik, length/2, self%near_gains)
-    call phase_run(spec%variant, 1 - 2*self%overhang, 0_ik, 2*period, first, last - first + 1, self%far_gains)
+  end subroutine create_near_part
+
+  !> The shift of the band at Nyquist, on the modes of the whole record and a grid that is ratio times coarser.
+  subroutine create_far_part(self, spec, sharpness, ratio, workspace, memory, ffts)
+    type(half_sampler), intent(inout) :: self
+    type(specification), intent(in) :: spec
+    real(dp), intent(in) :: sharpness
+    integer(ik), intent(in) :: ratio
+    type(dft_workspace), intent(inout) :: workspace
+    type(pool), intent(inout) :: memory
+    type(fft_store), intent(inout) :: ffts
+    type(series) :: terms
+    real(dp) :: width
+    integer(ik) :: period, first, last, modes, m
+
+    width = step_reach(real(self%frames%margin, dp), sharpness)
+    period = natural_period(spec%n, spec%boundary)
+    if (spec%boundary == zero) period = smooth_size(2*(spec%n + self%overhang + self%frames%margin))
+    last = period/2
+    first = max(1_ik, floor(period*(pi - width)/two_pi, ik))
+    modes = last - first + 1
+    call create_band(self%nyquist, spec, period, first, last, workspace, memory, ffts)
+    terms = series_of(period, points=grid_points(self%count, ratio), components=1_ik, stride=ratio, &
+                      first_mode=first, last_mode=last, first_point=-grid_lead)
+    call create_partial_dft(self%far, spec%variant, terms, .false., memory, ffts)
+    call reserve_workspace(self%far, workspace)
+    call create_interpolator(self%interpolator, longest_window, ratio, 1_ik, .true., memory)
+
+    call allocate_in(memory, self%far_gains, first, last)
+    if (memory%failed) return
+    call phase_run(spec%variant, 1 - 2*self%overhang, 0_ik, 2*period, first, modes, self%far_gains)
     do m = first, last
-      self%far_gains(m) = self%far_gains(m)*(far_share(m, period)/period)
+      self%far_gains(m) = self%far_gains(m)*(far_share(m, period, width, sharpness)/period)
       ! The shift changes sign at Nyquist; fortcwt_sinc tells why this is that jump for a zero boundary.
       if (spec%boundary == zero) self%far_gains(m) = self%far_gains(m)*2*sinc_integral(last - m)
     end do
     call share_ends(1_ik, period, first, last, self%far_gains)
-    call divide_by_window(longest_window, spec%variant, first - period/2.0_dp, two_pi*ratio/period, last - first + 1, &
-                          self%far_gains)
+    call divide_by_window(longest_window, spec%variant, first - period/2.0_dp, two_pi*ratio/period, modes, self%far_gains)
+  end subroutine create_far_part
 
-  contains
+  !> The share of a mode that goes through a band of this width at Nyquist.
+  pure real(dp) function far_share(mode, period, width, sharpness)
+    integer(ik), intent(in) :: mode, period
+    real(dp), intent(in) :: width, sharpness
+    far_share = falling_step(pi*(period - 2*mode)/(period*width), sharpness)
+  end function far_share
 
-    !> The share of a mode that goes through the band at Nyquist.
-    real(dp) function far_share(mode, modes)
-      integer(ik), intent(in) :: mode, modes
-      far_share = falling_step(pi*(modes - 2*mode)/(modes*width), sharpness)
-    end function far_share
-  end subroutine create_half_sampler
-
-  !> Interleaves the extended signal with its half-way values. It needs room for the band's modes,
-  !> and two rooms for each thread.
+  !> Interleaves the extended signal with its half-way values. modes is a workspace for the band,
+  !> and each thread has a pair of the others.
   subroutine double_the_rate(self, spec, signal, modes, workspaces, monitor, doubled)
     type(half_sampler), intent(in) :: self
     type(specification), intent(in) :: spec
@@ -113,13 +150,14 @@ contains
     real(dp), intent(out) :: doubled(2, 0:self%count - 1)
     integer(ik) :: frame
 
-    call analyse_band(self%nyquist, spec, signal, workspaces(2, 1), modes)
-    call sum_modes(self%far, spec%variant, self%nyquist%first, self%nyquist%last, self%far_gains, workspaces(2, 1), &
+    call analyse_band(self%nyquist, spec, signal, workspaces(for_band, 1), modes)
+    call sum_modes(self%far, spec%variant, self%nyquist%first, self%nyquist%last, self%far_gains, workspaces(for_band, 1), &
                    self%nyquist%first, modes)
     !$omp parallel do num_threads(size(workspaces, 2)) if (size(workspaces, 2) > 1) schedule(static)
     do frame = 0, self%frames%count - 1
       if (is_cancelled(monitor)) cycle
-      call double_frame(self, spec, signal, workspaces(2, 1)%grid%r(self%far%start:), frame, workspaces(1, this_thread()), doubled)
+      call double_frame(self, spec, signal, workspaces(for_band, 1)%grid%r(self%far%start:), frame, &
+                        workspaces(for_frames, this_thread()), doubled)
     end do
     !$omp end parallel do
   end subroutine double_the_rate
