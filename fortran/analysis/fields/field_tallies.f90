@@ -3,23 +3,21 @@
 module fortcwt_field_tallies
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_arrays, only: array_view, as_contiguous, flat_array, point_at, short_integer, view_at
+  use fortcwt_bins, only: find_products, imaginary_cross, ones, partial_sums, power_of_a, tally_powers
   use fortcwt_field_plans, only: field_data, valid_cells
   use fortcwt_field_reader, only: field_reader, field_worker, open_slab, plane_slabs, read_cells
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: is_cancelled
   use fortcwt_platform, only: this_thread
-  use fortcwt_power_spectrum, only: find_products, tally_powers
   use fortcwt_status, only: cwt_ok
   implicit none
   private
   public :: tally_slabs
 
-  !> One field has one product, its power. Two have four: both powers, and the real and imaginary parts of W_a conjg(W_b).
-  !> These are the two fields in each. Product 0 is 1 in every cell, so its sum is a count.
-  integer, parameter, public :: left_field(0:4) = (/1, 1, 2, 1, 1/), right_field(0:4) = (/1, 1, 2, 2, 2/)
-  integer, parameter :: cell_count = 0, first_power = 1
-  !> Each sum is kept in so many parts, taken in turn, so that neighbouring cells of one bin need not wait for each other.
-  integer, parameter :: lanes = 8
+  !> The two fields in each product of fortcwt_bins. One field has one product, its power. Two have four: both powers, and
+  !> the parts of W_a conjg(W_b). The sum of the ones is a count.
+  integer, parameter, public :: left_field(ones:imaginary_cross) = (/1, 1, 2, 1, 1/)
+  integer, parameter, public :: right_field(ones:imaginary_cross) = (/1, 1, 2, 2, 2/)
 
   !> Each kept cell's bin, from 1 to count, or 0 for none: as bytes, or as default integers. With no bins, both are null.
   type, public :: field_bins
@@ -53,7 +51,7 @@ contains
     integer(ik) :: totals_per_thread, width
 
     width = reader%plan%positions(1)
-    totals_per_thread = lanes*(wanted%bins%count + 1_ik)*(reader%fields**2 + 1)
+    totals_per_thread = partial_sums*(wanted%bins%count + 1_ik)*(reader%fields**2 + 1)
     call allocate_in(memory, totals, 1_ik, totals_per_thread*reader%threads)
     call as_contiguous(view_at(0_ik, short_integer, (/width*reader%threads/)), short_integer, memory, seen)
     status = pool_status(memory)
@@ -72,7 +70,7 @@ contains
     type(tally_request), intent(in) :: wanted
     integer(ik), intent(in) :: monitor(2)
     integer, intent(out) :: numbers(reader%plan%positions(1), reader%threads)
-    real(dp), intent(out) :: totals(lanes*(wanted%bins%count + 1_ik)*(reader%fields**2 + 1), reader%threads)
+    real(dp), intent(out) :: totals(partial_sums*(wanted%bins%count + 1_ik)*(reader%fields**2 + 1), reader%threads)
     integer(ik) :: valid(2, 3), first, last, slab
 
     totals = 0
@@ -99,11 +97,11 @@ contains
     integer(ik), intent(in) :: slab, valid(2, 3)
     type(tally_request), intent(in) :: wanted
     integer, intent(inout) :: numbers(valid(1, 1):valid(2, 1))
-    real(dp), intent(inout) :: totals(lanes, 0:wanted%bins%count, cell_count:reader%fields**2)
+    real(dp), intent(inout) :: totals(partial_sums, 0:wanted%bins%count, ones:reader%fields**2)
     type(field_data), pointer :: plan
     type(field_worker), pointer :: worker
     integer(ik) :: y, n, at, skipped
-    integer :: f, kind
+    integer :: f, kind, first_kind
     logical :: is_one_pass
 
     plan => reader%plan
@@ -111,6 +109,7 @@ contains
     n = valid(2, 1) - valid(1, 1) + 1
     skipped = plan%spec%components*valid(1, 1)
     is_one_pass = reader%fields == 1 .and. plan%spec%components == 1 .and. associated(wanted%bins%bytes)
+    first_kind = merge(ones, power_of_a, wanted%is_counting)
     call open_slab(reader, slabs, slab)
     do y = valid(1, 2), valid(2, 2)
       do f = 1, reader%fields
@@ -118,13 +117,13 @@ contains
       end do
       at = 1 + valid(1, 1) + plan%positions(1)*(y + plan%positions(2)*slab)
       if (is_one_pass) then
-        call tally_squares(n, worker%fields(1)%cells%r(skipped:), wanted%bins%bytes(at:), totals(1, 0, first_power))
-        if (wanted%is_counting) call count_bytes(n, wanted%bins%bytes(at:), totals(1, 0, cell_count))
+        call tally_squares(n, worker%fields(1)%cells%r(skipped:), wanted%bins%bytes(at:), totals(1, 0, power_of_a))
+        if (wanted%is_counting) call count_bytes(n, wanted%bins%bytes(at:), totals(1, 0, ones))
         cycle
       end if
       if (associated(wanted%bins%bytes)) call widen(n, wanted%bins%bytes(at:), numbers)
       if (associated(wanted%bins%shorts)) numbers = wanted%bins%shorts(at:at + n - 1)
-      do kind = merge(cell_count, first_power, wanted%is_counting), reader%fields**2
+      do kind = first_kind, reader%fields**2
         call find_products(kind, plan%spec%components, n, worker%fields(left_field(kind))%cells%r(skipped:), &
                            worker%fields(right_field(kind))%cells%r(skipped:), worker%spare%r)
         call tally_powers(n, worker%spare%r, numbers, totals(1, 0, kind))
@@ -132,10 +131,10 @@ contains
     end do
   end subroutine tally_slab
 
-  !> Adds up the lanes and the threads. Bin 0 held the cells of no bin, and now becomes that of all cells.
+  !> Adds up the partial sums and the threads. Bin 0 held the cells of no bin, and now becomes that of all cells.
   pure subroutine collect(bins, products, threads, totals, sums, counts)
     integer, intent(in) :: bins, products, threads
-    real(dp), intent(in) :: totals(lanes, 0:bins, cell_count:products, threads)
+    real(dp), intent(in) :: totals(partial_sums, 0:bins, ones:products, threads)
     real(dp), intent(out) :: sums(0:bins, products)
     integer(ik), intent(out) :: counts(0:bins)
     integer :: thread
@@ -143,10 +142,10 @@ contains
     sums = 0
     counts = 0
     do thread = 1, threads
-      sums(1:, :) = sums(1:, :) + sum(totals(:, 1:, first_power:, thread), 1)
-      sums(0, :) = sums(0, :) + sum(sum(totals(:, :, first_power:, thread), 1), 1)
-      counts(1:) = counts(1:) + nint(sum(totals(:, 1:, cell_count, thread), 1), ik)
-      counts(0) = counts(0) + nint(sum(totals(:, :, cell_count, thread)), ik)
+      sums(1:, :) = sums(1:, :) + sum(totals(:, 1:, power_of_a:, thread), 1)
+      sums(0, :) = sums(0, :) + sum(sum(totals(:, :, power_of_a:, thread), 1), 1)
+      counts(1:) = counts(1:) + nint(sum(totals(:, 1:, ones, thread), 1), ik)
+      counts(0) = counts(0) + nint(sum(totals(:, :, ones, thread)), ik)
     end do
   end subroutine collect
 
@@ -155,15 +154,15 @@ contains
     integer(ik), intent(in) :: count
     real(dp), intent(in) :: values(0:count - 1)
     integer(i1), intent(in) :: bins(0:count - 1)
-    real(dp), intent(inout) :: totals(0:lanes - 1, 0:*)
-    integer(ik) :: i, lane
+    real(dp), intent(inout) :: totals(0:partial_sums - 1, 0:*)
+    integer(ik) :: i, part
 
-    do i = 0, count - lanes, lanes
-      do lane = 0, lanes - 1
-        totals(lane, bins(i + lane)) = totals(lane, bins(i + lane)) + values(i + lane)**2
+    do i = 0, count - partial_sums, partial_sums
+      do part = 0, partial_sums - 1
+        totals(part, bins(i + part)) = totals(part, bins(i + part)) + values(i + part)**2
       end do
     end do
-    do i = count/lanes*lanes, count - 1
+    do i = count/partial_sums*partial_sums, count - 1
       totals(0, bins(i)) = totals(0, bins(i)) + values(i)**2
     end do
   end subroutine tally_squares
@@ -171,12 +170,12 @@ contains
   pure subroutine count_bytes(count, bins, counts)
     integer(ik), intent(in) :: count
     integer(i1), intent(in) :: bins(0:count - 1)
-    real(dp), intent(inout) :: counts(0:lanes - 1, 0:*)
-    integer(ik) :: i, lane
+    real(dp), intent(inout) :: counts(0:partial_sums - 1, 0:*)
+    integer(ik) :: i, part
 
     do i = 0, count - 1
-      lane = iand(i, lanes - 1_ik)
-      counts(lane, bins(i)) = counts(lane, bins(i)) + 1
+      part = iand(i, partial_sums - 1)
+      counts(part, bins(i)) = counts(part, bins(i)) + 1
     end do
   end subroutine count_bytes
 
