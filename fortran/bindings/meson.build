@@ -7,6 +7,7 @@ fortran_binding = static_library(
     'fortran/optionals.f90',
     'fortran/peaks.f90',
     'fortran/ridges.f90',
+    'fortran/synchrosqueeze.f90',
     'fortran/wwz.f90',
   ),
   templates.process(
@@ -47,6 +48,7 @@ c_binding = static_library(
     'c/plans.f90',
     'c/ridges.f90',
     'c/spectra.f90',
+    'c/synchrosqueeze.f90',
     'c/transforms.f90',
     'c/wwz.f90',
   ),

@@ -11,8 +11,7 @@ contains
 
   subroutine fits(times, values, errors, omega0, frequencies, positions, threads, coefficients, z, n_eff, cone, monitor, status)
     integer(ik), intent(in), dimension(view_size) :: times, values, errors, frequencies, positions, coefficients, z, n_eff, cone, &
-
-        monitor
+                                                     monitor
     real(dp), intent(in) :: omega0
     integer, intent(in) :: threads
     integer, intent(out) :: status

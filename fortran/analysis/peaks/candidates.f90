@@ -65,12 +65,14 @@ contains
   pure logical function has_core(values, this, level)
     real(dp), intent(in) :: values(:), level
     type(gaussian), intent(in) :: this
-    real(dp) :: way, width
+    real(dp) :: way, width, allowance
 
     way = sign(1.0_dp, this%height)
     width = root_5*this%sigma
-    has_core = width < 3 .or. way*coefficient(values, this%centre, width/3) >= least_core*way*coefficient(values, this%centre, &
-               width) - merge(1, 2, this%sigma > broad*size(values))*level
+    allowance = merge(1, 2, this%sigma > broad*size(values))*level
+    has_core = width < 3
+    if (has_core) return
+    has_core = way*coefficient(values, this%centre, width/3) >= least_core*way*coefficient(values, this%centre, width) - allowance
   end function has_core
 
   !> The plan of widths from under a sample to the widest. Destroy it whatever the status.
@@ -81,13 +83,21 @@ contains
     real(dp), intent(in) :: widest
     integer, intent(out) :: status
     type(cwt_options) :: options
-    integer :: row
+    integer :: row, last_row
 
     options%tol = 1.0e-10_dp
-    call describe_plan(plan, n, hat, options, status, &
-                       2**(-(/(row, row=0, 2 + int(voices*log(max(widest, 2.0_dp))/ln2))/)/real(voices, dp)))
+    last_row = 2 + int(voices*log(max(widest, 2.0_dp))/ln2)
+    call describe_plan(plan, n, hat, options, status, 2**(-(/(row, row=0, last_row)/)/real(voices, dp)))
     if (status == cwt_ok) call prepare_plan(plan, .true., status)
   end subroutine open_search
+
+  !> Until a fit gives it an error, a candidate keeps there the width that found it, over its own.
+  !> Those that tell neighbours apart come first, and peaks a little before dips.
+  elemental real(dp) function turn_of(this)
+    type(gaussian), intent(in) :: this
+
+    turn_of = merge(1, 0, this%error > 2) - atan(this%height*merge(1.5_dp, -1.0_dp, this%height > 0))/2
+  end function turn_of
 
   !> Adds to the count that are found already, and subtracts the new ones from rest. It allocates or lengthens the list.
   subroutine add_candidates(plan, rest, threshold, level, monitor, found, count, status)
@@ -116,10 +126,7 @@ contains
     end do
     call finish_signal(reader, monitor, status)
     if (status /= cwt_ok) return
-    ! Until a fit gives it an error, a candidate keeps there the width that found it, over its own.
-    ! Those that tell neighbours apart come first, and peaks a little before dips.
-    call put_in_order(found(before + 1:count), merge(1, 0, found(before + 1:count)%error > 2) &
-                      - atan(found(before + 1:count)%height*merge(1.5_dp, -1.0_dp, found(before + 1:count)%height > 0))/2, status)
+    call put_in_order(found(before + 1:count), turn_of(found(before + 1:count)), status)
     if (status == cwt_ok) call screen()
   contains
     subroutine scan_row(finer, middle, coarser)

@@ -25,10 +25,11 @@ contains
     type(gaussian), intent(in) :: this
     real(dp), intent(in) :: factor
     real(dp), intent(inout) :: values(0:)
-    integer(ik) :: i
+    integer(ik) :: first, last, i
 
-    do i = max(0_ik, ceiling(this%centre - tail*this%sigma, ik)), min(ubound(values, 1) + 0_ik, floor(this%centre &
-        + tail*this%sigma, ik))
+    first = max(0_ik, ceiling(this%centre - tail*this%sigma, ik))
+    last = min(ubound(values, 1) + 0_ik, floor(this%centre + tail*this%sigma, ik))
+    do i = first, last
       values(i) = values(i) + factor*this%height*exp(-((i - this%centre)/this%sigma)**2/2)
     end do
   end subroutine add_gaussian

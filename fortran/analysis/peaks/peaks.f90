@@ -170,10 +170,11 @@ contains
       call fit_group(group(:k), rest, missing)
       group(:k)%coefficient = strength(group(:k))
       ! A fit is noisier than the transform, which therefore judges a faint peak that is alone.
-      if (k == 1 .and. strength(group(1)) < 1.5_dp*snr*level) group(1)%coefficient = abs(coefficient(rest, group(1)%centre, &
-          root_5*group(1)%sigma))
-      change = max(change, strength(group(1))*abs(group(1)%sigma/found(main)%sigma - 1), abs(strength(group(1)) &
-               - strength(found(main))))
+      if (k == 1 .and. strength(group(1)) < 1.5_dp*snr*level) then
+        group(1)%coefficient = abs(coefficient(rest, group(1)%centre, root_5*group(1)%sigma))
+      end if
+      change = max(change, strength(group(1))*abs(group(1)%sigma/found(main)%sigma - 1))
+      change = max(change, abs(strength(group(1)) - strength(found(main))))
       ! Only the weakest of a group is judged, and at once, since the others' errors may be its doing.
       i = minloc(abs(group(:k)%height)/max(group(:k)%error, tiny(level)), 1)
       if (k == 1 .or. stands(group(i), found(members(i)), group(:k))) i = 1
@@ -195,20 +196,21 @@ contains
       stands = stands .and. this%centre >= this%sigma .and. this%centre <= ubound(rest, 1) - this%sigma &
                .and. 6*this%sigma <= ubound(rest, 1)
       stands = stands .and. .not. any(abs(group%centre - this%centre) < 1.5_dp*this%sigma &
-               .and. abs(group%height) > 3*abs(this%height))
+                                      .and. abs(group%height) > 3*abs(this%height))
       stands = stands .and. .not. any(abs(group%centre - this%centre) < 4*group%sigma .and. abs(group%height) > 4*abs(this%height))
       stands = stands .and. .not. any(abs(group%centre - this%centre) < 0.7_dp*group%sigma .and. group%sigma < this%sigma &
-               .and. group%sigma > this%sigma/6)
+                                      .and. group%sigma > this%sigma/6)
       near = (/max(1, j - neighbourhood), min(count, j + neighbourhood)/)
       stands = stands .and. .not. any(abs(found(near(1):near(2))%centre - this%centre) < this%sigma &
-               .and. abs(found(near(1):near(2))%height) > 100*abs(this%height))
+                                      .and. abs(found(near(1):near(2))%height) > 100*abs(this%height))
       ! A broad one beside a like dip, or without a Gaussian's core, is a wave of the baseline.
-      if (stands .and. this%sigma > broad*ubound(rest, 1)) stands = has_core(rest, this, level) &
-          .and. .not. any(-3*group%height/this%height > 1 .and. 3*group%sigma > this%sigma)
-      low = max(0_ik, nint(this%centre - 3*this%sigma, ik))
-      high = min(ubound(rest, 1) + 0_ik, nint(this%centre + 3*this%sigma, ik))
-      if (stands .and. this%sigma > broad*ubound(rest, 1)) stands = abs(this%height) < 1.15_dp*(maxval(rest(low:high)) &
-          - minval(rest(low:high)))
+      if (stands .and. this%sigma > broad*ubound(rest, 1)) then
+        low = max(0_ik, nint(this%centre - 3*this%sigma, ik))
+        high = min(ubound(rest, 1) + 0_ik, nint(this%centre + 3*this%sigma, ik))
+        stands = has_core(rest, this, level) &
+                 .and. .not. any(-3*group%height/this%height > 1 .and. 3*group%sigma > this%sigma) &
+                 .and. abs(this%height) < 1.15_dp*(maxval(rest(low:high)) - minval(rest(low:high)))
+      end if
       if (.not. stands .or. size(missing) == 0) return
       low = 1 + nint(this%centre - this%sigma, ik)
       high = 1 + nint(this%centre + this%sigma, ik)

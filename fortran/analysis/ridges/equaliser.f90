@@ -13,6 +13,7 @@ module fortcwt_equaliser
   use fortcwt_options, only: amplitude
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: has_memory
+  use fortcwt_scale_average, only: log_scale_step
   use fortcwt_status, only: cwt_cancelled, cwt_ok, cwt_out_of_memory, cwt_scales_too_sparse
   implicit none
   private
@@ -80,12 +81,10 @@ contains
     type(plan_data), intent(in) :: plan
     complex(dp), intent(out) :: weights(:)
     real(dp) :: log_step
-    integer :: j, finer, coarser
+    integer :: j
 
     do j = 1, plan%spec%rows
-      finer = max(j - 1, 1)
-      coarser = min(j + 1, plan%spec%rows)
-      log_step = log(plan%scales(plan%order(finer))/plan%scales(plan%order(coarser)))/(coarser - finer)
+      log_step = log_scale_step(plan, j, 1, plan%spec%rows)
       weights(plan%order(j)) = log_step*plan%spec%wavelet%peak_gain/plan%spec%wavelet%reconstruction(1)
     end do
   end subroutine weigh_rows

@@ -23,7 +23,7 @@ module fortcwt_equalising
     real(dp) :: mean = 0
   end type direction
 
-  !> Each round keeps two arrays of the signal's length, and a dozen rounds are usually enough.
+  !> Each round keeps two more arrays of the signal's length, so this also bounds the memory.
   integer, parameter :: most_rounds = 60
   !> Rounding keeps the residual from falling much below this share of the signal.
   real(dp), parameter :: least_tol = 1.0e-12_dp

@@ -178,8 +178,9 @@ contains
       wavenumber(:, ridge) = rates(::plan%spec%hop)
       amplitude(:, ridge) = sqrt(squared(mode(::plan%spec%hop)))
       do other = 1, ridge - 1
-        where (amplitude(:, other) > 0 .and. abs(wavenumber(:, ridge) - wavenumber(:, other)) < grid%width*wavenumber(:, &
-            other)/2) amplitude(:, ridge) = 0
+        where (amplitude(:, other) > 0 .and. abs(wavenumber(:, ridge) - wavenumber(:, other)) < grid%width*wavenumber(:, other)/2)
+          amplitude(:, ridge) = 0
+        end where
       end do
     end subroutine store
   end subroutine measure_modes
@@ -258,12 +259,14 @@ contains
       integer(ik) :: i
 
       do i = 2, n
-        if (min(rates(i), rates(i - 1)) > 0) values(i) = values(i - 1) + min(1.0_dp, pace*width*rates(i))*(values(i) &
-            - values(i - 1))
+        if (min(rates(i), rates(i - 1)) > 0) then
+          values(i) = values(i - 1) + min(1.0_dp, pace*width*rates(i))*(values(i) - values(i - 1))
+        end if
       end do
       do i = n - 1, 1, -1
-        if (min(rates(i), rates(i + 1)) > 0) values(i) = values(i + 1) + min(1.0_dp, pace*width*rates(i))*(values(i) &
-            - values(i + 1))
+        if (min(rates(i), rates(i + 1)) > 0) then
+          values(i) = values(i + 1) + min(1.0_dp, pace*width*rates(i))*(values(i) - values(i + 1))
+        end if
       end do
     end subroutine smooth
   end subroutine calm

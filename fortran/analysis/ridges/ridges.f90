@@ -29,7 +29,7 @@ module fortcwt_ridges
   !> Noise is taken to have at least this share of the signal's power, in any row.
   real(dp), parameter :: quietest = 1.0e-11_dp
 
-  contains
+contains
 
   !> The plan's rows only bound the search. Each result is (kept positions, ridges), and NaN where a ridge is absent.
   subroutine find_ridges(plan, components, signal, missing, count, monitor, frequency, amplitude, phase, status)
@@ -54,8 +54,9 @@ module fortcwt_ridges
     call allocate_in(memory, paths, 1_ik, grid%plane%columns*count)
     if (status == cwt_ok) status = pool_status(memory)
     if (status == cwt_ok) call search_rows(grid, plan, components, centred, count, monitor, paths, status)
-    if (status == cwt_ok) call measure_modes(grid, plan, components, centred, count, paths, monitor, frequency, amplitude, phase, &
-                                             status)
+    if (status == cwt_ok) then
+      call measure_modes(grid, plan, components, centred, count, paths, monitor, frequency, amplitude, phase, status)
+    end if
     do j = 1, merge(count, 0, status == cwt_ok)
       call leave_gaps(missing, plan%spec%hop, frequency(:, j), amplitude(:, j))
       frequency(:, j) = merge(frequency(:, j)/(two_pi*plan%options%dx), not_a_number(), amplitude(:, j) > 0)
@@ -95,6 +96,7 @@ module fortcwt_ridges
     integer, intent(out) :: status
     type(wavelet_data) :: wavelet
     real(dp) :: c_w, low, high, step, variance
+    complex(dp) :: above, below
     integer(ik) :: rows, row
 
     wavelet = plan%spec%wavelet
@@ -128,8 +130,9 @@ module fortcwt_ridges
     self%plane%top = 2 + log(min(high*exp(step/2), 0.97_dp*pi)/low)/step
     self%plane%cut = 2 + (log(pi/low) - 2*self%width)/step
     ! Against log frequency, an impulse's log gain has a curvature of 2 to 4, and a tone's that of the wavelet.
-    self%plane%sharpness = min(10*step**2, -1.4_dp*log(abs(response_at(wavelet, wavelet%sense*exp(step)/c_w)*response_at(wavelet, &
-                           wavelet%sense*exp(-step)/c_w))/wavelet%peak_gain**2))
+    above = response_at(wavelet, wavelet%sense*exp(step)/c_w)
+    below = response_at(wavelet, wavelet%sense*exp(-step)/c_w)
+    self%plane%sharpness = min(10*step**2, -1.4_dp*log(abs(above*below)/wavelet%peak_gain**2))
   end subroutine lay_out
 
   subroutine search_rows(grid, plan, components, signal, count, monitor, paths, status)
@@ -151,8 +154,10 @@ module fortcwt_ridges
     nullify (cells, tracks)
     searched => coarse
     call create_sibling(coarse, plan, grid%scales, grid%stride, 1.0e-8_dp, own_transform, status)
-    if (status == cwt_ok) call open_signal(reader, searched, components, signal, threads_for(coarse, int(grid%plane%rows, ik)), 0, &
-                                           monitor, none, status)
+    if (status == cwt_ok) then
+      call open_signal(reader, searched, components, signal, threads_for(coarse, int(grid%plane%rows, ik)), 0, &
+                       monitor, none, status)
+    end if
     allocate (cells(column_block, grid%plane%rows, 0:(grid%plane%columns - 1)/column_block), stat=failure)
     if (failure /= 0) status = cwt_out_of_memory
     !$omp parallel do num_threads(reader%threads) if (reader%threads > 1) schedule(dynamic)

@@ -156,8 +156,8 @@ contains
       live = live + 1
       ! A number comes round again long after its track has ended, and single precision holds it exactly.
       numbered = mod(numbered, 2**24 - 1) + 1
-      active(live) = track(numbered, column, column, column, crests(1, crest), crests(1, crest), crests(1, crest), 0.0_dp, 0.0_dp, &
-                     0.0_dp, 0.0_dp, 0.0_dp, 0)
+      active(live) = track(numbered, column, column, column, crests(1, crest), crests(1, crest), crests(1, crest), &
+                           0.0_dp, 0.0_dp, 0.0_dp, 0.0_dp, 0.0_dp, 0)
       call take_crest(active(live), crest)
     end subroutine begin
 
@@ -215,8 +215,10 @@ contains
 
     paths = 0
     energies = 0
-    where (tracks%kept(3) < long_track .and. (tracks%peak < strong_share*maxval(tracks%peak) .or. max(tracks%first_row, &
-        tracks%last_row) > plane%cut)) tracks%owner = -1
+    where (tracks%kept(3) < long_track)
+      where (tracks%peak < strong_share*maxval(tracks%peak)) tracks%owner = -1
+      where (max(tracks%first_row, tracks%last_row) > plane%cut) tracks%owner = -1
+    end where
     do owner = 1, size(energies)
       if (all(tracks%owner /= 0)) exit
       seed = maxloc(tracks%kept(2), 1, tracks%owner == 0)
@@ -249,17 +251,17 @@ contains
 
     pure logical function resumes(earlier, later)
       type(track), intent(in) :: earlier, later
-      real(dp) :: gap, jump, sweep
+      real(dp) :: gap, jump, rise, sweep, duration
 
       gap = real(later%first - earlier%last, dp)
       jump = later%first_row - earlier%last_row
-      sweep = (earlier%last_row - earlier%first_row + later%last_row - later%first_row)/max(earlier%last - earlier%first &
-              + later%last - later%first, 1_ik)
+      rise = earlier%last_row - earlier%first_row + later%last_row - later%first_row
+      sweep = rise/max(earlier%last - earlier%first + later%last - later%first, 1_ik)
+      duration = plane%durations(nint(earlier%last_row))
       ! Noise may split a crest for a moment, so two tracks may overlap a little. A sweep is trusted as far as it was seen.
-      resumes = gap > -4*plane%durations(nint(earlier%last_row)) .and. later%first > earlier%first .and. later%last > earlier%last
+      resumes = gap > -4*duration .and. later%first > earlier%first .and. later%last > earlier%last
       if (gap > later%last - earlier%first - gap) sweep = 0
-      resumes = resumes .and. min(abs(jump), abs(jump - sweep*gap)) <= merge(2, 1, &
-                abs(gap) < 8*plane%durations(nint(earlier%last_row)))*reach*plane%width
+      resumes = resumes .and. min(abs(jump), abs(jump - sweep*gap)) <= merge(2, 1, abs(gap) < 8*duration)*reach*plane%width
     end function resumes
 
     !> Where the track took no crest, it stays in its row.

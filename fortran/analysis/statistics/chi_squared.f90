@@ -88,7 +88,7 @@ contains
   end function normal_score
 
   !> What the root of the product of two independent variables exceeds with this chance. Each has 1 or 2 degrees of
-  !> freedom, or between. With equal ones, this inverts the integral of Torrence & Compo 1998's equation 30.
+  !> freedom, or between. Torrence & Compo 1998 give it for equal ones, in their section 6c.
   pure real(dp) function product_quantile(chance, freedom_a, freedom_b) result(z)
     real(dp), intent(in) :: chance, freedom_a, freedom_b
     type(gamma_law) :: second

@@ -3,12 +3,12 @@ module fortcwt_fit_noise
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_memory, only: pool, pool_status, release
   use fortcwt_misfit, only: find_misfit
-  use fortcwt_noise, only: allocate_density, cwt_noise
+  use fortcwt_noise, only: allocate_density, cwt_noise, is_valid_noise
   use fortcwt_numbers, only: is_positive
   use fortcwt_periodogram, only: periodogram, periodogram_request, take_periodogram
   use fortcwt_red_fits, only: fit_corrected, fit_plain, fit_robust
   use fortcwt_spectrum_fits, only: likeliest_power_law, power_law
-  use fortcwt_status, only: cwt_ok, cwt_out_of_memory, cwt_too_few_samples
+  use fortcwt_status, only: cwt_bad_noise, cwt_ok, cwt_out_of_memory, cwt_too_few_samples
   implicit none
   private
   public :: compute_noise_fit
@@ -149,6 +149,7 @@ contains
       noise%lag1 = fit%lag1
     end if
     status = pool_status(memory)
+    if (status == cwt_ok) status = merge(cwt_ok, cwt_bad_noise, is_valid_noise(noise))
     if (status == cwt_ok) call find_misfit(series, missing, noise, 1.0_dp, fit%misfit, fit%misfit_frequency, status)
     call release(memory)
   end subroutine measure_misfit

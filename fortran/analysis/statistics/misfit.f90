@@ -2,10 +2,10 @@
 module fortcwt_misfit
   use fortcwt_kinds, only: dp, i1, two_pi
   use fortcwt_chi_squared, only: normal_score
-  use fortcwt_noise, only: cwt_noise, is_valid_noise
+  use fortcwt_noise, only: cwt_noise
   use fortcwt_periodogram, only: bin_count, clipped, over_model, per_octave, periodogram, periodogram_request, redundancy, &
                                  take_periodogram
-  use fortcwt_status, only: cwt_bad_noise, cwt_ok
+  use fortcwt_status, only: cwt_ok
   implicit none
   private
   public :: find_misfit
@@ -33,8 +33,6 @@ contains
 
     ratio = 1
     frequency = 0
-    status = cwt_bad_noise
-    if (.not. is_valid_noise(model)) return
     call take_periodogram(series, missing, periodogram_request(over_model, model, dx), seen, status)
     if (status /= cwt_ok) return
     call find_worst_octave(seen, ratio, k)

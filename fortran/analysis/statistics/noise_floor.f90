@@ -26,7 +26,7 @@ contains
     type(buffer) :: frame, modes
     real(dp), pointer :: powers(:)
     real(dp) :: window(0:longest - 1)
-    integer(ik) :: length, frames, first, j, used
+    integer(ik) :: length, frames, first, last, straight, j, used
 
     variance = 0
     length = min(n, longest)
@@ -40,10 +40,10 @@ contains
     used = 0
     do j = 0, merge(frames - 1, -1_ik, status == cwt_ok .and. n > 2)
       first = j*(n - length)/max(frames - 1, 1_ik)
-      if (2*count(abs(signal(1, first + 2:first + length - 1) - 2*signal(1, first + 1:first + length - 2) + signal(1, first:first &
-          + length - 3)) < 1.0e-14_dp) > length .and. j > 0) cycle
-      frame%z = window(:length - 1)*cmplx(signal(1, first:first + length - 1), (components - 1)*signal(components, first:first &
-                + length - 1), dp)
+      last = first + length - 1
+      straight = count(abs(signal(1, first + 2:last) - 2*signal(1, first + 1:last - 1) + signal(1, first:last - 2)) < 1.0e-14_dp)
+      if (2*straight > length .and. j > 0) cycle
+      frame%z = window(:length - 1)*cmplx(signal(1, first:last), (components - 1)*signal(components, first:last), dp)
       call run_fft(plan, frame%z, modes%z)
       powers(used + 1:used + length) = squared(modes%z)
       used = used + length
@@ -55,7 +55,7 @@ contains
   end subroutine noise_floor
 
   !> Its standard deviation under peaks, from the median size of differences between the samples that are present.
-  !> sizes is room to work in.
+  !> sizes is a workspace.
   real(dp) function noise_level(values, missing, sizes) result(level)
     real(dp), intent(in) :: values(0:)
     integer(i1), intent(in) :: missing(0:)
@@ -89,7 +89,7 @@ contains
         end if
         used = used + 1
         sizes(used) = abs(sum(weights*values(i:i + span:lag)))
-        end do
+      end do
       ! Between small counts most differences are ties, and the median must leave those out.
       if (minval(sizes(:used), sizes(:used) > 1.0e-13_dp) > 1.0e-4_dp) where (sizes(:used) <= 1.0e-13_dp) sizes(:used) = 0
       spread_of = 0

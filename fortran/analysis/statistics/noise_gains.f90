@@ -3,6 +3,7 @@ module fortcwt_noise_gains
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_constants, only: quadrature_points, quadrature_span, refinement
   use fortcwt_noise, only: cwt_noise, noise_spectrum
+  use fortcwt_options, only: l2
   use fortcwt_plans, only: plan_data
   use fortcwt_shapes, only: respond
   use fortcwt_specification, only: specification
@@ -32,7 +33,7 @@ contains
     type(specification), intent(in) :: spec
     real(dp), intent(in) :: scale
 
-    peak_wavenumber = scale/spec%wavelet%scale_per_wavenumber(1)
+    peak_wavenumber = scale/spec%wavelet%scale_per_wavenumber(l2)
   end function peak_wavenumber
 
   !> A grid for some rows. Given a period, it is the period's modes if a row could tell those from a continuum.

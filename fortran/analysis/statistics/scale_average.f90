@@ -4,12 +4,13 @@ module fortcwt_scale_average
   use fortcwt_arrays, only: array_view, components_of, read_line
   use fortcwt_constants, only: quadrature_points, quadrature_span, refinement
   use fortcwt_numbers, only: all_finite, is_finite, is_positive, largest_size, squared_norm
+  use fortcwt_options, only: l2
   use fortcwt_plans, only: plan_data, row_frequencies
   use fortcwt_shapes, only: respond, wavelet_data
   use fortcwt_status, only: cwt_bad_band, cwt_not_finite, cwt_ok
   implicit none
   private
-  public :: mark_band, band_weights, compute_scale_average
+  public :: mark_band, band_weights, log_scale_step, compute_scale_average
 
   type, public :: band_request
     !> The frequencies at its ends. By default it holds every row.
@@ -64,8 +65,8 @@ contains
     type(band_request), intent(in) :: band
     real(dp), intent(out) :: weights(plan%spec%rows)
     integer, intent(out) :: status
-    real(dp) :: constant, log_step
-    integer :: finest, coarsest, finer, coarser, j
+    real(dp) :: constant
+    integer :: finest, coarsest, row, j
 
     status = check_band(row_frequencies(plan), band%low, band%high)
     if (status /= cwt_ok) return
@@ -73,12 +74,21 @@ contains
     constant = admissibility(plan%spec%wavelet)
     weights = 0
     do j = finest, coarsest
-      finer = max(j - 1, finest)
-      coarser = min(j + 1, coarsest)
-      log_step = log(plan%scales(plan%order(finer))/plan%scales(plan%order(coarser)))/(coarser - finer)
-      weights(plan%order(j)) = log_step/(constant*plan%spec%factors(plan%order(j))**2)
+      row = int(plan%order(j))
+      weights(row) = log_scale_step(plan, j, finest, coarsest)/(constant*plan%spec%factors(row)**2)
     end do
   end subroutine band_weights
+
+  !> The share of log scale of the row in place j, from fine to coarse: its mean step to its neighbours within a range.
+  pure real(dp) function log_scale_step(plan, j, finest, coarsest) result(step)
+    type(plan_data), intent(in) :: plan
+    integer, intent(in) :: j, finest, coarsest
+    integer :: finer, coarser
+
+    finer = max(j - 1, finest)
+    coarser = min(j + 1, coarsest)
+    step = log(plan%scales(plan%order(finer))/plan%scales(plan%order(coarser)))/(coarser - finer)
+  end function log_scale_step
 
   !> The band's first and last places in the order of the rows from fine to coarse.
   pure subroutine find_ends(frequencies, order, band, finest, coarsest)
@@ -106,7 +116,7 @@ contains
     log_step = 2*log(quadrature_span)/(points - 1)
     total = 0
     do first = 0, points - 1, batch
-      u = exp((first + (/(i, i=0, batch - 1)/))*log_step)/(quadrature_span*wavelet%scale_per_wavenumber(1))
+      u = exp((first + (/(i, i=0, batch - 1)/))*log_step)/(quadrature_span*wavelet%scale_per_wavenumber(l2))
       call respond(wavelet, int(batch, ik), u, 1.0_dp, up)
       call respond(wavelet, int(batch, ik), -u, 1.0_dp, down)
       total = total + (squared_norm(up) + squared_norm(down))*log_step/2

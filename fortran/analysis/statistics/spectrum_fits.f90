@@ -50,19 +50,21 @@ contains
     type(periodogram), intent(in) :: seen
     real(dp), intent(in) :: log_k(bin_count), slope, log_knee
     real(dp), intent(out) :: floor, cost
-    real(dp) :: over_floor
+    real(dp) :: over_floor, modes
     integer :: bin
 
     floor = 0
     cost = 0
+    modes = 0
     do bin = 1, bin_count
       if (seen%counts(bin) <= 0) cycle
       over_floor = 1 + exp(slope*(log_knee - log_k(bin)))
+      modes = modes + seen%counts(bin)
       floor = floor + seen%powers(bin)/over_floor
       cost = cost + seen%counts(bin)*log(over_floor)
     end do
-    floor = floor/sum(seen%counts)
-    cost = cost + sum(seen%counts)*log(floor)
+    floor = floor/modes
+    cost = cost + modes*log(floor)
   end subroutine fit_floor
 
   !> Its variance is 0 if none fits.

@@ -178,23 +178,25 @@ contains
     real(dp), intent(in) :: position, kept(self%record%n)
     complex(dp), intent(in) :: waves(self%record%n)
     real(dp), intent(out) :: weights(self%record%n)
-    real(dp) :: d, own_variance, variance
-    complex(dp) :: mean_wave, e, share, earlier_shares, paired, pseudo_variance
+    real(dp) :: d, twice_red, own_variance, variance
+    complex(dp) :: mean_wave, e, w, share, earlier_shares, paired, pseudo_variance
     integer(ik) :: low, high, i
 
     call weigh_samples(self, position, weights, low, high)
     mean_wave = sum(weights(low:high)*waves(low:high))
     e = sum(weights(low:high)*waves(low:high)**2) - mean_wave**2
     d = 1 - squared(mean_wave)
+    twice_red = 2*self%noise%variance
     earlier_shares = 0
     variance = 0
     pseudo_variance = 0
     do i = low, high
-      share = weights(i)*(d*(waves(i) - mean_wave) - e*conjg(waves(i) - mean_wave))
-      earlier_shares = kept(i)*earlier_shares
+      w = waves(i) - mean_wave
+      share = times_real(weights(i), times_real(d, w) - e*conjg(w))
+      earlier_shares = times_real(kept(i), earlier_shares)
       own_variance = self%noise%variance + self%noise%white/self%record%weights(i)
       ! The sample pairs once with itself, and both ways with each earlier one.
-      paired = own_variance*share + 2*self%noise%variance*earlier_shares
+      paired = times_real(own_variance, share) + times_real(twice_red, earlier_shares)
       variance = variance + real(conjg(share)*paired, dp)
       pseudo_variance = pseudo_variance + share*paired
       earlier_shares = earlier_shares + share
@@ -203,6 +205,14 @@ contains
     cell%mean = variance*(2/max(d**2 - squared(e), least_determinant))**2
     cell%freedom = 2/(1 + min(squared(pseudo_variance/variance), 1.0_dp))
   end function cell_moments
+
+  !> Fortran's own product makes the real factor complex first, and so takes three times the arithmetic.
+  pure complex(dp) function times_real(factor, z)
+    real(dp), intent(in) :: factor
+    complex(dp), intent(in) :: z
+
+    times_real = cmplx(factor*real(z, dp), factor*aimag(z), dp)
+  end function times_real
 
   !> The samples from low to high count at a position, and get weights that sum to 1.
   subroutine weigh_samples(self, position, weights, low, high)

@@ -23,10 +23,11 @@ module fortcwt
   use fortcwt_fortran_noise, only: cwt_fit_background, cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit
   use fortcwt_fortran_peaks, only: cwt_peaks
   use fortcwt_fortran_plans, only: cwt_create_plan
-  use fortcwt_fortran_ridges, only: cwt_ridges, cwt_synchrosqueeze
+  use fortcwt_fortran_ridges, only: cwt_ridges
   use fortcwt_fortran_scale_average, only: cwt_scale_average
   use fortcwt_fortran_spectra, only: cwt_bicoherence, cwt_cross_spectrum, cwt_env_cross_spectrum, cwt_env_power_spectrum, &
                                      cwt_power_spectrum
+  use fortcwt_fortran_synchrosqueeze, only: cwt_synchrosqueeze
   use fortcwt_fortran_transforms, only: cwt_execute, cwt_transform
   use fortcwt_fortran_wwz, only: cwt_wwz, cwt_wwz_fit_noise, cwt_wwz_grid, cwt_wwz_moments
   implicit none
