@@ -5,7 +5,7 @@ module fortcwt_api_gaps
                                take, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
   use fortcwt_arrays, only: array_view, components_of, copy_array, element_count, flat_array, is_given, long_integer, one_byte
-  use fortcwt_exclusions, only: count_cells_outside, mark_whole_cone
+  use fortcwt_cone_cells, only: count_cells_outside, mark_whole_cone
   use fortcwt_numbers, only: all_finite
   use fortcwt_status, only: cwt_not_finite
   implicit none

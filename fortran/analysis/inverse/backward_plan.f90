@@ -125,7 +125,7 @@ contains
     if (associated(self%workspaces)) deallocate (self%workspaces)
   end subroutine destroy_backward_plan
 
-  !> Under the zero boundary, the first period keeps the modes beyond Nyquist, over which the frames fade.
+  !> Under the zero boundary, the cut at Nyquist is not sharp, so the first period keeps the modes beyond it.
   subroutine set_periods(self, spec)
     type(backward_plan), intent(inout) :: self
     type(specification), intent(in) :: spec

@@ -21,7 +21,7 @@ module fortcwt_batches
     real(dp), pointer :: units(:) => null()
   end type signal_batch
 
-  !> The bicoherence multiplies six coefficients. Within 2**80 of 1, they use under half of a double's range.
+  !> The bicoherence sums products of four coefficients. If each is within 2**80 of 1, those stay far from the range's ends.
   integer, parameter :: safe_octaves = 80
 
 contains

@@ -1,13 +1,13 @@
 !> The cells that a mean over position leaves out: on request, the cone of influence of the record's ends and of its gaps.
 module fortcwt_exclusions
   use fortcwt_kinds, only: i1, ik
-  use fortcwt_cone, only: cone, create_cone, find_runs, mark_row, run_total
+  use fortcwt_cone, only: cone, create_cone, mark_row
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   implicit none
   private
-  public :: create_exclusion, mark_excluded, mark_whole_cone, count_cells_outside
+  public :: create_exclusion, mark_excluded
 
   type, public :: exclusion
     !> Whether the cone is left out, and whether gaps add to it. Without gaps, what is left of a row is one span.
@@ -46,39 +46,5 @@ contains
     flags => self%flags((thread - 1)*plan%spec%positions + 1:thread*plan%spec%positions)
     call mark_row(self%cone, plan, row, thread, flags)
   end subroutine mark_excluded
-
-  !> Sets is_inside to 1 in the cone of every row, and to 0 elsewhere.
-  subroutine mark_whole_cone(plan, missing, is_inside, memory)
-    type(plan_data), intent(in) :: plan
-    integer(i1), intent(in) :: missing(:)
-    integer(i1), intent(inout) :: is_inside(plan%spec%positions, plan%spec%rows)
-    type(pool), intent(inout) :: memory
-    type(cone) :: disturbed
-    integer :: row
-
-    call create_cone(disturbed, plan%spec, missing, threads=1, memory=memory)
-    if (memory%failed) return
-    do row = 1, plan%spec%rows
-      call mark_row(disturbed, plan, row, thread=1, is_inside=is_inside(:, row))
-    end do
-  end subroutine mark_whole_cone
-
-  !> The number of each row's kept positions that lie outside the cone.
-  subroutine count_cells_outside(plan, missing, counts, memory)
-    type(plan_data), intent(in) :: plan
-    integer(i1), intent(in) :: missing(:)
-    integer(ik), intent(inout) :: counts(plan%spec%rows)
-    type(pool), intent(inout) :: memory
-    type(cone) :: disturbed
-    integer(ik), pointer :: runs(:)
-    integer :: row
-
-    call create_cone(disturbed, plan%spec, missing, threads=1, memory=memory)
-    if (memory%failed) return
-    do row = 1, plan%spec%rows
-      call find_runs(disturbed, plan, row, thread=1, runs=runs)
-      counts(row) = run_total(runs)
-    end do
-  end subroutine count_cells_outside
 
 end module fortcwt_exclusions

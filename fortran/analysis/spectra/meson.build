@@ -3,6 +3,7 @@ core_sources += files(
   'bicoherence.f90',
   'bins.f90',
   'block_correlation.f90',
+  'cone_cells.f90',
   'cross_spectrum.f90',
   'cross_transform.f90',
   'env_cross_spectrum.f90',

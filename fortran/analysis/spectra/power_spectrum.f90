@@ -23,7 +23,9 @@ module fortcwt_power_spectrum
   use fortcwt_status, only: cwt_ok
   implicit none
   private
-  public :: compute_power_spectrum, find_products, tally_powers
+  public :: compute_power_spectrum
+  ! The spectra of maps and cubes sum their bins in the same way.
+  public :: find_products, tally_powers
 
   !> What the means over one signal's rows need.
   type :: power_sweep
