@@ -5,7 +5,7 @@
 module fortcwt_power_spectrum
   use fortcwt_kinds, only: dp, ik
   use fortcwt_batches, only: mask_of, rescale, signal_batch
-  use fortcwt_bins, only: environment_bins, find_products, partial_sums, tally_powers
+  use fortcwt_bins, only: environment_bins, partial_sums, tally_powers
   use fortcwt_boundaries, only: periodic
   use fortcwt_cone, only: find_runs, run_total
   use fortcwt_exclusions, only: create_exclusion, exclusion
@@ -24,8 +24,6 @@ module fortcwt_power_spectrum
   implicit none
   private
   public :: compute_power_spectrum
-  ! The spectra of maps and cubes sum their bins in the same way.
-  public :: find_products, tally_powers
 
   !> What the means over one signal's rows need.
   type :: power_sweep
