@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 
 import fortcwt
 import sight_lines
-from fortcwt._transform import dask as lazy_module
+from fortcwt._engine import lazy as lazy_module
 from helpers import BOUNDARIES, METHODS, noise, row_errors
 
 

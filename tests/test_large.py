@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fortcwt
-from fortcwt._transform import storage
+from fortcwt._engine import storage
 from helpers import METHODS, noise, row_errors
 
 pytestmark = pytest.mark.core

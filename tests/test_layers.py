@@ -21,7 +21,7 @@ FORTRAN_LAYERS = [
     "analysis",
     "api",
 ]
-PYTHON_LAYERS = ["_extras", "_native", "_plot", "_inputs", "_transform", "_analysis"]
+PYTHON_LAYERS = ["_extras", "_native", "_plot", "_inputs", "_models", "_engine", "_saving", "_transform", "_analysis"]
 PACKAGE = PROJECT / "python/fortcwt"
 
 

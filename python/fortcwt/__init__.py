@@ -3,20 +3,20 @@
 from . import _pickles, paper
 from ._analysis.bicoherence import Bicoherence, bicoherence
 from ._analysis.coherence import Coherence, coherence
-from ._analysis.cross import CrossSpectrum, cross_spectrum
+from ._analysis.cross_spectrum import CrossSpectrum, cross_spectrum
 from ._analysis.cross_transform import CrossTransform, cross_transform
 from ._analysis.from_xarray import from_xarray
 from ._analysis.maxima import Chain, ModulusMaxima, modulus_maxima
 from ._analysis.overview import plot_overview
 from ._analysis.peaks import Peaks, peaks
-from ._analysis.power import PowerSpectrum, power_spectrum
+from ._analysis.power_spectrum import PowerSpectrum, power_spectrum
 from ._analysis.ridges import Ridges, ridges
 from ._analysis.significance import ScaleAverage, scale_average, significance
 from ._analysis.synchrosqueeze import synchrosqueeze
 from ._analysis.wwz import WWZ, wwz
 from ._inputs.checks import DataWarning
-from ._inputs.noise import RedNoise, SpectralNoise
-from ._inputs.wavelets import DOG, Morlet, Morse, Paul, Wavelet
+from ._models.noise import RedNoise, SpectralNoise
+from ._models.wavelets import DOG, Morlet, Morse, Paul, Wavelet
 from ._transform.fields import FieldTransform
 from ._transform.inverse import icwt
 from ._transform.plan import Plan

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import paper
+from ._engine.compute import compute
+from ._engine.setup import Settings, Setup
+from ._engine.storage import Storage
 from ._inputs.checks import positive, whole
 from ._inputs.records import read_series
 from ._inputs.units import Unit
-from ._inputs.wavelets import Wavelet
+from ._models.wavelets import Wavelet
 from ._native import wavelets
-from ._transform.compute import compute
-from ._transform.setup import Settings, Setup
-from ._transform.storage import Storage
 
 
 class LegacyModule:

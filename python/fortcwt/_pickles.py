@@ -10,17 +10,18 @@ import types
 from collections.abc import Collection
 from typing import Any
 
-from ._analysis import power
-from ._inputs import gaps, keywords, noise
+from ._analysis import power_spectrum
+from ._engine import lazy
+from ._engine.setup import Settings, Setup
+from ._engine.storage import Storage
+from ._inputs import gaps, options
 from ._inputs.fields import Field
 from ._inputs.records import Labels
 from ._inputs.units import Unit
-from ._transform import dask
+from ._models import noise
 from ._transform.field_setup import FieldSetup
-from ._transform.setup import Settings, Setup
-from ._transform.storage import Storage
 
-_PRIVATE = (Field, FieldSetup, Labels, Settings, Setup, Storage, Unit, keywords._LastAxis, noise.PowerLaw)
+_PRIVATE = (Field, FieldSetup, Labels, Settings, Setup, Storage, Unit, options._LastAxis, noise.PowerLaw)
 
 #: Format 1 named the modules of its release. Lazy results also name the functions in their graphs.
 _FORMAT_1 = {
@@ -46,7 +47,8 @@ _FORMAT_1 = {
 def give_names(public: Collection[Any]) -> None:
     """Give these, and the private classes, their lasting names; and let the old ones still lead to them."""
     known = {
-        thing.__name__: thing for thing in (*public, *_PRIVATE, dask._transform_chunk, power._table, gaps._check_chunk)
+        thing.__name__: thing
+        for thing in (*public, *_PRIVATE, lazy._transform_chunk, power_spectrum._table, gaps._check_chunk)
     }
     for thing in known.values():
         thing.__module__ = __package__ if thing in public else __name__

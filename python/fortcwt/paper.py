@@ -8,15 +8,15 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._engine.setup import set_up, set_up_for
+from ._engine.storage import Storage
 from ._inputs.checks import one_of, positive, whole
-from ._inputs.keywords import Options
+from ._inputs.options import Options
 from ._inputs.records import read_series
 from ._inputs.units import Unit
-from ._inputs.wavelets import Wavelet, as_wavelet
+from ._models.wavelets import Wavelet, as_wavelet
 from ._native import check, plans, wavelets
 from ._transform.results import Transform
-from ._transform.setup import set_up, set_up_for
-from ._transform.storage import Storage
 from ._transform.transform import transform_record
 
 __all__ = ["Parameters", "approximation_error", "parameters", "scales", "unsegmented_cwt"]

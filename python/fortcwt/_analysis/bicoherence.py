@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, ClassVar, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._inputs.keywords import Options, has_rows
+from .._engine.progress import Progress, watch
+from .._engine.setup import Setup, set_up_for
+from .._engine.storage import warn_of_range
+from .._inputs.options import Options, has_rows
 from .._inputs.records import read_series
-from .._inputs.wavelets import Wavelet
+from .._models.wavelets import Wavelet
 from .._native import calls, check, view
-from .._plot.maps import draw_bicoherence
-from .._transform.progress import Progress, watch
+from .._plot.planes import draw_bicoherence
 from .._transform.results import Rows, row_fields
-from .._transform.setup import Setup, set_up_for
-from .._transform.storage import warn_of_range
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

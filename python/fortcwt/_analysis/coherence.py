@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._engine.progress import Progress, reporter, watch
+from .._engine.setup import Setup, recent_setup, set_up_for
+from .._engine.storage import allocate, require_memory
 from .._inputs.checks import probability, real_list, whole
 from .._inputs.companions import read_pair
-from .._inputs.keywords import Options
-from .._inputs.noise import Model, Noise, RedNoise, as_noise_pair
+from .._inputs.options import Options
 from .._inputs.records import Record
-from .._inputs.wavelets import Wavelet
+from .._models.noise import Model, Noise, RedNoise, as_noise_pair
+from .._models.wavelets import Wavelet
 from .._native import calls, check, statistics, view
-from .._plot.maps import MapStyle, draw_coherence
-from .._transform.progress import Progress, reporter, watch
+from .._plot.planes import MapStyle, draw_coherence
 from .._transform.results import Plane, for_signal, pick_signal, row_fields
-from .._transform.setup import Setup, recent_setup, set_up_for
-from .._transform.storage import allocate, require_memory
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any, ClassVar, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._engine.progress import Progress, watch
+from .._engine.setup import set_up_for
+from .._engine.storage import allocate, warn_of_range
 from .._extras import require
 from .._inputs.checks import probability
 from .._inputs.companions import read_pair
-from .._inputs.keywords import Options
-from .._inputs.noise import Noise, as_noise_pair
-from .._inputs.wavelets import Wavelet
+from .._inputs.options import Options
+from .._models.noise import Noise, as_noise_pair
+from .._models.wavelets import Wavelet
 from .._native import calls, check, view
-from .._plot.maps import MapStyle, draw_cross
-from .._transform.progress import Progress, watch
+from .._plot.planes import MapStyle, draw_cross
 from .._transform.results import Plane, for_signal, pick_signal, row_fields
-from .._transform.setup import set_up_for
-from .._transform.storage import allocate, warn_of_range
 from .._transform.thresholds import NoiseTest
 
 if TYPE_CHECKING:

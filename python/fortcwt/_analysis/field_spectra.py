@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._engine.progress import Progress, watch
+from .._engine.storage import require_memory, warn_of_range
 from .._extras import is_lazy, require
 from .._inputs.bins import bin_edges, bin_numbers, bin_type, count_in_bins
 from .._inputs.checks import floats
 from .._inputs.fields import FieldRecord, read_beside, read_field
 from .._inputs.records import Labels
-from .._inputs.wavelets import Wavelet
+from .._models.wavelets import Wavelet
 from .._native import check, fields, view
 from .._transform.field_setup import FieldSetup, set_up_field
 from .._transform.fields import whole_fields
-from .._transform.progress import Progress, watch
 from .._transform.results import row_fields
-from .._transform.storage import require_memory, warn_of_range
 from .slabs import slab_table
 
 

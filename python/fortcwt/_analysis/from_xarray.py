@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._engine.setup import Settings
 from .._extras import is_instance, require
 from .._inputs.axes import read_axis
 from .._inputs.fields import Field
 from .._inputs.positions import read_positions
 from .._inputs.records import Labels
 from .._inputs.units import Unit, astropy_unit
-from .._inputs.wavelets import Wavelet, as_wavelet
+from .._models.wavelets import Wavelet, as_wavelet
+from .._saving.writing import FORMAT, OWN_COORDS, RARE_SETTINGS, SETTINGS, own_dimensions
 from .._transform.fields import FieldTransform
 from .._transform.results import Rows, Transform
-from .._transform.setup import Settings
-from .._transform.to_xarray import FORMAT, OWN_COORDS, RARE_SETTINGS, SETTINGS, own_dimensions
 
 
 def from_xarray(data: Any, *, wavelet: str | Wavelet | None = None) -> Any:

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._engine.progress import Progress, watch
+from .._engine.setup import Setup, set_up_for
 from .._inputs.checks import real, whole
-from .._inputs.keywords import Options, has_rows
+from .._inputs.options import Options, has_rows
 from .._inputs.records import read_series
-from .._inputs.wavelets import Wavelet
+from .._models.wavelets import Wavelet
 from .._native import HANDLE_SIZE, calls, check, view
-from .._plot.lines import draw_chains
-from .._transform.progress import Progress, watch
+from .._plot.curves import draw_chains
 from .._transform.results import Rows, row_fields
-from .._transform.setup import Setup, set_up_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

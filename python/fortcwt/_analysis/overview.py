@@ -8,25 +8,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._engine.setup import set_up_for
+from .._engine.storage import Storage
 from .._extras import is_instance
 from .._inputs.axes import UnevenError
 from .._inputs.checks import positive, probability, warn
-from .._inputs.keywords import ROW_KEYWORDS, Options, refuse_unknown
-from .._inputs.noise import Noise, PowerLaw, RedNoise, SpectralNoise, as_noise, best_fit
+from .._inputs.options import ROW_KEYWORDS, Options, refuse_unknown
 from .._inputs.records import Record, read_series
 from .._inputs.uneven import read_uneven
 from .._inputs.units import Unit, conversion, split_unit
-from .._inputs.wavelets import Wavelet
+from .._models.noise import Noise, PowerLaw, RedNoise, SpectralNoise, as_noise, best_fit
+from .._models.wavelets import Wavelet
 from .._plot.axes import Axis, as_text, with_unit
-from .._plot.lines import draw_series
-from .._plot.maps import MapStyle
+from .._plot.curves import draw_series
 from .._plot.overview import draw_record, draw_sideways, finish_overview, open_overview
+from .._plot.planes import MapStyle
 from .._plot.ticks import write_tick
 from .._transform.results import Rows, position_axis
-from .._transform.setup import set_up_for
-from .._transform.storage import Storage
 from .._transform.transform import transform_record
-from .power import PowerSpectrum
+from .power_spectrum import PowerSpectrum
 from .significance import band_weights, scale_average
 from .wwz import wwz
 

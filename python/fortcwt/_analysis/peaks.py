@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Any, ClassVar, Never, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._engine.progress import Progress, watch
+from .._engine.setup import Settings, Setup
+from .._engine.storage import require_memory
 from .._inputs.axes import UnevenError
 from .._inputs.checks import positive, real_list
-from .._inputs.keywords import LAST_AXIS, refuse_unknown
+from .._inputs.options import LAST_AXIS, refuse_unknown
 from .._inputs.positions import read_positions
 from .._inputs.records import read_series
 from .._inputs.units import Unit, conversion, split_unit
-from .._inputs.wavelets import DOG, Wavelet, as_wavelet
+from .._models.wavelets import DOG, Wavelet, as_wavelet
 from .._native import check, lines, view
 from .._plot.axes import kind_of_rows
-from .._plot.lines import draw_peaks, mark_peaks
-from .._transform.progress import Progress, watch
+from .._plot.curves import draw_peaks, mark_peaks
 from .._transform.results import Rows, row_fields
-from .._transform.setup import Settings, Setup
-from .._transform.storage import require_memory
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._engine.progress import Progress, watch
+from .._engine.setup import Setup, set_up_for
+from .._engine.storage import allocate
 from .._extras import in_memory
 from .._inputs.checks import whole
-from .._inputs.keywords import Options, with_amplitude_norm
+from .._inputs.options import Options, with_amplitude_norm
 from .._inputs.records import read_record
-from .._inputs.wavelets import Wavelet
+from .._models.wavelets import Wavelet
 from .._native import check, lines, view
 from .._plot.axes import kind_of_rows
-from .._plot.lines import draw_ridges
-from .._transform.progress import Progress, watch
+from .._plot.curves import draw_ridges
 from .._transform.results import Rows, pick_signal, row_fields
-from .._transform.setup import Setup, set_up_for
-from .._transform.storage import allocate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .._engine.setup import Setup
+from .._engine.storage import warn_of_range
 from .._inputs.checks import real, warn
-from .._inputs.noise import Noise
+from .._models.noise import Noise
 from .._native import check, statistics
 from .._plot.axes import with_unit
-from .._plot.lines import draw_series
+from .._plot.curves import draw_series
 from .._transform.results import Plane, Rows, Transform, for_signal, pick_signal, row_fields
-from .._transform.setup import Setup
 from .._transform.squeezed import Synchrosqueezed
-from .._transform.storage import warn_of_range
 from .._transform.thresholds import thresholds
 from .cross_transform import CrossTransform
-from .power import PowerSpectrum
+from .power_spectrum import PowerSpectrum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

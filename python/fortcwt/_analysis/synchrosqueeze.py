@@ -8,17 +8,17 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._engine.progress import Progress, watch
+from .._engine.setup import set_up_for
+from .._engine.storage import allocate, warn_of_range
 from .._extras import in_memory
 from .._inputs.checks import real_list, whole
-from .._inputs.keywords import Options, with_amplitude_norm
+from .._inputs.options import Options, with_amplitude_norm
 from .._inputs.records import read_record
-from .._inputs.wavelets import Wavelet
+from .._models.wavelets import Wavelet
 from .._native import check, lines, view
-from .._transform.progress import Progress, watch
 from .._transform.results import row_fields
-from .._transform.setup import set_up_for
 from .._transform.squeezed import Synchrosqueezed
-from .._transform.storage import allocate, warn_of_range
 
 
 def synchrosqueeze(

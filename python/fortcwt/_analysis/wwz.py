@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any, ClassVar, Never, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._engine.progress import Progress, reporter, watch
+from .._engine.setup import MOST_ROWS, Settings, read_rows
+from .._engine.storage import allocate
 from .._extras import require
 from .._inputs.checks import one_of, probability, warn, whole
-from .._inputs.keywords import ROW_KEYWORDS, refuse_unknown
-from .._inputs.noise import Noise, RedNoise, SpectralNoise
+from .._inputs.options import ROW_KEYWORDS, refuse_unknown
 from .._inputs.uneven import read_uneven
-from .._inputs.wavelets import Wavelet, as_wavelet
+from .._models.noise import Noise, RedNoise, SpectralNoise
+from .._models.wavelets import Wavelet, as_wavelet
 from .._native import check, uneven, view
-from .._plot.maps import Frame, MapStyle, draw_fits, runs_outside
-from .._transform.progress import Progress, reporter, watch
+from .._plot.planes import Frame, MapStyle, draw_fits, runs_outside
 from .._transform.results import Rows
-from .._transform.setup import MOST_ROWS, Settings, read_rows
-from .._transform.storage import allocate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

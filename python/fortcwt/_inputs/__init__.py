@@ -1,1 +1,1 @@
-"""What callers pass, read and checked: signals, axes, units, wavelets and noise."""
+"""What callers pass, read and checked: signals, axes, units and options."""

@@ -12,7 +12,7 @@ from .._extras import in_memory, is_instance, is_lazy
 from .axes import Sampling, UnevenError, read_axis
 from .checks import doubles, one_of, warn, whole
 from .gaps import bridge, onto_grid, read_samples
-from .keywords import LAST_AXIS
+from .options import LAST_AXIS
 from .positions import Positions, read_positions
 from .sources import Source, unwrap
 from .units import SAMPLES, Unit, count_in, read_spacing, read_unit

@@ -14,7 +14,7 @@ from .axes import read_axis, require_readable
 from .checks import doubles, refuse, warn
 from .companions import mismatch
 from .gaps import read_samples
-from .keywords import LAST_AXIS
+from .options import LAST_AXIS
 from .positions import Positions, read_positions
 from .records import Labels, find_positions
 from .sources import Source, unwrap

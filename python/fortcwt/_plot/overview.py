@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._extras import require
 from .axes import Axis, as_text, place_positions
-from .lines import NOISE_LINE
+from .curves import NOISE_LINE
 
 
 def open_overview(has_band: bool) -> tuple[Any, dict[str, Any]]:

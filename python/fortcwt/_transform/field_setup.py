@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._engine.setup import Settings, doubt_scales, read_rows, read_settings
+from .._engine.storage import require_memory
 from .._inputs.checks import core_name, warn
 from .._inputs.fields import Field
 from .._inputs.units import Unit
-from .._inputs.wavelets import Wavelet, as_wavelet
+from .._models.wavelets import Wavelet, as_wavelet
 from .._native import check, fields, new_handle
-from .setup import Settings, doubt_scales, read_rows, read_settings
-from .storage import require_memory
 
 
 class FieldSetup:

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from .._engine.progress import Progress, watch
+from .._engine.storage import Storage, allocate, check_out, require_memory, warn_of_range
 from .._extras import is_lazy, require
 from .._inputs.checks import finite, floats, numeric, one_of, whole
 from .._inputs.fields import Field, FieldRecord
@@ -21,9 +23,7 @@ from .._native import check, fields, view
 from .._plot.axes import Axis
 from .._plot.fields import Picture, PictureStyle, draw_picture, draw_sheet
 from .field_setup import FieldSetup
-from .progress import Progress, watch
 from .results import Transform, pick_signal, position_axis, row_fields
-from .storage import Storage, allocate, check_out, require_memory, warn_of_range
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._engine.progress import watch
+from .._engine.setup import Setup
+from .._engine.storage import require_memory
 from .._inputs.checks import core_name, doubles, finite, numeric, one_of, warn
 from .._native import calls, check, new_handle, view
 from .fields import FieldTransform, invert_field
-from .progress import watch
 from .results import Transform
-from .setup import Setup
 from .squeezed import Synchrosqueezed
-from .storage import require_memory
 
 
 def icwt(result: Transform | tuple[Transform, Transform], formula: str = "exact") -> NDArray[Any]:

@@ -9,20 +9,20 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._engine.progress import Progress, watch
+from .._engine.setup import Setup, set_up
+from .._engine.storage import Storage
 from .._inputs.axes import read_axis
 from .._inputs.checks import one_of, whole
 from .._inputs.fields import is_field, read_field, read_grid
-from .._inputs.keywords import LAST_AXIS, Options
+from .._inputs.options import LAST_AXIS, Options
 from .._inputs.positions import read_positions
 from .._inputs.records import Record, read_record
 from .._inputs.units import SAMPLES, read_spacing, read_unit
-from .._inputs.wavelets import Wavelet
+from .._models.wavelets import Wavelet
 from .field_setup import FieldSetup, set_up_field
 from .fields import transform_field
-from .progress import Progress, watch
 from .results import Transform
-from .setup import Setup, set_up
-from .storage import Storage
 from .transform import transform_record
 
 

@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from .._engine.setup import Settings, Setup, recent_setup
 from .._extras import computed
 from .._inputs.checks import one_of
-from .._inputs.noise import Noise
 from .._inputs.positions import Positions, read_positions
 from .._inputs.records import Labels
 from .._inputs.units import Unit
-from .._inputs.wavelets import Wavelet
+from .._models.noise import Noise
+from .._models.wavelets import Wavelet
 from .._plot.axes import Axis
-from .._plot.maps import Frame, MapStyle, draw_scalogram, runs_outside
+from .._plot.planes import Frame, MapStyle, draw_scalogram, runs_outside
 from .._plot.ticks import needs_words
+from .._saving.writing import to_data_array, to_dataset, units_of
 from .field_setup import FieldSetup
-from .setup import Settings, Setup, recent_setup
 from .thresholds import thresholds
-from .to_xarray import to_data_array, to_dataset, units_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

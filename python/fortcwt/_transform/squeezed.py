@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs.checks import finite
-from .._inputs.noise import Noise
+from .._models.noise import Noise
 from .results import Transform
 
 

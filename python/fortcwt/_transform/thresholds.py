@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._engine.progress import watch
+from .._engine.setup import Setup
 from .._extras import computed, require
 from .._inputs.checks import probability, warn
-from .._inputs.noise import Model, Noise, as_noise
 from .._inputs.records import Labels
+from .._models.noise import Model, Noise, as_noise
 from .._native import check, statistics
-from .progress import watch
-from .setup import Setup
 
 #: Beyond so many standard deviations, the step at a periodic record's ends raises 5% of false alarms to about 7%.
 _HARMLESS_WRAP = {"global": 0.15, "band": 1.0, "local": 1.0}

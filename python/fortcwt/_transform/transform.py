@@ -8,20 +8,20 @@ from typing import Any, Never, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._engine.compute import compute
+from .._engine.lazy import lazy_transform
+from .._engine.progress import Progress
+from .._engine.setup import Setup, set_up_for
+from .._engine.storage import Storage
 from .._extras import is_lazy
 from .._inputs.checks import whole
 from .._inputs.fields import is_field, read_field
-from .._inputs.keywords import LAST_AXIS, Options, refuse_unknown
+from .._inputs.options import LAST_AXIS, Options, refuse_unknown
 from .._inputs.records import Record, read_record
-from .._inputs.wavelets import Wavelet
-from .compute import compute
-from .dask import lazy_transform
+from .._models.wavelets import Wavelet
 from .field_setup import set_up_field
 from .fields import transform_field
-from .progress import Progress
 from .results import Transform, row_fields
-from .setup import Setup, set_up_for
-from .storage import Storage
 
 
 def cwt(

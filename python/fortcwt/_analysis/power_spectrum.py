@@ -10,29 +10,29 @@ from typing import TYPE_CHECKING, Any, ClassVar, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._engine.lazy import for_workers, join_positions
+from .._engine.progress import Progress, watch
+from .._engine.setup import Setup, set_up_for
+from .._engine.storage import require_memory, warn_of_range
 from .._extras import is_lazy, require
 from .._inputs.bins import bin_edges, bin_numbers
 from .._inputs.checks import doubles, probability
 from .._inputs.companions import read_environment
 from .._inputs.fields import is_field
-from .._inputs.keywords import Options
-from .._inputs.noise import Model, RedNoise, SpectralNoise, as_noise
+from .._inputs.options import Options
 from .._inputs.records import read_record
-from .._inputs.wavelets import Wavelet
+from .._models.noise import Model, RedNoise, SpectralNoise, as_noise
+from .._models.wavelets import Wavelet
 from .._native import calls, check, view
-from .._plot.lines import NOISE_LINE, Curve, angle_curves, bin_curves, draw_spectra
-from .._transform.dask import for_workers, join_positions
-from .._transform.progress import Progress, watch
+from .._plot.curves import NOISE_LINE, Curve, angle_curves, bin_curves, draw_spectra
 from .._transform.results import Rows, for_signal, pick_signal, row_fields
-from .._transform.setup import Setup, set_up_for
-from .._transform.storage import require_memory, warn_of_range
 from .._transform.thresholds import NoiseTest, thresholds
 from .field_spectra import field_spectra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._inputs.noise import Noise
+    from .._models.noise import Noise
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

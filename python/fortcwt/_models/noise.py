@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._extras import in_memory, require
+from .._inputs.axes import read_axis
+from .._inputs.checks import finite, one_of, positive, real, warn, whole
+from .._inputs.gaps import read_samples
+from .._inputs.records import Labels, Record, read_series
+from .._inputs.sources import unwrap
+from .._inputs.units import NO_UNIT, SAMPLES, Unit, conversion, split_unit
 from .._native import check, statistics, view
-from .axes import read_axis
-from .checks import finite, one_of, positive, real, warn, whole
-from .gaps import read_samples
-from .records import Labels, Record, read_series
-from .sources import unwrap
-from .units import NO_UNIT, SAMPLES, Unit, conversion, split_unit
 
 #: The usual fit is noticeably biased in a record of fewer memories than this.
 _FEW_MEMORIES = 20

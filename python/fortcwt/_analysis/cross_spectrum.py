@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._engine.progress import Progress, watch
+from .._engine.setup import Setup, set_up_for
+from .._engine.storage import allocate, warn_of_range
 from .._inputs.bins import bin_edges, bin_numbers, count_in_bins
 from .._inputs.checks import whole
 from .._inputs.companions import read_environment, read_pair
 from .._inputs.fields import is_field
-from .._inputs.keywords import Options
+from .._inputs.options import Options
 from .._inputs.units import Unit
-from .._inputs.wavelets import Wavelet
+from .._models.wavelets import Wavelet
 from .._native import calls, check, view
-from .._plot.lines import Curve, bin_curves, draw_spectra
-from .._transform.progress import Progress, watch
+from .._plot.curves import Curve, bin_curves, draw_spectra
 from .._transform.results import Rows, pick_signal, row_fields
-from .._transform.setup import Setup, set_up_for
-from .._transform.storage import allocate, warn_of_range
 from .field_spectra import field_spectra
 
 if TYPE_CHECKING:

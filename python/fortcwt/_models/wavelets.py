@@ -14,10 +14,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._inputs.axes import even_step
+from .._inputs.checks import core_name, finite, has_unit, numeric, real, real_list, whole
+from .._inputs.positions import read_positions
 from .._native import check, new_handle, wavelets
-from .axes import even_step
-from .checks import core_name, finite, has_unit, numeric, real, real_list, whole
-from .positions import read_positions
 
 Shape = Callable[[NDArray[np.float64]], ArrayLike]
 

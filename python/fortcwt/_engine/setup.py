@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from .._inputs.checks import core_name, positive, probability, real_list, warn, whole
 from .._inputs.fields import Field
-from .._inputs.keywords import LAST_AXIS, ROW_KEYWORDS, Options, refuse_unknown
+from .._inputs.options import LAST_AXIS, ROW_KEYWORDS, Options, refuse_unknown
 from .._inputs.records import Record
 from .._inputs.units import SECONDS, Unit
-from .._inputs.wavelets import Morlet, Wavelet, as_wavelet
+from .._models.wavelets import Morlet, Wavelet, as_wavelet
 from .._native import calls, check, new_handle, plans, view
 from .recent import RecentPlans
 from .storage import require_memory

@@ -1,0 +1,1 @@
+"""One set-up and one way to run, for signals and fields."""

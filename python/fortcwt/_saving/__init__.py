@@ -1,0 +1,1 @@
+"""Saving and reopening: xarray's layout, and the files and pickles of earlier releases."""
