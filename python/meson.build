@@ -4,8 +4,19 @@ numpy_includes = run_command(
   py, '-c', 'import numpy, numpy.f2py; print(numpy.get_include()); print(numpy.f2py.get_include())', check: true,
 ).stdout().strip().splitlines()
 
-wrappers = custom_target(
-  input: 'binding/_core.pyf',
+# The wrappers and their signatures are written from the table of routines.
+adapter = {}
+foreach template, output : {'wrappers': 'wrappers.f90', 'core_pyf': '_core.pyf'}
+  adapter += {template: custom_target(
+    input: 'binding' / template + '.fypp',
+    output: output,
+    depend_files: ['binding/signatures.fypp', 'fortcwt/_native/routines.py'],
+    command: [fypp, '--module-dir', meson.current_source_dir() / 'fortcwt/_native', '--module', 'routines', '@INPUT@', '@OUTPUT@'],
+    env: {'PYTHONDONTWRITEBYTECODE': '1'},
+  )}
+endforeach
+extension = custom_target(
+  input: adapter['core_pyf'],
   output: ['_coremodule.c', '_core-f2pywrappers2.f90'],
   command: [py, '-m', 'numpy.f2py', '@INPUT@', '--quiet', '--build-dir', '@OUTDIR@'],
 )
@@ -16,8 +27,7 @@ fortran_object = custom_target(
 
 binding = static_library(
   'binding',
-  files('binding/handles.f90', 'binding/wavelets.f90', 'binding/plans.f90', 'binding/calls.f90', 'binding/statistics.f90',
-        'binding/uneven.f90', 'binding/fields.f90', 'binding/lines.f90'),
+  adapter['wrappers'],
   fortran_args: strict + ['-I' + meson.project_source_root() / 'fortran/wavelets'],
   link_with: [base, platform_layer, core],
   dependencies: external,
@@ -26,7 +36,7 @@ binding = static_library(
 
 py.extension_module(
   '_core',
-  [wrappers, fortran_object],
+  [extension, fortran_object],
   c_args: ['-I' + numpy_includes[0], '-I' + numpy_includes[1]],
   link_with: binding,
   link_language: 'fortran',

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import fortcwt
 import oracle
-from fortcwt._native import plans
+from fortcwt._native import core
 from helpers import BOUNDARIES, METHODS, SPECTRA, expected_cwt, noise, row_errors
 
 pytestmark = pytest.mark.core
@@ -129,7 +129,7 @@ def test_threads_do_not_change_the_numbers(method):
 def test_every_kernel_variant_is_right(variant, monkeypatch):
     best = {method: fortcwt.cwt(noise(5000), "mw", voices=2, method=method).coefficients for method in METHODS}
     monkeypatch.setenv("FORTCWT_KERNELS", variant)
-    if plans.machine()[0] != ["baseline", "avx2", "avx512"].index(variant):
+    if core.kernel_variant() != ["baseline", "avx2", "avx512"].index(variant):
         pytest.skip(f"this processor has no {variant}")
     for name, boundary in (
         ("morlet", "symmetric"),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fortcwt
-from fortcwt._engine import storage
+from fortcwt._engine import memory
 from helpers import METHODS, noise, row_errors
 
 pytestmark = pytest.mark.core
@@ -76,7 +76,7 @@ def test_hop_and_blocks_agree_on_a_long_audio_record():
     ("is_unified", "limit", "used"), [(True, "memory.max", "anon"), (False, "memory.limit_in_bytes", "total_rss")]
 )
 def test_a_control_groups_limit_is_read(tmp_path, is_unified, limit, used):
-    assert storage._room_in_group(tmp_path, is_unified) == np.inf
+    assert memory._free_in_group(tmp_path, is_unified) == np.inf
     (tmp_path / limit).write_text("1000\n")
     (tmp_path / "memory.stat").write_text(f"file 500\n{used} 300\n")
-    assert storage._room_in_group(tmp_path, is_unified) == 700
+    assert memory._free_in_group(tmp_path, is_unified) == 700

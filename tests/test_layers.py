@@ -21,14 +21,27 @@ FORTRAN_LAYERS = [
     "analysis",
     "api",
 ]
-PYTHON_LAYERS = ["_extras", "_native", "_plot", "_inputs", "_models", "_engine", "_saving", "_transform", "_analysis"]
+PYTHON_LAYERS = [
+    "_pickles",
+    "_base",
+    "_native",
+    "_plot",
+    "_inputs",
+    "_models",
+    "_engine",
+    "_saving",
+    "_results",
+    "_transform",
+    "_analysis",
+]
 PACKAGE = PROJECT / "python/fortcwt"
 
 
 def fortran_text(path):
     """A source file as the compiler sees it."""
     if path.suffix == ".fypp":
-        return run("fypp", "-I", PROJECT / "fortran", path)
+        table = ["-M", PACKAGE / "_native", "-m", "routines"]  # which the f2py adapter is written from
+        return run("fypp", "-I", PROJECT / "fortran", *table, path)
     return path.read_text()
 
 
@@ -36,7 +49,7 @@ def fortran_text(path):
 def fortran_modules():
     """Each module's folder, source and the modules of ours that it uses."""
     found = {}
-    sources = [*PROJECT.glob("fortran/**/*.f90"), *PROJECT.glob("python/binding/*.f90")]
+    sources = [*PROJECT.glob("fortran/**/*.f90"), PROJECT / "python/binding/wrappers.fypp"]
     # The kernels' loops are seen through the template that includes them.
     templates = [path for path in PROJECT.glob("fortran/**/*.fypp") if path.parent.name != "loops"]
     for path in sources + templates:
@@ -75,17 +88,27 @@ def test_no_default_case_computes():
             assert all(harmless.fullmatch(line.strip()) for line in body.splitlines()), name
 
 
+def statements_that_run(node):
+    """All nodes but those that only a type checker sees."""
+    yield node
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from statements_that_run(child)
+
+
 def python_imports():
-    """Each module of the package, as a tuple of names, and those that it imports anywhere in its text."""
+    """Each module of the package, as a tuple of names, and those that it imports when it runs."""
     found = {}
     for path in PACKAGE.rglob("*.py"):
         name = path.relative_to(PACKAGE).with_suffix("").parts
         found[name] = set()
-        for node in ast.walk(ast.parse(path.read_text())):
+        for node in statements_that_run(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.level:
                 base = (*name[: -node.level], *(node.module.split(".") if node.module else ()))
-                is_package = PACKAGE.joinpath(*base).is_dir()
-                found[name] |= {(*base, alias.name) for alias in node.names} if is_package else {base}
+                if not base:
+                    found[name] |= {(alias.name,) for alias in node.names}
+                else:
+                    found[name].add((*base, "__init__") if PACKAGE.joinpath(*base).is_dir() else base)
     return found
 
 
@@ -100,4 +123,4 @@ def test_the_facade_imports_one_way():
 
 def test_plots_know_nothing_of_results_or_the_core():
     used = {other[0] for name, others in python_imports().items() if name[0] == "_plot" for other in others}
-    assert used == {"_plot", "_extras"}
+    assert used == {"_plot", "_base"}

@@ -21,7 +21,6 @@ core_sources += files(
   'signals.f90',
   'significance.f90',
   'slabs.f90',
-  'statistics.f90',
   'statuses.f90',
   'synchrosqueeze.f90',
   'transform.f90',

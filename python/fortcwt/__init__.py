@@ -1,27 +1,27 @@
 """The continuous wavelet transform: exact, fast and pleasant to use. Start with `cwt`."""
 
-from . import _pickles, paper
+from . import _old_pickles, paper
 from ._analysis.bicoherence import Bicoherence, bicoherence
 from ._analysis.coherence import Coherence, coherence
 from ._analysis.cross_spectrum import CrossSpectrum, cross_spectrum
 from ._analysis.cross_transform import CrossTransform, cross_transform
-from ._analysis.from_xarray import from_xarray
 from ._analysis.maxima import Chain, ModulusMaxima, modulus_maxima
 from ._analysis.overview import plot_overview
 from ._analysis.peaks import Peaks, peaks
 from ._analysis.power_spectrum import PowerSpectrum, power_spectrum
 from ._analysis.ridges import Ridges, ridges
-from ._analysis.significance import ScaleAverage, scale_average, significance
-from ._analysis.synchrosqueeze import synchrosqueeze
+from ._analysis.scale_average import ScaleAverage, scale_average
+from ._analysis.significance import significance
+from ._analysis.synchrosqueeze import Synchrosqueezed, synchrosqueeze
 from ._analysis.wwz import WWZ, wwz
-from ._inputs.checks import DataWarning
+from ._base.messages import DataWarning
 from ._models.noise import RedNoise, SpectralNoise
 from ._models.wavelets import DOG, Morlet, Morse, Paul, Wavelet
+from ._saving.reading import from_xarray
 from ._transform.fields import FieldTransform
 from ._transform.inverse import icwt
 from ._transform.plan import Plan
 from ._transform.results import Transform
-from ._transform.squeezed import Synchrosqueezed
 from ._transform.transform import cwt, cwt_blocks
 from ._version import __version__
 
@@ -70,4 +70,8 @@ __all__ = [
     "wwz",
 ]
 
-_pickles.give_names([thing for thing in map(globals().get, __all__) if callable(thing)])
+# Pickles and the manual know public things by their public names, whichever file those are in.
+_public = {name: globals()[name] for name in __all__ if callable(globals()[name])}
+for _thing in _public.values():
+    _thing.__module__ = __name__
+_old_pickles.restore_old_names(_public)

@@ -1,21 +1,16 @@
 """The parameters and error measures of the algorithms in Wang & He 2023, RAS Techniques and Instruments 2, 307."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ._engine.setup import set_up, set_up_for
-from ._engine.storage import Storage
-from ._inputs.checks import one_of, positive, whole
-from ._inputs.options import Options
-from ._inputs.records import read_series
-from ._inputs.units import Unit
-from ._models.wavelets import Wavelet, as_wavelet
-from ._native import check, plans, wavelets
+from ._base import Floats, Method, one_of, positive, small_whole, whole
+from ._engine import Storage, set_up
+from ._inputs import ONE_SIGNAL, Layout, Options, read_record
+from ._models import Wavelet, as_wavelet
+from ._native import core
 from ._transform.results import Transform
 from ._transform.transform import transform_record
 
@@ -51,8 +46,8 @@ def parameters(wavelet: str | Wavelet) -> Parameters:
     >>> fortcwt.paper.parameters("cwgdw").n_d
     27
     """
-    shape = as_wavelet(wavelet)
-    return Parameters(*(value or None for value in wavelets.parameters(shape._built.handle)))
+    defaults = core.cwt_default_parameters(wavelet=as_wavelet(wavelet)._built.handle)
+    return Parameters(**{name: value or None for name, value in vars(defaults).items()})
 
 
 def approximation_error(
@@ -69,11 +64,12 @@ def approximation_error(
     if len(methods) != 1:
         raise TypeError("give exactly one of w_max, n_d and n_chi")
     # A plan checks the parameter, and that the method can serve the wavelet.
-    setup = set_up(2, wavelet, 1.0, Unit(), Options(method=methods[0], w_max=w_max, n_d=n_d, n_chi=n_chi))
-    return plans.error_of(setup.handle)
+    options = {"method": methods[0], "w_max": w_max, "n_d": n_d, "n_chi": n_chi}
+    setup = set_up(Layout(cells=(2,), dx=(1.0,)), wavelet, options)
+    return core.plan_error(plan=setup.handle)
 
 
-def scales(method: str, wavelet: str | Wavelet, n: int, length: float, voices: int) -> NDArray[np.float64]:
+def scales(method: Method, wavelet: str | Wavelet, n: int, length: float, voices: int) -> Floats:
     """The paper's own scale grid for a method, for `n` samples that span `length`.
 
     Examples
@@ -82,12 +78,15 @@ def scales(method: str, wavelet: str | Wavelet, n: int, length: float, voices: i
     >>> print((scales[4] / scales[0]).round(6))
     2.0
     """
-    shape, voices = as_wavelet(wavelet), whole("voices", voices, most=2**31 - 1)
-    name = one_of("method", method, ("fft", "v97", "m02", "a19"))
-    lowest, count, status = wavelets.legacy_grid(
-        shape._built.handle, name, whole("n", n, 2), positive("length", length), voices
+    voices = small_whole("voices", voices)
+    shape = as_wavelet(wavelet)
+    lowest, count = core.paper_scales(
+        method=one_of("method", method, ("fft", "v97", "m02", "a19")),
+        wavelet=shape._built.handle,
+        n=whole("n", n, 2),
+        length=positive("length", length),
+        voices=voices,
     )
-    check(status)
     return lowest * 2 ** (np.arange(count) / voices)
 
 
@@ -100,6 +99,7 @@ def unsegmented_cwt(signal: ArrayLike, wavelet: str | Wavelet, **options: Unpack
     (1, 64)
     """
     options["method"] = one_of("method", options.get("method", "m02"), ("m02", "a19"))
-    record = read_series(signal, options)
-    setup = set_up_for(record, wavelet, options).with_settings(is_segmented=False)
-    return transform_record(setup, Storage(), record, None, False)
+    record = read_record(signal, options, ONE_SIGNAL)
+    segmented = set_up(record.layout, wavelet, options)
+    setup = segmented.with_settings(replace(segmented.settings, is_segmented=False))
+    return transform_record(setup, Storage(), record)

@@ -1,32 +1,27 @@
 """Wavelet bicoherence: how steadily the phases at two frequencies add up to the phase at their sum."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Unpack
+from typing import Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._engine.progress import Progress, watch
-from .._engine.setup import Setup, set_up_for
-from .._engine.storage import warn_of_range
-from .._inputs.options import Options, has_rows
-from .._inputs.records import read_series
-from .._models.wavelets import Wavelet
-from .._native import calls, check, view
-from .._plot.planes import draw_bicoherence
-from .._transform.results import Rows, row_fields
+from .._base import Axes, Complexes, Floats, Integers, Progress
+from .._engine import JUST_ABOVE, Setup, set_up, warn_of_range
+from .._inputs import ONE_SIGNAL, Options, read_record, row_keyword
+from .._models import Wavelet
+from .._native import core
+from .._plot import draw_bicoherence
+from .._results import Result, rows_of
+from .._saving import ROWS, SECOND_ROWS, Measure, array, result
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from xarray import Dataset
-
-_DEFAULT_FREQUENCIES, _MOST_FREQUENCIES = 48, 2048
+_DEFAULT_FREQUENCIES = 48
+_MOST_FREQUENCIES = 2048
+#: Sums of frequencies whose logarithms agree to so many decimals share a row.
+_DECIMALS = 12
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Bicoherence(Rows):
+@result
+class Bicoherence(Result):
     """The result of `bicoherence`. Both arrays are symmetric, and NaN where f₁ + f₂ is beyond Nyquist.
 
     Attributes
@@ -37,19 +32,8 @@ class Bicoherence(Rows):
         Its squared modulus over mean abs(W(f₁) W(f₂))² times mean abs(W(f₁ + f₂))², from 0 to 1.
     """
 
-    bispectrum: NDArray[np.complex128]
-    bicoherence: NDArray[np.float64]
-
-    _ARRAYS: ClassVar = {"bispectrum": ("frequency frequency_2", 3), "bicoherence": ("frequency frequency_2", 0)}
-
-    def to_xarray(self) -> Dataset:
-        """The arrays over `frequency` and `frequency_2`. `from_xarray` undoes it."""
-        data = super().to_xarray()
-        return data.assign_coords(frequency_2=("frequency_2", self._frequencies, data["frequency"].attrs))
-
-    @classmethod
-    def _after_slicing(cls, data: Dataset) -> Dataset:
-        return data.drop_duplicates("frequency_2").sel(frequency_2=data["frequency"].values)
+    bispectrum: Complexes = array(ROWS, SECOND_ROWS, unit=Measure(coefficient=3))
+    bicoherence: Floats = array(ROWS, SECOND_ROWS)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the bicoherence over both frequencies."""
@@ -76,47 +60,54 @@ def bicoherence(
     >>> print(fortcwt.bicoherence(triad, fortcwt.Morlet(16), frequencies=[0.05, 0.13]).bicoherence[0, 1].round(1))
     1.0
     """
-    record = read_series(signal, options)
+    record = read_record(signal, options, ONE_SIGNAL)
     nyquist = 0.5 / record.dx
-    if not has_rows(options):
+    if row_keyword(options) is None:
         if "voices" in options:
             raise TypeError("bicoherence spreads its frequencies evenly, so it takes frequencies, not voices")
         options["frequencies"] = nyquist * np.arange(1, _DEFAULT_FREQUENCIES + 1) / (_DEFAULT_FREQUENCIES + 1)
-    given = set_up_for(record, wavelet, options)
-    if not given.settings.wavelet.is_complex:
+    given = set_up(record.layout, wavelet, options)
+    if not given.settings.is_complex:
         raise ValueError(f"bicoherence needs phases, so a complex wavelet, not {given.settings.wavelet!r}")
-
-    frequencies, count = given.frequencies, len(given.frequencies)
-    if count > _MOST_FREQUENCIES:
+    if given.rows > _MOST_FREQUENCIES:
         raise ValueError(
-            f"bicoherence takes at most {_MOST_FREQUENCIES} frequencies, not {count}: its time goes as their square"
+            f"bicoherence takes at most {_MOST_FREQUENCIES} frequencies, not {given.rows}: "
+            "its time goes as their square"
         )
-    pairs = np.stack(np.triu_indices(count), axis=1)
-    pairs = pairs[frequencies[pairs].sum(axis=1) <= nyquist * (1 + 1e-9)]
-    # Sums that differ only by rounding share a row.
-    wanted = np.concatenate([frequencies, frequencies[pairs].sum(axis=1)])
-    _, kept, row_of = np.unique(np.round(np.log(wanted), 12), return_index=True, return_inverse=True)
-    setup = Setup(given.settings, frequencies=wanted[kept])
-    triads = np.column_stack([row_of[pairs], row_of[count:]])
 
-    means, squares = np.empty(len(triads), complex), np.empty(len(triads))
+    first, second = np.triu_indices(given.rows)
+    is_below_nyquist = given.frequencies[first] + given.frequencies[second] <= nyquist * JUST_ABOVE
+    first, second = first[is_below_nyquist], second[is_below_nyquist]
+    setup, triads = _plan_triads(given, first, second)
+    means = np.empty(len(triads), complex)
+    shares = np.empty(len(triads))
     if len(triads):
-        arguments = (
-            view(record.samples),
-            view(record.labels.missing),
-            view(triads + 1),
-            view(means),
-            view(squares),
-            bool(exclude_coi),
+        setup.run(
+            core.bicoherence,
+            count=1 + len(triads) // setup.rows,
+            progress=progress,
+            steps=len(triads),
+            signal=record.samples,
+            missing=record.labels.missing,
+            triads=triads + 1,
+            exclude_coi=bool(exclude_coi),
+            results={"bispectrum": means, "bicoherence": shares},
         )
-        work = setup.work(len(triads)) / len(kept) * 2
-        check(watch(lambda monitor: calls.triads(setup.prepared(), *arguments, monitor), len(triads), work, progress))
     warn_of_range("the bispectrum, though not the bicoherence,", means, 3 * given.octaves(record.samples))
     if exclude_coi:
-        empty = (setup.count_valid(record.labels.missing) == 0)[triads].any(axis=1)
-        means[empty] = squares[empty] = np.nan
+        is_empty = (setup.count_outside_cone(record.labels.missing) == 0)[triads].any(axis=1)
+        means[is_empty] = shares[is_empty] = np.nan
 
-    bispectrum, squared = np.full((count, count), np.nan, complex), np.full((count, count), np.nan)
-    for i, j in (pairs.T, pairs.T[::-1]):
-        bispectrum[i, j], squared[i, j] = means, squares
-    return Bicoherence(bispectrum=bispectrum, bicoherence=squared, **row_fields(given, record.labels))
+    bispectrum = np.full((given.rows, given.rows), np.nan, complex)
+    squared = np.full((given.rows, given.rows), np.nan)
+    bispectrum[first, second] = bispectrum[second, first] = means
+    squared[first, second] = squared[second, first] = shares
+    return Bicoherence(bispectrum=bispectrum, bicoherence=squared, **rows_of(given, record.labels))
+
+
+def _plan_triads(given: Setup, first: Integers, second: Integers) -> tuple[Setup, Integers]:
+    """A plan with a row for each given frequency and for each pair's sum; and each pair's three rows in that."""
+    wanted = np.concatenate([given.frequencies, given.frequencies[first] + given.frequencies[second]])
+    _, distinct, row_of = np.unique(np.round(np.log(wanted), _DECIMALS), return_index=True, return_inverse=True)
+    triads = np.column_stack([row_of[first], row_of[second], row_of[given.rows :]])
+    return Setup(given.settings, frequencies=wanted[distinct]), triads

@@ -1,39 +1,33 @@
 """Wavelet coherence, after Torrence & Webster 1999, and its significance by Monte Carlo."""
 
-from __future__ import annotations
-
-import functools
+import contextlib
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._engine.progress import Progress, reporter, watch
-from .._engine.setup import Setup, recent_setup, set_up_for
-from .._engine.storage import allocate, require_memory
-from .._inputs.checks import probability, real_list, whole
-from .._inputs.companions import read_pair
-from .._inputs.options import Options
-from .._inputs.records import Record
-from .._models.noise import Model, Noise, RedNoise, as_noise_pair
-from .._models.wavelets import Wavelet
-from .._native import calls, check, statistics, view
-from .._plot.planes import MapStyle, draw_coherence
-from .._transform.results import Plane, for_signal, pick_signal, row_fields
+from .._base import Axes, Floats, Foreign, Index, Progress, Seed, probability, whole
+from .._engine import Setup, allocate, of_signal, recent_setup, reporter, require_memory, set_up
+from .._inputs import BATCHES, Options, Record, read_pair, real_list
+from .._models import Model, Noise, RedNoise, Wavelet, draw
+from .._native import core
+from .._plot import PlaneStyle, draw_coherence
+from .._results import Plane, for_signal, pick_signal, read_noise_pair, rows_of
+from .._saving import POSITIONS, ROWS, array, attribute, result
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_TALLY_BINS, _MOST_TRIALS = 2048, 100_000
+#: The core tallies each row's coherence in so many bins.
+_TALLY_BINS = 2048
+_MOST_TRIALS = 100_000
+_MOST_SMOOTHING = 1000
 #: The Monte Carlo hands the core about so many coefficients at a time.
 _TRIAL_BATCH = 2**22
-_ADVICE = "use hop=, or fewer scales or voices"
+_WAYS_ROUND = "use hop=, or fewer scales or voices"
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@result
 class Coherence(Plane):
     """The result of `coherence`.
 
@@ -46,32 +40,13 @@ class Coherence(Plane):
         where a leads b.
     """
 
-    coherence: NDArray[np.float64]
-    phase: NDArray[np.float64]
-    #: The red noise of each signal, a and then b for every pair; None for complex signals.
-    _fitted: tuple[RedNoise, ...] | None
-    #: The rows that were smoothed together, if these are only some of them.
-    _all_scales: NDArray[np.float64] | None = None
-    _smoothing: tuple[float, float] = (1.0, 1.0)
-
-    _ARRAYS: ClassVar = {"coherence": ("frequency x", 0), "phase": ("frequency x", 0), "_lag1": ("signal", 0)}
-    _FLAGS: ClassVar = ("_smoothed_scales", "_smoothing")
-
-    @property
-    def _lag1(self) -> NDArray[np.float64] | None:
-        fitted = self._fitted
-        return None if fitted is None else np.reshape([model.lag1 for model in fitted], (*self.coherence.shape[:-2], 2))
-
-    @property
-    def _smoothed_scales(self) -> NDArray[np.float64]:
-        return np.asarray(self.scales) if self._all_scales is None else self._all_scales
-
-    @classmethod
-    def _from_saved(cls, fields: dict[str, Any]) -> Self:
-        lag1, scales = fields.pop("_lag1", None), np.atleast_1d(fields.pop("_smoothed_scales"))
-        fitted = None if lag1 is None else tuple(RedNoise(1, float(one)) for one in np.ravel(lag1))
-        fields["_smoothing"] = tuple(fields["_smoothing"])
-        return cls(_fitted=fitted, _all_scales=scales, **fields)
+    coherence: Floats = array(ROWS, POSITIONS)
+    phase: Floats = array(ROWS, POSITIONS)
+    #: The lag-1 correlations of a and of b, for every pair; None for complex signals.
+    _lag1: Floats | None = array("signal", default=None)
+    #: The rows that were smoothed together, of which these may be only some.
+    _smoothed_scales: Floats = attribute(np.atleast_1d)
+    _smoothing: tuple[float, ...] = attribute(tuple, default=(1.0, 1.0))
 
     def significance(
         self,
@@ -79,9 +54,9 @@ class Coherence(Plane):
         *,
         noise: tuple[Noise, Noise] | None = None,
         trials: int = 300,
-        seed: Any = 0,
+        seed: Seed = 0,
         progress: Progress | None = None,
-    ) -> NDArray[np.float64]:
+    ) -> Floats:
         """The coherence that unrelated noises stay below with probability `level`, as a column (scales, 1).
 
         Parameters
@@ -95,40 +70,54 @@ class Coherence(Plane):
         progress : bool or callable, optional
             By default a bar appears on a terminal, once the work has taken two seconds.
         """
-        chance, count = probability("level", level), whole("trials", trials, most=_MOST_TRIALS)
-        if self._fitted is None:
+        level = probability("level", level)
+        trials = whole("trials", trials, most=_MOST_TRIALS)
+        if self._lag1 is None:
             raise TypeError("significance is for real signals")
-        s, models = self._settings, list(self._fitted)
-        if noise is not None:
-            models = as_noise_pair(noise, s.dx, s.unit, replace(self._labels, unit=""), s.n, len(self.scales))  # type: ignore[assignment]
-        setup, generator = recent_setup(replace(s, hop=1), self._smoothed_scales), np.random.default_rng(seed)
-        require_memory(
-            8 * _TALLY_BINS * len(setup.scales) * 3 + _working_bytes(setup, self._smoothing), "the trials", _ADVICE
-        )
-        thresholds = np.empty((len(models) // 2, len(setup.scales)))
-        batch = max(2, _TRIAL_BATCH // (s.n * len(setup.scales)) // 2 * 2)
-        with reporter(progress, count * len(thresholds), "trial") as report:
-            for pair, found in enumerate(thresholds):
-                tallies = np.zeros((len(found), _TALLY_BINS), np.int64)
-                for done in range(0, count, batch):
-                    drawn = self._draw(models[2 * pair : 2 * pair + 2], min(batch, count - done), generator)
-                    arguments = (*map(view, drawn), s.hop, self._smoothing, chance, view(tallies), view(found))
-                    work = setup.work(5 * len(drawn[0]))
-                    check(watch(functools.partial(_tally, setup, *arguments), 0, work))
-                    for trial in range(done, done + len(drawn[0])):
-                        report(pair * count + trial + 1)
-        order = np.argsort(setup.scales)
-        rows = order[np.searchsorted(setup.scales[order], np.asarray(self.scales) * (1 - 1e-12))]
-        return thresholds[:, rows].reshape(*(self.coherence.shape[:-2] if noise is None else ()), -1, 1)
+        pairs: list[list[Model]]
+        if noise is None:
+            batch = self._lag1.shape[:-1]
+            pairs = [[RedNoise(1, lag1) for lag1 in pair] for pair in np.reshape(np.asarray(self._lag1), (-1, 2))]
+        else:
+            batch = ()
+            pairs = [read_noise_pair(noise, replace(self, _labels=replace(self._labels, unit="")))]
 
-    def _draw(self, models: Sequence[Model], count: int, generator: np.random.Generator) -> list[NDArray[np.float64]]:
-        """So many series of each noise. They take their random numbers in turn, whatever the count."""
-        s = self._settings
-        if all(isinstance(model, RedNoise) for model in models):
-            shocks = generator.standard_normal((count, 2, s.n))
-            return [model._colour(shocks[:, side]) for side, model in enumerate(models)]  # type: ignore[union-attr]
-        drawn = [[model._draw((s.n,), generator, s.dx, s.unit) for model in models] for _ in range(count)]
-        return [np.array(side) for side in zip(*drawn, strict=True)]
+        setup = recent_setup(self._settings.with_axis(hop=1), self._smoothed_scales)
+        tallies_bytes = 3 * 8 * _TALLY_BINS * setup.rows
+        require_memory(tallies_bytes + _working_bytes(setup, self._smoothing), "the trials", _WAYS_ROUND)
+        generator = np.random.default_rng(seed)
+        thresholds = []
+        with reporter(progress, trials * len(pairs), "trial") as report:
+            for number, models in enumerate(pairs):
+                numbers = range(number * trials + 1, (number + 1) * trials + 1)
+                thresholds.append(self._simulate(setup, models, level, numbers, generator, report))
+        order = np.argsort(setup.scales)
+        own_rows = order[np.searchsorted(setup.scales[order], np.asarray(self.scales) * (1 - 1e-12))]
+        return np.array(thresholds)[:, own_rows].reshape(*batch, -1, 1)
+
+    def _simulate(
+        self,
+        setup: Setup,
+        models: Sequence[Model],
+        level: float,
+        trials: range,
+        generator: np.random.Generator,
+        report: Callable[[int], object],
+    ) -> Floats:
+        """Each row's threshold for one pair of noises."""
+        axis = self._settings.axis
+        at_a_time = 2 * max(1, _TRIAL_BATCH // (2 * axis.n * setup.rows))
+        thresholds = np.empty(setup.rows)
+        results = {"tallies": np.zeros((setup.rows, _TALLY_BINS), np.int64), "thresholds": thresholds}
+        request = {"options": _for_core(self._smoothing, axis.hop), "level": level, "results": results}
+        for start in range(0, len(trials), at_a_time):
+            some = trials[start : start + at_a_time]
+            a, b = draw(models, len(some), axis.n, generator, axis.dx, self._settings.unit)
+            noise = {"a": a, "b": b, "is_bridged": True}
+            setup.run_each(core.coherence_thresholds, [{"noise": noise, **request}], 2 * len(some))
+            for trial in some:
+                report(trial)
+        return thresholds
 
     def plot(
         self,
@@ -136,8 +125,8 @@ class Coherence(Plane):
         *,
         threshold: ArrayLike | None = None,
         arrows: bool = True,
-        index: int | tuple[int, ...] = (),
-        **style: Unpack[MapStyle],
+        index: Index = (),
+        **style: Unpack[PlaneStyle],
     ) -> Axes:
         """Draw the coherence, as `Transform.plot` draws power.
 
@@ -145,9 +134,18 @@ class Coherence(Plane):
         exceeds it, or 0.5: they point right if the signals are in step, and up at a phase of +90°. `index` picks one
         pair of a batch.
         """
-        values, phase = pick_signal(self.coherence, index, 2), self.phase[index]
-        limits = for_signal(np.asarray(threshold), index, 2) if np.ndim(threshold) > 2 else threshold  # type: ignore[arg-type]
-        return draw_coherence(ax, self._frame(style.get("y", "frequency"), index), values, phase, limits, arrows, style)
+        values = pick_signal(self.coherence, index, 2)
+        limits = None if threshold is None else for_signal(np.asarray(threshold), index, 2)
+        frame = self._plane_frame(style.get("y", "frequency"), index)
+        return draw_coherence(ax, frame, values, self.phase[index], limits, arrows, style)
+
+    def __setstate__(self, state: dict[str, Foreign]) -> None:
+        if "_fitted" in state:  # formats 1 and 2 held a RedNoise for each signal
+            fitted, scales = state.pop("_fitted"), state.pop("_all_scales", None)
+            if fitted is not None:
+                state["_lag1"] = np.reshape([model.lag1 for model in fitted], (*state["coherence"].shape[:-2], 2))
+            state["_smoothed_scales"] = np.asarray(state["scales"]) if scales is None else scales
+        vars(self).update(state)
 
 
 def coherence(
@@ -180,44 +178,59 @@ def coherence(
     True
     """
     multiples = tuple(real_list("smoothing", smoothing).tolist())
-    if len(multiples) != 2 or min(multiples) < 0 or not 0 < max(multiples) <= 1000:
-        raise ValueError(f"smoothing must be two multiples from 0 to 1000, not both 0, but is {smoothing!r}")
-    first, second, labels = read_pair(a, b, options, batches=True)
-    setup, batch = set_up_for(first, wavelet, options), first.samples.shape[:-1]
-    s, rows, count = setup.settings, len(setup.scales), math.prod(batch)
-    shape = (*batch, rows, s.positions)
-    values = allocate(shape, float, _ADVICE, 8 * math.prod(shape) + _working_bytes(setup, multiples))
-    phase = np.empty(shape)
-    if rows:
-        # Smoothing needs every position, so the core thins the rows after it.
-        dense = recent_setup(replace(s, hop=1), setup.scales) if s.hop > 1 else setup
-        arguments = (view(first.samples), view(second.samples), s.hop, multiples, view(values, 2), view(phase, 2))
-        work = dense.work(5 * count)
-        check(
-            watch(lambda monitor: calls.coherence(dense.prepared(), *arguments, monitor), count * rows, work, progress)
+    if len(multiples) != 2 or min(multiples) < 0 or not 0 < max(multiples) <= _MOST_SMOOTHING:
+        raise ValueError(
+            f"smoothing must be two multiples from 0 to {_MOST_SMOOTHING}, not both 0, but is {smoothing!r}"
         )
-    fitted = None
-    if first.samples.dtype.kind == second.samples.dtype.kind == "f":
-        fitted = tuple(_fit_shape(record, index) for index in np.ndindex(batch) for record in (first, second))
-    return Coherence(coherence=values, phase=phase, _fitted=fitted, _smoothing=multiples, **row_fields(setup, labels))
+    pair = read_pair(a, b, options, BATCHES)
+    setup = set_up(pair.a.layout, wavelet, options)
+    axis = setup.settings.axis
+    shape = (*pair.a.batch, setup.rows, axis.kept)
+    values = allocate(shape, float, _WAYS_ROUND, 8 * math.prod(shape) + _working_bytes(setup, multiples))
+    phase = np.empty(shape)
+    if setup.rows:
+        # Smoothing needs every position, so the core thins the rows after it.
+        dense = setup if axis.hop == 1 else recent_setup(setup.settings.with_axis(hop=1), setup.scales)
+        dense.run(
+            core.coherence,
+            math.prod(pair.a.batch),
+            progress,
+            pair=pair.for_core(),
+            options=_for_core(multiples, axis.hop),
+            results={"coherence": values, "phase": phase},
+        )
+    is_real = pair.a.is_real and pair.b.is_real
+    return Coherence(
+        coherence=values,
+        phase=phase,
+        _lag1=np.stack([_fit_lag1(pair.a), _fit_lag1(pair.b)], axis=-1) if is_real else None,
+        _smoothed_scales=setup.scales.copy(),
+        _smoothing=multiples,
+        **rows_of(setup, pair.labels),
+    )
+
+
+def _for_core(smoothing: tuple[float, ...], hop: int) -> dict[str, float]:
+    in_position, in_scale = smoothing
+    return {"position_smoothing": in_position, "scale_smoothing": in_scale, "hop": hop}
 
 
 def _working_bytes(setup: Setup, smoothing: tuple[float, ...]) -> float:
-    """Two signals' workspaces, and the smoothed rows that a boxcar spans."""
-    levels = np.sort(np.log2(setup.scales))
-    widest = (np.searchsorted(levels, levels + 1.5 * smoothing[1], "right") - np.arange(len(levels))).max(initial=0)
-    return 2 * setup.working_bytes() + 32 * setup.settings.n * (widest + 6)
+    """Two signals' workspaces, and four smoothed products for each row that a window in scale spans and a few more."""
+    _, in_scale = smoothing
+    octaves = np.sort(np.log2(setup.scales))
+    spans = np.searchsorted(octaves, octaves + 1.5 * in_scale, "right") - np.arange(setup.rows)
+    return 2 * setup.working_bytes + 4 * 8 * setup.settings.axis.n * (spans.max(initial=0) + 6)
 
 
-def _fit_shape(record: Record, index: tuple[int, ...]) -> RedNoise:
-    """Coherence does not depend on the variance, so only the lag-1 correlation matters."""
-    samples, missing = record.samples[index], record.labels.missing
-    size = samples.max() / 2 - samples.min() / 2
-    _, lag1, status = statistics.fit_red(
-        view(samples / (size or 1)), view(None if missing is None else missing[index]), False
-    )
-    return RedNoise(1, 0 if status else lag1)
-
-
-def _tally(setup: Setup, *arguments: Any) -> int:
-    return int(calls.levels(setup.prepared(), *arguments))
+def _fit_lag1(record: Record) -> Floats:
+    """Each signal's lag-1 correlation, or 0 if it is constant. Coherence does not depend on the variance."""
+    lag1 = np.zeros(record.batch)
+    for one in np.ndindex(record.batch):
+        samples = record.samples[one]
+        half_range = samples.max() / 2 - samples.min() / 2
+        missing = of_signal(record.labels.missing, one)
+        with contextlib.suppress(ValueError):
+            fit = core.fit_noise(series=samples / (half_range or 1), missing=missing, model="red", is_checked=False)
+            lag1[one] = fit.lag1
+    return lag1

@@ -1,34 +1,24 @@
 """The cross spectrum of two signals, and their correlation scale by scale."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
+from typing import Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._engine.progress import Progress, watch
-from .._engine.setup import Setup, set_up_for
-from .._engine.storage import allocate, warn_of_range
-from .._inputs.bins import bin_edges, bin_numbers, count_in_bins
-from .._inputs.checks import whole
-from .._inputs.companions import read_environment, read_pair
-from .._inputs.fields import is_field
-from .._inputs.options import Options
-from .._inputs.units import Unit
-from .._models.wavelets import Wavelet
-from .._native import calls, check, view
-from .._plot.curves import Curve, bin_curves, draw_spectra
-from .._transform.results import Rows, pick_signal, row_fields
-from .field_spectra import field_spectra
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .._base import Array, Axes, Complexes, Floats, Index, Integers, Progress, RowAxis, whole
+from .._engine import Setup, allocate, set_up, warn_of_range
+from .._inputs import ANYTHING, ONE_SIGNAL, Options, Pair, is_field, read_environment, read_pair
+from .._models import Wavelet
+from .._native import core
+from .._plot import Curve, bin_curves, draw_spectra, negative_marks
+from .._results import Spectrum, rows_of
+from .._saving import LENGTH, POWER, ROWS, array, result
+from .lazy_means import find_means
+from .means import binned_cross_means
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class CrossSpectrum(Rows):
+@result
+class CrossSpectrum(Spectrum):
     """The result of `cross_spectrum`.
 
     Attributes
@@ -47,80 +37,44 @@ class CrossSpectrum(Rows):
         As in `PowerSpectrum`.
     """
 
-    cross: NDArray[np.complex128]
-    power_a: NDArray[np.float64]
-    power_b: NDArray[np.float64]
-    lags: NDArray[np.float64]
-    lagged_correlation: NDArray[np.float64]
-    env_cross: NDArray[np.complex128] | None = None
-    env_power_a: NDArray[np.float64] | None = None
-    env_power_b: NDArray[np.float64] | None = None
-    counts: NDArray[np.int64] | None = None
-    row_counts: NDArray[np.int64] | None = None
-    bin_edges: NDArray[np.float64] | None = None
-
-    _ARRAYS: ClassVar = {
-        "cross": ("frequency", 2),
-        "power_a": ("frequency", 2),
-        "power_b": ("frequency", 2),
-        "lags": ("lag", 0),
-        "lagged_correlation": ("frequency lag", 0),
-        "env_cross": ("bin frequency", 2),
-        "env_power_a": ("bin frequency", 2),
-        "env_power_b": ("bin frequency", 2),
-        "counts": ("bin", 0),
-        "row_counts": ("bin frequency", 0),
-        "bin_edges": ("bin_edge", 0),
-    }
-
-    @classmethod
-    def _from_saved(cls, fields: dict[str, Any]) -> Self:
-        return cls(**fields | {"lags": fields["_settings"].unit.attach(fields["lags"], 1)})
+    cross: Complexes = array(ROWS, unit=POWER)
+    power_a: Floats = array(ROWS, unit=POWER)
+    power_b: Floats = array(ROWS, unit=POWER)
+    lags: Floats = array("lag", unit=LENGTH, names_unit=False)
+    lagged_correlation: Floats = array(ROWS, "lag")
+    env_cross: Complexes | None = array("bin", ROWS, unit=POWER, default=None)
+    env_power_a: Floats | None = array("bin", ROWS, unit=POWER, default=None)
+    env_power_b: Floats | None = array("bin", ROWS, unit=POWER, default=None)
+    counts: Integers | None = array("bin", default=None)
+    row_counts: Integers | None = array("bin", ROWS, default=None)
+    bin_edges: Floats | None = array("bin_edge", default=None)
 
     @property
-    def angles(self) -> NDArray[np.float64] | None:
-        """The angles of a directional transform, in radians, or None. Their axis follows the scales."""
-        return self._angles
-
-    @property
-    def phase(self) -> NDArray[np.float64]:
+    def phase(self) -> Floats:
         """The angle of `cross`. With a wavelet whose phase rises along x, it is positive where a leads b."""
         return np.angle(self.cross)
 
     @property
-    def correlation(self) -> NDArray[np.float64]:
+    def correlation(self) -> Floats:
         """The wavelet cross-correlation, Re(cross) / √(power_a power_b): from −1 to 1, or 0 without power."""
         return self.lagged_correlation[..., len(self.lags) // 2].copy()
 
-    def plot(self, ax: Axes | None = None, *, x: str = "frequency", index: int | tuple[int, ...] = ()) -> Axes:
+    def plot(self, ax: Axes | None = None, *, x: RowAxis = "frequency", index: Index = ()) -> Axes:
         """Draw the cross spectrum's modulus against "frequency", "period" or "wavenumber".
 
         Beside it go each bin's, or without an environment both power spectra. `index` picks one of a batch of fields.
         """
-
-        def size(values: Any, own_dimensions: int = 1) -> NDArray[np.float64]:
-            values = np.asarray(pick_signal(values, index, own_dimensions + (self.angles is not None)))
-            return np.abs(values if self.angles is None else values.mean(-1))
-
-        curves: list[Curve] = [(size(self.cross), {"label": "|cross|", "color": "black"})]
+        crosses = [Curve(self._to_draw(self.cross, index, 1), {"label": "|cross|", "color": "black"})]
+        powers = []
         if self.bin_edges is not None:
-            curves += bin_curves(size(self.env_cross, 2), self.bin_edges)
+            crosses += bin_curves(self._to_draw(self.env_cross, index, 2), self.bin_edges)
         else:
-            curves += [
-                (size(self.power_a), {"label": "a", "linewidth": 1}),
-                (size(self.power_b), {"label": "b", "linewidth": 1}),
-            ]
-        if self._settings.field is not None and self.angles is None:  # the cross spectrum is real, and has a sign
-            shown = [
-                pick_signal(self.cross, index, 1),
-                *([] if self.bin_edges is None else pick_signal(self.env_cross, index, 2)),
-            ]
-            for at, values in enumerate(np.asarray(one).real for one in shown):
-                if np.any(values < 0):
-                    look = {"linestyle": "", "marker": "x", "color": curves[at][1]["color"], "label": "negative"}
-                    is_named = any(style["label"] == "negative" for _, style in curves)
-                    curves.append((np.where(values < 0, -values, np.nan), look | {"label": None} if is_named else look))
-        return draw_spectra(ax, self._row_axis(x), curves, self._unit(2))
+            for name, power in (("a", self.power_a), ("b", self.power_b)):
+                powers.append(Curve(self._to_draw(power, index, 1), {"label": name, "linewidth": 1}))
+        curves = [Curve(np.abs(values), look) for values, look in crosses] + powers
+        if self._settings.rank > 1 and not self._settings.is_complex:  # the cross spectrum is real, and has a sign
+            curves += negative_marks(crosses)
+        return draw_spectra(ax, self._row_axis(x), curves, self._unit(POWER))
 
 
 def cross_spectrum(
@@ -154,74 +108,55 @@ def cross_spectrum(
     >>> print(pair.lags[pair.lagged_correlation.argmax()])
     3.0
     """
-    if environment is None and bins is not None:
-        raise ValueError("bins need an environment to sort")
-    if is_field(options):
-        if max_lag:
-            raise ValueError("max_lag is for signals along one axis: a field has no single direction to shift in")
-        return _of_fields(field_spectra([a, b], wavelet, environment, bins, exclude_coi, progress, options))
-    first, second, labels = read_pair(a, b, options)
-    setup = set_up_for(first, wavelet, options)
-    settings, rows = setup.settings, len(setup.scales)
-    reach = whole("max_lag", max_lag, 0, settings.positions - 1)
+    if is_field(options) and max_lag:
+        raise ValueError("max_lag is for signals along one axis: a field has no single direction to shift in")
+    pair = read_pair(a, b, options, ANYTHING if is_field(options) else ONE_SIGNAL)
+    setup = set_up(pair.a.layout, wavelet, options)
+    axis = setup.settings.axis
+    reach = whole("max_lag", max_lag, 0, axis.kept - 1)
     lags = np.arange(-reach, reach + 1, dtype=np.int64)
-    shifts = -lags if first.is_descending else lags
-    pair = first.samples, second.samples
-    binned = {}
-    if environment is not None:
-        values = read_environment(environment, a, first, options.get("gaps") == "fill")
-        binned = _by_environment(setup, pair, labels.missing, values, bins, bool(exclude_coi))
+    sorting = read_environment(environment, bins, pair.a, [axis.hop for axis in setup.settings.axes], options)
+
+    if is_field(options):
+        means = find_means(setup, [pair.a.samples, pair.b.samples], None, sorting, bool(exclude_coi), progress)
+        size = np.sqrt(means["power_a"]) * np.sqrt(means["power_b"])
+        means["lagged_correlation"] = (means["cross"].real / np.where(size == 0, 1, size)).clip(-1, 1)[..., None]
+    else:
+        means = _lagged_means(setup, pair, lags, bool(exclude_coi), progress)
+        if sorting is not None:
+            means |= binned_cross_means(setup, pair, sorting, bool(exclude_coi))
+    return CrossSpectrum(**means, lags=pair.a.unit.attach(lags * axis.step, 1), **rows_of(setup, pair.labels))
+
+
+def _lagged_means(setup: Setup, pair: Pair, lags: Integers, exclude_coi: bool, progress: Progress) -> dict[str, Array]:
+    """The means over all of two lines."""
+    shape = (setup.rows, len(lags))
     correlation = allocate(
-        (rows, len(lags)), float, "take a smaller max_lag", 16 * rows * len(lags) + 3 * setup.working_bytes()
+        shape, float, "take a smaller max_lag", 16 * setup.rows * len(lags) + 3 * setup.working_bytes
     )
-    products, powers = np.empty((rows, len(lags)), complex), np.empty((2, rows))
-    arguments = (
-        *map(view, (*pair, first.labels.missing, second.labels.missing, shifts, products, powers, correlation)),
-        bool(exclude_coi),
+    cross = np.empty(shape, complex)
+    powers = np.empty((2, setup.rows))
+    setup.run(
+        core.cross_spectrum,
+        count=2 if len(lags) == 1 else 10,
+        progress=progress,
+        steps=setup.rows,
+        pair=pair.for_core(),
+        lags=-lags if setup.settings.axis.is_descending else lags,
+        exclude_coi=exclude_coi,
+        results={"cross": cross, "powers": powers, "correlation": correlation},
     )
-    check(
-        watch(
-            lambda monitor: calls.cross(setup.prepared(), *arguments, monitor),
-            rows,
-            setup.work(2 + min(reach, 8)),
-            progress,
-        )
-    )
-
-    for name, samples, power in zip(("power_a", "power_b"), pair, powers, strict=True):
-        warn_of_range(name, power, 2 * setup.octaves(samples))
+    power_a, power_b = powers
+    warn_of_range("power_a", power_a, 2 * setup.octaves(pair.a.samples))
+    warn_of_range("power_b", power_b, 2 * setup.octaves(pair.b.samples))
+    means = {
+        "cross": cross[:, len(lags) // 2].copy(),
+        "power_a": power_a,
+        "power_b": power_b,
+        "lagged_correlation": correlation,
+    }
     if exclude_coi:
-        empty = setup.count_valid(labels.missing) == 0
-        products[empty] = powers[:, empty] = correlation[empty] = np.nan
-    return CrossSpectrum(
-        cross=products[:, reach].copy(),
-        power_a=powers[0],
-        power_b=powers[1],
-        lags=settings.unit.attach(lags * (settings.hop * settings.dx), 1),
-        lagged_correlation=correlation,
-        **row_fields(setup, labels),
-        **binned,
-    )
-
-
-def _by_environment(
-    setup: Setup, pair: tuple[Any, Any], missing: Any, environment: tuple[Any, Unit, bool], bins: Any, exclude_coi: bool
-) -> dict[str, Any]:
-    values = np.asarray(environment[0])[:: setup.settings.hop]
-    edges = bin_edges(values, bins, *environment[1:])
-    numbers, shape = bin_numbers(values, edges), (len(setup.scales), len(edges) - 1)
-    means, counts = allocate((shape[0], 4, shape[1]), float, "take fewer bins or scales"), np.empty(shape, np.int64)
-    arguments = (*map(view, (*pair, missing, numbers)), exclude_coi, view(means, 2), view(counts))
-    check(
-        watch(lambda monitor: calls.env_cross_spectrum(setup.prepared(), *arguments, monitor), shape[0], setup.work(3))
-    )
-    power_a, power_b, real, imaginary = np.where(counts[:, None] > 0, means, np.nan).transpose(1, 2, 0)
-    found = {"env_cross": real + 1j * imaginary, "env_power_a": power_a, "env_power_b": power_b}
-    return found | {"counts": count_in_bins(numbers, shape[1]), "row_counts": counts.T, "bin_edges": edges}
-
-
-def _of_fields(found: dict[str, Any]) -> CrossSpectrum:
-    size = np.sqrt(found["power_a"]) * np.sqrt(found["power_b"])
-    correlation = (found["cross"].real / np.where(size == 0, 1, size)).clip(-1, 1)
-    lags = found["_settings"].unit.attach(np.zeros(1), 1)
-    return CrossSpectrum(lags=lags, lagged_correlation=correlation[..., None], **found)
+        is_empty = setup.count_outside_cone(pair.labels.missing) == 0
+        for values in means.values():
+            values[is_empty] = np.nan
+    return means

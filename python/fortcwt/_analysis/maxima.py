@@ -1,26 +1,22 @@
 """The maxima of the modulus along position, chained across scales."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Unpack
+from typing import Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._engine.progress import Progress, watch
-from .._engine.setup import Setup, set_up_for
-from .._inputs.checks import real, whole
-from .._inputs.options import Options, has_rows
-from .._inputs.records import read_series
-from .._models.wavelets import Wavelet
-from .._native import HANDLE_SIZE, calls, check, view
-from .._plot.curves import draw_chains
-from .._transform.results import Rows, row_fields
+from .._base import Array, Axes, Floats, Integers, Progress, RowAxis, real, whole
+from .._engine import Setup, set_up
+from .._inputs import ONE_SIGNAL, Options, doubles, read_record, row_keyword
+from .._models import Wavelet
+from .._native import core, new_handle
+from .._plot import draw_chains
+from .._results import Result, rows_of
+from .._saving import MODULUS, POSITIONS, ROWS, array, result
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from xarray import Dataset
+#: In cycles per sample, a quarter of Nyquist. Finer rows ring at a sharp feature.
+_FINEST_DEFAULT = 0.125
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,9 +29,10 @@ class Chain:
         One value for each row that the line crosses.
     """
 
-    scales: NDArray[np.float64]
-    x: NDArray[Any]
-    modulus: NDArray[np.float64]
+    scales: Floats
+    x: Array
+    modulus: Floats
+    #: The power of the scale that the norm puts into the modulus.
     _norm_power: float
 
     @property
@@ -46,9 +43,8 @@ class Chain:
         """
         if len(self) < 2:
             return np.nan
-        alpha, status = calls.slope(len(self), np.asarray(self.scales), self.modulus, self._norm_power)
-        check(status)
-        return float(alpha)
+        scales, moduli = (doubles(np.asarray(values)) for values in (self.scales, self.modulus))
+        return core.holder_exponent(scales=scales, moduli=moduli, norm_power=self._norm_power)
 
     def __len__(self) -> int:
         return len(self.scales)
@@ -57,8 +53,8 @@ class Chain:
         return f"<Chain: from x = {self.x[0]} across {len(self)} scales, exponent {self.exponent:.3g}>"
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ModulusMaxima(Rows):
+@result
+class ModulusMaxima(Result):
     """The result of `modulus_maxima`. Each array has one entry for each maximum, by row and then by position.
 
     Attributes
@@ -71,55 +67,41 @@ class ModulusMaxima(Rows):
         The number of the line that it belongs to.
     """
 
-    rows: NDArray[np.int64]
-    positions: NDArray[np.int64]
-    modulus: NDArray[np.float64]
-    chain: NDArray[np.int64]
-
-    _ARRAYS: ClassVar = {
-        "rows": ("maximum", 0),
-        "positions": ("maximum", 0),
-        "modulus": ("maximum", 1),
-        "chain": ("maximum", 0),
-    }
-
-    def to_xarray(self) -> Dataset:
-        """The arrays over `maximum`, with the rows and positions that they point into. `from_xarray` undoes it."""
-        return super().to_xarray().assign_coords(row=("frequency", np.arange(len(self.scales))))
-
-    @classmethod
-    def _after_slicing(cls, data: Dataset) -> Dataset:
-        kept = data["row"].values.ravel()
-        data = data.isel(maximum=np.isin(data["rows"].values, kept))
-        return data.assign(rows=("maximum", np.argsort(kept)[np.searchsorted(np.sort(kept), data["rows"].values)]))
+    rows: Integers = array("maximum", points_into=ROWS)
+    positions: Integers = array("maximum", points_into=POSITIONS)
+    modulus: Floats = array("maximum", unit=MODULUS)
+    chain: Integers = array("maximum")
 
     @property
-    def x(self) -> NDArray[Any]:
+    def x(self) -> Array:
         """The maxima's positions, in the signal's units."""
-        return self._positions(self.positions)
+        return self._settings.unit.attach(self._kept_positions()[self.positions], 1)
 
     def chains(self, min_length: int = 2) -> list[Chain]:
         """The lines that cross at least so many scales: the longest first, and among equals the strongest."""
-        x, power = self.x, 0.5 if self._settings.norm == "l2" else 0.0
-        lines = [Chain(self.scales[self.rows[at]], x[at], self.modulus[at], power) for at in self._lines(min_length)]
-        return sorted(lines, key=lambda line: (-len(line), -line.modulus[0]))
+        x = self.x
+        norm_power = 0.5 if self._settings.norm == "l2" else 0.0
+        members = self._members(min_length)
+        chains = [Chain(self.scales[self.rows[at]], x[at], self.modulus[at], norm_power) for at in members]
+        return sorted(chains, key=lambda chain: (-len(chain), -chain.modulus[0]))
 
-    def _lines(self, min_length: int) -> list[NDArray[np.intp]]:
-        long = np.flatnonzero(np.bincount(self.chain)[self.chain] >= whole("min_length", min_length))
-        order = long[np.lexsort((-self._frequencies[self.rows[long]], self.chain[long]))]
-        return np.split(order, np.flatnonzero(np.diff(self.chain[order])) + 1) if len(order) else []
-
-    def plot(self, ax: Axes | None = None, *, y: str = "frequency", min_length: int = 2) -> Axes:
+    def plot(self, ax: Axes | None = None, *, y: RowAxis = "frequency", min_length: int = 2) -> Axes:
         """Draw the lines against "frequency", "period" or "wavenumber"; for instance over a scalogram."""
-        # A line that wraps round a periodic record is broken there.
-        half = self._settings.positions / 2
-        pieces = [
-            piece
-            for at in self._lines(min_length)
-            for piece in np.split(at, np.flatnonzero(np.abs(np.diff(self.positions[at])) > half) + 1)
-        ]
+        pieces = []
+        for members in self._members(min_length):
+            # A line that wraps round a periodic record is broken there.
+            wraps = np.abs(np.diff(self.positions[members])) > self._settings.axis.kept / 2
+            pieces += np.split(members, np.flatnonzero(wraps) + 1)
         rows = self._row_axis(y, self._frequencies[self.rows])
         return draw_chains(ax, rows, self._position_axis(), self.positions, pieces)
+
+    def _members(self, min_length: int) -> list[Integers]:
+        """For each chain that is so long, its maxima from the finest on."""
+        in_long_chains = np.flatnonzero(np.bincount(self.chain)[self.chain] >= whole("min_length", min_length))
+        if len(in_long_chains) == 0:
+            return []
+        order = in_long_chains[np.lexsort((-self._frequencies[self.rows[in_long_chains]], self.chain[in_long_chains]))]
+        return np.split(order, np.flatnonzero(np.diff(self.chain[order])) + 1)
 
     def __repr__(self) -> str:
         return f"<ModulusMaxima: {len(self.rows)} maxima in {self.chain.max(initial=-1) + 1} chains, {self._summary()}>"
@@ -148,33 +130,25 @@ def modulus_maxima(
     0.6
     """
     threshold = real("threshold", threshold)
-    record = read_series(signal, options)
-    setup = set_up_for(record, wavelet, options)
-    if not has_rows(options):
-        is_useful = (setup.frequencies * record.dx <= 0.125) & (setup.count_valid(None) > 0)
-        setup = Setup(setup.settings, setup.scales[is_useful]) if is_useful.any() else setup
-    found, count = np.zeros(HANDLE_SIZE, np.int64), np.zeros(1, np.int64)
-    arguments = (view(record.samples), threshold, found, count)
-    try:
-        check(
-            watch(
-                lambda monitor: calls.maxima(setup.prepared(), *arguments, monitor),
-                len(setup.scales),
-                setup.work(),
-                progress,
-            )
-        )
-        rows, positions, modulus, chain = (np.empty(count[0], dtype) for dtype in (np.int64, np.int64, float, np.int64))
-        if count[0]:
-            check(calls.take_maxima(found, setup.handle, count[0], rows, positions, modulus, chain))
-    finally:
-        calls.take_maxima(
-            found, setup.handle, 0, count, count, np.empty(1), count
-        )  # frees the list, if nothing above did
+    record = read_record(signal, options, ONE_SIGNAL)
+    setup = set_up(record.layout, wavelet, options)
+    if row_keyword(options) is None:
+        is_useful = (setup.frequencies * record.dx <= _FINEST_DEFAULT) & (setup.count_outside_cone(None) > 0)
+        if is_useful.any():
+            setup = Setup(setup.settings, setup.scales[is_useful])
+
+    maxima = new_handle(lambda handle: core.free_maxima(list=handle))
+    count = setup.run(core.modulus_maxima, progress=progress, signal=record.samples, threshold=threshold, list=maxima)
+    rows, positions, chain = np.empty((3, count), np.int64)
+    modulus = np.empty(count)
+    if count:
+        columns = {"rows": rows, "positions": positions, "moduli": modulus, "chains": chain}
+        core.copy_maxima(plan=setup.handle, list=maxima, results=columns)
+    rows, positions, chain = rows - 1, positions - 1, chain - 1
+
     if record.labels.missing is not None:  # the corners of a bridge are no features of the signal
-        is_kept = ~(setup.cone(record.labels.missing) & ~setup.cone(None))[rows, positions]
+        is_near_a_gap = setup.cone(record.labels.missing) & ~setup.cone(None)
+        is_kept = ~is_near_a_gap[rows, positions]
         rows, positions, modulus = rows[is_kept], positions[is_kept], modulus[is_kept]
-        chain = np.unique(chain[is_kept], return_inverse=True)[1]
-    return ModulusMaxima(
-        rows=rows, positions=positions, modulus=modulus, chain=chain, **row_fields(setup, record.labels)
-    )
+        _, chain = np.unique(chain[is_kept], return_inverse=True)
+    return ModulusMaxima(rows=rows, positions=positions, modulus=modulus, chain=chain, **rows_of(setup, record.labels))

@@ -1,38 +1,44 @@
 """The places, widths and heights of the lines in a spectrum."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Never, Self
+from typing import Never
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._engine.progress import Progress, watch
-from .._engine.setup import Settings, Setup
-from .._engine.storage import require_memory
-from .._inputs.axes import UnevenError
-from .._inputs.checks import positive, real_list
-from .._inputs.options import LAST_AXIS, refuse_unknown
-from .._inputs.positions import read_positions
-from .._inputs.records import read_series
-from .._inputs.units import Unit, conversion, split_unit
-from .._models.wavelets import DOG, Wavelet, as_wavelet
-from .._native import check, lines, view
-from .._plot.axes import kind_of_rows
-from .._plot.curves import draw_peaks, mark_peaks
-from .._transform.results import Rows, row_fields
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .._base import Array, Axes, Dataset, Floats, Foreign, Gaps, Progress, TimeUnit, positive
+from .._engine import Setup, read_settings, require_memory, watch
+from .._inputs import (
+    LAST_AXIS,
+    ONE_REAL_SIGNAL,
+    Cause,
+    Keywords,
+    Record,
+    UnevenError,
+    Unit,
+    read_positions,
+    read_record,
+    real_list,
+    refuse_unknown,
+    required_conversion,
+    split_unit,
+)
+from .._models import DOG, Wavelet, as_wavelet
+from .._native import core
+from .._plot import PeakMarks, draw_peaks, kind_of_rows, mark_peaks
+from .._results import Result, rows_of
+from .._saving import LENGTH, POSITIONS, SIGNAL, array, attribute, result
 
 #: A Gaussian's full width at half height, over the width of the Mexican hat that suits it best.
 _WIDTH_RATIO = np.sqrt(8 * np.log(2) / 5)
+_BYTES_PER_SAMPLE = 400
+#: The search and the fits cost about as much as a transform of so many rows.
+_COST_IN_ROWS = 100
+_STEPS = 3
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Peaks(Rows):
+@result
+class Peaks(Result):
     """The result of `peaks`. Each array has one entry for each peak, in order of `x`.
 
     Attributes
@@ -51,61 +57,45 @@ class Peaks(Rows):
         The noise's standard deviation, as it was estimated or given.
     """
 
-    width: NDArray[np.float64]
-    height: NDArray[np.float64]
-    snr: NDArray[np.float64]
-    baseline: NDArray[np.float64]
-    index: NDArray[np.float64]
-    noise: float
-    _signal: NDArray[np.float64]
-    _are_dips: bool = False
-
-    _ARRAYS: ClassVar = {
-        "width": ("peak", 0),
-        "height": ("peak", -1),
-        "snr": ("peak", 0),
-        "baseline": ("peak", -1),
-        "index": ("peak", 0),
-        "_signal": ("x", -1),
-    }
-    _FLAGS: ClassVar = ("noise", "_are_dips")
-
-    def to_xarray(self) -> Any:
-        """The arrays over `peak`, with the places as `peak_x`, and the signal. `from_xarray` undoes it."""
-        data, x = super().to_xarray(), getattr(self.x, "datetime64", self.x)
-        if self._settings.unit.name:
-            data["width"].attrs["units"] = self._settings.unit.name
-        return data.assign(peak_x=("peak", np.asarray(x)))
-
-    @classmethod
-    def _from_saved(cls, fields: dict[str, Any]) -> Self:
-        fields["width"] = fields["_settings"].unit.attach(fields["width"], 1)
-        fields["_are_dips"] = bool(fields["_are_dips"])
-        return cls(**fields)
+    width: Floats = array("peak", unit=LENGTH)
+    height: Floats = array("peak", unit=SIGNAL)
+    snr: Floats = array("peak")
+    baseline: Floats = array("peak", unit=SIGNAL)
+    index: Floats = array("peak")
+    noise: float = attribute(float)
+    _signal: Floats = array(POSITIONS, unit=SIGNAL)
+    _are_dips: bool = attribute(bool, default=False)
 
     @property
-    def x(self) -> NDArray[Any]:
+    def x(self) -> Array:
         """The places of the peaks, in the signal's own positions."""
-        s, labels = self._settings, self._labels
-        own = None if labels.positions is None else read_positions(labels.positions)
-        if own is None or own.kind == "text":
-            return s.unit.attach(self.index * s.dx, 1)
-        below = np.minimum(self.index.astype(int), s.n - 2)
+        axis, unit = self._settings.axis, self._settings.unit
+        own = read_positions(self._kept_positions())
+        if self._labels.positions[0] is None or own.kind == "text":
+            return unit.attach(self.index * axis.dx, 1)
+        below = np.minimum(self.index.astype(int), axis.n - 2)
         offsets = np.diff(own.offsets())[below] * (self.index - below)
         if own.kind == "number":
-            return s.unit.attach(own.values[below] + offsets, 1)
-        return own[below].moved(offsets.round(6) if s.dx * (s.unit.seconds or 1) > 1 else offsets)
+            return unit.attach(own.values[below] + offsets, 1)
+        is_slow = axis.dx * (unit.seconds or 1) > 1  # so that microseconds will do
+        return own[below].moved(offsets.round(6) if is_slow else offsets)
+
+    def to_xarray(self) -> Dataset:
+        """The arrays over `peak`, with the places as `peak_x`, and the signal. `from_xarray` undoes it."""
+        return super().to_xarray().assign(peak_x=("peak", np.asarray(getattr(self.x, "datetime64", self.x))))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the signal, with each peak's height and width. On a scalogram's axes, mark the peaks in its plane."""
-        widths = np.asarray(self.width) / self._settings.dx
-        if kind := kind_of_rows(ax, ""):
-            frequencies = _WIDTH_RATIO / (2 * np.pi * self._settings.c_w * np.asarray(self.width))
-            return mark_peaks(ax, self._row_axis(kind, frequencies), self._position_axis(), self.index, widths)
-        missing, heights = self._labels.missing, -self.height if self._are_dips else self.height
+        widths = np.asarray(self.width)
+        heights = -self.height if self._are_dips else self.height
+        marks = PeakMarks(self.index, widths / self._settings.axis.dx, heights, self.baseline)
+        if ax is not None and (kind := kind_of_rows(ax)):
+            frequencies = _WIDTH_RATIO / (2 * np.pi * self._settings.c_w * widths)
+            return mark_peaks(ax, self._row_axis(kind, frequencies), self._position_axis(), marks)
+        missing = self._labels.missing
         signal = self._signal if missing is None else np.where(missing, np.nan, self._signal)
         caption = Unit(self._labels.unit).caption(str(self._labels.name or "signal"), 1)
-        return draw_peaks(ax, self._position_axis(), signal, caption, (self.index, widths, heights, self.baseline))
+        return draw_peaks(ax, self._position_axis(), signal, caption, marks)
 
     def __len__(self) -> int:
         return len(self.index)
@@ -119,13 +109,13 @@ def peaks(
     *,
     snr: float = 5,
     dips: bool = False,
-    widths: Any = None,
-    noise: Any = None,
+    widths: Foreign = None,
+    noise: Foreign = None,
     wavelet: str | Wavelet = "mexican_hat",
-    dx: Any = None,
-    x: Any = None,
-    unit: str | None = None,
-    gaps: str = "raise",
+    dx: Foreign = None,
+    x: Foreign = None,
+    unit: TimeUnit | None = None,
+    gaps: Gaps = "raise",
     axis: Hashable = LAST_AXIS,
     progress: Progress = False,
     **unknown: Never,
@@ -158,49 +148,61 @@ def peaks(
     hat = as_wavelet(wavelet)
     if not (hat._is_like(DOG(2)) or hat._is_like(as_wavelet("gdw"))):
         raise ValueError(f"peaks measures Gaussians by their Mexican-hat transform, so it cannot use {hat!r}")
-    try:
-        record = read_series(signal, {"dx": dx, "x": x, "unit": unit, "gaps": gaps, "axis": axis})
-    except UnevenError as error:
-        if "wwz" not in str(error):
-            raise
-        advice = "If the steps are even in the logarithm, give x=np.log(x); otherwise interpolate onto an even grid"
-        raise UnevenError(f"{str(error).partition('. ')[0].partition(', or use')[0]}. {advice}") from None
-    if record.samples.dtype.kind == "c":
-        raise TypeError("peaks needs a real signal: pass its modulus, or its real part")
-    bounds = np.array([0.0, record.n])
-    if widths is not None:
-        given = real_list("widths", record.unit.strip("widths", widths, 1)) / record.dx
-        if given.min() < 0 or given.min() == given.max():
-            raise ValueError(f"widths must hold the least and the greatest width to look for, not {widths!r}")
-        bounds = np.array([given.min(), given.max()])
-    require_memory(400.0 * record.n, "the search", "take a shorter stretch")
-    table, level = np.empty((record.n, 5)), 0 if noise is None else _in_signals_unit(noise, record.labels.unit)
-    arguments = (view(record.samples), view(record.labels.missing), positive("snr", snr), bounds, bool(dips), level)
-    count, level, status = watch(
-        lambda monitor: lines.peaks(*arguments, len(table), table.ravel(), monitor), 3, 1e4 * record.n, progress
+    record = _read_spectrum(signal, {"dx": dx, "x": x, "unit": unit, "gaps": gaps, "axis": axis})
+    least, greatest = _read_widths(widths, record)
+    options = {
+        "snr": positive("snr", snr),
+        "least_width": least,
+        "greatest_width": greatest,
+        "noise": _read_noise(noise, record),
+        "dips": bool(dips),
+    }
+    require_memory(_BYTES_PER_SAMPLE * record.n, "the search", "take a shorter stretch")
+    columns = {name: np.empty(record.n) for name in ("x", "width", "height", "snr", "baseline")}
+    arguments = {"signal": record.samples, "missing": record.labels.missing, "options": options, "columns": columns}
+    count, level = watch(
+        lambda monitor: core.peaks(monitor, **arguments), _COST_IN_ROWS * record.n, steps=_STEPS, progress=progress
     )
-    check(status)
-    index, width, height, ratio, baseline = table[:count][:: -1 if record.is_descending else 1].T.copy()
-    searched = _WIDTH_RATIO / (record.dx * bounds.clip(1, record.n))
+
+    rising = slice(None, None, -1 if record.layout.is_descending[0] else 1)
+    found = {name: column[:count][rising].copy() for name, column in columns.items()}
+    searched = _WIDTH_RATIO / (record.dx * np.clip([least, greatest], 1, record.n))
     return Peaks(
-        width=record.unit.attach(width * record.dx, 1),
-        height=height,
-        snr=ratio,
-        baseline=baseline,
-        index=index,
+        width=record.unit.attach(found["width"] * record.dx, 1),
+        height=found["height"],
+        snr=found["snr"],
+        baseline=found["baseline"],
+        index=found["x"],
         noise=level,
         _signal=record.samples.copy(),
         _are_dips=bool(dips),
-        **row_fields(
-            Setup(Settings(record.n, DOG(2), record.dx, record.unit, is_descending=record.is_descending), searched),
-            record.labels,
-        ),
+        **rows_of(Setup(read_settings(record.layout, DOG(2), {}), searched), record.labels),
     )
 
 
-def _in_signals_unit(noise: Any, unit: str) -> float:
-    number, own = split_unit(noise)
-    factor = conversion(own, Unit(unit)) if own.name else 1
-    if factor is None:
-        raise ValueError(f"noise is in {own.name}, which does not suit a signal in {unit or 'plain numbers'}")
-    return positive("noise", number) * factor
+def _read_spectrum(signal: Foreign, options: Keywords) -> Record:
+    try:
+        return read_record(signal, options, ONE_REAL_SIGNAL)
+    except UnevenError as error:
+        if error.cause not in (Cause.IRREGULAR, Cause.REPEATED):  # for those the usual advice is wwz
+            raise
+        advice = "If the steps are even in the logarithm, give x=np.log(x); otherwise interpolate onto an even grid"
+        raise error.advising(advice) from None
+
+
+def _read_widths(widths: Foreign, record: Record) -> tuple[float, float]:
+    """The least and the greatest, in samples."""
+    if widths is None:
+        return 0.0, float(record.n)
+    given = real_list("widths", record.unit.strip("widths", widths, 1)) / record.dx
+    if given.min() < 0 or given.min() == given.max():
+        raise ValueError(f"widths must hold the least and the greatest width to look for, not {widths!r}")
+    return given.min(), given.max()
+
+
+def _read_noise(noise: Foreign, record: Record) -> float:
+    """In the signal's unit, or 0 for the core to estimate it."""
+    if noise is None:
+        return 0.0
+    number, unit = split_unit(noise)
+    return positive("noise", number) * required_conversion("noise", unit, Unit(record.labels.unit), "the signal")

@@ -1,33 +1,29 @@
 """The frequency, amplitude and phase of each oscillating component."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
+from typing import Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._engine.progress import Progress, watch
-from .._engine.setup import Setup, set_up_for
-from .._engine.storage import allocate
-from .._extras import in_memory
-from .._inputs.checks import whole
-from .._inputs.options import Options, with_amplitude_norm
-from .._inputs.records import read_record
-from .._models.wavelets import Wavelet
-from .._native import check, lines, view
-from .._plot.axes import kind_of_rows
-from .._plot.curves import draw_ridges
-from .._transform.results import Rows, pick_signal, row_fields
+from .._base import Array, Axes, Flags, Floats, Index, Progress, RowAxis, whole
+from .._engine import Setup, allocate, of_signal, set_up
+from .._inputs import BATCHES, Options, read_record, with_amplitude_norm
+from .._models import Wavelet
+from .._native import core
+from .._plot import draw_ridges, kind_of_rows
+from .._results import Positioned, pick_signal, rows_of
+from .._saving import FREQUENCY, MODULUS, POSITIONS, array, attribute, result
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+_MOST_RIDGES = 100
+#: A ridge has the cone of the row below it, on a grid of so many rows to an octave.
+_CONE_VOICES = 8
+#: The core reports so many steps for each signal.
+_STEPS = 3
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Ridges(Rows):
+@result
+class Ridges(Positioned):
     """The result of `ridges`. Each array is (*other axes, count, positions), with the strongest component first.
 
     Attributes
@@ -42,64 +38,42 @@ class Ridges(Rows):
         The rows, whose range was searched.
     """
 
-    frequency: NDArray[np.float64]
-    amplitude: NDArray[np.float64]
-    phase: NDArray[np.float64]
-    _is_real: bool = True
-
     # In a file, "frequency" is the dimension of the rows.
-    _ARRAYS: ClassVar = {"_ridge_frequency": ("ridge x", 0), "amplitude": ("ridge x", 1), "phase": ("ridge x", 0)}
-    _FLAGS: ClassVar = ("_is_real",)
-
-    @property
-    def _ridge_frequency(self) -> NDArray[np.float64]:
-        return np.asarray(self.frequency)
-
-    def to_xarray(self) -> Any:
-        """The arrays over `ridge` and position, with the frequency as `ridge_frequency`. `from_xarray` undoes it."""
-        data = super().to_xarray()
-        data["ridge_frequency"].attrs.update(data["frequency"].attrs)
-        return data
-
-    @classmethod
-    def _from_saved(cls, fields: dict[str, Any]) -> Self:
-        fields["frequency"] = fields["_settings"].unit.attach(fields.pop("_ridge_frequency"), -1)
-        return super()._from_saved(fields)
+    frequency: Floats = array("ridge", POSITIONS, unit=FREQUENCY, saved_as="ridge_frequency")
+    amplitude: Floats = array("ridge", POSITIONS, unit=MODULUS)
+    phase: Floats = array("ridge", POSITIONS)
+    _is_real: bool = attribute(bool, default=True)
 
     @cached_property
-    def x(self) -> NDArray[Any]:
-        """The kept positions."""
-        return self._positions(np.arange(self._settings.positions))
-
-    @cached_property
-    def modes(self) -> NDArray[Any]:
+    def modes(self) -> Array:
         """Each component on its own, and 0 where it is absent. They are real if the signal is."""
         turns = np.cos(self.phase) if self._is_real else np.exp(1j * self.phase)
         return np.where(np.isnan(self.amplitude), 0, self.amplitude * turns)
 
     @cached_property
-    def coi(self) -> NDArray[np.bool_]:
+    def coi(self) -> Flags:
         """True where an end of the record, or a gap, disturbs a component at its frequency."""
-        is_inside, missing = np.zeros(self.amplitude.shape, bool), self._labels.missing
+        is_inside = np.zeros(self.amplitude.shape, bool)
         with np.errstate(invalid="ignore"):
-            steps = np.floor(8 * np.log2(self._ridge_frequency))
+            rows = np.floor(_CONE_VOICES * np.log2(np.asarray(self.frequency)))
         for one in np.ndindex(is_inside.shape[:-2]):
-            for step in np.unique(steps[one][np.isfinite(steps[one])]):
-                row = Setup(self._settings, frequencies=np.array([2 ** (step / 8)]))
-                is_inside[one] |= (steps[one] == step) & row.cone(None if missing is None else missing[one])
+            for row in np.unique(rows[one][np.isfinite(rows[one])]):
+                setup = Setup(self._settings, frequencies=np.array([2 ** (row / _CONE_VOICES)]))
+                is_inside[one] |= (rows[one] == row) & setup.cone(of_signal(self._labels.missing, one))
         return is_inside
 
-    def plot(self, ax: Axes | None = None, *, y: str | None = None, index: int | tuple[int, ...] = ()) -> Axes:
+    def plot(self, ax: Axes | None = None, *, y: RowAxis | None = None, index: Index = ()) -> Axes:
         """Draw each component's "frequency", "period" or "wavenumber": on a scalogram's axes, or on new ones.
 
         The line is faint within the cone of influence.
         """
-        rows = self._row_axis(y or kind_of_rows(ax), pick_signal(self._ridge_frequency, index, 2))
+        frequencies = pick_signal(np.asarray(self.frequency), index, 2)
+        rows = self._row_axis(y or kind_of_rows(ax) or "frequency", frequencies)
         return draw_ridges(ax, rows, self._position_axis(), self.coi[index])
 
     def __repr__(self) -> str:
-        present = 100 * np.mean(~np.isnan(self.amplitude))
-        return f"<Ridges: {self.amplitude.shape}, present in {present:.0f}% of that, {self._summary()}>"
+        present = np.mean(~np.isnan(self.amplitude))
+        return f"<Ridges: {self.amplitude.shape}, present in {present:.0%} of that, {self._summary()}>"
 
 
 def ridges(
@@ -128,23 +102,30 @@ def ridges(
     >>> print(found.frequency[0, 2000].round(6))
     40.0
     """
-    count, record = whole("count", count, most=100), read_record(in_memory(signal), options)
-    setup, batch = set_up_for(record, wavelet, with_amplitude_norm("ridges", options)), record.samples.shape[:-1]
-    shape, missing = (3, *batch, count, setup.settings.positions), record.labels.missing
-    working = 5 * setup.working_bytes() + record.n * (3 * len(setup.scales) + 64 + 24 * count)
-    found = allocate(shape, float, "take fewer ridges, or fewer positions with hop=", working)
-
-    def run(monitor: Any) -> None:
-        for one in np.ndindex(batch):
-            given = view(record.samples[one]), view(None if missing is None else missing[one])
-            check(lines.ridges(setup.handle, *given, *(view(part[one]) for part in found), monitor))
-
-    signals = record.samples.size // record.n
-    watch(run, 3 * signals, 2e3 * record.samples.size + 1e7 * signals, progress)
+    count = whole("count", count, most=_MOST_RIDGES)
+    record = read_record(signal, options, BATCHES)
+    setup = set_up(record.layout, wavelet, with_amplitude_norm("ridges", options))
+    shape = (*record.batch, count, setup.settings.axis.kept)
+    # The transform and its four companions; and for each sample its tracks, and three numbers for each ridge.
+    working = 5 * setup.working_bytes + record.n * (3 * setup.rows + 64 + 3 * 8 * count)
+    frequency, amplitude, phase = allocate(
+        (3, *shape), float, "take fewer ridges, or fewer positions with hop=", working
+    )
+    calls = [
+        {
+            "signal": record.samples[one],
+            "missing": of_signal(record.labels.missing, one),
+            "frequency": frequency[one],
+            "amplitude": amplitude[one],
+            "phase": phase[one],
+        }
+        for one in np.ndindex(record.batch)
+    ]
+    setup.run_each(core.ridges, calls, len(calls), progress, _STEPS * len(calls))
     return Ridges(
-        frequency=record.unit.attach(found[0], -1),
-        amplitude=found[1],
-        phase=found[2],
-        _is_real=record.samples.dtype.kind != "c",
-        **row_fields(setup, record.labels),
+        frequency=record.unit.attach(frequency, -1),
+        amplitude=amplitude,
+        phase=phase,
+        _is_real=record.is_real,
+        **rows_of(setup, record.labels),
     )

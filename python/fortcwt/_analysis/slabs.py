@@ -1,123 +1,136 @@
-"""The spectra of a field that is chunked in slabs, without any worker holding it whole.
+"""The means of a field that is chunked in slabs, without any worker holding it whole.
 
 The core takes each slab to its modes along the other axes. Dask turns those into pencils that run along the first
 axis. For each plane in turn, the core filters the pencils, Dask turns them back into slabs, and the core tallies those.
+All of these have three axes, so a map gets a middle one of one cell.
 """
-
-from __future__ import annotations
 
 import functools
 import math
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._extras import require
-from .._inputs.bins import bin_numbers, bin_type, count_in_bins
-from .._inputs.checks import floats
-from .._native import check, fields, view
-from .._transform.field_setup import FieldSetup
+from .._base import Array, Complexes, Foreign, Integers, require
+from .._engine import Setup
+from .._inputs import Environment, bin_numbers, count_in_bins, floats
+from .._native import core
+from .._pickles import lasting
+from .means import Means, name_field_means
 
 
-def slab_table(setup: FieldSetup, exclude_coi: bool, edges: Any, arrays: list[Any], values: Any) -> Any:
-    """The lazy table of one field or a pair, as field_spectra lays it out."""
-    da, field = require("dask.array", "dask"), setup.field
-    pieces = min(arrays[0].npartitions, field.cells[0])
-    slabs = arrays[0].chunks[0] if arrays[0].numblocks[0] == pieces else -(-field.cells[0] // pieces)
-    kept = da.core.normalize_chunks(-(-field.kept[0] // pieces), field.kept[:1])[0]
-    lowest, *modes = _modes(setup, 0)
+def slab_means(setup: Setup, fields: Sequence[Foreign], environment: Environment | None, exclude_coi: bool) -> Means:
+    """The lazy means of one field, or of a pair."""
+    da = require("dask.array")
+    axis = setup.settings.axes[0]
+    pieces = min(fields[0].npartitions, axis.n)
+    slabs = fields[0].chunks[0] if fields[0].numblocks[0] == pieces else -(-axis.n // pieces)
+    (kept_slabs,) = da.core.normalize_chunks(-(-axis.kept // pieces), (axis.kept,))
     # Left to itself, Dask rearranges through blocks of 128 MiB, however small the slabs and the workers are.
-    limit = 8 * math.prod(field.cells) // pieces
-    rearrange = functools.partial(da.rechunk, block_size_limit=limit, method="tasks")
-    whole = [-1] * (field.rank - 1)
-    pencils = [_to_lines(setup, rearrange(array, (slabs, *whole)), modes) for array in arrays]
-    pencils = [rearrange(lines, (-1, -(-modes[0] // pieces), -1)) for lines in pencils]
-    count, numbers = 0 if edges is None else len(edges) - 1, None
-    shape = (len(arrays) ** 2 + 1, 1 + count)
-    full = da.zeros((1, *shape))
-    if values is not None:
-        values = rearrange(da.asarray(values), (kept, *whole))
-        numbers = values.map_blocks(
-            bin_numbers, edges, bin_type(edges), meta=np.empty((0,) * field.rank, bin_type(edges))
-        )
-        numbers = numbers if field.rank == 3 else numbers[:, None]
-        full = numbers.map_blocks(_count_slab, shape, chunks=(1, *shape), meta=np.empty((0, 0, 0))).sum(
-            0, keepdims=True
-        )
+    slab_bytes = 8 * math.prod(setup.settings.cells) // pieces
+    rearrange = functools.partial(da.rechunk, block_size_limit=slab_bytes, method="tasks")
 
-    tables, turn = [], da.zeros(())
-    for plane in range(1, setup.planes + 1):
-        first, wide, deep = _modes(setup, plane)
-        filtered = []
-        for lines in pencils:
-            lines = lines[:, first - lowest : first - lowest + wide]
-            step = functools.partial(_filter_pencil, setup, plane, first, deep)
-            # Waiting for the last plane's sum keeps only one plane in the cluster at a time.
-            lines = da.map_blocks(
-                step, lines, turn, chunks=(field.kept[:1], lines.chunks[1], (deep,)), meta=lines._meta
-            )
-            filtered.append(rearrange(lines, (kept, -1, -1)))
-        tally = functools.partial(_tally_slab, setup, plane, exclude_coi, shape)
-        sums = da.map_blocks(
-            tally, numbers, *filtered, chunks=((1,) * len(kept), *shape), meta=np.empty((0, 0, 0))
-        ).sum(0)
-        tables.append(da.concatenate([sums[:-1] / da.maximum(sums[-1:], 1), sums[-1:]]))
-        turn = sums[-1, 0]
-    return da.concatenate([da.stack(tables), full]).rechunk(-1)
+    held = core.slab_modes(plan=setup.prepared(), plane=0)
+    pencils = []
+    for field in fields:
+        modes = _to_modes(setup, _in_slabs(field, slabs, rearrange), held)
+        pencils.append(rearrange(modes, (-1, -(-held.first_axis // pieces), -1)))
+    bins, numbers = 0, None
+    if environment is not None:
+        bins = environment.bins
+        values = _in_slabs(da.asarray(environment.values), kept_slabs, rearrange)
+        meta = np.empty((0, 0, 0), environment.number_type)
+        numbers = values.map_blocks(bin_numbers, environment.edges, environment.number_type, meta=meta)
+
+    tally_type = np.dtype([("sums", float, (len(fields) ** 2, 1 + bins)), ("counts", np.int64, (1 + bins,))])
+    sums, counts = [], []
+    turn = da.zeros(())
+    for plane in range(1, setup.facts.planes + 1):
+        filtered = [rearrange(_filter(setup, plane, one, held.lowest, turn), (kept_slabs, -1, -1)) for one in pencils]
+        tally = functools.partial(_tally_pencils, setup, plane, exclude_coi, tally_type)
+        tallies = da.map_blocks(tally, numbers, *filtered, chunks=(1, 1, 1), meta=np.empty((0, 0, 0), tally_type))
+        sums.append(tallies["sums"].sum(axis=(0, 1, 2)))
+        counts.append(tallies["counts"].sum(axis=(0, 1, 2)))
+        turn = counts[-1][0]
+
+    all_counts = da.stack(counts).rechunk(-1)
+    means = name_field_means(setup, da.stack(sums).rechunk(-1) / da.maximum(all_counts[:, None], 1), all_counts)
+    if numbers is not None:
+        by_slab = numbers.map_blocks(_count_bins, bins, chunks=(1, 1, bins), meta=np.empty((0, 0, 0), np.int64))
+        means["counts"] = by_slab.sum(axis=(0, 1))
+    return means
 
 
-def _modes(setup: FieldSetup, plane: int) -> list[int]:
-    """The first mode of the last axis in a plane, or in the field if that is 0; and its modes of the last two axes."""
-    extents, status = fields.modes(setup.prepared(), plane)
-    check(status)
-    return extents.tolist()
+def _in_slabs(field: Foreign, slabs: Foreign, rearrange: Callable[..., Foreign]) -> Foreign:
+    field = rearrange(field, (slabs, *[-1] * (field.ndim - 1)))
+    return field if field.ndim == 3 else field[:, None]
 
 
-def _to_lines(setup: FieldSetup, slabs: Any, modes: list[int]) -> Any:
-    step, meta = functools.partial(_slab_to_lines, setup, modes), np.empty((0, 0, 0), complex)
-    return (slabs if slabs.ndim == 3 else slabs[:, None]).map_blocks(step, chunks=(slabs.chunks[0], *modes), meta=meta)
+def _as_field(setup: Setup, slab: Array) -> Array:
+    """Without the axis that a map was given."""
+    return slab if setup.settings.rank == 3 else slab[:, 0]
 
 
-def _as_field(setup: FieldSetup, slab: NDArray[Any] | None) -> tuple[int, ...]:
-    return view(slab if slab is None or setup.field.rank == 3 else slab[:, 0], setup.field.rank)
+def _to_modes(setup: Setup, slabs: Foreign, held: Foreign) -> Foreign:
+    modes = (held.first_axis, held.middle_axis)
+    step = functools.partial(_slab_to_pencils, setup, modes)
+    return slabs.map_blocks(step, chunks=(slabs.chunks[0], *modes), meta=np.empty((0, 0, 0), complex))
 
 
-def _slab_to_lines(setup: FieldSetup, modes: list[int], slab: NDArray[Any]) -> NDArray[np.complex128]:
-    lines = np.empty((len(slab), *modes), complex)
-    check(fields.to_lines(setup.prepared(), _as_field(setup, floats(slab)), view(lines, 2)))
-    return lines
+def _filter(setup: Setup, plane: int, pencils: Foreign, lowest: int, turn: Foreign) -> Foreign:
+    """One plane's pencils. Waiting for their turn keeps only one plane in the cluster at a time."""
+    wanted = core.slab_modes(plan=setup.prepared(), plane=plane)
+    start = wanted.lowest - lowest
+    pencils = pencils[:, start : start + wanted.first_axis]
+    step = functools.partial(_filter_pencil, setup, plane, wanted.lowest, wanted.middle_axis)
+    chunks = ((setup.settings.axes[0].kept,), pencils.chunks[1], (wanted.middle_axis,))
+    return require("dask.array").map_blocks(step, pencils, turn, chunks=chunks, meta=np.empty((0, 0, 0), complex))
 
 
+@lasting
+def _slab_to_pencils(setup: Setup, modes: Sequence[int], slab: Array) -> Complexes:
+    pencils = np.empty((len(slab), *modes), complex)
+    core.slabs_to_pencils(plan=setup.prepared(), slabs=_as_field(setup, floats(slab)), pencils=pencils)
+    return pencils
+
+
+@lasting
 def _filter_pencil(
-    setup: FieldSetup, plane: int, first: int, deep: int, lines: NDArray[Any], _: Any, block_info: Any = None
-) -> NDArray[np.complex128]:
-    filtered = np.empty((setup.field.kept[0], lines.shape[1], deep), complex)
-    lowest = first + block_info[0]["array-location"][1][0]
-    check(fields.filter(setup.prepared(), plane, lowest, view(np.ascontiguousarray(lines), 2), view(filtered, 2)))
+    setup: Setup, plane: int, lowest: int, middle_modes: int, pencils: Array, turn: object, block_info: Foreign = None
+) -> Complexes:
+    start, _ = block_info[0]["array-location"][1]
+    pencils = np.ascontiguousarray(pencils)
+    filtered = np.empty((setup.settings.axes[0].kept, pencils.shape[1], middle_modes), complex)
+    core.filter_pencils(plan=setup.prepared(), plane=plane, lowest=lowest + start, pencils=pencils, filtered=filtered)
     return filtered
 
 
-def _tally_slab(
-    setup: FieldSetup,
+@lasting
+def _tally_pencils(
+    setup: Setup,
     plane: int,
     exclude_coi: bool,
-    shape: tuple[int, int],
-    numbers: NDArray[Any] | None,
-    *lines: NDArray[Any],
-    block_info: Any = None,
-) -> NDArray[np.float64]:
-    sums, counts = np.empty((shape[0] - 1, shape[1])), np.empty(shape[1], np.int64)
-    a, b = (*(view(np.ascontiguousarray(one), 2) for one in lines), view(None))[:2]
-    first, bins = (
-        block_info[1]["array-location"][0][0],
-        _as_field(setup, None if numbers is None else np.ascontiguousarray(numbers)),
+    tally_type: np.dtype[np.void],
+    numbers: Array | None,
+    a: Array,
+    b: Array | None = None,
+    block_info: Foreign = None,
+) -> Array:
+    first, _ = block_info[1]["array-location"][0]
+    tally = np.empty((1, 1, 1), tally_type)
+    core.tally_pencils(
+        plan=setup.prepared(),
+        plane=plane,
+        first=first,
+        a=np.ascontiguousarray(a),
+        b=None if b is None else np.ascontiguousarray(b),
+        bins=None if numbers is None else _as_field(setup, np.ascontiguousarray(numbers)),
+        exclude_coi=exclude_coi,
+        tallies={name: tally[name][0, 0, 0] for name in ("sums", "counts")},
     )
-    check(fields.tally(setup.prepared(), plane, first, a, b, bins, exclude_coi, view(sums), view(counts)))
-    return np.array([[*sums, counts]], float)
+    return tally
 
 
-def _count_slab(numbers: NDArray[Any], shape: tuple[int, int]) -> NDArray[np.float64]:
-    table = np.zeros((1, *shape))
-    table[0, -1, 1:] = count_in_bins(numbers, shape[1] - 1)
-    return table
+@lasting
+def _count_bins(numbers: Array, bins: int) -> Integers:
+    return count_in_bins(numbers, bins)[None, None]

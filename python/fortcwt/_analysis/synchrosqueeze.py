@@ -1,24 +1,63 @@
-"""The synchrosqueezed transform."""
-
-from __future__ import annotations
+"""The synchrosqueezed transform, which inverts by a plain sum."""
 
 import math
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.progress import Progress, watch
-from .._engine.setup import set_up_for
-from .._engine.storage import allocate, warn_of_range
-from .._extras import in_memory
-from .._inputs.checks import real_list, whole
-from .._inputs.options import Options, with_amplitude_norm
-from .._inputs.records import read_record
-from .._models.wavelets import Wavelet
-from .._native import check, lines, view
-from .._transform.results import row_fields
-from .._transform.squeezed import Synchrosqueezed
+from .._base import Array, Axes, Foreign, Formula, Index, Progress, Shown, whole
+from .._engine import Storage, allocate, set_up, warn_of_range
+from .._inputs import BATCHES, Options, finite, read_record, real_list, with_amplitude_norm
+from .._models import Wavelet
+from .._native import core
+from .._plot import PlaneStyle
+from .._results import rows_of
+from .._saving import result
+from .._transform.results import Scalogram, Transform
+
+SQUEEZED_NOISE = "squeezing changes the statistics of noise: test the significance of cwt's result instead"
+#: The core holds the workspaces of up to so many transforms at once.
+_WORKSPACES = 8
+
+
+@result
+class Synchrosqueezed(Scalogram):
+    """The result of `synchrosqueeze`. It has the arrays of a `Transform`, but its rows are bins of frequency.
+
+    The sum of `coefficients` over some bins is the analytic signal of what lies in them. `plot` shows the modulus.
+    """
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        show: Shown | None = "modulus",
+        noise: None = None,
+        level: float = 0.95,
+        anywhere: bool = False,
+        log: bool = False,
+        index: Index = (),
+        **style: Unpack[PlaneStyle],
+    ) -> Axes:
+        """Draw the modulus, with the keywords of `Transform.plot` but no noise. A bin at frequency 0 is not shown."""
+        if noise is not None:
+            raise TypeError(SQUEEZED_NOISE)
+        is_shown = self._frequencies > 0
+        drawn = self if is_shown.all() else self.select(is_shown)
+        return drawn._draw(ax, show, log, index, None, style)
+
+    def _inverse(self, formula: Formula) -> Array:
+        if self._settings.axis.hop > 1:
+            raise ValueError(
+                "hop has dropped samples that the inverse needs: at the kept positions, the signal is "
+                "coefficients.sum(axis=-2).real + mean"
+            )
+        total = finite("the sum of the coefficients", np.asarray(self.coefficients).sum(axis=-2))
+        return (total.real if self._is_real else total) + np.asarray(self.mean)[..., None]
+
+
+Transform.register(Synchrosqueezed)
 
 
 def synchrosqueeze(
@@ -26,7 +65,7 @@ def synchrosqueeze(
     wavelet: str | Wavelet = "morlet",
     *,
     order: int = 2,
-    bins: Any = None,
+    bins: Foreign = None,
     progress: Progress = False,
     **options: Unpack[Options],
 ) -> Synchrosqueezed:
@@ -54,32 +93,26 @@ def synchrosqueeze(
     >>> abs(sharp.coefficients[:, 2000]).round(3)
     array([0., 0., 3., 0., 0.])
     """
-    order, record = whole("order", order, 1, 2), read_record(in_memory(signal), options)
-    setup, batch = (
-        set_up_for(record, wavelet, with_amplitude_norm("synchrosqueeze", options)),
-        record.samples.shape[:-1],
-    )
-    fields = row_fields(setup, record.labels)
+    order = whole("order", order, 1, 2)
+    record = read_record(signal, options, BATCHES)
+    setup = set_up(record.layout, wavelet, with_amplitude_norm("synchrosqueeze", options))
     if bins is not None:
         bins = real_list("bins", record.unit.strip("bins", bins, -1))
-    shape = (*batch, len(setup.scales if bins is None else bins), setup.settings.positions)
-    plane = allocate(
-        shape, complex, "keep every hop-th position with hop=, or take fewer bins", 8 * setup.working_bytes()
+    shape = (*record.batch, setup.rows if bins is None else len(bins), setup.settings.axis.kept)
+    ways_round = "keep every hop-th position with hop=, or take fewer bins"
+    plane = allocate(shape, complex, ways_round, _WORKSPACES * setup.working_bytes)
+    means = np.empty(record.batch, record.samples.dtype)
+    count = math.prod(record.batch)
+    setup.run(
+        core.synchrosqueeze, count, progress, signals=record.samples, order=order, bins=bins, plane=plane, means=means
     )
-    mean, signals = np.empty(batch, record.samples.dtype), math.prod(batch)
-    arguments = (view(record.samples), order, view(bins), view(plane, 2), view(mean, 0))
-    work = 8 * setup.work(signals)
-    check(
-        watch(
-            lambda monitor: lines.squeeze(setup.handle, *arguments, monitor),
-            signals * len(setup.scales),
-            work,
-            progress,
-        )
-    )
-    if not 1e-150 < abs(record.samples.flat[0]) < 1e150:
+    if not Storage().surely_holds(record.samples):
         warn_of_range("the transform", plane, setup.octaves(record.samples))
+
+    rows = rows_of(setup, record.labels)
     if bins is not None:
+        # A bin at 0 takes the scale of its upper edge.
         scales = 2 * np.pi * setup.settings.c_w * np.where(bins > 0, bins, bins[1] / 2)
-        fields |= {"frequencies": record.unit.attach(bins, -1), "scales": record.unit.attach(scales, -1)}
-    return Synchrosqueezed(coefficients=plane, mean=mean[()], **fields)
+        rows["frequencies"] = record.unit.attach(bins, -1)
+        rows["scales"] = record.unit.attach(scales, -1)
+    return Synchrosqueezed(coefficients=plane, mean=means[()], **rows)

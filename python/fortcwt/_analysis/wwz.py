@@ -1,36 +1,56 @@
 """Foster's weighted wavelet Z-transform, for records at uneven times."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Never, Unpack
+from dataclasses import replace
+from typing import Literal, Never, Unpack, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._engine.progress import Progress, reporter, watch
-from .._engine.setup import MOST_ROWS, Settings, read_rows
-from .._engine.storage import allocate
-from .._extras import require
-from .._inputs.checks import one_of, probability, warn, whole
-from .._inputs.options import ROW_KEYWORDS, refuse_unknown
-from .._inputs.uneven import read_uneven
-from .._models.noise import Noise, RedNoise, SpectralNoise
-from .._models.wavelets import Wavelet, as_wavelet
-from .._native import check, uneven, view
-from .._plot.planes import Frame, MapStyle, draw_fits, runs_outside
-from .._transform.results import Rows
+from .._base import (
+    Axes,
+    Complexes,
+    Flags,
+    Floats,
+    Foreign,
+    Gaps,
+    Progress,
+    Seed,
+    TimeUnit,
+    one_of,
+    probability,
+    warn,
+    whole,
+)
+from .._engine import allocate, read_rows, read_settings, reporter, watch
+from .._inputs import (
+    ROW_KEYWORDS,
+    SECONDS_IN,
+    Keywords,
+    Layout,
+    UnevenRecord,
+    doubles,
+    fills_gaps,
+    read_uneven,
+    refuse_unknown,
+)
+from .._models import Noise, RedNoise, SpectralNoise, Wavelet, as_wavelet, draw
+from .._native import Call, core
+from .._plot import Caption, PlaneStyle, draw_fits, runs_outside
+from .._results import Positioned
+from .._saving import MODULUS, POSITIONS, ROWS, SIGNAL, array, result
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+Shown = Literal["power", "amplitude", "z"]
 
+WWZ_KEYWORDS = (*ROW_KEYWORDS, "x", "errors", "at", "dx", "unit", "voices", "threads")
+_MOST_VOICES = 2**14
+_FEWEST_TRIALS = 10
+_MOST_TRIALS = 100_000
 #: The most even samples from which a surrogate of a given spectrum is picked.
 _MOST_SURROGATE_SAMPLES = 2**22
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class WWZ(Rows):
+@result
+class WWZ(Positioned):
     """The result of `wwz`. Each plane is (scales, positions), and NaN where the data cannot support a fit.
 
     Attributes
@@ -45,48 +65,28 @@ class WWZ(Rows):
         True near an end or a gap, where the samples crowd at two phases of the wave, and where a cell is NaN.
     """
 
-    coefficients: NDArray[np.complex128]
-    z: NDArray[np.float64]
-    n_eff: NDArray[np.float64]
-    coi: NDArray[np.bool_]
+    coefficients: Complexes = array(ROWS, POSITIONS, unit=MODULUS)
+    z: Floats = array(ROWS, POSITIONS)
+    n_eff: Floats = array(ROWS, POSITIONS)
+    coi: Flags = array(ROWS, POSITIONS)
     #: The record, and the positions as numbers like its times.
-    _sample_times: NDArray[np.float64]
-    _sample_values: NDArray[np.float64]
-    _sample_errors: NDArray[np.float64] | None = None
-    _cell_times: NDArray[np.float64]
-
-    _ARRAYS: ClassVar = {
-        "coefficients": ("frequency x", 1),
-        "z": ("frequency x", 0),
-        "n_eff": ("frequency x", 0),
-        "coi": ("frequency x", 0),
-        "_sample_times": ("sample", 0),
-        "_sample_values": ("sample", -1),
-        "_sample_errors": ("sample", 0),
-        "_cell_times": ("x", 0),
-    }
-
-    @cached_property
-    def x(self) -> NDArray[Any]:
-        """The positions."""
-        positions = self._positions(np.arange(self._settings.n)) if self._are_numbers else self._labels.positions
-        return positions.copy()
+    _sample_times: Floats = array("sample")
+    _sample_values: Floats = array("sample", unit=SIGNAL)
+    _sample_errors: Floats | None = array("sample", default=None)
+    _cell_times: Floats = array(POSITIONS)
 
     @property
-    def _are_numbers(self) -> bool:
-        return isinstance(self._labels.positions, np.ndarray) and self._labels.positions.dtype.kind == "f"
-
-    @property
-    def power(self) -> NDArray[np.float64]:
+    def power(self) -> Floats:
         """abs(coefficients)². It is computed each time."""
         return self.coefficients.real**2 + self.coefficients.imag**2
 
     @property
-    def spectrum(self) -> NDArray[np.float64]:
+    def spectrum(self) -> Floats:
         """The mean power of each row's defined cells, or NaN if it has none."""
-        counts = np.count_nonzero(~np.isnan(self.z), axis=1)
-        means = np.array([np.nansum(np.abs(row) ** 2) for row in self.coefficients]) / np.where(counts, counts, np.nan)
-        if counts.any() and self.coi[np.nanargmax(means)].all() and not self.coi.all():
+        means = np.empty(len(self.scales))
+        planes = {name: np.ascontiguousarray(getattr(self, name)) for name in ("coefficients", "z", "coi")}
+        is_strongest_in_cone = core.wwz_spectrum(planes=planes, spectrum=means)
+        if is_strongest_in_cone:
             warn(
                 "the strongest row lies wholly in the cone of influence, where amplitudes swell; with nightly samples "
                 "that is often the period of a day: compare the rows by np.nanmean(result.z, axis=1) instead"
@@ -99,9 +99,9 @@ class WWZ(Rows):
         *,
         noise: Noise | None = None,
         trials: int = 200,
-        seed: Any = 0,
+        seed: Seed = 0,
         progress: Progress = False,
-    ) -> NDArray[np.float64]:
+    ) -> Floats:
         """The power that noise at the record's own times stays below with probability `level`, in each cell.
 
         Parameters
@@ -113,124 +113,130 @@ class WWZ(Rows):
         trials, seed
             For a SpectralNoise, the surrogates to draw. Red noise needs none.
         """
-        tail, count = 1 - probability("level", level), whole("trials", trials, 10, 100_000)
-        mean = allocate(self.z.shape, float, "take fewer rows or positions", 6 * self.z.nbytes)
-        freedom = np.full(mean.shape, 2.0)
+        level = probability("level", level)
+        trials = whole("trials", trials, _FEWEST_TRIALS, _MOST_TRIALS)
+        thresholds = allocate(self.z.shape, float, "take fewer rows or positions", 6 * self.z.nbytes)
         if isinstance(noise, SpectralNoise):
-            self._simulate(noise, count, np.random.default_rng(seed), progress, mean, freedom)
+            sums = self._sum_surrogates(noise, trials, np.random.default_rng(seed), progress)
+            core.wwz_surrogate_significance(sums=sums, level=level, thresholds=thresholds)
         else:
-            mean[...] = self.z
-            arguments = (*self._arguments(self._sample_values), self._red_noise(noise), view(mean), view(freedom))
-            check(watch(lambda monitor: uneven.moments(*arguments, monitor), len(mean), 10 * self._work, progress))
-        steps = np.linspace(1, 2, 65)
-        return mean * np.interp(freedom, steps, require("scipy.stats", "stats").chi2.isf(tail, steps) / steps)
-
-    def _red_noise(self, noise: Any) -> NDArray[np.float64]:
-        """Its variance, memory and white variance."""
-        times, values, errors = self._sample_times, self._sample_values, self._sample_errors
-        if isinstance(noise, RedNoise):
-            if noise.lag1 < 0:
-                raise ValueError("noise at uneven times cannot have a negative lag1")
-            memory = -np.ptp(times) / (len(times) - 1) / np.log(noise.lag1) if noise.lag1 else 0
-            return np.array([noise.variance, memory, 0])
-        if noise is not None:
-            if np.ndim(noise) != 1:
-                raise TypeError(f"noise must be a RedNoise, a SpectralNoise or a series, not {noise!r}")
-            unit = self._settings.unit
-            record = read_uneven(noise, None, None, unit.name if unit.name in _UNIT_NAMES else None, name="noise")
-            values = record.values
-            if not record.given.is_count and hasattr(noise, "ndim") and not isinstance(noise, np.ndarray):
-                times, errors = record.times, None
-            elif len(values) != len(times):
-                raise ValueError(f"noise has {len(values)} samples and no times, but the record has {len(times)}")
-        numbers, status = watch(lambda _: uneven.fit_red(view(times), view(values), view(errors)), 0, 5e3 * len(times))
-        check(status, "; none fits a constant series")
-        return numbers
-
-    def _simulate(
-        self, noise: SpectralNoise, trials: int, generator: Any, progress: Progress, mean: Any, freedom: Any
-    ) -> None:
-        """Fill in the moments from surrogates, each picked from a fine even grid."""
-        times = self._sample_times - self._sample_times.min()
-        # Samples a mean step apart hold the noise up to that step's Nyquist frequency, as even ones do.
-        top = max(0.5 * (len(times) - 1) / times.max(), 1.5 * self._frequencies.max())
-        places = np.round(times * 32 * top).astype(np.int64)
-        if places.max() > _MOST_SURROGATE_SAMPLES:
-            raise ValueError(
-                "the record spans too many cycles to simulate a SpectralNoise: use red noise, or lower rows"
-            )
-        cut = replace(noise, density=lambda f: noise._density(f, 0.5 / top, self._settings.unit) * (f <= top), _unit="")
-        squares, mean[...] = np.zeros(mean.shape, complex), 0
-        with reporter(progress, trials, "trial") as report:
-            for trial in range(trials):
-                values = cut._draw((int(places.max()) + 1,), generator, 1 / (32 * top), self._settings.unit)[places]
-                found = _fit(self._arguments(values), mean.shape, self._work, False)["coefficients"]
-                mean += np.abs(found) ** 2 / trials
-                squares += found**2 / trials
-                report(trial + 1)
-        freedom[...] = 2 / (1 + np.nan_to_num(np.abs(squares) / np.maximum(mean, 1e-300)) ** 2)
-
-    def _arguments(self, values: NDArray[np.float64]) -> tuple[Any, ...]:
-        return _arguments(
-            self._sample_times, values, self._sample_errors, self._settings, self._frequencies, self._cell_times
-        )
-
-    @property
-    def _work(self) -> float:
-        return 50.0 * len(self.scales) * (len(self._sample_times) + self._settings.n)
+            red = vars(self._red_noise(noise))
+            self._run(core.wwz_significance, progress, noise=red, level=level, z=doubles(self.z), thresholds=thresholds)
+        return thresholds
 
     def plot(
         self,
         ax: Axes | None = None,
         *,
-        show: str = "power",
+        show: Shown = "power",
         threshold: ArrayLike | None = None,
         log: bool = False,
-        **style: Unpack[MapStyle],
+        **style: Unpack[PlaneStyle],
     ) -> Axes:
         """Draw the "power", the "amplitude" or "z", as `Transform.plot` does. Cells that are NaN stay blank.
 
         `threshold`, from `significance`, outlines the power that exceeds it.
         """
-        one_of("show", show, ("power", "amplitude", "z"))
-        order, power, positions = np.argsort(self._cell_times, kind="stable"), self.power, self._position_axis()
-        values = self.z if show == "z" else power if show == "power" else np.sqrt(power)
-        frame = Frame(
-            self._row_axis(style.get("y", "frequency")),
-            replace(positions, values=positions.values[order]),
-            runs_outside(self.coi[:, order]),
-            None,
-            has_gaps=True,
-            **self._naming(),
-        )
+        one_of("show", show, get_args(Shown))
+        order = np.argsort(self._cell_times, kind="stable")
+        frame = self._frame(style.get("y", "frequency"), runs_outside(self.coi[:, order]), has_gaps=True)
+        frame = replace(frame, positions=replace(frame.positions, values=frame.positions.values[order]))
+        power = self.power
+        if show == "z":
+            values, caption = self.z, Caption("Z")
+        elif show == "power":
+            values, caption = power, frame.caption(show, frame.power_unit)
+        else:
+            values, caption = np.sqrt(power), frame.caption(show, frame.modulus_unit)
         excess = None if threshold is None else (power / np.asarray(threshold))[:, order]
-        caption = "Z" if show == "z" else frame.caption(show, 1 + (show == "power"))
         return draw_fits(ax, frame, values[:, order], caption, log, excess, style)
 
     def __repr__(self) -> str:
-        defined = 100 * np.mean(~np.isnan(self.z))
-        return f"<WWZ: {self.z.shape} from {len(self._sample_times)} samples, {defined:.0f}% defined, {self.wavelet!r}>"
+        defined = np.mean(~np.isnan(self.z))
+        return f"<WWZ: {self.z.shape} from {len(self._sample_times)} samples, {defined:.0%} defined, {self.wavelet!r}>"
 
+    def _samples(self) -> dict[str, Floats | None]:
+        errors = None if self._sample_errors is None else doubles(self._sample_errors)
+        return {"times": doubles(self._sample_times), "values": doubles(self._sample_values), "errors": errors}
 
-_UNIT_NAMES = ("s", "ms", "min", "h", "d", "month", "yr")
+    def _run(self, call: Call, progress: Progress, values: Floats | None = None, **arguments: object) -> None:
+        """Call a routine on these cells, for the record or for other values at its times."""
+        samples = self._samples() if values is None else self._samples() | {"values": values}
+        cells = {
+            "frequencies": self._frequencies,
+            "positions": doubles(self._cell_times),
+            "omega0": self.wavelet.omega0,
+            "sense": self.wavelet.sense,
+            "threads": self._settings.threads,
+        }
+        rows = len(self.scales)
+        size = rows * (len(self._sample_times) + len(self._cell_times))
+        watch(lambda monitor: call(monitor, samples=samples, cells=cells, **arguments), size, False, rows, progress)
+
+    def _red_noise(self, noise: Foreign) -> Foreign:
+        """The core's record of a RedNoise, or of the fit to a series, which by default is the record."""
+        samples = self._samples()
+        if isinstance(noise, RedNoise):
+            if noise.lag1 < 0:
+                raise ValueError("noise at uneven times cannot have a negative lag1")
+            return core.wwz_red_noise(times=samples["times"], variance=noise.variance, lag1=noise.lag1)
+        if noise is not None:
+            samples |= self._read_noise_series(noise)
+        if np.ptp(np.asarray(samples["values"])) == 0:
+            raise ValueError("no noise fits a constant series")
+        return watch(lambda _: core.wwz_fit_noise(samples=samples), self.z.shape[0] * len(self._sample_times))
+
+    def _read_noise_series(self, noise: Foreign) -> dict[str, Floats | None]:
+        """Its values, and its times if it has any."""
+        if np.ndim(noise) != 1:
+            raise TypeError(f"noise must be a RedNoise, a SpectralNoise or a series, not {noise!r}")
+        unit = self._settings.unit.name
+        series = read_uneven(noise, {"unit": unit if unit in SECONDS_IN else None}, "noise")
+        if not series.given.is_count:
+            return {"times": series.times, "values": series.values, "errors": None}
+        if len(series.values) != len(self._sample_times):
+            raise ValueError(
+                f"noise has {len(series.values)} samples and no times, but the record has {len(self._sample_times)}"
+            )
+        return {"values": series.values}
+
+    def _sum_surrogates(
+        self, noise: SpectralNoise, trials: int, generator: np.random.Generator, progress: Progress
+    ) -> dict[str, Foreign]:
+        """The moments of the transforms of surrogates, each picked from a fine even grid."""
+        unit = self._settings.unit
+        places = np.empty(len(self._sample_times), np.int64)
+        grid = core.wwz_surrogate_grid(times=doubles(self._sample_times), frequencies=self._frequencies, places=places)
+        if grid.length - 1 > _MOST_SURROGATE_SAMPLES:
+            raise ValueError(
+                "the record spans too many cycles to simulate a SpectralNoise: use red noise, or lower rows"
+            )
+        band_limited = SpectralNoise(lambda f: noise._density(f, 0.5 / grid.highest, unit) * (f <= grid.highest))
+        sums = {"power": np.zeros(self.z.shape), "squares": np.zeros(self.z.shape, complex)}
+        with reporter(progress, trials, "trial") as report:
+            for trial in range(trials):
+                (even,) = draw([band_limited], 1, grid.length, generator, grid.step, unit)
+                self._run(core.wwz_add_surrogate, False, even[0, places], trials=trials, sums=sums)
+                report(trial + 1)
+        return sums
 
 
 def wwz(
     signal: ArrayLike,
     wavelet: str | Wavelet = "morlet",
     *,
-    x: Any = None,
+    x: Foreign = None,
     errors: ArrayLike | None = None,
-    at: Any = None,
-    dx: Any = None,
-    unit: str | None = None,
+    at: Foreign = None,
+    dx: Foreign = None,
+    unit: TimeUnit | None = None,
     scales: ArrayLike | None = None,
     frequencies: ArrayLike | None = None,
-    periods: Any = None,
+    periods: Foreign = None,
     wavenumbers: ArrayLike | None = None,
-    widths: Any = None,
+    widths: Foreign = None,
     voices: int = 8,
-    gaps: str = "fill",
+    gaps: Gaps = "fill",
     threads: int | None = None,
     progress: Progress = False,
     **unknown: Never,
@@ -264,71 +270,68 @@ def wwz(
     >>> abs(result.coefficients).round(3)
     array([[3.]])
     """
-    refuse_unknown(unknown, (*ROW_KEYWORDS, "x", "errors", "at", "dx", "unit", "voices", "threads", "progress"))
-    one_of("gaps", gaps, ("raise", "fill"))
-    shape = as_wavelet(wavelet)
-    if not hasattr(shape, "omega0"):
-        raise ValueError(f"wwz fits a wave under a Gaussian window, so its wavelet must be a Morlet, not {shape!r}")
-    record, to_frequency = read_uneven(signal, x, errors, unit, dx), 1 / (2 * np.pi * shape.c_w_amplitude)
-    given = {
-        "scales": scales,
-        "frequencies": frequencies,
-        "periods": periods,
-        "wavenumbers": wavenumbers,
-        "widths": widths,
-    }
-    key, rows = read_rows(given, record.unit)
-    count, voices = 0, whole("voices", voices, most=MOST_ROWS // 64)
-    if rows is None or at is None:
-        (lowest, highest), count, status = uneven.grid(view(record.times), view(record.values), view(record.errors))
-        check(status)
-    if rows is None:
-        rows = highest * 2 ** (np.arange(-int(voices * np.log2(highest / lowest)), 1) / voices)
-    rows = rows * to_frequency if key in ("scales", "widths") else rows
-    cells, positions = record.spread(count) if at is None else record.place(at)
-    step = float(np.ptp(record.times) / (len(record.times) - 1))
-    team = 0 if threads is None else whole("threads", threads, most=2**31 - 1)
-    settings = Settings(len(cells), shape, step, record.unit, norm="amplitude", threads=team)
-    arguments = _arguments(record.times, record.values, record.errors, settings, rows, cells)
-    planes = _fit(arguments, (len(rows), len(cells)), 50.0 * len(rows) * (len(cells) + len(record.times)), progress)
-    if np.isnan(planes["z"]).all():
-        advice = (
-            "times count in seconds here, so give unit=" if record.unit.name == "s" else "check the rows' unit, and at="
-        )
-        warn(
-            f"no cell has enough samples for a fit: the periods are {1 / rows.max():.3g} to {1 / rows.min():.3g}, "
-            f"and the samples are {step:.3g} apart on average; {advice}"
-        )
-    if shape.sense < 0:
-        np.conjugate(planes["coefficients"], planes["coefficients"])
-    return WWZ(
-        **planes,
-        scales=record.unit.attach(rows / to_frequency, -1),
-        frequencies=record.unit.attach(rows, -1),
-        _settings=settings,
-        _labels=replace(record.labels, positions=positions, coords={record.labels.dims[0]: positions}),
-        _sample_times=record.times,
-        _sample_values=record.values,
-        _sample_errors=record.errors,
-        _cell_times=cells,
-    )
+    arguments = locals()
+    options = {name: arguments[name] for name in WWZ_KEYWORDS}
+    refuse_unknown(unknown, (*WWZ_KEYWORDS, "progress"))
+    fills_gaps({"gaps": gaps})
+    return fit_record(read_uneven(signal, options), wavelet, options, progress)
 
 
-def _arguments(
-    times: Any, values: Any, errors: Any, settings: Settings, frequencies: Any, cells: Any
-) -> tuple[Any, ...]:
-    record = (view(times), view(values), view(errors))
-    return (*record, settings.wavelet.omega0, view(np.ascontiguousarray(frequencies)), view(cells), settings.threads)
+def fit_record(record: UnevenRecord, wavelet: str | Wavelet, options: Keywords, progress: Progress = False) -> WWZ:
+    """The Z-transform of a checked record."""
+    wavelet = as_wavelet(wavelet)
+    if not hasattr(wavelet, "omega0"):
+        raise ValueError(f"wwz fits a wave under a Gaussian window, so its wavelet must be a Morlet, not {wavelet!r}")
+    frequency_per_scale = 1 / (2 * np.pi * wavelet.c_w_amplitude)
+    frequencies, cell_times, positions = _choose_cells(record, options, frequency_per_scale)
+    mean_step = float(np.ptp(record.times) / (len(record.times) - 1))
+    layout = Layout((len(cell_times),), (mean_step,), unit=record.unit)
 
-
-def _fit(arguments: tuple[Any, ...], shape: tuple[int, ...], work: float, progress: Progress) -> dict[str, Any]:
-    coefficients = allocate(shape, complex, "take fewer rows, or fewer positions with at=", 17 * shape[0] * shape[1])
+    shape = (len(frequencies), len(cell_times))
+    other_planes = (8 + 8 + 1) * shape[0] * shape[1]
     planes = {
-        "coefficients": coefficients,
+        "coefficients": allocate(shape, complex, "take fewer rows, or fewer positions with at=", other_planes),
         "z": np.empty(shape),
         "n_eff": np.empty(shape),
         "coi": np.empty(shape, bool),
     }
-    views = [view(plane) for plane in planes.values()]
-    check(watch(lambda monitor: uneven.fits(*arguments, *views, monitor), shape[0], work, progress))
-    return planes
+    found = WWZ(
+        **planes,
+        scales=record.unit.attach(frequencies / frequency_per_scale, -1),
+        frequencies=record.unit.attach(frequencies, -1),
+        _settings=read_settings(layout, wavelet, {"norm": "amplitude", "threads": options.get("threads")}),
+        _labels=replace(record.labels, positions=(positions,), coords={record.labels.dims[0]: positions}),
+        _sample_times=record.times,
+        _sample_values=record.values,
+        _sample_errors=record.errors,
+        _cell_times=cell_times,
+    )
+    found._run(core.wwz, progress, planes=planes)
+    if np.isnan(found.z).all():
+        in_seconds = record.unit.name == "s"
+        advice = "times count in seconds here, so give unit=" if in_seconds else "check the rows' unit, and at="
+        warn(
+            f"no cell has enough samples for a fit: the periods are {1 / frequencies.max():.3g} to "
+            f"{1 / frequencies.min():.3g}, and the samples are {mean_step:.3g} apart on average; {advice}"
+        )
+    return found
+
+
+def _choose_cells(
+    record: UnevenRecord, options: Keywords, frequency_per_scale: float
+) -> tuple[Floats, Floats, Foreign]:
+    """The frequencies; and the positions, as numbers and as labels. The core chooses those that the caller does not."""
+    rows = read_rows(options, record.unit)
+    voices = whole("voices", options.get("voices", 8), most=_MOST_VOICES)
+    at = options.get("at")
+    if not rows or at is None:
+        samples = {"times": record.times, "values": record.values, "errors": record.errors}
+        grid = core.wwz_grid(samples=samples, voices=voices)
+    if "scales" in rows:
+        frequencies = rows["scales"] * frequency_per_scale
+    elif "frequencies" in rows:
+        frequencies = rows["frequencies"]
+    else:
+        frequencies = np.empty(grid.rows)
+        core.wwz_frequencies(highest=grid.highest, voices=voices, frequencies=frequencies)
+    return frequencies, *(record.spread(grid.positions) if at is None else record.place(at))

@@ -1,96 +1,97 @@
 """Lazy transforms of Dask arrays."""
 
-from __future__ import annotations
-
 import functools
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._extras import require
-from .._inputs.checks import doubles
-from .compute import compute
+from .._base import Array, Foreign, require
+from .._inputs import doubles, floats
+from .._pickles import lasting
+from .forward import compute
+from .settings import GridAxis
 from .setup import Setup
 from .storage import Storage
 
 #: The rows that Nyquist cuts ring far beyond their wavelet, so overlaps are this long if chunks allow.
 _WANTED_OVERLAP = 4096
-#: The longest signal that one task may hold whole.
+#: The longest line, and the largest field, that one task may hold whole.
 _MOST_SAMPLES = 2**26
+_MOST_CELLS = 2**28
+_DASK_BOUNDARIES = {"symmetric": "reflect", "periodic": "periodic", "zero": 0}
+FIELD_ADVICE = "its power_spectrum and cross_spectrum work in slabs, under the periodic and symmetric boundaries"
 
 
-def for_workers(setup: Setup) -> Setup:
-    """Dask runs a task on every core already, so each takes one thread unless the caller asked for more."""
-    return setup.with_settings(threads=setup.settings.threads or 1)
-
-
-def join_positions(samples: Any, advice: str) -> Any:
-    """The same signals with one chunk along position."""
-    if samples.numblocks[-1] == 1:
+def whole_signals(samples: Foreign, rank: int, advice: str) -> Foreign:
+    """The same Dask array, with each line or field in one chunk."""
+    if math.prod(samples.numblocks[-rank:]) == 1:
         return samples
-    if samples.shape[-1] > _MOST_SAMPLES:
-        raise ValueError(f"{samples.shape[-1]} samples are too many to hand to one task: {advice}")
-    return samples.rechunk({**dict.fromkeys(range(samples.ndim - 1), "auto"), samples.ndim - 1: -1})
+    size = math.prod(samples.shape[-rank:])
+    if size > (_MOST_SAMPLES if rank == 1 else _MOST_CELLS):
+        raise ValueError(f"{size} samples are too many to hand to one task: {advice}")
+    return samples.rechunk(("auto",) * (samples.ndim - rank) + (-1,) * rank)
 
 
-def lazy_transform(setup: Setup, storage: Storage, samples: Any) -> Any:
-    """Coefficients in chunks of signals, of scales, and of position if the wavelets are narrow enough."""
-    dask, da = require("dask", "dask"), require("dask.array", "dask")
-    settings, rows = setup.settings, len(setup.scales)
-    dtype = storage.dtype(settings.wavelet.is_complex or samples.dtype.kind == "c")
-    if rows == 0:
-        return da.empty((*samples.shape[:-1], 0, settings.positions), dtype=dtype)
-    setup = for_workers(setup)
+def lazy_transform(setup: Setup, storage: Storage, samples: Foreign) -> Array:
+    """Coefficients in chunks of signals, of rows, and along a line of position if the wavelets are narrow enough."""
+    dask, da = require("dask"), require("dask.array")
+    settings = setup.settings
+    batch_rank = samples.ndim - settings.rank
+    dtype = storage.dtype(settings.is_complex or samples.dtype.kind == "c")
+    if setup.rows == 0:
+        return da.empty((*samples.shape[:batch_rank], 0, *settings.row_shape), dtype=dtype)
 
-    overlap = _needed_overlap(setup)
-    length = max(samples.chunks[-1]) // settings.hop * settings.hop
-    if samples.numblocks[-1] > 1 and overlap <= length:
-        overlap = max(overlap, min(_WANTED_OVERLAP, length) // settings.hop * settings.hop)
-        samples = _with_overlaps(samples, length, overlap, settings.boundary)
+    if settings.rank == 1:
+        samples, overlap = _chunk_line(samples, settings.axis, setup.facts.reach)
+        row_chunks = [tuple(-(-(size - 2 * overlap) // settings.axis.hop) for size in samples.chunks[-1])]
     else:
-        advice = f"make the chunks at least {overlap} samples long, or leave out the lowest frequencies"
-        samples, overlap = join_positions(samples, advice), 0
-    kept = tuple(-(-(size - 2 * overlap) // settings.hop) for size in samples.chunks[-1])
-
-    row_bytes = math.prod(samples.chunksize[:-1]) * max(kept) * dtype.itemsize
+        samples, overlap = whole_signals(samples, settings.rank, FIELD_ADVICE), 0
+        row_chunks = [(size,) for size in settings.row_shape]
+    row_bytes = math.prod((*samples.chunksize[:batch_rank], *map(max, row_chunks))) * dtype.itemsize
     block = max(1, dask.utils.parse_bytes(dask.config.get("array.chunk-size")) // row_bytes)
+
+    setup = setup.for_workers()
+    new_axes = list(range(batch_rank, batch_rank + 1 + len(settings.angle_shape)))
     pieces = [
         samples.map_blocks(
             functools.partial(_transform_chunk, setup, storage, slice(first, first + block), overlap),
-            new_axis=samples.ndim - 1,
-            chunks=(*samples.chunks[:-1], (min(block, rows - first),), kept),
-            meta=np.empty((0,) * (samples.ndim + 1), dtype),
+            new_axis=new_axes,
+            chunks=(*samples.chunks[:batch_rank], (min(block, setup.rows - first),), *row_chunks),
+            meta=np.empty((0,) * (samples.ndim + len(new_axes)), dtype),
         )
-        for first in range(0, rows, block)
+        for first in range(0, setup.rows, block)
     ]
-    return da.concatenate(pieces, axis=-2)
+    return da.concatenate(pieces, axis=batch_rank)
 
 
-def _needed_overlap(setup: Setup) -> int:
-    """The samples that the widest wavelet reaches, as a whole number of hops."""
-    return setup.settings.hop * math.ceil(setup.reach / setup.settings.hop)
+def _chunk_line(samples: Foreign, axis: GridAxis, reach: float) -> tuple[Foreign, int]:
+    """Chunks that start on kept positions, each with so many samples of its neighbours; or whole signals, and 0."""
+    overlap = axis.hop * math.ceil(reach / axis.hop)
+    length = max(samples.chunks[-1]) // axis.hop * axis.hop
+    if samples.numblocks[-1] == 1 or overlap > length:
+        advice = f"make the chunks at least {overlap} samples long, or leave out the lowest frequencies"
+        return whole_signals(samples, 1, advice), 0
 
-
-def _with_overlaps(samples: Any, length: int, overlap: int, boundary: str) -> Any:
-    """Chunks that start on kept positions, each with its neighbours' ends."""
-    n, last = samples.shape[-1], samples.ndim - 1
-    sizes = [length] * (n // length)
-    if n % length >= overlap:
-        sizes.append(n % length)
+    overlap = max(overlap, min(_WANTED_OVERLAP, length) // axis.hop * axis.hop)
+    count, rest = divmod(axis.n, length)
+    sizes = [length] * count
+    if rest >= overlap:
+        sizes.append(rest)
     else:
-        sizes[-1] += n % length
-    edge = {"symmetric": "reflect", "periodic": "periodic", "zero": 0}[boundary]
-    return require("dask.array", "dask").overlap.overlap(
-        samples.rechunk({last: tuple(sizes)}), depth={last: overlap}, boundary={last: edge}
+        sizes[-1] += rest
+    last = samples.ndim - 1
+    overlapped = require("dask.array").overlap.overlap(
+        samples.rechunk({last: tuple(sizes)}), depth={last: overlap}, boundary={last: _DASK_BOUNDARIES[axis.boundary]}
     )
+    return overlapped, overlap
 
 
-def _transform_chunk(setup: Setup, storage: Storage, rows: slice, overlap: int, chunk: Any) -> NDArray[Any]:
-    samples = doubles(chunk)
+@lasting
+def _transform_chunk(setup: Setup, storage: Storage, rows: slice, overlap: int, chunk: Array) -> Array:
+    samples = doubles(chunk) if setup.settings.rank == 1 else floats(chunk)
     if not overlap:
         return compute(setup, storage, samples, rows)
-    n, hop = samples.shape[-1], setup.settings.hop
-    whole = compute(setup.with_settings(n=n, boundary="symmetric"), storage, samples, rows)
-    return whole[..., overlap // hop : -(-(n - overlap) // hop)].copy()
+    n = samples.shape[-1]
+    hop = setup.settings.axis.hop
+    own = setup.with_settings(setup.settings.with_axis(n=n, boundary="symmetric"))
+    return compute(own, storage, samples, rows)[..., overlap // hop : -(-(n - overlap) // hop)].copy()

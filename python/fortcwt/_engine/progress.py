@@ -1,26 +1,28 @@
 """Long calls into the core: their progress, and their end by Ctrl-C."""
 
-from __future__ import annotations
-
 import contextlib
 import importlib.util
 import threading
 from collections.abc import Callable, Iterator
-from typing import Any
+from concurrent.futures import Future, wait
+from typing import TypeVar
 
 import numpy as np
 
-from .._extras import require
-from .._native import plans, view
+from .._base import Integers, Progress, require
+from .._native import core
 
-#: True for a bar, or a function to call with the steps done and their total.
-Progress = bool | Callable[[int, int], object]
-
-#: Calls estimated to be shorter than this, in nanoseconds, are not worth watching.
-_SHORT = 2e8
+#: Calls on fewer coefficients than these end too soon to be worth another thread: those that are as quick as the
+#: transform itself, and all others.
+_FEW_IF_QUICK = 2**24
+_FEW = 2**21
 _POLL_SECONDS = 0.1
 #: How long Ctrl-C waits for a step that the core cannot interrupt, such as a long FFT.
 _PATIENCE_SECONDS = 1.0
+#: The words of the core's monitor.
+_STEPS_DONE, _STOP = 0, 1
+
+_Outcome = TypeVar("_Outcome")
 
 
 @contextlib.contextmanager
@@ -30,50 +32,53 @@ def reporter(progress: Progress | None, total: int, unit: str) -> Iterator[Calla
         yield lambda done: progress(done, total)
     elif progress or (progress is None and importlib.util.find_spec("tqdm")):
         when = {"delay": 2, "disable": None, "leave": False} if progress is None else {}
-        with require("tqdm.auto", "progress").tqdm(total=total, unit=unit, **when) as bar:
+        with require("tqdm.auto").tqdm(total=total, unit=unit, **when) as bar:
             yield lambda done: bar.update(done - bar.n)
     else:
         yield lambda done: None
 
 
-def watch(call: Callable[[Any], Any], rows: int, work: float, progress: Progress = False) -> Any:
-    """Run a call that takes the core's monitor: the rows done, and a wish to stop.
+def watch(
+    job: Callable[[Integers | None], _Outcome],
+    coefficients: int,
+    is_quick: bool = False,
+    steps: int = 0,
+    progress: Progress = False,
+) -> _Outcome:
+    """Run a job that takes the core's monitor, and works on so many coefficients.
 
-    Python handles signals only between bytecodes of the main thread. So a long call runs on another
-    thread, while this one waits in short steps. The call must hold its plan and arrays itself, since it may outlive
-    this function: once it is cancelled, it ends the step that it is in and starts no other.
+    Python handles signals only between bytecodes of the main thread. So a long job runs on another thread, while this
+    one waits in short steps. The job must hold its plan and arrays itself, since it may outlive this function: once it
+    is cancelled, it ends the step that it is in and starts no other.
     """
-    if not progress and (work < _SHORT or threading.current_thread() is not threading.main_thread()):
-        return call(view(None))
+    is_short = coefficients < (_FEW_IF_QUICK if is_quick else _FEW)
+    if not progress and (is_short or threading.current_thread() is not threading.main_thread()):
+        return job(None)
 
     monitor = np.zeros(2, np.int64)
-    outcome: list[Any] = []
-    finished = threading.Event()
-    default_threads = plans.machine()[1]
+    outcome: Future[_Outcome] = Future()
+    default_threads = core.default_threads()
 
     def run() -> None:
         try:
-            plans.use_threads(default_threads)  # OpenMP keeps one for each thread
-            outcome.append(call(view(monitor)))
+            core.set_default_threads(threads=default_threads)  # OpenMP keeps one for each thread
+            outcome.set_result(job(monitor))
         except BaseException as error:
-            outcome.append(error)
-        finally:
-            finished.set()
+            outcome.set_exception(error)
 
-    with reporter(progress, rows, "row") as report:
+    with reporter(progress, steps, "row") as report:
         worker = threading.Thread(target=run, name="fortcwt", daemon=True)
         try:
             try:
                 worker.start()
-            except RuntimeError:  # no room for another thread
+            except RuntimeError:  # the process may start no more threads
                 run()
-            while not finished.wait(_POLL_SECONDS):
-                report(min(int(monitor[0]), rows))
+            while not wait([outcome], _POLL_SECONDS).done:
+                report(min(int(monitor[_STEPS_DONE]), steps))
         finally:
-            monitor[1] = 1
+            monitor[_STOP] = 1
             if worker.is_alive():
                 worker.join(_PATIENCE_SECONDS)
-        if isinstance(outcome[0], BaseException):
-            raise outcome[0]
-        report(rows)
-    return outcome[0]
+        result = outcome.result()
+        report(steps)
+    return result

@@ -1,42 +1,48 @@
-"""The last few plans, kept since setting one up takes longer than a short transform. The core itself keeps nothing."""
+"""The last few plans, kept since setting one up takes longer than a short transform. The core itself keeps nothing.
 
-from __future__ import annotations
+Each step is one operation on a dictionary, so threads need no lock.
+"""
 
 import os
 from collections.abc import Hashable
-from typing import Generic, Protocol, TypeVar
 
-#: How many are kept, and their samples in all. Their tables then take up to about 100 MB.
-_MOST_PLANS, _MOST_SIZE = 8, 2**19
+from .setup import Setup
+
+#: How many are kept, and their size in all. Their tables then take up to about 100 MB.
+_MOST_PLANS = 8
+_MOST_SIZE = 2**19
+#: So many bytes of a user's wavelet weigh as much as one sample's tables.
+_BYTES_PER_SAMPLE = 100
+
+#: From the least recently used on.
+_plans: dict[Hashable, Setup] = {}
+# A child must not wait for a plan's lock that a thread of its parent held.
+os.register_at_fork(after_in_child=_plans.clear)
 
 
-class _Sized(Protocol):
-    @property
-    def size(self) -> int: ...
+def _key(name: Hashable) -> Hashable:
+    return name, os.environ.get("FORTCWT_KERNELS")
 
 
-_Plan = TypeVar("_Plan", bound=_Sized)
+def _size(plan: Setup) -> int:
+    return plan.size + sum(map(len, plan.settings.wavelet._recipe.arrays)) // _BYTES_PER_SAMPLE
 
 
-class RecentPlans(Generic[_Plan]):
-    """Each step is one operation on a dictionary, so threads need no lock."""
+def find_plan(name: Hashable) -> Setup | None:
+    """The plan that was kept under this name, if it still is."""
+    key = _key(name)
+    plan = _plans.pop(key, None)
+    if plan is not None:
+        _plans[key] = plan
+    return plan
 
-    def __init__(self) -> None:
-        self._plans: dict[Hashable, _Plan] = {}
-        # A child must not wait for a plan's lock that a thread of its parent held.
-        os.register_at_fork(after_in_child=self._plans.clear)
 
-    def find(self, name: Hashable) -> _Plan | None:
-        key = name, os.environ.get("FORTCWT_KERNELS")
-        plan = self._plans.pop(key, None)
-        if plan is not None:
-            self._plans[key] = plan
-        return plan
-
-    def keep(self, name: Hashable, plan: _Plan) -> _Plan:
-        if plan.size <= _MOST_SIZE:
-            self._plans[name, os.environ.get("FORTCWT_KERNELS")] = plan
-            kept = list(self._plans.copy().items())
-            while len(kept) > _MOST_PLANS or sum(one.size for _, one in kept) > _MOST_SIZE:
-                self._plans.pop(kept.pop(0)[0], None)
-        return plan
+def keep_plan(name: Hashable, plan: Setup) -> Setup:
+    """Keep a line's plan unless it is large, and return it. A field's takes little time beside its transform."""
+    if plan.settings.rank == 1 and _size(plan) <= _MOST_SIZE:
+        _plans[_key(name)] = plan
+        kept = list(_plans.copy().items())
+        while len(kept) > _MOST_PLANS or sum(_size(one) for _, one in kept) > _MOST_SIZE:
+            oldest, _ = kept.pop(0)
+            _plans.pop(oldest, None)
+    return plan

@@ -1,269 +1,224 @@
-"""A checked request for a transform, and the core's plan for it."""
+"""The core's plan for some settings and rows, and the one way to run it."""
 
 from __future__ import annotations
 
+import math
 import threading
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._inputs.checks import core_name, positive, probability, real_list, warn, whole
-from .._inputs.fields import Field
-from .._inputs.options import LAST_AXIS, ROW_KEYWORDS, Options, refuse_unknown
-from .._inputs.records import Record
-from .._inputs.units import SECONDS, Unit
-from .._models.wavelets import Morlet, Wavelet, as_wavelet
-from .._native import calls, check, new_handle, plans, view
-from .recent import RecentPlans
-from .storage import require_memory
+from .._base import Array, Flags, Floats, Foreign, Integers, Progress
+from .._native import Call, Handle, core, new_handle
+from .._pickles import lasting
+from .memory import require_memory
+from .progress import watch
+from .settings import CORE_OPTIONS, PlanSettings
 
-_MOST, MOST_ROWS = 2**31 - 1, 2**20
-#: Arguments of these types can name a request as they stand.
-_PLAIN = frozenset((int, float, str, type(None), type(LAST_AXIS), Wavelet, Morlet))
-_recent: RecentPlans[Setup] = RecentPlans()
-#: For the default method and the others, without and with the zero boundary. `./dev bench memory` measures them.
-_BYTES_PER_SAMPLE = ((30, 50), (60, 110))
+#: A row's tables, and its share of a call, cost about as much as so many of its samples.
+_ROW_OVERHEAD = 256
+#: A field's tables take so many bytes for each plane and each cell along an axis.
+_FIELD_TABLE_BYTES = 100
+#: A few thousand cells tell the size of a field's values.
+_SURVEYED_CELLS = 4096
 
 
-@dataclass(frozen=True)
-class Settings:
-    """Everything but the scales. Zero stands for a default, as in the core."""
+class _Engine(NamedTuple):
+    """The routines in which a line's plan and a field's differ. There is a setter for each type of option."""
 
-    n: int
-    wavelet: Wavelet
-    dx: float
-    unit: Unit
-    voices: int = 8
-    method: str = "auto"
-    boundary: str = "symmetric"
-    norm: str = "l2"
-    hop: int = 1
-    tol: float = 1e-12
-    threads: int = 0
-    w_max: float = 0.0
-    n_d: int = 0
-    n_chi: int = 0
-    is_segmented: bool = True
-    is_descending: bool = False
-    #: For a 2D or 3D transform. The settings of one axis above are then those of its last.
-    field: Field | None = None
-
-    @property
-    def positions(self) -> int:
-        return -(-self.n // self.hop)
-
-    @property
-    def c_w(self) -> float:
-        return self.wavelet.c_w if self.norm == "l2" else self.wavelet.c_w_amplitude
+    setters: Mapping[type, Call]
+    describe: Call
+    prepare: Call
+    facts: Call
+    labels: Call
+    destroy: Call
 
 
+_LINES = _Engine(
+    {float: core.set_line_number, int: core.set_line_whole, str: core.set_line_text},
+    core.describe_line_plan,
+    core.prepare_line_plan,
+    core.get_line_facts,
+    core.get_line_labels,
+    core.cwt_destroy_plan,
+)
+_FIELDS = _Engine(
+    {float: core.set_field_number, int: core.set_field_whole, str: core.set_field_text},
+    core.describe_field_plan,
+    core.prepare_field_plan,
+    core.get_field_facts,
+    core.get_field_labels,
+    core.cwt_destroy_field_plan,
+)
+
+
+@lasting
 class Setup:
-    """The rows of a transform. The core builds its tables when they are first needed."""
+    """The rows of a transform: these scales, these frequencies, or the default ones. Its tables are built when needed.
 
-    def __init__(self, settings: Settings, scales: Any = None, frequencies: Any = None) -> None:
+    The core counts axes fastest first, and positions from 1. Both are turned round here.
+    """
+
+    def __init__(self, settings: PlanSettings, scales: Floats | None = None, frequencies: Floats | None = None) -> None:
         self.settings = settings
-        self._grid = (scales, frequencies)
+        self._given_rows = (scales, frequencies)
+        self._engine = engine = _LINES if settings.rank == 1 else _FIELDS
         self._lock = threading.Lock()
         self._is_prepared = False
-        self.handle = new_handle(self, plans.destroy)
-        rows = self._describe()
-        self.scales, self.factors = np.empty(rows), np.empty(rows)
-        valid = np.empty(2 * rows, np.int64)
-        if rows:
-            plans.labels(self.handle, rows, self.scales, self.factors, valid)
-        #: For each row, the first kept position outside the cone of influence, and one past the last.
-        self.valid: NDArray[np.int64] = valid.reshape(-1, 2)
-        self.valid[:, 0] -= 1
-        self.frequencies = self.scales / (2 * np.pi * settings.c_w) if frequencies is None else frequencies
-
-    @property
-    def size(self) -> int:
-        """A measure of its tables, in samples."""
-        return self.settings.n + 256 * len(self.scales) + sum(map(len, self.settings.wavelet._recipe.arrays)) // 100
-
-    def _describe(self) -> int:
-        s = self.settings
-        grid = 1 if self._grid[0] is not None else 2 if self._grid[1] is not None else 0
-        values = self._grid[grid - 1] if grid else np.zeros(1)
-        names = (core_name("method", s.method), core_name("boundary", s.boundary), core_name("norm", s.norm))
-        numbers = (s.hop, s.tol, s.threads, s.w_max, s.n_d, s.n_chi, s.is_descending)
-        wavelet = s.wavelet._built.handle
-        rows, self.reach, self.warning, status = plans.describe(
-            self.handle, s.n, wavelet, grid, len(values), values, s.dx, s.voices, *names, *numbers
+        self.handle = new_handle(lambda handle: engine.destroy(plan=handle))
+        engine.describe(
+            plan=self.handle,
+            wavelet=settings.wavelet._built.handle,
+            options=self._core_options(),
+            cells=np.array(settings.cells[::-1], np.int64),
+            scales=scales,
+            frequencies=frequencies,
+            angles=self._core_angles(),
         )
-        check(status)
-        return int(rows)
+        self.facts = engine.facts(plan=self.handle)
+        self.rows: int = self.facts.rows
 
-    def prepared(self) -> NDArray[np.int64]:
-        """The handle of a plan that is ready to run."""
-        if not self._is_prepared:
-            require_memory(self.working_bytes(), "this plan", "transform a shorter stretch, or pieces of it with Dask")
-            with self._lock:
-                check(plans.prepare(self.handle, self.settings.is_segmented), " for this plan's tables")
-                self._is_prepared = True
+        labels = {name: np.empty(self.rows) for name in ("scales", "frequencies", "factors", "gains")}
+        clear = np.empty((self.rows, settings.rank, 2), np.int64)
+        engine.labels(plan=self.handle, labels={**labels, "clear": clear})
+        self.scales: Floats = labels["scales"]
+        self.frequencies: Floats = labels["frequencies"] if frequencies is None else frequencies
+        #: For each row and axis, the first kept position outside the cone of influence, and one past the last.
+        self.clear: Integers = clear[:, ::-1] - [1, 0]
+        gains = labels["factors"] * np.sqrt(self.scales * settings.axis.dx) if settings.rank == 1 else labels["gains"]
+        self._greatest_gain = gains.max(initial=0)
+        cells = math.prod(settings.cells)
+        #: A measure of its tables, in samples; and of the work on each signal, in coefficients.
+        self.size = cells + _ROW_OVERHEAD * self.facts.planes
+        self.work = (cells + _ROW_OVERHEAD) * self.facts.planes
+
+    def _core_options(self) -> Handle:
+        settings = self.settings
+        options = new_handle()
+
+        def choose(name: str, value: float | str, **axis: int) -> None:
+            self._engine.setters[type(value)](None, options=options, name=name, value=value, **axis)
+
+        whole_field = {} if settings.rank == 1 else {"axis": 0}
+        for option in CORE_OPTIONS:
+            if (value := getattr(settings, option.name)) != option.default:
+                choose(option.name, value, **whole_field)
+        for number, axis in enumerate(reversed(settings.axes), 1):
+            which = {} if settings.rank == 1 else {"axis": number}
+            choose("dx", float(axis.dx), **which)
+            choose("boundary", str(axis.boundary), **which)
+            choose("hop", int(axis.hop), **which)
+        if settings.rank == 1:
+            choose("descending", int(settings.axis.is_descending))
+        else:
+            choose("aspect", float(settings.aspect), **whole_field)
+        return options
+
+    def _core_angles(self) -> Floats | None:
+        """An angle turns between the coordinates, whichever way they run, and the core's starts at the last axis."""
+        if not self.settings.angles:
+            return None
+        first, second = (-1 if axis.is_descending else 1 for axis in self.settings.axes)
+        return np.arctan2(first * np.cos(self.settings.angles), second * np.sin(self.settings.angles))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Setup, (self.settings, *self._given_rows)
+
+    def with_settings(self, settings: PlanSettings) -> Setup:
+        """The same rows under other settings."""
+        if self.rows and all(given is None for given in self._given_rows):
+            return Setup(settings, self.scales)
+        return Setup(settings, *self._given_rows)
+
+    def for_workers(self) -> Setup:
+        """Dask runs a task on every core already, so each takes one thread unless the caller asked for more."""
+        return self.with_settings(replace(self.settings, threads=self.settings.threads or 1))
+
+    def prepared(self) -> Handle:
+        """The handle of a plan whose tables are built."""
+        if self._is_prepared:
+            return self.handle
+        if self.settings.rank == 1:
+            require_memory(self.working_bytes, "this plan", "transform a shorter stretch, or pieces of it with Dask")
+        else:
+            tables = _FIELD_TABLE_BYTES * self.facts.planes * sum(self.settings.cells)
+            require_memory(tables, "this plan", "take fewer scales or angles")
+        with self._lock:
+            if not self.settings.is_segmented:
+                core.use_whole_sums(plan=self.handle)
+            self._engine.prepare(plan=self.handle)
+            self.facts = self._engine.facts(plan=self.handle)
+            self._is_prepared = True
         return self.handle
 
-    def prepared_for_spectra(self) -> NDArray[np.int64]:
-        """The same, with the tables that repeated power spectra share."""
+    def keep_spectrum_tables(self) -> None:
+        """Makes a line's repeated power spectra quicker."""
         with self._lock:
-            plans.prepare_spectra(self.handle)
-        return self.prepared()
+            core.keep_spectrum_tables(plan=self.handle)
 
-    def cone(self, missing: NDArray[np.bool_] | None) -> NDArray[np.bool_]:
-        """The cone of influence, (scales, positions), after any other axes that the missing samples have."""
-        is_inside = np.empty(
-            (*(() if missing is None else missing.shape[:-1]), len(self.scales), self.settings.positions), np.bool_
-        )
-        for signal in np.ndindex(is_inside.shape[:-2]):
-            check(calls.cone(self.handle, view(None if missing is None else missing[signal]), view(is_inside[signal])))
+    @property
+    def working_bytes(self) -> float:
+        """Roughly the most memory that a call needs beside its result. Only a field's tables tell it."""
+        if self.settings.rank > 1:
+            self.prepared()
+        return self.facts.working_bytes
+
+    def run(
+        self, call: Call, count: int = 1, progress: Progress = False, steps: int | None = None, **arguments: object
+    ) -> Foreign:
+        """Call a routine with this plan, on so many signals. By default it counts each of their planes as a step."""
+        return self.run_each(call, [arguments], count, progress, steps)
+
+    def run_each(
+        self,
+        call: Call,
+        calls: Sequence[Mapping[str, object]],
+        count: int,
+        progress: Progress = False,
+        steps: int | None = None,
+    ) -> Foreign:
+        """As run, for a routine that takes one signal at a time. It returns the last call's outputs."""
+
+        def job(monitor: Integers | None) -> Foreign:
+            plan = self.prepared() if call.routine.needs_tables else self.handle
+            outputs = None
+            for arguments in calls:
+                outputs = call(monitor, plan=plan, **arguments)
+            return outputs
+
+        is_quick = call.routine.is_quick and self.settings.method == "auto" and not self.settings.pads_with_zeros
+        return watch(job, count * self.work, is_quick, count * self.facts.planes if steps is None else steps, progress)
+
+    def cone(self, missing: Flags | None) -> Flags:
+        """A line's cone of influence, (rows, positions), after any other axes that the missing samples have."""
+        batch = () if missing is None else missing.shape[:-1]
+        is_inside = np.empty((*batch, self.rows, self.settings.axis.kept), bool)
+        for one in np.ndindex(batch):
+            core.mark_cone(plan=self.handle, missing=of_signal(missing, one), is_inside=is_inside[one])
         return is_inside
 
-    def count_valid(self, missing: NDArray[np.bool_] | None) -> NDArray[np.int64]:
-        """The positions outside that cone, in each row."""
+    def count_outside_cone(self, missing: Flags | None) -> Integers:
+        """The kept positions of each row that lie outside the cone."""
         if missing is None:
-            return np.maximum(self.valid[:, 1] - self.valid[:, 0], 0)
-        counts = np.empty((*missing.shape[:-1], len(self.scales)), np.int64)
-        for signal in np.ndindex(missing.shape[:-1]):
-            check(calls.count_valid(self.handle, view(missing[signal]), view(counts[signal])))
+            return np.maximum(self.clear[..., 1] - self.clear[..., 0], 0).prod(axis=1)
+        counts = np.empty((*missing.shape[:-1], self.rows), np.int64)
+        for one in np.ndindex(missing.shape[:-1]):
+            core.count_outside_cone(plan=self.handle, missing=missing[one], counts=counts[one])
         return counts
 
-    def with_settings(self, **changes: Any) -> Setup:
-        """The same rows under other settings."""
-        return Setup(replace(self.settings, **changes), self.scales if len(self.scales) else None)
-
-    def work(self, signals: int = 1) -> float:
-        """Roughly the nanoseconds that so many signals take, erring long."""
-        per_sample = 10.0 if self.settings.method == "auto" and self.settings.boundary != "zero" else 50.0
-        set_up = 0 if self._is_prepared else 1e6 if self.settings.boundary == "zero" else 3e4
-        return len(self.scales) * (signals * (self.settings.n * per_sample + 500) + set_up)
-
-    def working_bytes(self) -> float:
-        """Roughly the most memory that a call needs beside its result: tables, and each thread's workspace."""
-        s = self.settings
-        per_sample = _BYTES_PER_SAMPLE[s.method != "auto" or s.tol < 1e-13][s.boundary == "zero"]
-        return s.n * per_sample * (1 + min(s.threads or 2, 8)) + 4096 * len(self.scales)
-
-    def octaves(self, samples: NDArray[Any]) -> NDArray[np.float64]:
-        """For each signal, the log2 of the size that white noise of its range gives a coefficient; −inf if it is
-        constant.
-        """
+    def octaves(self, samples: Array) -> Floats:
+        """For each signal, the log2 of the coefficients of white noise of its range; −inf if it is constant."""
+        if self.settings.rank > 1:
+            odd_stride = 1 + 2 * (samples.size // (2 * _SURVEYED_CELLS))
+            samples = samples.flat[::odd_stride].astype(float)
+        parts = (samples.real, samples.imag) if samples.dtype.kind == "c" else (samples,)
         with np.errstate(all="ignore"):
-            parts = (samples.real, samples.imag) if samples.dtype.kind == "c" else (samples,)
             spread = np.max([part.max(axis=-1) / 2 - part.min(axis=-1) / 2 for part in parts], axis=0)
-            return np.log2(spread) + np.log2((self.factors * np.sqrt(self.scales * self.settings.dx)).max(initial=0))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Setup, (self.settings, *self._grid)
+            return np.log2(spread) + np.log2(self._greatest_gain)
 
 
-def recent_setup(settings: Settings, scales: NDArray[np.float64]) -> Setup:
-    """The Setup of these rows, which may be one that was used lately."""
-    key = (settings, scales.tobytes())
-    return _recent.find(key) or _recent.keep(key, Setup(settings, scales))
-
-
-def set_up(
-    n: int, wavelet: str | Wavelet, dx: float, unit: Unit, options: Options, is_descending: bool = False
-) -> Setup:
-    """Check the options, and settle the rows."""
-    request = None
-    if unit.quantity is None and _PLAIN.issuperset(map(type, (*options.values(), wavelet))):
-        request = (n, wavelet, dx, unit.name, is_descending, *options.items())
-        if (known := _recent.find(request)) is not None:
-            return known
-    if options.get("angles") is not None or options.get("aspect", 1) != 1:
-        raise ValueError("angles and aspect are for maps: give two axes, as in axis=(0, 1)")
-    settings = Settings(n, as_wavelet(wavelet), dx, unit, is_descending=is_descending, **read_settings(options))
-
-    key, rows = read_rows(options, unit)
-    kind = "scales" if key in ("scales", "widths") else "frequencies"
-    name = (settings, kind, None if rows is None else rows.tobytes()) if key or request is None else request
-    setup = _recent.find(name) or _recent.keep(name, Setup(settings, **{kind: rows}))
-    if setup.warning:
-        _warn_beyond_nyquist(setup, key)
-    else:
-        doubt_scales(key, setup.scales, setup.frequencies, n, dx)
-    return setup
-
-
-def read_settings(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options that are fields of Settings, checked."""
-    refuse_unknown(options)
-    given: dict[str, Any] = {}
-    for key, value in options.items():
-        if key in ("method", "boundary", "norm"):
-            given[key] = value  # the core knows the names
-        elif key in ("voices", "hop") or (key in ("threads", "n_d", "n_chi") and value is not None):
-            given[key] = whole(key, value, most=2**62 if key == "hop" else _MOST)
-        elif key == "tol":
-            given[key] = probability(key, value)
-        elif key == "w_max" and value is not None:
-            given[key] = positive(key, value)
-    return given
-
-
-def set_up_for(record: Record, wavelet: str | Wavelet, options: Options) -> Setup:
-    """As set_up, for a signal at hand."""
-    return set_up(record.n, wavelet, record.dx, record.unit, options, record.is_descending)
-
-
-def read_rows(options: Mapping[str, Any], unit: Unit) -> tuple[str, NDArray[np.float64] | None]:
-    """The keyword that gives the rows, if any does, and its values: as scales if they are widths, and otherwise as
-    frequencies.
-    """
-    keys = [key for key in ROW_KEYWORDS if options.get(key) is not None]
-    if not keys:
-        return "", None
-    if len(keys) > 1:
-        raise ValueError(f"give {keys[0]} or {keys[1]}, not both")
-    name, is_length = keys[0], keys[0] in ("periods", "widths")
-    rows = real_list(name, unit.strip(name, options[name], 1 if is_length else -1))
-    if rows.min() <= 0:
-        at = int(np.argmax(rows <= 0))
-        raise ValueError(f"{name} must be positive, but the one at index {at} is {rows[at]:g}")
-    return name, 1 / rows if is_length else rows / (2 * np.pi) if name == "wavenumbers" else rows
-
-
-def doubt_scales(key: str, scales: NDArray[np.float64], frequencies: NDArray[np.float64], n: int, dx: float) -> None:
-    """Warn if the caller's scales are whole numbers that count up from about 1, as widths in samples do."""
-    if (
-        key == "scales"
-        and dx != 1
-        and len(scales) >= 4
-        and scales.min() <= 4
-        and scales.max() <= 2 * n
-        and not np.any(scales % 1)
-    ):
-        warn(
-            f"scales are inverse widths, so these rows lie at frequencies {frequencies.min():.3g} to "
-            f"{frequencies.max():.3g}; for widths in samples, as other libraries take them, "
-            "give widths=scales * dx"
-        )
-
-
-def _warn_beyond_nyquist(setup: Setup, key: str) -> None:
-    s = setup.settings
-    nyquist = 0.5 / s.dx
-    beyond = np.count_nonzero(setup.frequencies > nyquist * (1 + 1e-9))
-    if key == "scales":
-        advice = (
-            f"Scales are inverse widths, and stop at {2 * np.pi * nyquist * s.c_w:g} here: for wavelets of width s, "
-            "give widths=s."
-        )
-    elif s.unit == SECONDS:
-        advice = (
-            "Times count in seconds here, so frequencies are in Hz: give unit=, such as 'd' or 'yr', "
-            "to count in another."
-        )
-    else:
-        advice = (
-            f"The samples are {s.dx:g}{' ' * bool(s.unit.name)}{s.unit.name} apart: check dx, "
-            f"and that {key} are in its unit."
-        )
-    warn(
-        f"{beyond} of {len(setup.scales)} rows lie beyond the Nyquist frequency, {nyquist:g}, "
-        f"and see almost nothing. {advice}"
-    )
+def of_signal(missing: Flags | None, index: Foreign) -> Flags | None:
+    """One signal's missing samples, if the batch has any."""
+    return None if missing is None else missing[index]

@@ -1,1 +1,38 @@
 """What callers pass, read and checked: signals, axes, units and options."""
+
+from .arrays import doubles, finite, floats, numeric, real_list
+from .axes import find_sampling
+from .bins import Environment, bin_numbers, count_in_bins, read_environment
+from .companions import Pair, read_pair
+from .labels import SignalLabels
+from .options import (
+    LAST_AXIS,
+    OPTIONS,
+    ROW_KEYWORDS,
+    Keywords,
+    Options,
+    by_axis,
+    fills_gaps,
+    is_field,
+    refuse_unknown,
+    row_keyword,
+    with_amplitude_norm,
+)
+from .positions import Positions, read_positions
+from .records import Layout, Record, read_layout, read_record
+from .signals import ANYTHING, BATCHES, ONE_REAL_SIGNAL, ONE_SIGNAL, find_axis, given_axes
+from .sources import Source, unwrap
+from .uneven import UnevenRecord, read_uneven
+from .unevenness import Cause, UnevenError
+from .units import (
+    NO_UNIT,
+    SAMPLES,
+    SECONDS,
+    SECONDS_IN,
+    Unit,
+    astropy_unit,
+    conversion,
+    required_conversion,
+    split_unit,
+    write_product,
+)

@@ -1,104 +1,132 @@
 """The one place that reads an axis: its step, its direction, and the rows that it lacks."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .checks import refuse, show
+from .._base import Floats, Foreign, Integers, counted, warn
+from .calendars import from_wall_clock, monthly_grid, seconds_in_months, wall_clock
 from .grids import MOST_STRAY, QUIET_STRAY, Grid, grid_with_gaps, last_decimal, rounding_of, whole_grid
-from .positions import Positions, month_starts, months_of, seconds_between
-from .units import YEARS, Unit, count_in
+from .positions import Positions
+from .unevenness import Cause, UnevenError, are_written_dates, off_the_grid, out_of_order
+from .units import MONTHS, NO_UNIT, SAMPLES, SECONDS_IN, YEARS, Unit, count_in, read_spacing
 
 #: Filling may make a record this many times longer, at most.
 _MOST_GROWTH = 20
-_MONTH = Unit("month")
-_DAY = 86400
+#: Shorter steps are no months.
+_SHORTEST_MONTH = 25 * SECONDS_IN["d"]
+#: Dates written as numbers jump by at least this much at the turn of a month or a year.
+_LEAST_WRITTEN_JUMP = 60
+#: Positions this near to a straight line, as a share of a step, need no search for a better grid.
+_STRAIGHT = 1e-4
 
 
-class UnevenError(ValueError):
-    """An axis that gives no even grid as it stands. The message says where, and which call to make."""
+class GivenAxis(NamedTuple):
+    """All that the caller and the container say of one axis."""
+
+    #: What messages call it.
+    title: str
+    positions: Positions | None = None
+    #: The keyword dx, which overrules the positions.
+    dx: Foreign = None
+    #: A spacing that the container states, which is more exact than its positions.
+    stated_dx: float | None = None
 
 
-@dataclass(frozen=True)
-class Sampling:
-    """What an axis says of its record."""
+class Sampling(NamedTuple):
+    """How a record was sampled along one axis."""
 
     dx: float
-    unit: Unit
+    unit: Unit = NO_UNIT
     #: Every point of the grid, in the record's own order.
-    positions: Positions
+    positions: Positions | None = None
     is_descending: bool = False
     #: For each point of the grid, the row of the record that lies there, or −1. None if they are the same.
-    rows: NDArray[np.int64] | None = None
-    #: What to warn of, if the step is taken from here.
-    doubt: str = ""
+    rows: Integers | None = None
+    #: How far the positions lie from the grid, in steps, if that is enough to warn of.
+    stray: float = 0.0
 
 
-def read_axis(name: str, positions: Positions, unit: Unit | None = None, fill: bool = False) -> Sampling:
-    """The even grid of an axis. With fill, rows may be absent from it, or have no position."""
-    require_readable(name, positions)
-    is_lost = positions.is_lost
-    if is_lost.any() and not fill:
-        refuse(name, is_lost, "NaN, infinite or masked", advice=": gaps='fill' leaves those rows out")
-    rows = np.flatnonzero(~is_lost)
-    if len(rows) < 2:
-        raise ValueError(f"{name} needs at least 2 positions, but has {len(rows)}")
-    known = positions[rows] if is_lost.any() else positions
-    offsets = known.offsets()
-    is_descending = bool(np.count_nonzero(np.diff(offsets) < 0) > np.count_nonzero(np.diff(offsets) > 0))
-    sign = -1 if is_descending else 1
-    offsets = sign * offsets
-    _require_order(name, known, offsets, rows)
+class _Reading(NamedTuple):
+    """A grid, if one fits, and what it counts: elapsed time or plain numbers, the wall clock, or months."""
 
-    grid, clock, own_unit, rounding = _find_grid(known, offsets, sign, fill)
-    # A model's months may be equally long, but counted in years they are still twelfths.
-    if known.kind == "model" and unit in (YEARS, _MONTH) and np.diff(offsets).min() > 25 * _DAY:
-        months = _monthly_grid(known, sign)
-        grid, clock, own_unit = (grid, clock, own_unit) if months is None else (months, "months", _MONTH)
-    if grid is not None and grid.absent and known.kind == "number" and _are_written_dates(known.values):
-        grid = grid if np.diff(grid.places).max() < 60 else None  # the turn of a year or a month is no gap
-    if grid is None or (grid.absent and (not fill or grid.absent > _MOST_GROWTH * len(rows))):
-        raise UnevenError(_describe_unevenness(name, known, offsets, rows, grid))
-    doubt = ""
-    if grid.stray > QUIET_STRAY + rounding / (2 * grid.step):
-        doubt = (
-            f"{name} strays by up to {grid.stray:.2f} of a step from an even grid, and is treated as even; "
-            "fortcwt.wwz uses the positions as they are"
+    grid: Grid | None
+    clock: Literal["elapsed", "wall", "months"] = "elapsed"
+
+
+def read_axis(axis: GivenAxis, wanted: Unit | None, fill: bool) -> Sampling:
+    """The sampling of an axis, counted in a wanted unit. With fill, rows may be absent from it, or have no position."""
+    if axis.positions is None or wanted == SAMPLES:
+        return Sampling(*read_spacing(axis.dx, wanted), axis.positions)
+    if axis.dx is not None:
+        sampling = _overrule(axis.title, axis.positions, *read_spacing(axis.dx, wanted), fill)
+    elif axis.stated_dx is not None:
+        factor, unit = count_in(axis.title, axis.positions.unit, wanted)
+        sampling = Sampling(axis.stated_dx * factor, unit, axis.positions.scaled(factor, unit))
+    else:
+        sampling = find_sampling(axis.title, axis.positions, wanted, fill)
+    if sampling.stray:
+        warn(
+            f"{axis.title} strays by up to {sampling.stray:.2f} of a step from an even grid, and is treated as even; "
+            "for one signal, fortcwt.wwz uses the positions as they are"
         )
-    factor, own_unit = count_in(name, own_unit, unit or (YEARS if own_unit == _MONTH else None))
-    # Dividing keeps 1/12 and 1/24 exact.
-    dx = (
-        grid.step / (1 / factor)
-        if abs(1 / factor - round(1 / factor)) > 1e-6 or factor > 1
-        else grid.step / round(1 / factor)
-    )
-    if grid.absent:
-        known = _complete(known, clock, grid, sign)
-    if known.kind == "number" and factor != 1:
-        known = Positions(known.values * factor, known.values * factor, own_unit)
+    return sampling
+
+
+def _overrule(title: str, positions: Positions, dx: float, unit: Unit, fill: bool) -> Sampling:
+    """The caller's spacing, with a warning if the record's own axis shows that it misleads."""
+    if positions.kind == "text":
+        return Sampling(dx, unit, positions)
+    try:
+        own = find_sampling(title, positions, fill=fill)
+    except ValueError as error:
+        if fill and isinstance(error, UnevenError):
+            raise
+        warn(f"dx treats the samples as evenly spaced, but {error}")
+        return Sampling(dx, unit, positions)
+    if own.is_descending:
+        warn(f"{title} descends, but dx takes the samples to ascend, so every phase has the wrong sign: leave out dx")
+    return own._replace(dx=dx, unit=unit, is_descending=False)
+
+
+def find_sampling(title: str, positions: Positions, wanted: Unit | None = None, fill: bool = False) -> Sampling:
+    """The even grid that positions lie on."""
+    require_readable(title, positions)
+    rows = _rows_with_positions(title, positions, fill)
+    known = positions if len(rows) == len(positions) else positions[rows]
+    offsets = known.offsets()
+    steps = np.diff(offsets)
+    is_descending = bool(np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0))
+    sign = -1 if is_descending else 1
+    offsets, steps = sign * offsets, sign * steps
+    if steps.min() <= 0:
+        raise out_of_order(title, known, steps, rows)
+
+    rounding = _rounding(known, offsets)
+    reading = _read_grid(known, offsets, sign, rounding, wanted, fill)
+    grid = reading.grid
+    most_absent = _MOST_GROWTH * len(rows) if fill else 0
+    if grid is None or grid.absent > most_absent:
+        raise off_the_grid(title, known, steps, rows, grid)
+
+    own_unit = MONTHS if reading.clock == "months" else known.unit
+    factor, unit = count_in(title, own_unit, wanted or (YEARS if own_unit == MONTHS else None))
     sources = None
-    if grid.absent or is_lost.any():
+    if grid.absent or len(rows) < len(positions):
         sources = np.full(grid.places[-1] + 1, -1)
         sources[grid.places] = rows
-    return Sampling(dx, own_unit, known, is_descending, sources, doubt)
+    if grid.absent:
+        known = _complete(known, grid, reading.clock, sign)
+    is_quiet = grid.stray <= QUIET_STRAY + rounding / (2 * grid.step)
+    stray = 0.0 if is_quiet else grid.stray
+    return Sampling(_scale_step(grid.step, factor), unit, known.scaled(factor, unit), is_descending, sources, stray)
 
 
-def even_step(name: str, positions: Positions) -> float:
-    """The step of positions that must increase evenly."""
-    sampling = read_axis(name, positions)
-    if sampling.is_descending or sampling.doubt:
-        raise ValueError(f"{name} must increase" if sampling.is_descending else f"{name} is uneven")
-    return sampling.dx
-
-
-def require_readable(name: str, positions: Positions) -> None:
+def require_readable(title: str, positions: Positions) -> None:
     """Refuse positions that are neither numbers nor times, naming the label that is to blame."""
     if np.ndim(positions.labels) != 1:
-        raise ValueError(f"{name} must be a flat list of positions, not of shape {np.shape(positions.labels)}")
+        raise ValueError(f"{title} must be a flat list of positions, not of shape {np.shape(positions.labels)}")
     if positions.kind != "text":
         return
     labels = positions.labels.tolist()
@@ -112,148 +140,104 @@ def require_readable(name: str, positions: Positions) -> None:
         )
     else:
         advice = f"holds neither numbers nor times, but such as {labels[0]!r}: give the positions as x="
-    raise TypeError(f"{name} {advice}; or give dx")
+    raise TypeError(f"{title} {advice}; or give dx")
 
 
-def _require_order(name: str, positions: Positions, offsets: NDArray[np.float64], rows: NDArray[np.intp]) -> None:
-    steps = np.diff(offsets)
-    if steps.min() > 0:
-        return
-    at = int(np.argmax(steps <= 0))
-    if steps.min() < 0:
-        at, advice = int(np.argmax(steps < 0)), "it turns back there, so sort the record by position"
-    elif positions.kind == "number" and positions.values.dtype == np.float32 and np.mean(steps == 0) > 0.01:
-        advice = "float32 cannot tell these positions apart, so read them in double precision, or give dx"
-    else:
-        advice = "a position is repeated, so drop or average the repeats, or use fortcwt.wwz"
-    raise UnevenError(f"{name} is uneven: {_between(positions, rows, at)} {advice}")
+def _rows_with_positions(title: str, positions: Positions, fill: bool) -> Integers:
+    is_lost = positions.is_lost
+    if is_lost.any() and not fill:
+        lost = counted(int(is_lost.sum()), "NaN, infinite or masked value")
+        finding = f"{title} has {lost}, the first at index {is_lost.argmax()}"
+        raise UnevenError(Cause.LOST, finding, "Give gaps='fill' to leave those rows out")
+    rows = np.flatnonzero(~is_lost)
+    if len(rows) < 2:
+        raise ValueError(f"{title} needs at least 2 positions, but has {len(rows)}")
+    return rows
 
 
-def _find_grid(
-    positions: Positions, offsets: NDArray[np.float64], sign: int, fill: bool
-) -> tuple[Grid | None, str, Unit, float]:
-    """The best grid; whether it counts "elapsed" time, the "wall" clock or "months"; its unit; and its rounding."""
+def _rounding(positions: Positions, offsets: Floats) -> float:
+    """The step to which the positions were rounded. Rounding as coarse as their own step could be a missing row."""
     rounding = rounding_of(positions.values) if positions.kind == "number" else last_decimal(offsets, 1e-15)
-    steps = np.diff(offsets)
-    # Rounding that is as coarse as the step could as well be a missing row.
-    rounding *= bool(np.median(steps) > 1.5 * rounding)
+    return rounding if np.median(np.diff(offsets)) > 1.5 * rounding else 0.0
+
+
+def _read_grid(
+    positions: Positions, offsets: Floats, sign: int, rounding: float, wanted: Unit | None, fill: bool
+) -> _Reading:
+    """The first reading that fits: a straight line, whole months, or the best grid by either clock."""
     whole = whole_grid(offsets)
-    line = offsets[-1] * np.linspace(0, 1, len(offsets))
-    if np.abs(offsets - line).max() <= 1e-4 * whole.step + rounding * (1 + 1e-6) and whole.stray <= MOST_STRAY / 2:
-        return whole, "elapsed", positions.unit, rounding
+    deviation = np.abs(offsets - offsets[-1] * np.linspace(0, 1, len(offsets))).max()
+    is_straight = deviation <= _STRAIGHT * whole.step + rounding * (1 + 1e-6) and whole.stray <= MOST_STRAY / 2
+    # A model's months may be equally long, but counted in years they are still twelfths.
+    asks_for_months = positions.kind == "model" and wanted in (YEARS, MONTHS)
+    may_be_months = positions.kind in ("date", "model", "instant") and np.diff(offsets).min() > _SHORTEST_MONTH
+    if may_be_months and (asks_for_months or not is_straight) and (months := monthly_grid(positions, sign)):
+        return _Reading(months, "months")
+    if is_straight:
+        return _Reading(whole)
 
-    clocks = {"elapsed": offsets}
-    if positions.kind in ("date", "model", "instant") and steps.min() > 25 * _DAY:
-        months = _monthly_grid(positions, sign)
-        if months is not None:
-            return months, "months", _MONTH, 0.0
-    if positions.zone is not None and np.diff(wall := sign * positions.wall_clock().offsets()).min() > 0:
-        clocks["wall"] = wall
-    wholes = [(whole_grid(times), clock) for clock, times in clocks.items()]
-    gappy = [(grid, clock) for clock, times in clocks.items() if (grid := grid_with_gaps(times)) is not None]
-    grid, clock = min(wholes, key=lambda pair: pair[0].stray)
-    if gappy:
-        other, other_clock = min(gappy, key=lambda pair: pair[0].stray)
-        # Where both readings fit, filling takes the one that fits far better.
-        if grid.stray > MOST_STRAY or (fill and other.stray < min(grid.stray / 4, QUIET_STRAY)):
-            return other, other_clock, positions.unit, rounding
-    return (grid if grid.stray <= MOST_STRAY + 1e-9 else None), clock, positions.unit, rounding
+    reading = _best_reading(positions, offsets, sign, whole, fill)
+    has_jumps = reading.grid is not None and np.diff(reading.grid.places).max() >= _LEAST_WRITTEN_JUMP
+    return _Reading(None) if has_jumps and are_written_dates(positions) else reading
 
 
-def _as_dates(positions: Positions) -> Positions:
-    if positions.kind != "instant":
-        return positions.wall_clock()
-    dates = np.array(positions.values.isot, "M8[ms]")
-    return Positions(dates, dates)
+def _best_reading(positions: Positions, offsets: Floats, sign: int, whole: Grid, fill: bool) -> _Reading:
+    """A grid without gaps if one fits. With fill, one with gaps is taken if it fits far better."""
+    wholes = [_Reading(whole)]
+    gappy = [_Reading(grid_with_gaps(offsets))]
+    if positions.zone is not None:
+        wall = sign * wall_clock(positions).offsets()
+        if np.diff(wall).min() > 0:
+            wholes.append(_Reading(whole_grid(wall), "wall"))
+            gappy.append(_Reading(grid_with_gaps(wall), "wall"))
+    best_whole = min(wholes, key=_stray_of)
+    best_gappy = min(gappy, key=_stray_of)
+    is_far_better = _stray_of(best_gappy) < min(_stray_of(best_whole) / 4, QUIET_STRAY)
+    if best_gappy.grid is not None and (_stray_of(best_whole) > MOST_STRAY or (fill and is_far_better)):
+        return best_gappy
+    return best_whole if _stray_of(best_whole) <= MOST_STRAY + 1e-9 else _Reading(None)
 
 
-def _monthly_grid(positions: Positions, sign: int) -> Grid | None:
-    """A grid of whole months, if the dates keep their place within the month."""
-    months = months_of(_as_dates(positions))
-    months = sign * (months - months[0])
-    whole = np.round(months).astype(np.int64)
-    if np.ptp(months - whole) > 0.2 or np.diff(whole).min() < 1:
-        return None
-    step = int(np.gcd.reduce(np.diff(whole)))
-    return Grid(float(step), whole // step, 0.0) if step == np.diff(whole).min() else None
+def _stray_of(reading: _Reading) -> float:
+    return np.inf if reading.grid is None else reading.grid.stray
 
 
-def _complete(known: Positions, clock: str, grid: Grid, sign: int) -> Positions:
-    """The positions of the whole grid: the record's own, and between them those of the rows that it lacks."""
+def _scale_step(step: float, factor: float) -> float:
+    """step × factor. Dividing by a whole number keeps 1/12 and 1/24 exact."""
+    divisor = 1 / factor
+    if factor <= 1 and abs(divisor - round(divisor)) <= 1e-6:
+        divisor = round(divisor)
+    return step / divisor
+
+
+def _complete(known: Positions, grid: Grid, clock: str, sign: int) -> Positions:
+    """The positions of the whole grid. Each that the record lacks is reckoned from the last that it has."""
     places = np.arange(grid.places[-1] + 1)
     before = np.searchsorted(grid.places, places, "right") - 1
-    is_absent = grid.places[before] != places
-    if known.kind == "instant":
-        offsets = known.offsets()
-        values = known[before].moved(np.interp(places, grid.places, offsets) - offsets[before])
+    if known.kind == "instant":  # a Time cannot be filled in piece by piece
+        values = known[before].moved(_distances(known, grid, places, before))
         return Positions(values, values, known.unit)
 
-    seen = known if clock == "elapsed" else known.wall_clock()
-    anchors, places, before = seen[before[is_absent]], places[is_absent], before[is_absent]
+    is_absent = grid.places[before] != places
+    places, before = places[is_absent], before[is_absent]
+    shown = known if clock == "elapsed" else wall_clock(known)
     if clock == "months":
-        months = months_of(anchors)
-        # Dates late in their month keep their distance from its end, and others from its start.
-        own = np.floor(months + 0.15).astype(np.int64)
-        later = own + sign * round(grid.step) * (places - grid.places[before])
-        shifts = seconds_between(month_starts(anchors, own), month_starts(anchors, later))
+        shifts = seconds_in_months(shown[before], sign * round(grid.step) * (places - grid.places[before]))
     else:
-        offsets = seen.offsets()
-        shifts = np.interp(places, grid.places, offsets) - offsets[before]
-    made = Positions(None, anchors.moved(shifts)).in_zone(None if clock == "elapsed" else known.zone).values
-    keeps_type = known.values.dtype.kind in "fO" or np.array_equal(made.astype(known.values.dtype), made)
-    values = np.empty(len(is_absent), known.values.dtype if keeps_type else made.dtype)
-    values[is_absent], values[~is_absent] = made, known.values
+        shifts = _distances(shown, grid, places, before)
+    made = shown[before].moved(shifts)
+    if clock != "elapsed" and known.zone is not None:
+        made = from_wall_clock(made, known.zone)
+
+    own_type = known.values.dtype
+    keeps_type = own_type.kind in "fO" or np.array_equal(made.astype(own_type), made)
+    values = np.empty(len(is_absent), own_type if keeps_type else made.dtype)
+    values[is_absent] = made
+    values[~is_absent] = known.values
     return replace(known, labels=values, values=values)
 
 
-def _between(positions: Positions, rows: NDArray[np.intp], at: int) -> str:
-    return f"from index {rows[at]} ({show(positions.labels[at])}) to {rows[at + 1]} ({show(positions.labels[at + 1])})"
-
-
-def _describe_unevenness(
-    name: str, positions: Positions, offsets: NDArray[np.float64], rows: NDArray[np.intp], grid: Grid | None
-) -> str:
-    steps = np.diff(offsets)
-    usual = np.quantile(steps, 0.5, method="lower")
-    misfit = np.abs(steps - usual)
-    at = int(np.argmax(misfit >= min(misfit.max() / 2, 0.5 * usual)))
-
-    def length(step: float) -> str:
-        return (
-            f"{step:.9g}"
-            if positions.kind == "number"
-            else f"{step / _DAY:.9g} days"
-            if usual > 0.9 * _DAY
-            else f"{step:.9g} s"
-        )
-
-    where = f"{_between(positions, rows, at)} the step is {length(steps[at])}, where it is usually {length(usual)}"
-    return f"{name} is uneven: {where}. {_remedy(positions, grid, len(rows))}"
-
-
-def _remedy(positions: Positions, grid: Grid | None, count: int) -> str:
-    if positions.kind == "number" and _are_written_dates(positions.values):
-        return "These look like dates written as numbers: parse them, as pandas.to_datetime(..., format=) does"
-    if grid is not None and positions.kind == "date" and abs(grid.step / _DAY - 1) < 0.01 and count > 7:
-        days = positions.wall_clock().values.astype("M8[D]").astype(np.int64) % 7
-        if np.count_nonzero(np.bincount(days, minlength=7)) in (5, 6):
-            return (
-                "These look like trading days: give unit='sample' to count in them, "
-                "or gaps='fill' to bridge the weekends"
-            )
-    if grid is None:
-        return "For uneven positions use fortcwt.wwz"
-    if grid.absent > count or np.mean(np.diff(grid.places) > 1) > 0.2:
-        return f"An even grid would need {grid.absent} more rows, too many to bridge: use fortcwt.wwz"
-    return (
-        f"An even grid would have {grid.absent} more row{'s' * (grid.absent > 1)}: give gaps='fill' to bridge the gaps"
-    )
-
-
-def _are_written_dates(values: Any) -> bool:
-    """Whether numbers read as YYYYMM or YYYYMMDD."""
-    for scale in (1, 100):
-        month = values // scale
-        if np.all((values % 1 == 0) & (month > 100000) & (month < 250000) & (month % 100 >= 1) & (month % 100 <= 12)):
-            return True
-    return False
+def _distances(known: Positions, grid: Grid, places: Integers, before: Integers) -> Floats:
+    """How far these places of the grid lie beyond the known positions before them."""
+    offsets = known.offsets()
+    return np.interp(places, grid.places, offsets) - offsets[before]

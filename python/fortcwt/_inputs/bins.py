@@ -1,40 +1,79 @@
-"""The bins of an environment: their edges, and the one that each sample falls in."""
+"""An environment, its bins' edges, and the bin that each sample falls in."""
 
-from __future__ import annotations
-
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike
 
-from .._native import calls, check, view
-from .checks import finite, floats, numeric, warn, whole
-from .units import Unit, conversion, split_unit
+from .._base import Array, Floats, Foreign, Integers, warn, whole
+from .._native import core
+from .._pickles import lasting
+from .arrays import finite, floats, numeric
+from .companions import read_companion, signal_of
+from .gaps import onto_grid
+from .options import Keywords, fills_gaps, is_field
+from .records import Record
+from .units import Unit, required_conversion, split_unit
 
+_DEFAULT_BINS = 10
 _MOST_BINS = 100_000
 #: Values are sorted so many at a time, so that no copy of a large field is made.
 _PIECE = 2**16
 
 
-def bin_edges(values: Any, bins: Any, unit: Unit, is_boolean: bool) -> NDArray[np.float64]:
-    """The keyword bins=, for these values of an environment."""
-    if bins is None and is_boolean:
-        return np.array([-0.5, 0.5, 1.5])
+class Environment(NamedTuple):
+    """A value at each kept position, or NaN for none, and the edges of the bins that sort them."""
+
+    values: Array
+    edges: Floats
+
+    @property
+    def bins(self) -> int:
+        return len(self.edges) - 1
+
+    @property
+    def number_type(self) -> DTypeLike:
+        """The smallest that the core takes for the numbers of a field's bins."""
+        return np.int8 if self.bins <= np.iinfo(np.int8).max else np.int32
+
+
+def read_environment(
+    environment: Foreign, bins: Foreign, record: Record, hops: Sequence[int], options: Keywords
+) -> Environment | None:
+    """The keywords environment= and bins=, for a record of which every hop-th position is kept."""
+    if environment is None:
+        if bins is not None:
+            raise ValueError("bins need an environment to sort")
+        return None
+    fill = fills_gaps(options) and not is_field(options)
+    advice = "gaps='fill' leaves those out of every bin"
+    companion = read_companion("environment", environment, signal_of(record), fill, advice)
+    values: Foreign = onto_grid(companion.values, None if record.sampling is None else record.sampling.rows)
+    values = values[(..., *(slice(None, None, hop) for hop in hops))]
+    if bins is None and companion.is_boolean:
+        return Environment(values, np.array([-0.5, 0.5, 1.5]))
     if bins is None or np.ndim(bins) == 0:
-        count = 10 if bins is None else whole("bins", bins, most=_MOST_BINS)
-        ends = finite("environment", [float(np.nanmin(values)), float(np.nanmax(values))])
-        own_type = values.dtype if values.dtype == np.float32 else np.dtype(float)
-        if ends[1] - ends[0] < 2 * count * np.spacing(np.abs(ends).max().astype(own_type)):
-            # It is constant but for rounding, which NumPy's versions treat differently.
-            ends = ends[0] + np.array([-1, 1]) * max(0.5, 4 * count * np.spacing(np.abs(ends).max().astype(own_type)))
-        return np.histogram_bin_edges(ends.astype(own_type), count).astype(float)
-    edges = numeric("bins", _in_unit(bins, unit)).astype(float)
+        count = _DEFAULT_BINS if bins is None else whole("bins", bins, most=_MOST_BINS)
+        return Environment(values, _equal_bins(values, count))
+    edges = numeric("bins", _in_unit(bins, companion.unit)).astype(float)
     if edges.ndim != 1 or not 2 <= len(edges) <= _MOST_BINS + 1 or not np.all(edges[1:] > edges[:-1]):
         raise ValueError(f"bins must be a number, or a list of 2 to {_MOST_BINS + 1} increasing edges")
-    return edges
+    return Environment(values, edges)
 
 
-def _in_unit(bins: Any, unit: Unit) -> Any:
+def _equal_bins(values: Array, count: int) -> Floats:
+    """The edges that numpy.histogram would take."""
+    ends = finite("environment", [float(np.nanmin(values)), float(np.nanmax(values))])
+    own_type = np.float32 if values.dtype == np.float32 else np.float64
+    least_range = 2 * count * np.spacing(np.abs(ends).max().astype(own_type))
+    if ends[1] - ends[0] < least_range:
+        # It is constant but for rounding, which NumPy's versions treat differently.
+        ends = ends[0] + np.array([-1, 1]) * max(0.5, 2 * least_range)
+    return np.histogram_bin_edges(ends.astype(own_type), count).astype(float)
+
+
+def _in_unit(bins: Foreign, unit: Unit) -> Foreign:
     """Edges as plain numbers in the environment's unit."""
     if isinstance(bins, list | tuple):
         return [_in_unit(edge, unit) for edge in bins]
@@ -44,31 +83,26 @@ def _in_unit(bins: Any, unit: Unit) -> Any:
     if not unit.name:
         warn(f"bins are in {theirs.name}, but the environment has no unit, so only their numbers are used")
         return edges
-    factor = conversion(theirs, unit)
-    if factor is None:
-        raise ValueError(f"bins are in {theirs.name}, which does not suit an environment in {unit.name}")
-    return edges * factor
+    return edges * required_conversion("bins", theirs, unit, "the environment")
 
 
-def bin_type(edges: NDArray[np.float64]) -> type[np.int8 | np.int32]:
-    """The smallest type that the core takes for a field's bins."""
-    return np.int8 if len(edges) <= 128 else np.int32
-
-
-def bin_numbers(values: NDArray[Any], edges: NDArray[np.float64], dtype: Any = np.int32) -> NDArray[Any]:
+@lasting
+def bin_numbers(values: Array, edges: Floats, dtype: DTypeLike = np.int32) -> Array:
     """From 1, or 0 for NaN and outside the edges. The last bin holds its upper edge."""
-    numbers = np.empty(values.shape, dtype)
-    flat, done = numbers.reshape(-1), 0
+    numbers = np.empty(values.size, dtype)
+    done = 0
     for piece in np.nditer(values, ["external_loop", "buffered", "zerosize_ok"], order="C", buffersize=_PIECE):
         found = np.empty(np.shape(piece), np.int32)
-        check(calls.sort_bins(view(floats(np.asarray(piece))), view(edges), view(found)))
-        flat[done : done + len(found)], done = found, done + len(found)
-    return numbers
+        core.sort_into_bins(values=floats(np.asarray(piece)), edges=edges, bins=found)
+        numbers[done : done + len(found)] = found
+        done += len(found)
+    return numbers.reshape(values.shape)
 
 
-def count_in_bins(numbers: NDArray[Any], count: int) -> NDArray[np.int64]:
+def count_in_bins(numbers: Array, bins: int) -> Integers:
     """How many of these numbers are 1, 2 and so on."""
     flat = numbers.reshape(-1)
-    return np.sum(
-        [np.bincount(flat[at : at + _PIECE], minlength=count + 1)[1:] for at in range(0, flat.size, _PIECE)], 0
-    )
+    counts = np.zeros(bins + 1, np.int64)
+    for start in range(0, flat.size, _PIECE):
+        counts += np.bincount(flat[start : start + _PIECE], minlength=bins + 1)
+    return counts[1:]

@@ -10,39 +10,55 @@ import re
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import get_args
 
 import numpy as np
 
-from .._extras import is_instance, require
-from .checks import has_unit, one_of, positive, warn
+from .._base import Foreign, RowAxis, TimeUnit, has_unit, is_instance, one_of, positive, require, warn
+from .._pickles import lasting
+
+SECONDS_IN = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0, "month": 2629800.0, "yr": 31557600.0}
+_SPELLINGS = {
+    "second": "s",
+    "sec": "s",
+    "minute": "min",
+    "hour": "h",
+    "hr": "h",
+    "day": "d",
+    "month": "month",
+    "year": "yr",
+}
+_SECOND = np.timedelta64(1, "s")
 
 
+@lasting
 @dataclass(frozen=True)
 class Unit:
-    """The unit of position. Labels are quantities only if the caller's spacing was one."""
+    """The unit of positions or of values. Labels are quantities only if the caller's spacing was one."""
 
     name: str = ""
     #: The unit itself, if it is Astropy's, or while it is being converted Pint's.
-    quantity: Any = None
-    pint: Any = None
+    quantity: Foreign = None
+    pint: Foreign = None
 
-    def attach(self, values: Any, power: int) -> Any:
+    def attach(self, values: Foreign, power: int) -> Foreign:
         """Values in this unit to a power, as the caller should see them."""
         return values if self.quantity is None else values * self.quantity**power
 
-    def strip(self, name: str, values: Any, power: int) -> Any:
+    def strip(self, name: str, values: Foreign, power: int) -> Foreign:
         """Plain numbers in this unit to a power. Those without a unit are taken to be in it already."""
-        if isinstance(values, list | tuple) and any(has_unit(value) or _is_duration(value) for value in values):
+        if isinstance(values, list | tuple) and any(map(_is_quantity, values)):
             return [self.strip(name, value, power) for value in values]
         numbers, theirs = split_unit(values)
         if not theirs.name:
             return numbers
         if not self.name and self.quantity is None:
-            if not has_unit(values) and not _is_duration(values):  # a mere attribute
-                warn(f"{name} is in {theirs.name}, but dx has no unit, so only its numbers are used")
-                return numbers
-            raise ValueError(f"{name} is in {theirs.name}, but dx has no unit: give dx one too, or name it with unit=")
+            if _is_quantity(values):
+                raise ValueError(
+                    f"{name} is in {theirs.name}, but dx has no unit: give dx one too, or name it with unit="
+                )
+            warn(f"{name} is in {theirs.name}, but dx has no unit, so only its numbers are used")
+            return numbers
         factor = conversion(theirs, self, power, is_angular=name == "wavenumbers")
         if factor is None:
             raise ValueError(f"{name} is in {theirs.name}, which does not suit: it must be in {self.written(power)}")
@@ -51,7 +67,7 @@ class Unit:
     @property
     def seconds(self) -> float | None:
         """Its length, if it is a time."""
-        return _SECONDS_IN.get(_SPELLINGS.get(self.name.lower().removesuffix("s"), self.name))
+        return SECONDS_IN.get(_SPELLINGS.get(self.name.lower().removesuffix("s"), self.name))
 
     def written(self, power: float) -> str:
         """The unit to a power, in a form that Astropy parses."""
@@ -63,55 +79,62 @@ class Unit:
         """An axis label."""
         if not self.name:
             return text
-        if text in ("period", "frequency", "wavenumber") and re.match(r"[A-Z]{0,2}JD\b", self.name):
-            return Unit("d").caption(text, power)  # Julian dates, from whatever origin
+        is_julian_date = re.match(r"[A-Z]{0,2}JD\b", self.name)
+        if is_julian_date and text in get_args(RowAxis):
+            return Unit("d").caption(text, power)
         written = "Hz" if self.name == "s" and text == "frequency" else self.written(power)
         return f"{text} ({written.replace('littleh', 'h')})"
 
 
-NO_UNIT, SECONDS, YEARS, SAMPLES = Unit(), Unit("s"), Unit("yr"), Unit("sample")
-
-_SECONDS_IN = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0, "month": 2629800.0, "yr": 31557600.0}
-_SPELLINGS = {
-    "second": "s",
-    "sec": "s",
-    "minute": "min",
-    "hour": "h",
-    "hr": "h",
-    "day": "d",
-    "month": "month",
-    "year": "yr",
-}
+NO_UNIT = Unit()
+SECONDS = Unit("s")
+MONTHS = Unit("month")
+YEARS = Unit("yr")
+SAMPLES = Unit("sample")
 
 
 def write_product(powers: Mapping[str, float]) -> str:
     """A product of powers of units. Only Astropy can put compound ones in a form that it parses."""
-    if list(powers.values()) != [1] and not all(map(str.isidentifier, powers)) and "astropy.units" in sys.modules:
+    if list(powers.values()) == [1]:
+        return next(iter(powers))
+    if not all(map(str.isidentifier, powers)) and "astropy.units" in sys.modules:
         with contextlib.suppress(ValueError):
             return str(functools.reduce(operator.mul, (astropy_unit(name) ** power for name, power in powers.items())))
-    names = {name: name if name.isidentifier() or list(powers.values()) == [1] else f"({name})" for name in powers}
-    return " ".join(
-        names[name] + (f"**{power:g}" if power % 1 == 0 else f"**({2 * power:g}/2)") * (power != 1)
-        for name, power in powers.items()
-    )
+    return " ".join(_write_power(name, power) for name, power in powers.items())
 
 
-def read_unit(name: Any) -> Unit | None:
+def _write_power(name: str, power: float) -> str:
+    base = name if name.isidentifier() else f"({name})"
+    if power == 1:
+        return base
+    return f"{base}**{power:g}" if power % 1 == 0 else f"{base}**({2 * power:g}/2)"
+
+
+def read_unit(name: Foreign) -> Unit | None:
     """The keyword unit=."""
-    name = str(name) if is_instance(name, "astropy.units", "UnitBase") else name
-    return None if name is None else Unit(one_of("unit", name, (*_SECONDS_IN, SAMPLES.name)))
+    if name is None:
+        return None
+    if is_instance(name, "astropy.units", "UnitBase"):
+        name = str(name)
+    return Unit(one_of("unit", name, get_args(TimeUnit)))
 
 
-def _is_duration(value: Any) -> bool:
-    kind = getattr(getattr(value, "dtype", None), "kind", "")
-    return kind == "m" or isinstance(value, datetime.timedelta) or is_instance(value, "astropy.time", "TimeDelta")
+def dtype_kind(value: object) -> str:
+    """NumPy's letter for the type of an array or of one of its scalars, and otherwise nothing."""
+    return getattr(getattr(value, "dtype", None), "kind", "")
 
 
-def split_unit(values: Any) -> tuple[Any, Unit]:
-    """The bare numbers, still masked if they were, and the unit that they carried.
+def _is_duration(value: object) -> bool:
+    return dtype_kind(value) == "m" or isinstance(value, datetime.timedelta)
 
-    Time differences count in seconds.
-    """
+
+def _is_quantity(value: object) -> bool:
+    """Whether its unit is part of it, and no mere attribute."""
+    return has_unit(value) or _is_duration(value) or is_instance(value, "astropy.time", "TimeDelta")
+
+
+def split_unit(values: Foreign) -> tuple[Foreign, Unit]:
+    """The bare numbers, still masked if they were, and the unit that they carried. Durations count in seconds."""
     if is_instance(values, "astropy.time", "TimeDelta"):
         values = values.to("s")
     if is_instance(values, "astropy.units", "Quantity"):
@@ -119,23 +142,28 @@ def split_unit(values: Any) -> tuple[Any, Unit]:
     if is_instance(values, "pint", "Quantity"):
         return values.magnitude, Unit(f"{values.units:~}", pint=values.units)
     if _is_duration(values):
-        if isinstance(values, datetime.timedelta):
-            return (
-                values / datetime.timedelta(seconds=1)
-                if not hasattr(values, "to_timedelta64")
-                else values.to_timedelta64() / np.timedelta64(1, "s")
-            ), SECONDS
-        if np.datetime_data(np.asarray(values).dtype)[0] in ("Y", "M", "generic"):
-            raise ValueError(f"{values!r} is no fixed number of seconds: give it as a plain number")
-        return np.asarray(values) / np.timedelta64(1, "s"), SECONDS
+        return _in_seconds(values), SECONDS
     if is_instance(values, "xarray", "DataArray") and has_unit(values.data):
         return split_unit(values.data)
-    return (np.asarray(values) if is_instance(values, "unyt", "unyt_array") else values), unit_named_by(values)
+    if is_instance(values, "unyt", "unyt_array"):
+        return np.asarray(values), unit_named_by(values)
+    return values, unit_named_by(values)
 
 
-def unit_named_by(holder: Any) -> Unit:
+def _in_seconds(durations: Foreign) -> Foreign:
+    if hasattr(durations, "to_timedelta64"):  # pandas' has nanoseconds
+        return durations.to_timedelta64() / _SECOND
+    if isinstance(durations, datetime.timedelta):
+        return durations / datetime.timedelta(seconds=1)
+    if np.datetime_data(np.asarray(durations).dtype)[0] in ("Y", "M", "generic"):
+        raise ValueError(f"{durations!r} is no fixed number of seconds: give it as a plain number")
+    return np.asarray(durations) / _SECOND
+
+
+def unit_named_by(holder: Foreign) -> Unit:
     """The unit in an attribute of a table's column, or of a variable of a file."""
-    if is_instance(holder, "xarray", "DataArray") or is_instance(holder, "xarray", "Variable"):
+    name = None
+    if is_instance(holder, "xarray", "DataArray", "Variable"):
         name = holder.attrs.get("units")
     elif (
         isinstance(holder, np.ndarray)
@@ -143,18 +171,17 @@ def unit_named_by(holder: Any) -> Unit:
         or is_instance(holder, "astropy.nddata", "NDData")
     ):
         name = getattr(holder, "unit", None) or getattr(holder, "units", None)
-    else:
-        name = None
     return Unit(str(name or "").partition(" since ")[0])
 
 
-def astropy_unit(name: str) -> Any:
+def astropy_unit(name: str) -> Foreign:
     """The unit of a name. Beside a parsec, h is the cosmologists' and not an hour."""
-    units = require("astropy.units", "all")
-    name = re.sub(r"\bh\b", "littleh", name) if re.search(r"pc\b", name) else name
+    units = require("astropy.units")
+    if re.search(r"pc\b", name):
+        name = re.sub(r"\bh\b", "littleh", name)
     if "littleh" not in name:
         return units.Unit(name)
-    with units.add_enabled_units([require("astropy.cosmology.units", "all").littleh]):
+    with units.add_enabled_units([require("astropy.cosmology.units").littleh]):
         return units.Unit(name)
 
 
@@ -170,29 +197,40 @@ def conversion(source: Unit, target: Unit, power: int = 1, is_angular: bool = Fa
         return None if factor is None else factor / target.seconds**power
     if source.seconds and target.seconds and power == 1:
         return source.seconds
+    convert = _by_astropy if source.pint is None else _by_pint
     try:
-        if source.pint is not None:
-            one = 1.0 * source.pint
-            has_angle = (
-                "radian" in str(one.to_root_units().units) and "rad" not in target.name and "deg" not in target.name
-            )
-            return (
-                None
-                if has_angle and not is_angular
-                else float(one.to(type(one)(1.0, target.name).units ** power).magnitude)
-            )
-        units = require("astropy.units", "all")
-        ours = (astropy_unit(target.name) if target.quantity is None else target.quantity) ** power
-        theirs = astropy_unit(source.name) if source.quantity is None else source.quantity
-        return float(theirs.to(ours, equivalencies=units.dimensionless_angles() if is_angular else []))
+        return convert(source, target, power, is_angular)
     except (ImportError, ValueError, TypeError, AttributeError):  # each library's errors derive from these
         return None
 
 
-def read_spacing(dx: Any, wanted: Unit | None = None) -> tuple[float, Unit]:
+def _by_astropy(source: Unit, target: Unit, power: int, is_angular: bool) -> float | None:
+    theirs, ours = (astropy_unit(unit.name) if unit.quantity is None else unit.quantity for unit in (source, target))
+    equivalencies = require("astropy.units").dimensionless_angles() if is_angular else []
+    return float(theirs.to(ours**power, equivalencies=equivalencies))
+
+
+def _by_pint(source: Unit, target: Unit, power: int, is_angular: bool) -> float | None:
+    one = 1.0 * source.pint
+    # Pint would drop the radians of any unit, and so take rad/s for Hz.
+    has_angle = "radian" in str(one.to_root_units().units)
+    if has_angle and not (is_angular or "rad" in target.name or "deg" in target.name):
+        return None
+    return float(one.to(type(one)(1.0, target.name).units ** power).magnitude)
+
+
+def required_conversion(name: str, source: Unit, target: Unit, owner: str) -> float:
+    """As conversion, for something that goes with an owner. Bare numbers are taken to be in the owner's unit."""
+    factor = conversion(source, target) if source.name else 1.0
+    if factor is None:
+        raise ValueError(
+            f"{name} is in {source.name}, which does not suit: {owner} is in {target.name or 'plain numbers'}"
+        )
+    return factor
+
+
+def read_spacing(dx: Foreign, wanted: Unit | None = None) -> tuple[float, Unit]:
     """The sample spacing as a number, and its unit: the wanted one, if there is one. None is 1."""
-    if wanted is None and (dx is None or type(dx) is float):
-        return (1.0 if dx is None else positive("dx", dx)), NO_UNIT
     if wanted == SAMPLES and dx is not None:
         raise ValueError("unit='sample' makes the spacing 1, so it takes no dx")
     number, unit = split_unit(1.0 if dx is None else dx)
@@ -207,6 +245,6 @@ def count_in(name: str, unit: Unit, wanted: Unit | None) -> tuple[float, Unit]:
     factor = conversion(unit, wanted)
     if factor is None:
         raise ValueError(f"{name} is in {unit.name}, which cannot be counted in unit={wanted.name!r}")
-    if unit.quantity is not None and wanted.name != "month":
-        return factor, Unit(wanted.name, require("astropy.units", "all").Unit(wanted.name))
+    if unit.quantity is not None and wanted != MONTHS:  # Astropy has no month
+        return factor, Unit(wanted.name, astropy_unit(wanted.name))
     return factor, wanted

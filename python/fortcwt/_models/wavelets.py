@@ -2,87 +2,20 @@
 
 from __future__ import annotations
 
-import base64
 import copy
-import functools
 import hashlib
-import json
-import zlib
-from collections.abc import Callable
-from typing import Any, NamedTuple, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._inputs.axes import even_step
-from .._inputs.checks import core_name, finite, has_unit, numeric, real, real_list, whole
-from .._inputs.positions import read_positions
-from .._native import check, new_handle, wavelets
+from .._base import Array, Complexes, Foreign, core_name, has_unit, real, whole
+from .._inputs import find_sampling, finite, read_positions, real_list
+from .._native import core
+from .recipes import BuiltWavelet, Recipe, Shape, build
 
-Shape = Callable[[NDArray[np.float64]], ArrayLike]
-
-
-#: The core first asks a function twice, to find where it matters.
-_SURVEYS = 2
-
-
-class _Recipe(NamedTuple):
-    """All that the core needs to make a wavelet again, in another process too."""
-
-    kind: str
-    numbers: tuple[float, ...] = ()
-    #: Samples, or the values that a function gave each time the core asked.
-    arrays: tuple[bytes, ...] = ()
-    conjugated: bool = False
-
-
-class _Built:
-    """A wavelet in the core."""
-
-    def __init__(self, recipe: _Recipe, shape: Shape | None = None) -> None:
-        self.handle = new_handle(self, wavelets.destroy)
-        self.answers: list[bytes] = []
-        if recipe.kind == "from_samples":
-            samples = np.frombuffer(recipe.arrays[0], complex)
-            check(wavelets.from_samples(self.handle, len(samples), samples, *recipe.numbers))
-        elif recipe.kind in ("from_function", "from_spectrum"):
-            replies, of_wavenumber = iter(recipe.arrays), recipe.kind == "from_spectrum"
-            rounds = len(recipe.arrays[_SURVEYS:]) // (1 + of_wavenumber)
-            self._tabulate(shape or (lambda _: np.frombuffer(next(replies), complex)), of_wavenumber, rounds)
-        else:
-            name = "mexican_hat" if recipe.kind == "DOG" else recipe.kind
-            check(wavelets.from_name(self.handle, name, len(recipe.numbers), (*recipe.numbers, 0.0, 0.0)[:2]))
-        if recipe.conjugated:
-            check(wavelets.conjugate(self.handle))
-        self.c_n, self.chi, self.c_w, self.c_w_amplitude, self.e_folding, self.k_psi, self.sense, self.family = (
-            wavelets.constants(self.handle)
-        )
-
-    def _tabulate(self, shape: Shape, of_wavenumber: bool, rounds: int) -> None:
-        errors: list[BaseException] = []
-
-        def sample(at: NDArray[np.float64]) -> NDArray[np.complex128]:
-            # An exception must not cross the Fortran frames, so NaN ends them and it is raised after.
-            try:
-                with np.errstate(all="ignore"):
-                    values = numeric("the wavelet's values", shape(at.copy())).astype(complex)
-                if values.shape != at.shape:
-                    raise ValueError("a wavelet's function must take an array and return one of the same shape")
-                if len(self.answers) < _SURVEYS or len(at) % 2 == 0:  # the rest only check the table
-                    self.answers.append(values.tobytes())
-            except BaseException as error:
-                error.add_note("fortcwt calls a wavelet's function with a NumPy array of points")
-                errors.append(error)
-                values = np.full(at.shape, np.nan, complex)
-            return values
-
-        status = wavelets.from_function(self.handle, sample, of_wavenumber, rounds)
-        if errors:
-            raise errors[0]
-        check(status)
-
-
-_build = functools.lru_cache(maxsize=16)(_Built)
+_OTHER_NAMES = {"ricker": "mexican_hat", "mexh": "mexican_hat"}
+_HIGHEST_ORDER = 100
 
 
 class Wavelet:
@@ -93,8 +26,7 @@ class Wavelet:
     name : str
         ``"morlet"``, ``"mexican_hat"``, ``"paul"``, ``"morse"``, or one of the paper's: ``"cbsw"``,
         ``"gdw"``, ``"cwgdw"`` and ``"mw"``. Case is ignored, and ``"ricker"`` and ``"mexh"`` are the Mexican hat.
-        For a wavelet of your own, see `from_function`,
-        `from_spectrum` and `from_samples`.
+        For a wavelet of your own, see `from_function`, `from_spectrum` and `from_samples`.
 
     Examples
     --------
@@ -104,14 +36,22 @@ class Wavelet:
     """
 
     def __init__(self, name: str) -> None:
+        known = core_name("wavelet", name).lower()
         try:
-            known = core_name("wavelet", name).lower()
-            self._make(_Recipe("mexican_hat" if known in ("ricker", "mexh") else known))
+            self._make(Recipe(_OTHER_NAMES.get(known, known)))
         except ValueError as error:
             raise ValueError(f"{error}; got {name!r}") from None
 
-    def _make(self, recipe: _Recipe) -> None:
-        self._recipe, self._built = recipe, _build(recipe)
+    def _make(self, recipe: Recipe) -> None:
+        self._recipe = recipe
+        self._built = build(recipe)
+
+    @staticmethod
+    def _from_recipe(recipe: Recipe) -> Wavelet:
+        families: dict[str, type[Wavelet]] = {"Morlet": Morlet, "Paul": Paul, "DOG": DOG, "Morse": Morse}
+        wavelet = object.__new__(families.get(recipe.kind, Wavelet))
+        wavelet._make(recipe)
+        return wavelet
 
     @staticmethod
     def from_function(psi: Shape) -> Wavelet:
@@ -131,8 +71,8 @@ class Wavelet:
         if not callable(shape):
             raise TypeError(f"Wavelet.{kind} takes a function, not {shape!r}")
         wavelet = Wavelet.__new__(Wavelet)
-        wavelet._built = _Built(_Recipe(kind), shape)
-        wavelet._recipe = _Recipe(kind, arrays=tuple(wavelet._built.answers))
+        wavelet._built = BuiltWavelet(Recipe(kind), shape)
+        wavelet._recipe = Recipe(kind, arrays=tuple(wavelet._built.answers))
         return wavelet
 
     @staticmethod
@@ -159,10 +99,11 @@ class Wavelet:
         origin = (positions[0] + positions[-1]) / 2 if centre is None else real("centre", centre)
         if not positions[0] <= origin <= positions[-1]:
             raise ValueError(f"centre must lie among the positions, not at {origin}")
-        wavelet = Wavelet.__new__(Wavelet)
-        numbers = (float(positions[0] - origin), even_step("x", read_positions(positions)))
-        wavelet._make(_Recipe("from_samples", numbers, (samples.tobytes(),)))
-        return wavelet
+        sampling = find_sampling("x", read_positions(positions))
+        if sampling.is_descending or sampling.stray:
+            raise ValueError("x must increase" if sampling.is_descending else "x is uneven")
+        first = float(positions[0] - origin)
+        return Wavelet._from_recipe(Recipe("from_samples", (first, sampling.dx), (samples.tobytes(),)))
 
     def conjugate(self) -> Self:
         """The complex conjugate, which sees the other sense of rotation in a complex signal."""
@@ -171,56 +112,57 @@ class Wavelet:
             other._make(self._recipe._replace(conjugated=not self._recipe.conjugated))
         return other
 
-    def psi(self, x: ArrayLike) -> NDArray[Any]:
+    def psi(self, x: ArrayLike) -> Array:
         """ψ(x)."""
         values = self._evaluate("x", x, of_wavenumber=False)
         return values if self.is_complex else values.real.copy()
 
-    def psi_hat(self, k: ArrayLike) -> NDArray[np.complex128]:
+    def psi_hat(self, k: ArrayLike) -> Complexes:
         """ψ̂(k) = ∫ ψ(x) exp(+ikx) dx."""
         return self._evaluate("k", k, of_wavenumber=True)
 
-    def _evaluate(self, name: str, points: ArrayLike, of_wavenumber: bool) -> Any:
-        at = real_list(name, points.reshape(-1) if has_unit(points) or np.ma.isMA(points) else np.ravel(points))  # type: ignore[union-attr]
+    def _evaluate(self, name: str, points: Foreign, of_wavenumber: bool) -> Complexes:
+        is_wrapped = has_unit(points) or np.ma.isMA(points)
+        at = real_list(name, points.reshape(-1) if is_wrapped else np.ravel(points))
         values = np.empty(at.shape, complex)
-        wavelets.evaluate(self._built.handle, of_wavenumber, len(at), at, values)
+        core.evaluate_wavelet(wavelet=self._built.handle, of_wavenumber=of_wavenumber, points=at, values=values)
         return values.reshape(np.shape(points))[()]
 
     @property
     def c_n(self) -> float:
         """C_N, the factor that gives the wavelet's formula, or your function or samples, unit energy."""
-        return self._built.c_n
+        return self._built.constants.c_n
 
     @property
     def k_psi(self) -> float | complex:
         """K_ψ = ∫ ψ̂(k) / abs(k) dk over the side of k = 0 where ψ̂ peaks. It is a float if it is real."""
-        value: complex = self._built.k_psi
+        value: complex = self._built.constants.k_psi
         return value.real if abs(value.imag) <= 1e-12 * abs(value) else value
 
     @property
     def chi(self) -> float:
         """χ, the half width beyond which ψ is below 1e-12 of its peak, rounded up."""
-        return self._built.chi
+        return self._built.constants.chi
 
     @property
     def c_w(self) -> float:
         """c_w, a row's scale over the wavenumber of the tone that is strongest in it under ``norm="l2"``."""
-        return self._built.c_w
+        return self._built.constants.c_w
 
     @property
     def c_w_amplitude(self) -> float:
         """c_w under ``norm="amplitude"``."""
-        return self._built.c_w_amplitude
+        return self._built.constants.c_w_amplitude
 
     @property
     def e_folding(self) -> float:
         """The distance beyond which abs(ψ)² stays below exp(−2) of its peak. It sets the cone of influence."""
-        return self._built.e_folding
+        return self._built.constants.e_folding
 
     @property
     def sense(self) -> int:
         """+1 if the wavelet sees exp(+ikx) for k > 0, −1 if it sees exp(−ikx), and 0 if it is real."""
-        return self._built.sense
+        return self._built.constants.sense
 
     @property
     def is_complex(self) -> bool:
@@ -230,50 +172,34 @@ class Wavelet:
     @property
     def omega0(self) -> float:
         """The parameter of a Morlet wavelet. Other wavelets do not have it."""
-        return float(self._parameter(0, "omega0"))
+        return self._parameter("omega0")
 
     @property
     def m(self) -> int:
         """The parameter of a Paul or DOG wavelet. Other wavelets do not have it."""
-        return int(self._parameter(1, "m"))
+        return int(self._parameter("m"))
 
     @property
     def gamma(self) -> float:
         """The parameter of a Morse wavelet. Other wavelets do not have it."""
-        return float(self._parameter(2, "gamma"))
+        return self._parameter("gamma")
 
     @property
     def beta(self) -> float:
         """The parameter of a Morse wavelet. Other wavelets do not have it."""
-        return float(self._parameter(3, "beta"))
+        return self._parameter("beta")
 
-    def _parameter(self, index: int, name: str) -> Any:
-        if not self._built.family[index]:
+    def _parameter(self, name: str) -> float:
+        value = getattr(self._built.family, name)
+        if not value:
             raise AttributeError(f"{self!r} has no {name}")
-        return self._built.family[index]
-
-    def _write_recipe(self) -> str:
-        """Text from which _read_recipe makes this wavelet again."""
-        kind, numbers, arrays, conjugated = self._recipe
-        packed = [base64.b64encode(zlib.compress(array)).decode() for array in arrays]
-        return json.dumps({"kind": kind, "numbers": numbers, "arrays": packed, "conjugated": conjugated})
-
-    @staticmethod
-    def _read_recipe(text: str) -> Wavelet:
-        saved = json.loads(text)
-        arrays = tuple(zlib.decompress(base64.b64decode(array)) for array in saved["arrays"])
-        wavelet = object.__new__(
-            {"Morlet": Morlet, "Paul": Paul, "DOG": DOG, "Morse": Morse}.get(saved["kind"], Wavelet)
-        )
-        wavelet._make(_Recipe(saved["kind"], tuple(saved["numbers"]), arrays, saved["conjugated"]))
-        return wavelet
+        return value
 
     def _is_like(self, other: Wavelet) -> bool:
         """Whether it is the same function, even if one was named and the other made from its parameters."""
-        is_kin = (
-            self.sense == other.sense and self._built.family.any() and (self._built.family == other._built.family).all()
-        )
-        return self == other or bool(is_kin and self.c_n == other.c_n)
+        family = self._built.family
+        is_kin = any(vars(family).values()) and family == other._built.family
+        return self == other or (is_kin and self.sense == other.sense and self.c_n == other.c_n)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Wavelet) and self._recipe == other._recipe
@@ -281,11 +207,11 @@ class Wavelet:
     def __hash__(self) -> int:
         return hash(self._recipe)
 
-    def __getstate__(self) -> tuple[Any, ...]:
+    def __getstate__(self) -> tuple[object, ...]:
         return tuple(self._recipe)
 
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._make(_Recipe(*state))
+    def __setstate__(self, state: Recipe) -> None:
+        self._make(Recipe(*state))
 
     def __repr__(self) -> str:
         kind, numbers, arrays, conjugated = self._recipe
@@ -295,7 +221,7 @@ class Wavelet:
             text = f"{kind}({', '.join(f'{number:.15g}' for number in numbers)})"
         else:
             text = f"Wavelet({kind!r})"
-        return text + ".conjugate()" * conjugated
+        return f"{text}.conjugate()" if conjugated else text
 
 
 class Morlet(Wavelet):
@@ -308,7 +234,7 @@ class Morlet(Wavelet):
     """
 
     def __init__(self, omega0: float = 6.0) -> None:
-        self._make(_Recipe("Morlet", (real("omega0", omega0),)))
+        self._make(Recipe("Morlet", (real("omega0", omega0),)))
 
 
 class Paul(Wavelet):
@@ -321,7 +247,7 @@ class Paul(Wavelet):
     """
 
     def __init__(self, m: int = 4) -> None:
-        self._make(_Recipe("Paul", (whole("m", m, most=100),)))
+        self._make(Recipe("Paul", (whole("m", m, most=_HIGHEST_ORDER),)))
 
 
 class DOG(Wavelet):
@@ -334,7 +260,7 @@ class DOG(Wavelet):
     """
 
     def __init__(self, m: int = 2) -> None:
-        self._make(_Recipe("DOG", (whole("m", m, most=100),)))
+        self._make(Recipe("DOG", (whole("m", m, most=_HIGHEST_ORDER),)))
 
 
 class Morse(Wavelet):
@@ -347,7 +273,7 @@ class Morse(Wavelet):
     """
 
     def __init__(self, gamma: float = 3.0, beta: float = 20.0) -> None:
-        self._make(_Recipe("Morse", (real("gamma", gamma), real("beta", beta))))
+        self._make(Recipe("Morse", (real("gamma", gamma), real("beta", beta))))
 
 
 def as_wavelet(wavelet: str | Wavelet) -> Wavelet:

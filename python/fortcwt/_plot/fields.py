@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._extras import require
-from .axes import Axis, as_text, open_axes, refuse_strangers, with_unit
+from .._base import Array, Axes, Figure, Integers, Shown, require
+from .axes import Axis, Look, as_text, open_axes, refuse_strangers, set_limits, with_unit
+
+if TYPE_CHECKING:
+    from matplotlib.colors import Colormap, Normalize
 
 _CAPTIONS = {"real": "W", "power": "|W|²", "modulus": "|W|"}
+#: A logarithmic colour scale spans this factor.
+_LOG_RANGE = 1e4
+#: A picture that is longer than it is wide by more than this is stretched to fill its axes.
+_MOST_ASPECT = 5
+_VEIL = (255, 255, 255, 128)
 
 
 class PictureStyle(TypedDict, total=False):
@@ -21,7 +28,7 @@ class PictureStyle(TypedDict, total=False):
     coi: bool
     colorbar: bool
     log: bool
-    cmap: Any
+    cmap: str | Colormap
     vmin: float | None
     vmax: float | None
 
@@ -30,58 +37,70 @@ class PictureStyle(TypedDict, total=False):
 class Picture:
     """Values over two axes, of which the first runs up the page and the second along it."""
 
-    values: NDArray[Any]
-    show: str
+    values: Array
+    show: Shown
     axes: tuple[Axis, Axis]
     #: For each axis, the first cell outside the cone of influence, and one past the last.
-    valid: NDArray[np.int64]
+    clear: Integers
     title: str
     unit: str = ""
 
 
-def draw_picture(ax: Any, picture: Picture, style: PictureStyle) -> Any:
+def draw_picture(ax: Axes | None, picture: Picture, style: PictureStyle) -> Axes:
     """One picture, with a veil over its cone of influence."""
     refuse_strangers(style, PictureStyle)
-    ax, colors, values = open_axes(ax, (5.2, 4.2)), require("matplotlib.colors", "plot"), picture.values
-    clear = tuple(slice(start, max(start, stop)) for start, stop in picture.valid)
-    peak = float(np.abs(values[clear] if values[clear].size and style.get("coi", True) else values).max()) or 1.0
-    if style.get("log"):
-        norm, values = colors.LogNorm(peak / 1e4, peak), np.maximum(values, 1e-300)
-    else:
-        norm = colors.Normalize(-peak if picture.show == "real" else 0, peak)
-    for limit in ("vmin", "vmax"):
-        if style.get(limit) is not None:
-            setattr(norm, limit, style.get(limit))
+    ax = open_axes(ax, (5.2, 4.2))
+    clear = tuple(slice(start, max(start, stop)) for start, stop in picture.clear)
+    values = picture.values
+    shows_cone = style.get("coi", True)
+    norm = _colour_scale(values[clear] if shows_cone and values[clear].size else values, picture.show, style)
     (bottom, top), (left, right) = map(_span, picture.axes)
-    place = {"extent": (left, right, bottom, top), "origin": "lower"}
-    place["aspect"] = "equal" if 0.2 < abs((right - left) / (top - bottom)) < 5 else "auto"
+    is_to_scale = 1 / _MOST_ASPECT < abs((right - left) / (top - bottom)) < _MOST_ASPECT
+    place: Look = {
+        "extent": (left, right, bottom, top),
+        "origin": "lower",
+        "aspect": "equal" if is_to_scale else "auto",
+    }
     cmap = style.get("cmap", "RdBu_r" if picture.show == "real" else "viridis")
-    image = ax.imshow(values, cmap=cmap, norm=norm, **place)
-    if style.get("coi", True) and values[clear].size < values.size:
-        veil = np.full((*values.shape, 4), (255, 255, 255, 128), np.uint8)
+    image = ax.imshow(np.maximum(values, 1e-300) if style.get("log") else values, cmap=cmap, norm=norm, **place)
+    if shows_cone and values[clear].size < values.size:
+        veil = np.full((*values.shape, 4), _VEIL, np.uint8)
         veil[clear] = 0
         ax.imshow(veil, interpolation="nearest", **place)
     ax.set(xlim=sorted((left, right)), ylim=sorted((bottom, top)))
     ax.set(xlabel=as_text(picture.axes[1].label), ylabel=as_text(picture.axes[0].label))
     ax.set_title(as_text(picture.title), fontsize="medium")
     if style.get("colorbar", True):
-        ax.figure.colorbar(
-            image, cax=ax.inset_axes((1.03, 0, 0.045, 1)), label=with_unit(_CAPTIONS[picture.show], picture.unit)
-        )
+        caption = with_unit(_CAPTIONS[picture.show], picture.unit)
+        ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.045, 1)), label=caption)
     return ax
 
 
-def draw_sheet(pictures: list[Picture], style: PictureStyle) -> Any:
+def _colour_scale(trusted: Array, show: Shown, style: PictureStyle) -> Normalize:
+    colors = require("matplotlib.colors")
+    peak = float(np.abs(trusted).max()) or 1.0
+    if style.get("log"):
+        norm = colors.LogNorm(peak / _LOG_RANGE, peak)
+    else:
+        norm = colors.Normalize(-peak if show == "real" else 0, peak)
+    set_limits(norm, style)
+    return norm
+
+
+def draw_sheet(pictures: list[Picture], style: PictureStyle) -> Figure:
     """A figure with a panel for each picture, each on its own colour scale."""
     refuse_strangers(style, PictureStyle)
     columns = len(pictures) if len(pictures) <= 3 else math.ceil(math.sqrt(len(pictures)))
-    lines = -(-len(pictures) // columns)
+    rows = math.ceil(len(pictures) / columns)
     height, width = (abs(high - low) for low, high in map(_span, pictures[0].axes))
-    size = (3.9 * columns, (0.6 + 2.5 * min(max(height / width, 0.4), 1.5)) * lines)
-    figure = require("matplotlib.pyplot", "plot").figure(figsize=size, layout="constrained")
+    panel_height = 0.6 + 2.5 * np.clip(height / width, 0.4, 1.5)
+    figure = require("matplotlib.pyplot").figure(figsize=(3.9 * columns, panel_height * rows), layout="constrained")
     for at, picture in enumerate(pictures):
-        ax = draw_picture(figure.add_subplot(lines, columns, at + 1), picture, style)
-        ax.set(xlabel=ax.get_xlabel() * (at + columns >= len(pictures)), ylabel=ax.get_ylabel() * (at % columns == 0))
+        ax = draw_picture(figure.add_subplot(rows, columns, at + 1), picture, style)
+        if at + columns < len(pictures):  # there is one below it
+            ax.set_xlabel("")
+        if at % columns:
+            ax.set_ylabel("")
     return figure
 
 

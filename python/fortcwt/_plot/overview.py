@@ -3,23 +3,32 @@
 from __future__ import annotations
 
 import functools
-import re
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._extras import require
-from .axes import Axis, as_text, place_positions
+from .._base import Array, Axes, Figure, Floats, Foreign, require
+from .axes import Axis, Look, as_text, place_positions
 from .curves import NOISE_LINE
 
+if TYPE_CHECKING:
+    from matplotlib.axis import Axis as TickedAxis
 
-def open_overview(has_band: bool) -> tuple[Any, dict[str, Any]]:
+
+#: A longer caption is broken before its unit.
+_LONGEST_CAPTION = 20
+#: More points than this would make a vector file slow to open.
+_MOST_VECTOR_POINTS = 20000
+
+
+def open_overview(has_band: bool) -> tuple[Figure, dict[str, Axes]]:
     """A figure, and its axes by name: "record", "plane", "spectrum", "colours", "key" and perhaps "band"."""
-    panels = [["record", "key"], ["plane", "spectrum"], *[["band", "."]] * has_band]
-    figure, axes = require("matplotlib.pyplot", "plot").subplot_mosaic(
+    panels = [["record", "key"], ["plane", "spectrum"]]
+    if has_band:
+        panels.append(["band", "."])
+    figure, axes = require("matplotlib.pyplot").subplot_mosaic(
         panels,
-        figsize=(9, 5.2 + 1.3 * has_band),
+        figsize=(9, 6.5 if has_band else 5.2),
         width_ratios=(4, 1),
         height_ratios=(1, 2.7, 1)[: len(panels)],
         layout="constrained",
@@ -29,20 +38,15 @@ def open_overview(has_band: bool) -> tuple[Any, dict[str, Any]]:
     return figure, axes
 
 
-def draw_record(ax: Any, positions: Axis, values: NDArray[Any], caption: str, as_dots: bool) -> None:
+def draw_record(ax: Axes, positions: Axis, values: Array, caption: str, as_dots: bool) -> None:
     """A line, broken at NaN, or a dot for each sample."""
-    look = {"linestyle": "", "marker": ".", "markersize": 2} if as_dots else {"linewidth": 0.7}
-    ax.plot(
-        place_positions(ax, positions, np.arange(len(values))),
-        values,
-        color="0.15",
-        rasterized=len(values) > 20000,
-        **look,
-    )
+    look: Look = {"linestyle": "", "marker": ".", "markersize": 2} if as_dots else {"linewidth": 0.7}
+    x = place_positions(ax, positions, np.arange(len(values)))
+    ax.plot(x, values, color="0.15", rasterized=len(values) > _MOST_VECTOR_POINTS, **look)
     ax.set_ylabel(_wrapped(caption))
 
 
-def draw_sideways(ax: Any, rows: Axis, power: NDArray[Any], threshold: Any, caption: str, log: bool) -> None:
+def draw_sideways(ax: Axes, rows: Axis, power: Array, threshold: Floats | None, caption: str, log: bool) -> None:
     """The global spectrum, with its rows up the page."""
     order = np.argsort(rows.values)
     ax.set_yscale("log")
@@ -58,36 +62,35 @@ def draw_sideways(ax: Any, rows: Axis, power: NDArray[Any], threshold: Any, capt
         ax.set_xlim(0, 1.08 * peak or 1)
         ax.locator_params("x", nbins=3)
         caption = _scale_ticks(ax.xaxis, peak, caption)
-    ax.set_xlabel(_wrapped(caption), fontsize="small" if len(caption) > 20 else None)
+    ax.set_xlabel(_wrapped(caption), fontsize="small" if len(caption) > _LONGEST_CAPTION else None)
 
 
-def _scale_ticks(axis: Any, peak: float, caption: str) -> str:
-    """Move a large power of ten from the ticks into their caption, since a narrow panel has no other room."""
+def _scale_ticks(axis: TickedAxis, peak: float, caption: str) -> str:
+    """Move a large power of ten from the ticks into their caption, since a narrow panel has space for little."""
     power = int(np.floor(np.log10(peak))) if peak > 0 else 0
     if -3 <= power <= 3:
         return caption
-    axis.set_major_formatter(
-        require("matplotlib.ticker", "plot").FuncFormatter(functools.partial(_in_units_of, 10.0**power))
-    )
-    name, _, unit = caption.partition(" (")
-    return f"{name} ($10^{{{power}}}$ {unit or ')'}".replace(" )", ")")
+    axis.set_major_formatter(require("matplotlib.ticker").FuncFormatter(functools.partial(_in_units_of, 10.0**power)))
+    name, bracket, unit = caption.partition(" (")
+    return f"{name} ($10^{{{power}}}$ {unit}" if bracket else f"{name} ($10^{{{power}}}$)"
 
 
-def _in_units_of(unit: float, value: float, _: Any) -> str:
+def _in_units_of(unit: float, value: float, _: object) -> str:
     return f"{value / unit:g}"
 
 
 def _wrapped(caption: str) -> str:
-    return caption.replace(" (", "\n(", 1) if len(caption) > 20 else caption
+    return caption.replace(" (", "\n(", 1) if len(caption) > _LONGEST_CAPTION else caption
 
 
-def finish_overview(axes: dict[str, Any], key: str) -> None:
+def finish_overview(axes: dict[str, Axes], key: str) -> None:
     """Join the panels' axes, and add the colour bar and what the outlines mean."""
-    plane, lowest = axes["plane"], axes.get("band", axes["plane"])
-    mesh = plane.collections[0]
+    plane = axes["plane"]
+    lowest = axes.get("band", plane)
+    mesh: Foreign = plane.collections[0]
     plane.figure.colorbar(mesh, cax=axes["colours"], orientation="horizontal", extend="max")
-    caption = re.sub(r" of .*?(?= \(|$)", "", mesh.caption)  # the record's panel has the name
-    if not isinstance(mesh.norm, require("matplotlib.colors", "plot").LogNorm):
+    caption = mesh.unnamed_caption  # the record's panel has the name
+    if not isinstance(mesh.norm, require("matplotlib.colors").LogNorm):
         caption = _scale_ticks(axes["colours"].xaxis, mesh.norm.vmax, caption)
     axes["colours"].set_xlabel(_wrapped(caption), fontsize="small")
     axes["colours"].tick_params(labelsize="small")

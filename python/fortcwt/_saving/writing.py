@@ -1,159 +1,152 @@
-"""Results as xarray objects. docs/saving.md describes the layout, which may only grow."""
+"""Results as xarray objects, by their declarations."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Hashable
-from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._extras import computed, require
-from .._inputs.positions import read_positions
-from .._inputs.units import write_product
-
-FORMAT = 2
-#: The settings that are always written, and those that are written only if they are set.
-SETTINGS, RARE_SETTINGS = (
-    ("n", "dx", "method", "boundary", "norm", "hop", "tol"),
-    ("w_max", "n_d", "n_chi", "is_descending"),
+from .._base import Array, DataArray, Dataset, Flags, Foreign, computed, require
+from .._inputs import read_positions
+from .declarations import (
+    FREQUENCY,
+    LENGTH,
+    POSITIONS,
+    ROWS,
+    SECOND_ROWS,
+    Measure,
+    arrays_of,
+    attributes_of,
+    uses,
 )
-OWN_COORDS = ("frequency", "wavenumber", "scale", "period", "coi_frequency", "signal_mean", "signal_gaps")
+from .layout import FORMAT, OWN_COORDS, saved_dims, settings_as_attributes
+
+if TYPE_CHECKING:
+    from .._results.base import Result
+    from .._results.coefficients import Coefficients
 
 
-def to_data_array(result: Any) -> Any:
-    """A transform. Its dimensions are the signal's others, then frequency, then position."""
-    if result._settings.field is not None:
-        return _field_array(result)
-    others, along = _dimensions(result, result.coefficients.ndim - 2)
-    coords = _coordinates(result, others, along, has_positions=True) | {"signal_mean": (others, result.mean)}
-    return _array(result, coords, (*others, "frequency", along))
+def to_dataset(result: Result) -> Dataset:
+    """A variable for each of a result's arrays."""
+    variables, coords, attrs = _parts(result)
+    return require("xarray").Dataset(variables, coords, attrs)
 
 
-def _array(result: Any, coords: dict[Hashable, Any], dims: tuple[Hashable, ...]) -> Any:
-    attrs = {"wavelet": "", "quantity": result.quantity} | _attributes(result, dims[-1])
-    attrs |= units_of(result, 2 if result.quantity == "power" else 1)
+def to_data_array(result: Coefficients) -> DataArray:
+    """A transform's coefficients, with its mean as a coordinate."""
+    variables, coords, attrs = _parts(result)
+    dims, values, _ = variables.pop("coefficients")
+    attrs |= _units(result, Measure(coefficient=2 if result.quantity == "power" else 1))
+    if result._settings.rank > 1:
+        attrs["field_dims"] = json.dumps([str(dim) for dim in result._labels.dims])
     name = result.quantity if result._labels.name is None else f"{result._labels.name}_{result.quantity}"
-    return require("xarray", "xarray").DataArray(result.coefficients, coords, dims, name, attrs)
+    return require("xarray").DataArray(values, coords | variables, dims, name, attrs)
 
 
-def _field_array(result: Any) -> Any:
-    """A field's dimensions follow frequency, and angle if there is one."""
-    field, labels, unit = result._settings.field, result._labels, result._settings.unit
-    others, own = list(labels.dims[: -field.rank]), labels.dims[-field.rank :]
-    coords: dict[Any, Any] = _coordinates(result, others, None, has_positions=False) | {
-        "signal_mean": (others, result.mean)
-    }
-    thinning = (
-        {} if labels.is_thinned else {dim: slice(None, None, hop) for dim, hop in zip(own, field.hop, strict=True)}
-    )
-    coords |= {name: coords[name].isel(thinning, missing_dims="ignore") for name in labels.coords if name in coords}
-    for axis, dim in enumerate(own):
-        values = result._along(axis)
-        if dim not in coords or (labels.positions[axis] is not None and values.dtype.kind in "iuf"):
-            notes = getattr(coords.get(dim), "attrs", {})
-            coords[dim] = (dim, values, notes | ({"units": unit.name} if unit.name not in ("", "degree") else {}))
-    array = _array(result, coords, (*others, *own_dimensions("frequency", result._settings), *own))
-    return array.assign_attrs(field_dims=json.dumps([str(dim) for dim in own]))
+def _parts(result: Result) -> tuple[dict[Hashable, Foreign], dict[Hashable, Foreign], dict[str, object]]:
+    """Its variables, coordinates and attributes."""
+    variables: dict[Hashable, Foreign] = {}
+    batch_dims = result._labels.batch_dims
+    for name, member in arrays_of(result).items():
+        values = getattr(result, name)
+        if values is None:
+            continue
+        own_dims = saved_dims(member.dims, result._settings, result._labels.dims)
+        batch_rank = np.ndim(values) - len(own_dims)
+        if batch_rank > len(batch_dims):
+            batch_dims = tuple(f"dim_{at}" for at in range(batch_rank))
+        units = _units(result, member.unit) if member.names_unit else {}
+        if hasattr(values, "unit"):
+            values, units = values.value, units or {"units": str(values.unit)}
+        variables[member.saved_as] = ([*batch_dims[:batch_rank], *own_dims], values, units)
+    return variables, _coordinates(result, batch_dims), _attributes(result)
 
 
-def own_dimensions(names: str, settings: Any) -> list[str]:
-    """The dimensions in a result's table of arrays, with the angle of a directional transform after frequency."""
-    is_directional = settings.field is not None and settings.field.angles
-    return (names.replace("frequency", "frequency angle") if is_directional else names).split()
+def _units(result: Result, measure: Measure) -> dict[str, object]:
+    unit = result._unit(measure)
+    return {"units": unit} if unit else {}
 
 
-def to_dataset(result: Any) -> Any:
-    """Any other result, by its class's table of arrays."""
-    arrays = {
-        name.lstrip("_"): (getattr(result, name), own_dimensions(dims, result._settings), power)
-        for name, (dims, power) in result._ARRAYS.items()
-    }
-    arrays = {name: entry for name, entry in arrays.items() if entry[0] is not None}
-    others, along = _dimensions(result, max(np.ndim(values) - len(dims) for values, dims, _ in arrays.values()))
-    variables = {}
-    for name, (values, dims, power) in arrays.items():
-        named = [*others[: np.ndim(values) - len(dims)], *(along if dim == "x" else dim for dim in dims)]
-        units = units_of(result, power) if not hasattr(values, "unit") else {"units": str(values.unit)}
-        variables[name] = (named, getattr(values, "value", values), units)
-    coords = _coordinates(result, others, along, has_positions=hasattr(type(result), "x"))
-    flags = {
-        name.lstrip("_"): np.asarray(value, float)
-        for name in result._FLAGS
-        if (value := getattr(result, name)) is not None
-    }
-    attrs = _attributes(result, along) | {name: value.tolist() for name, value in flags.items()}
-    return require("xarray", "xarray").Dataset(variables, coords, attrs)
-
-
-def _dimensions(result: Any, batch_rank: int) -> tuple[list[Hashable], Hashable]:
-    *others, along = result._labels.dims or (*(f"dim_{i}" for i in range(batch_rank)), "x")
-    return others, along
-
-
-def _coordinates(result: Any, others: list[Hashable], along: Hashable, has_positions: bool) -> dict[Hashable, Any]:
-    settings, labels, unit = result._settings, result._labels, result._settings.unit
-    coords: dict[Hashable, Any] = {}
-    for name, values in labels.coords.items():
-        variable = _storable(name, values)
-        if variable is not None and (has_positions or along not in variable.dims):
-            coords[name] = variable.isel(
-                {along: slice(None, None, 1 if labels.is_thinned else settings.hop)}, missing_dims="ignore"
-            )
-    taken = {*OWN_COORDS, *own_dimensions("frequency", settings)} & {*coords, *others} - {"period"}
-    if taken:
+def _coordinates(result: Result, batch_dims: tuple[Hashable, ...]) -> dict[Hashable, Foreign]:
+    settings, labels = result._settings, result._labels
+    coords = _signal_coordinates(result)
+    reserved = {*OWN_COORDS, *saved_dims([ROWS], settings, ())} - {"period"}
+    if taken := reserved & {*coords, *batch_dims}:
         raise ValueError(f"the signal has a coordinate {taken.pop()!r}, which the transform needs too: rename it")
 
-    per_unit, in_unit = ({"units": unit.written(power)} if unit.name else {} for power in (-1, 1))
-    if has_positions and along not in coords:
-        coords[along] = (along, np.arange(settings.positions) * (settings.hop * settings.dx), in_unit)
-    elif has_positions and labels.positions is not None and coords[along].dtype.kind in "iuf" and unit.name != "sample":
-        own = coords[along].attrs
-        coords[along].attrs = own if " since " in own.get("units", "") else own | in_unit
-    coords["frequency"] = ("frequency", result._frequencies, per_unit)
-    coords["wavenumber"] = ("frequency", 2 * np.pi * result._frequencies, per_unit)
-    coords["scale"] = ("frequency", np.asarray(result.scales), per_unit)
-    if "period" not in (*coords, *others):
-        coords["period"] = ("frequency", np.asarray(result.periods), in_unit)
-    if result._angles is not None:
-        coords["angle"] = ("angle", result._angles, {"units": "rad"})
-    if hasattr(type(result), "coi_frequencies") and settings.field is None:
-        coords["coi_frequency"] = (along, np.asarray(result.coi_frequencies), per_unit)
+    per_unit = _units(result, FREQUENCY)
+    coords["frequency"] = (ROWS, result._frequencies, per_unit)
+    coords["wavenumber"] = (ROWS, 2 * np.pi * result._frequencies, per_unit)
+    coords["scale"] = (ROWS, np.asarray(result.scales), per_unit)
+    if "period" not in (*coords, *batch_dims):
+        coords["period"] = (ROWS, np.asarray(result.periods), _units(result, LENGTH))
+    if settings.angles:
+        coords["angle"] = ("angle", np.array(settings.angles), {"units": "rad"})
+    if uses(result, SECOND_ROWS):
+        coords[SECOND_ROWS] = (SECOND_ROWS, result._frequencies, per_unit)
+    if any(member.points_into == ROWS for member in arrays_of(result).values()):
+        coords["row"] = (ROWS, np.arange(len(result.scales)))
+    if (cone := getattr(result, "coi_frequencies", None)) is not None:
+        coords["coi_frequency"] = (labels.dims, np.asarray(cone), per_unit)
     if labels.missing is not None:
-        coords["signal_gaps"] = (others, _write_gaps(computed(labels.missing)))
+        coords["signal_gaps"] = (batch_dims, _write_gaps(computed(labels.missing)))
     return coords
 
 
-def _storable(name: Hashable, values: Any) -> Any:
+def _signal_coordinates(result: Result) -> dict[Hashable, Foreign]:
+    """The signal's own, at the kept positions. A result without positions has only those of its batch."""
+    labels = result._labels
+    storable = {name: _storable(name, values) for name, values in labels.coords.items()}
+    coords = {name: variable for name, variable in storable.items() if variable is not None}
+    if not uses(result, POSITIONS):
+        return {name: variable for name, variable in coords.items() if set(labels.dims).isdisjoint(variable.dims)}
+
+    for number, (dim, axis) in enumerate(zip(labels.dims, result._settings.axes, strict=True)):
+        for name, variable in coords.items():
+            if variable.sizes.get(dim) == axis.n:
+                coords[name] = variable.isel({dim: slice(None, None, axis.hop)})
+        own = coords.get(dim)
+        if own is None or _is_in_our_unit(result, number, own):
+            attrs = {} if own is None else own.attrs
+            in_unit = {} if attrs.get("units", "").startswith("degree") else _units(result, LENGTH)
+            coords[dim] = require("xarray").Variable((dim,), result._kept_positions(number), attrs | in_unit)
+    return coords
+
+
+def _is_in_our_unit(result: Result, number: int, coordinate: Foreign) -> bool:
+    """Whether the numbers along an axis gave its spacing, so that the result counts them in its own unit."""
+    is_used = result._labels.positions[number] is not None and result._settings.unit.name != "sample"
+    return is_used and coordinate.dtype.kind in "iuf" and " since " not in coordinate.attrs.get("units", "")
+
+
+def _storable(name: Hashable, coordinate: Foreign) -> Foreign:
     """A coordinate as a variable that NetCDF and Zarr can hold, or None for the tuples of a MultiIndex."""
-    xarray = require("xarray", "xarray")
-    dims, data, attrs = (name,), values, {}
-    if isinstance(values, tuple):
-        dims, data = values[:1], values[1]
-    elif isinstance(values, xarray.Variable):
-        if (
-            isinstance(values.dtype, np.dtype)
-            and (values.dtype != object or values.ndim != 1)
-            and not hasattr(values._data, "level")
-        ):
-            return values
-        dims, data, attrs = values.dims, np.asarray(values), values.attrs
+    variable = require("xarray").Variable
+    if isinstance(coordinate, variable):
+        has_objects = not isinstance(coordinate.dtype, np.dtype) or (
+            coordinate.dtype == object and coordinate.ndim == 1
+        )
+        is_level = hasattr(coordinate._data, "level")
+        if not (has_objects or is_level):
+            return coordinate
+        dims, data, attrs = coordinate.dims, np.asarray(coordinate), coordinate.attrs
+    elif isinstance(coordinate, tuple):
+        dims, data, attrs = coordinate[:1], coordinate[1], {}
+    else:
+        dims, data, attrs = (name,), coordinate, {}
     positions = read_positions(data)
     if positions.kind == "instant":
-        return xarray.Variable(
-            dims, positions.values.datetime64, {"time_scale": data.scale, "time_format": data.format}
-        )
-    if positions.kind == "text" and isinstance(data[0], tuple):
-        return None
-    return xarray.Variable(dims, positions.labels if positions.kind == "text" else positions.values, attrs)
+        times = positions.values
+        return variable(dims, times.datetime64, {"time_scale": times.scale, "time_format": times.format})
+    if positions.kind != "text":
+        return variable(dims, positions.values, attrs)
+    return None if isinstance(data[0], tuple) else variable(dims, positions.labels, attrs)
 
 
-def _write_gaps(missing: NDArray[np.bool_]) -> NDArray[Any]:
-    """Each signal's gaps as text, "start:stop start:stop", which stays right when the rows or the signals are
-    sliced.
-    """
+def _write_gaps(missing: Flags) -> Array:
+    """Each signal's gaps as text, "start:stop start:stop", which stays right when rows or signals are sliced."""
     texts = np.empty(missing.shape[:-1], object)
     for signal in np.ndindex(texts.shape):
         runs = np.flatnonzero(np.diff(missing[signal], prepend=False, append=False)).reshape(-1, 2)
@@ -161,38 +154,17 @@ def _write_gaps(missing: NDArray[np.bool_]) -> NDArray[Any]:
     return texts
 
 
-def _attributes(result: Any, along: Hashable) -> dict[str, Any]:
-    settings, labels = result._settings, result._labels
-    attrs: dict[str, Any] = {"wavelet": repr(settings.wavelet)} | {name: getattr(settings, name) for name in SETTINGS}
-    attrs |= {name: value + 0 for name in RARE_SETTINGS if (value := getattr(settings, name))}
-    attrs |= {
-        "fortcwt_format": FORMAT,
-        "fortcwt_result": type(result).__name__,
-        "position_dim": str(along),
-        "axis": labels.axis,
-    }
-    optional = {
-        "field": settings.field and json.dumps(asdict(settings.field) | {"axes": labels.axes}),
-        "wavelet_recipe": settings.wavelet._write_recipe(),
-        "dx_units": settings.unit.name,
-        "labels_are_quantities": int(settings.unit.quantity is not None),
-        "has_own_positions": int(labels.positions is not None and settings.field is None),
-        "signal_name": "" if labels.name is None else str(labels.name),
-        "signal_units": labels.unit,
-        "time_zone": "" if labels.zone is None else str(labels.zone),
-    }
-    return attrs | {name: value for name, value in optional.items() if value}
-
-
-def units_of(result: Any, power: int) -> dict[str, str]:
-    """The unit of the coefficients to a power, if the signal had one. A negative power is of the signal's own unit."""
-    signal, length = result._labels.unit, result._settings.unit
-    if not (signal and power):
-        return {}
-    powers: dict[str, float] = {signal: abs(power)}
-    if power > 0 and result._settings.norm == "l2" and length.name:
-        powers[length.name] = (
-            powers.get(length.name, 0)
-            + power * (1 if result._settings.field is None else result._settings.field.rank) / 2
-        )
-    return {"units": write_product(powers)}
+def _attributes(result: Result) -> dict[str, object]:
+    labels = result._labels
+    attrs = settings_as_attributes(result._settings, labels.places)
+    attrs |= {"fortcwt_format": FORMAT, "fortcwt_result": type(result).__name__, "position_dim": str(labels.dims[-1])}
+    if result._settings.rank == 1 and labels.positions[0] is not None:
+        attrs["has_own_positions"] = 1
+    texts = {"signal_name": labels.name, "signal_units": labels.unit, "time_zone": labels.zone}
+    attrs |= {name: str(text) for name, text in texts.items() if text is not None and str(text)}
+    if result._NEEDS_ALL_ROWS:
+        attrs["rows"] = len(result.scales)
+    for name in attributes_of(result):
+        value = getattr(result, name)
+        attrs[name.lstrip("_")] = value if isinstance(value, str) else np.asarray(value, float).tolist()
+    return attrs

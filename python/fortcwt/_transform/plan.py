@@ -1,29 +1,21 @@
 """A transform that is set up once, for many signals."""
 
-from __future__ import annotations
-
-import types
-from collections.abc import Mapping
-from typing import Any, Unpack
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._engine.progress import Progress, watch
-from .._engine.setup import Setup, set_up
-from .._engine.storage import Storage
-from .._inputs.axes import read_axis
-from .._inputs.checks import one_of, whole
-from .._inputs.fields import is_field, read_field, read_grid
-from .._inputs.options import LAST_AXIS, Options
-from .._inputs.positions import read_positions
-from .._inputs.records import Record, read_record
-from .._inputs.units import SAMPLES, read_spacing, read_unit
-from .._models.wavelets import Wavelet
-from .field_setup import FieldSetup, set_up_field
-from .fields import transform_field
+from .._base import Array, Floats, Foreign, Precision, Progress, Quantity, whole
+from .._engine import Setup, Storage, set_up, watch
+from .._inputs import ANYTHING, Keywords, Layout, Options, Record, given_axes, is_field, read_layout, read_record
+from .._models import Wavelet
 from .results import Transform
 from .transform import transform_record
+
+#: The keywords by which each signal is read.
+_READING = ("axis", "dx", "x", "unit", "gaps")
 
 
 class Plan:
@@ -39,104 +31,105 @@ class Plan:
     (2, 1000)
     """
 
-    _reading: Mapping[str, Any] = types.MappingProxyType({})
-    _other: Any = None
-    _setup: Any
+    #: The same rows in the direction and the unit of the last record that had others.
+    _other: Setup | None = None
 
     def __init__(
         self,
         n: int | tuple[int, ...],
         wavelet: str | Wavelet = "morlet",
         *,
-        quantity: str = "coefficients",
-        precision: str = "double",
+        quantity: Quantity = "coefficients",
+        precision: Precision = "double",
         **options: Unpack[Options],
     ) -> None:
         self._storage = Storage(quantity, precision)
-        if isinstance(n, tuple | list) or is_field(options):
-            self._plan_field(n, wavelet, options)
-            return
-        self._axis, self._dx = options.get("axis", LAST_AXIS), options.get("dx")
-        self._reading = {key: value for key, value in options.items() if key in ("x", "unit", "gaps")}
-        fill = one_of("gaps", options.get("gaps", "raise"), ("raise", "fill")) == "fill"
-        n, wanted, is_descending = whole("n", n, 2), read_unit(options.get("unit")), False
-        dx, unit = read_spacing(self._dx, wanted)
-        if options.get("x") is not None and wanted != SAMPLES:
-            sampling = read_axis("x", read_positions(options["x"]), wanted, fill)
-            if n not in (len(options["x"]), len(sampling.positions)):
-                raise ValueError(f"x has {len(options['x'])} positions, but n is {n}")
-            n, dx, unit, is_descending = len(sampling.positions), sampling.dx, sampling.unit, sampling.is_descending
-        self._setup = set_up(n, wavelet, dx, unit, options, is_descending)
-        setup = self._setup
-        watch(lambda _: setup.prepared(), 0, 1e3 * n + 1e5 * len(setup.scales))
+        if isinstance(n, tuple | list) and "axis" not in options:
+            options["axis"] = tuple(range(-len(n), 0))
+        given: Keywords = options
+        self._reading = {key: given[key] for key in _READING if key in given}
+        self._setup = setup = set_up(_read_layout(n, options), wavelet, options)
+        watch(lambda _: setup.prepared(), setup.work, is_quick=not setup.settings.pads_with_zeros)
 
-    def _plan_field(self, shape: Any, wavelet: str | Wavelet, options: Options) -> None:
-        cells = tuple(whole("n", n, 2) for n in (shape if isinstance(shape, tuple | list) else (shape,)))
-        axis: Any = options.get("axis", tuple(range(-len(cells), 0)))
-        if len(cells) not in (2, 3) or np.shape(axis) != (len(cells),):
-            raise ValueError(
-                f"n must give the cells along each of 2 or 3 transformed axes, not {shape} for axis={axis}"
-            )
-        self._reading = {**options, "axis": tuple(axis)}
-        field, unit, _ = read_grid(cells, options, tuple(axis) if all(isinstance(dim, str) for dim in axis) else ())
-        self._setup = set_up_field(field, unit, wavelet, options)
-        self._setup.prepared()
-
-    def _transform_field(self, signal: ArrayLike, out: NDArray[Any] | None, progress: Progress) -> Transform:
-        record, setup = read_field(signal, self._reading), self._setup
-        if record.field.cells != setup.field.cells:
-            raise ValueError(f"this plan is for {setup.field.cells} cells, but the field has {record.field.cells}")
-        if record.field.dx != setup.field.dx:
-            raise ValueError(f"the field's own spacing is {record.field.dx}, but this plan was made without dx or x")
-        if (record.field, record.unit) != (setup.field, setup.settings.unit):
-            setup = setup.with_settings(field=record.field, unit=record.unit)
-        return transform_field(setup, self._storage, record, out, progress)
-
-    def __call__(self, signal: ArrayLike, out: NDArray[Any] | None = None, *, progress: Progress = False) -> Transform:
+    def __call__(self, signal: ArrayLike, out: Array | None = None, *, progress: Progress = False) -> Transform:
         """The same result as `cwt` gives."""
-        if isinstance(self._setup, FieldSetup):
-            return self._transform_field(signal, out, progress)
-        record = read_record(signal, {"axis": self._axis, "dx": self._dx, **self._reading})
-        setup, settings = self._setup, self._setup.settings
-        if record.n != settings.n:
-            filled = " once its gaps are filled" * (record.rows is not None)
-            raise ValueError(f"this plan is for {settings.n} samples, but the signal has {record.n}{filled}")
-        if record.dx != settings.dx:
-            raise ValueError(f"the signal's own spacing is {record.dx:g}, but this plan was made without dx or x")
-        if record.is_descending != settings.is_descending or (record.unit.name and record.unit != settings.unit):
-            setup = self._turned(record)
-        return transform_record(setup, self._storage, record, out, progress)
+        record = read_record(signal, self._reading, ANYTHING)
+        return transform_record(self._suited_to(record), self._storage, record, out, progress)
 
-    def _turned(self, record: Record) -> Setup:
-        """The same rows, in the direction and the unit of a record."""
-        other = self._other
-        if other is None or (other.settings.is_descending, other.settings.unit) != (record.is_descending, record.unit):
-            other = self._other = self._setup.with_settings(is_descending=record.is_descending, unit=record.unit)
-        return other
+    def _suited_to(self, record: Record) -> Setup:
+        layout, planned = record.layout, self._setup.settings
+        if layout.cells != planned.cells:
+            is_filled = record.sampling is not None and record.sampling.rows is not None
+            found = f"{_written(layout.cells)} once its gaps are filled" if is_filled else _written(layout.cells)
+            raise ValueError(f"this plan is for {_written(planned.cells)} samples, but the signal has {found}")
+        if layout.dx != tuple(axis.dx for axis in planned.axes):
+            raise ValueError(
+                f"the signal's own spacing is {_written(layout.dx)}, but this plan was made without dx or x"
+            )
+
+        for setup in (self._setup, self._other):
+            if setup is not None and setup.settings.unit == layout.unit and _directions(setup) == layout.is_descending:
+                return setup
+        axes = (axis._replace(is_descending=own) for axis, own in zip(planned.axes, layout.is_descending, strict=True))
+        self._other = setup = self._setup.with_settings(replace(planned, axes=tuple(axes), unit=layout.unit))
+        return setup
 
     @property
-    def scales(self) -> NDArray[np.float64]:
+    def scales(self) -> Floats:
         """The rows' scales."""
         return self._setup.settings.unit.attach(self._setup.scales.copy(), -1)
 
     @property
-    def frequencies(self) -> NDArray[np.float64]:
+    def frequencies(self) -> Floats:
         """The rows' frequencies."""
         return self._setup.settings.unit.attach(self._setup.frequencies.copy(), -1)
 
     @property
-    def periods(self) -> NDArray[np.float64]:
+    def periods(self) -> Floats:
         """The rows' periods."""
         return 1 / self.frequencies
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of one signal's coefficients, (scales, positions), or of one field's."""
-        if isinstance(self._setup, FieldSetup):
-            return *self._setup.shape, *self._setup.field.kept
-        return len(self._setup.scales), self._setup.settings.positions
+        return self._setup.rows, *self._setup.settings.row_shape
 
     def __repr__(self) -> str:
-        s = self._setup.settings
-        size = s.n if s.field is None else s.field.cells
-        return f"<Plan: {size} samples to {self.shape}, {s.wavelet!r}, {s.boundary}, {s.method}>"
+        settings = self._setup.settings
+        size = _written(settings.cells)
+        return (
+            f"<Plan: {size} samples to {self.shape}, {settings.wavelet!r}, {settings.axis.boundary}, {settings.method}>"
+        )
+
+    def __setstate__(self, state: dict[str, Foreign]) -> None:
+        if "_axis" in state:  # formats 1 and 2 kept these two apart
+            state["_reading"] = {"axis": state.pop("_axis"), "dx": state.pop("_dx"), **state.get("_reading", {})}
+        vars(self).update(state)
+
+
+def _read_layout(n: Foreign, options: Keywords) -> Layout:
+    """The grid of the signals to come. Along a line with absent rows, n may count the grid or the rows."""
+    lengths = [whole("n", length, 2) for length in (n if isinstance(n, tuple | list) else [n])]
+    dims: tuple[Hashable, ...] = (None,)
+    if is_field(options) or isinstance(n, tuple | list):
+        if len(lengths) not in (2, 3) or np.shape(options["axis"]) != (len(lengths),):
+            raise ValueError(
+                f"n must give the cells along each of 2 or 3 transformed axes, not {n} for axis={options['axis']}"
+            )
+        dims = tuple(axis if isinstance(axis, str) else None for axis in options["axis"])
+    axes = given_axes(options, dims)
+    rows = [
+        length if axis.positions is None else len(axis.positions) for length, axis in zip(lengths, axes, strict=True)
+    ]
+    layout, _ = read_layout(rows, dims, axes, options)
+    if lengths not in (rows, list(layout.cells)):
+        raise ValueError(f"x has {_written(tuple(rows))} positions, but n is {n}")
+    return layout
+
+
+def _directions(setup: Setup) -> tuple[bool, ...]:
+    return tuple(axis.is_descending for axis in setup.settings.axes)
+
+
+def _written(numbers: tuple[float, ...]) -> str:
+    return str(numbers[0] if len(numbers) == 1 else numbers)

@@ -1,53 +1,56 @@
 """The transform: in one call, or in blocks of scales."""
 
-from __future__ import annotations
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Never, Unpack, cast
 
-from collections.abc import Hashable, Iterator
-from typing import Any, Never, Unpack
+from numpy.typing import ArrayLike
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-from .._engine.compute import compute
-from .._engine.lazy import lazy_transform
-from .._engine.progress import Progress
-from .._engine.setup import Setup, set_up_for
-from .._engine.storage import Storage
-from .._extras import is_lazy
-from .._inputs.checks import whole
-from .._inputs.fields import is_field, read_field
-from .._inputs.options import LAST_AXIS, Options, refuse_unknown
-from .._inputs.records import Record, read_record
-from .._models.wavelets import Wavelet
-from .field_setup import set_up_field
-from .fields import transform_field
-from .results import Transform, row_fields
+from .._base import (
+    Array,
+    Boundary,
+    Foreign,
+    Gaps,
+    Method,
+    Norm,
+    Precision,
+    Progress,
+    Quantity,
+    TimeUnit,
+    is_lazy,
+    whole,
+)
+from .._engine import ALL_ROWS, Setup, Storage, compute, lazy_transform, mean_of, set_up
+from .._inputs import ANYTHING, LAST_AXIS, OPTIONS, Options, Record, read_record, refuse_unknown
+from .._models import Wavelet
+from .._results import rows_of
+from .fields import FieldTransform
+from .results import Transform
 
 
 def cwt(
     signal: ArrayLike,
     wavelet: str | Wavelet = "morlet",
     *,
-    dx: Any = None,
-    x: Any = None,
-    unit: str | None = None,
-    gaps: str = "raise",
+    dx: Foreign = None,
+    x: Foreign = None,
+    unit: TimeUnit | None = None,
+    gaps: Gaps = "raise",
     scales: ArrayLike | None = None,
     frequencies: ArrayLike | None = None,
-    periods: Any = None,
+    periods: Foreign = None,
     wavenumbers: ArrayLike | None = None,
-    widths: Any = None,
+    widths: Foreign = None,
     voices: int = 8,
-    method: str = "auto",
-    boundary: Any = "symmetric",
-    norm: str = "l2",
+    method: Method = "auto",
+    boundary: Boundary | Sequence[Boundary] | Mapping[Hashable, Boundary] = "symmetric",
+    norm: Norm = "l2",
     axis: Hashable = LAST_AXIS,
-    hop: Any = 1,
+    hop: int | Sequence[int] | Mapping[Hashable, int] = 1,
     tol: float = 1e-12,
-    out: NDArray[Any] | None = None,
+    out: Array | None = None,
     threads: int | None = None,
-    quantity: str = "coefficients",
-    precision: str = "double",
+    quantity: Quantity = "coefficients",
+    precision: Precision = "double",
     progress: Progress = False,
     w_max: float | None = None,
     n_d: int | None = None,
@@ -132,64 +135,34 @@ def cwt(
     >>> abs(result.coefficients[:, 500]).round(2)
     array([0.  , 3.  , 0.01])
     """
+    arguments = locals()
+    options = {name: arguments[name] for name in OPTIONS}
     if unknown:
-        refuse_unknown(unknown, (*Options.__annotations__, "out", "quantity", "precision", "progress"))
-    options = Options(
-        dx=dx,
-        x=x,
-        unit=unit,
-        gaps=gaps,
-        axis=axis,
-        scales=scales,
-        frequencies=frequencies,
-        periods=periods,
-        wavenumbers=wavenumbers,
-        widths=widths,
-        voices=voices,
-        method=method,
-        hop=hop,
-        boundary=boundary,
-        norm=norm,
-        tol=tol,
-        threads=threads,
-        w_max=w_max,
-        n_d=n_d,
-        n_chi=n_chi,
-        angles=angles,
-        aspect=aspect,
-    )
+        refuse_unknown(unknown, (*OPTIONS, "out", "quantity", "precision", "progress"))
     storage = Storage(quantity, precision)
-    if is_field(options):
-        field = read_field(signal, options)
-        return transform_field(set_up_field(field.field, field.unit, wavelet, options), storage, field, out, progress)
-    record = read_record(signal, options)
-    return transform_record(set_up_for(record, wavelet, options), storage, record, out, progress)
+    record = read_record(signal, options, ANYTHING)
+    return transform_record(set_up(record.layout, wavelet, options), storage, record, out, progress)
 
 
-def transform_record(setup: Setup, storage: Storage, record: Record, out: Any, progress: Progress) -> Transform:
-    """The transform of a checked signal."""
+def transform_record(
+    setup: Setup,
+    storage: Storage,
+    record: Record,
+    out: Array | None = None,
+    progress: Progress = False,
+    rows: slice = ALL_ROWS,
+) -> Transform:
+    """Some consecutive rows of the transform of a record."""
     if not is_lazy(record.samples):
-        coefficients = compute(setup, storage, record.samples, out=out, progress=progress)
+        coefficients = compute(setup, storage, record.samples, rows, out, progress)
     elif out is not None or progress:
         raise ValueError("a Dask array's coefficients are lazy: use Dask's own store() and progress bar")
     else:
         coefficients = lazy_transform(setup, storage, record.samples)
-    mean = mean_of(record.samples)
-    return Transform(
-        coefficients=coefficients, mean=mean, quantity=storage.quantity, **row_fields(setup, record.labels)
-    )
-
-
-def mean_of(samples: Any) -> Any:
-    """Each signal's mean, even if its sum would overflow."""
-    n = samples.shape[-1]
-    if isinstance(samples, np.ndarray) and not 0 < abs(samples.flat[0]) < 1e150:
-        return (samples / n).sum(axis=-1) if np.abs(samples).max() > 1e290 else samples.sum(axis=-1) / n
-    return (
-        np.add.reduce(samples, -1) / n
-        if type(samples) is np.ndarray
-        else samples.sum(axis=-1, dtype=np.promote_types(samples.dtype, float)) / n
-    )
+    rank = setup.settings.rank
+    kind = Transform if rank == 1 else cast("type[Transform]", FieldTransform)
+    mean = mean_of(record.samples, rank)
+    return kind(coefficients=coefficients, mean=mean, quantity=storage.quantity, **rows_of(setup, record.labels, rows))
 
 
 def cwt_blocks(
@@ -197,8 +170,8 @@ def cwt_blocks(
     wavelet: str | Wavelet = "morlet",
     *,
     block: int = 8,
-    quantity: str = "coefficients",
-    precision: str = "double",
+    quantity: Quantity = "coefficients",
+    precision: Precision = "double",
     **options: Unpack[Options],
 ) -> Iterator[Transform]:
     """The transform, `block` scales at a time, with exactly the numbers of `cwt`, whose keywords it takes.
@@ -210,22 +183,11 @@ def cwt_blocks(
     >>> [len(block.scales) for block in fortcwt.cwt_blocks(np.sin(np.arange(1024)), block=32)]
     [32, 32, 16]
     """
-    storage, size = Storage(quantity, precision), whole("block", block)
-    record = read_field(signal, options) if is_field(options) else read_record(signal, options)
+    storage = Storage(quantity, precision)
+    size = whole("block", block)
+    record = read_record(signal, options, ANYTHING)
     if is_lazy(record.samples):
         raise TypeError("cwt of a Dask array is in blocks already: iterate over its coefficients.blocks")
-    if not isinstance(record, Record):
-        plan = set_up_field(record.field, record.unit, wavelet, options)
-        starts = range(0, len(plan.scales), size)
-        return (transform_field(plan, storage, record, rows=slice(first, first + size)) for first in starts)
-    setup = set_up_for(record, wavelet, options)
-    mean = mean_of(record.samples)
-    return (
-        Transform(
-            coefficients=compute(setup, storage, record.samples, rows),
-            mean=mean.copy(),
-            quantity=quantity,
-            **row_fields(setup, record.labels, rows),
-        )
-        for rows in (slice(first, first + size) for first in range(0, len(setup.scales), size))
-    )
+    setup = set_up(record.layout, wavelet, options)
+    blocks = (slice(first, first + size) for first in range(0, setup.rows, size))
+    return (transform_record(setup, storage, record, rows=rows) for rows in blocks)

@@ -1,0 +1,175 @@
+"""The one place that reads a signal: its container, its transformed axes and its numbers."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base import Array, Foreign, computed, warn, whole
+from .arrays import BY_INDEX, Locator
+from .axes import GivenAxis
+from .gaps import BRIDGE_ADVICE, read_samples
+from .options import LAST_AXIS, Keywords, by_axis, is_field
+from .positions import Positions, read_positions
+from .sources import Source, unwrap
+
+#: A last axis shorter than this, in a far longer array, is more likely its channels than its positions.
+FEW_CHANNELS = 16
+FIELD_ADVICE = "a field cannot have gaps, so fill them first, for instance with its mean"
+
+
+@dataclass(frozen=True)
+class Takes:
+    """What a function takes besides one real signal in memory. One that is not lazy computes a Dask array."""
+
+    complex: bool = False
+    batches: bool = False
+    fields: bool = False
+    lazy: bool = False
+
+
+ONE_REAL_SIGNAL = Takes()
+ONE_SIGNAL = Takes(complex=True)
+BATCHES = Takes(complex=True, batches=True)
+ANYTHING = Takes(complex=True, batches=True, fields=True, lazy=True)
+
+
+class Signal(NamedTuple):
+    """A checked signal, still laid out as its owner holds it."""
+
+    source: Source
+    #: They are NaN where a sample is missing.
+    numbers: Array
+    #: The numbers of the transformed axes, and what was said of each.
+    places: tuple[int, ...]
+    axes: tuple[GivenAxis, ...]
+
+
+def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fill: bool) -> Signal:
+    """Unwrap and check a signal, by the keywords axis, x and dx. With fill, samples may be missing."""
+    source = unwrap(name, signal)
+    shape = _shape_of(name, source)
+    places = _find_places(name, source, shape, options, takes)
+    dims = [source.dims[place] if source.dims else None for place in places]
+    axes = given_axes(options, dims, source, places)
+    for axis, place in zip(axes, places, strict=True):
+        if axis.positions is not None and np.shape(axis.positions.labels) != (shape[place],):
+            found = f"{axis.title} has shape {np.shape(axis.positions.labels)}, but {name} has {shape[place]} samples"
+            raise ValueError(found if len(shape) == 1 else f"{found}: its shape is {shape}, so see axis=")
+
+    last = axes[-1].positions
+    locator = BY_INDEX if last is None else Locator(places[-1], last.labels)
+    values = source.values if takes.lazy else computed(source.values)
+    advice = BRIDGE_ADVICE if len(places) == 1 else FIELD_ADVICE
+    numbers = read_samples(name, values, source.blanks, fill, advice, locator)
+    if numbers.dtype.kind == "c" and (len(places) > 1 or not takes.complex):
+        raise TypeError(f"{name} must be real: pass its real and imaginary parts one by one, or its modulus")
+    _require_length(name, shape, places, options)
+    if _is_default(options.get("axis", LAST_AXIS)) and options.get("x") is None:
+        _doubt_layout(name, source, shape)
+    return Signal(source, numbers, places, axes)
+
+
+def given_axes(
+    options: Keywords, dims: Sequence[Hashable], source: Source | None = None, places: Sequence[int] = ()
+) -> tuple[GivenAxis, ...]:
+    """What the keywords say of each transformed axis, and what a source says of its axes at these places."""
+    if options.get("x") is not None and options.get("dx") is not None:
+        raise ValueError("give x or dx, not both: x supplies the spacing")
+    positions = by_axis(options, "x", None, dims)
+    spacings = by_axis(options, "dx", None, dims)
+    axes = []
+    for at, dim in enumerate(dims):
+        title = f"the axis {at if dim is None else dim!r}"
+        if positions[at] is not None:
+            axes.append(GivenAxis("x" if len(dims) == 1 else f"x for {title}", read_positions(positions[at])))
+        elif source is not None:
+            axes.append(GivenAxis(title, source.positions(places[at]), spacings[at], source.dx))
+        else:
+            axes.append(GivenAxis(title, dx=spacings[at]))
+    return tuple(axes)
+
+
+def find_axis(axis: Hashable, dims: tuple[Hashable, ...], ndim: int) -> int:
+    """The number of an axis, from 0."""
+    if not isinstance(axis, str):
+        return whole("axis", axis, -ndim, ndim - 1) % ndim
+    if axis not in dims:
+        known = f"its dimensions are {', '.join(map(repr, dims))}" if dims else "only pandas and xarray name them"
+        raise ValueError(f"the signal has no dimension {axis!r}: {known}")
+    return dims.index(axis)
+
+
+def _is_default(axis: Hashable) -> bool:
+    return isinstance(axis, type(LAST_AXIS))
+
+
+def _shape_of(name: str, source: Source) -> tuple[int, ...]:
+    try:
+        shape = np.shape(source.values)
+    except ValueError as error:
+        raise ValueError(f"{name} must be a rectangular array of numbers") from error
+    if not shape:
+        read_samples(name, source.values, fill=True)  # which says more of anything that is no number
+        raise ValueError(f"{name} is a single number: a signal needs at least 2 samples")
+    return shape
+
+
+def _find_places(name: str, source: Source, shape: tuple[int, ...], options: Keywords, takes: Takes) -> tuple[int, ...]:
+    axis = options.get("axis", LAST_AXIS)
+    if is_field(options):
+        if not takes.fields:
+            raise TypeError(
+                "this function works along one axis: of a field there are cwt, power_spectrum and cross_spectrum"
+            )
+        places = tuple(find_axis(one, source.dims, len(shape)) for one in axis)
+        if len(places) not in (2, 3) or len(set(places)) < len(places):
+            raise ValueError(f"axis must be one axis, or 2 or 3 different ones, not {axis!r}")
+        return places
+    if len(shape) > 1 and not takes.batches:
+        raise ValueError(
+            f"{name} must be one signal, not an array of shape {shape}: pass one column, "
+            "and any positions as x=; for the spectra of maps, give axis=(0, 1)"
+        )
+    if source.is_table and source.dims and _is_default(axis):
+        raise ValueError("say which way a DataFrame's signals run: axis=0 for along its index, or axis=1")
+    return (find_axis(axis, source.dims, len(shape)),)
+
+
+def _require_length(name: str, shape: tuple[int, ...], places: tuple[int, ...], options: Keywords) -> None:
+    cells = tuple(shape[place] for place in places)
+    if min(cells) >= 2:
+        return
+    if len(places) > 1:
+        raise ValueError(f"a field needs at least 2 cells along each axis, not {cells}")
+    if len(shape) > 1:
+        axis = options.get("axis", LAST_AXIS)
+        raise ValueError(f"{name} needs at least 2 samples along axis {axis!r}, but its shape is {shape}: see axis=")
+    raise ValueError(f"{name} needs at least 2 samples")
+
+
+def _doubt_layout(name: str, source: Source, shape: tuple[int, ...]) -> None:
+    """Warn if the last axis, which the caller did not choose, is unlikely to be the one that was meant."""
+    if len(shape) == 1:
+        return
+    dated = [dim for at, dim in enumerate(source.dims) if _is_time(dim, source.positions(at))]
+    if dated and dated[-1] == source.dims[-1]:
+        return
+    if dated:
+        warn(
+            f"{name} is transformed along {source.dims[-1]!r}, its last dimension: "
+            f"give axis={dated[0]!r} for time, or axis=-1 if that is meant"
+        )
+    elif source.is_table or (shape[-1] < FEW_CHANNELS and max(shape) >= 4 * shape[-1]):
+        longest = 0 if source.is_table else int(np.argmax(shape))
+        hint = "; if one column holds the positions, pass it as x=, and the other alone" if shape[-1] == 2 else ""
+        warn(
+            f"{name} has shape {shape}, so each of its signals has only {shape[-1]} samples: "
+            f"give axis={longest}, or axis=-1 if that is meant{hint}"
+        )
+
+
+def _is_time(dim: Hashable, positions: Positions | None) -> bool:
+    has_times = positions is not None and positions.kind in ("date", "model", "duration")
+    return has_times or str(dim).lower() in ("time", "t")

@@ -1,0 +1,115 @@
+"""Calls the core by the table of routines: arrays go as views, and a status comes back as an exception."""
+
+import importlib
+import math
+import types
+import weakref
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._base import Array, Integers
+from .routines import HANDLE_WORDS, ROUTINES, VIEW_WORDS, Argument, Routine
+
+#: The bits of a plan, a wavelet or another of the core's objects. All zeros is a new one.
+Handle: TypeAlias = Integers
+
+_wrappers = importlib.import_module("fortcwt._core").py_api
+_NOT_GIVEN = np.zeros(VIEW_WORDS, np.int64)
+#: The core's numbers for the types of element, by kind and size.
+_ELEMENTS = {("f", 8): 1, ("c", 16): 2, ("f", 4): 3, ("c", 8): 4, ("i", 4): 5, ("i", 8): 6, ("b", 1): 7, ("i", 1): 7}
+_OUT_OF_MEMORY = 1
+
+
+class Call:
+    """One routine. It takes its inputs by keyword, a record as a dictionary; an array that is left out is not given.
+
+    It returns its one output, or a tuple of several, with a record as a namespace.
+    """
+
+    def __init__(self, name: str, routine: Routine) -> None:
+        self.routine = routine
+        self._wrapper = getattr(_wrappers, f"py_{name}")
+        self._inputs = [(name, kind) for name, kind in routine.arguments.items() if kind.intent != "out"]
+        self._outputs = [kind for kind in routine.arguments.values() if kind.intent == "out"]
+
+    def __call__(self, monitor: Integers | None = None, **given: object) -> Any:
+        assert given.keys() <= self.routine.arguments.keys()
+        flat = _marshal(self._inputs, given)
+        if self.routine.has_monitor:
+            flat.append(_view(monitor, 1))
+        returned = self._wrapper(*flat)
+        if not self._outputs:
+            return check(returned)
+        *values, status = returned
+        check(status)
+        remaining = iter(values)
+        outputs = tuple(_unmarshal(kind, remaining) for kind in self._outputs)
+        return outputs[0] if len(outputs) == 1 else outputs
+
+
+def _marshal(arguments: Any, given: Mapping[str, Any]) -> list[object]:
+    flat: list[object] = []
+    for name, argument in arguments:
+        if argument.kind == "view":
+            flat.append(_view(given.get(name), argument.own_axes))
+        elif argument.kind == "record":
+            flat += _marshal(argument.members, given[name])
+        else:
+            flat.append(given[name])
+    return flat
+
+
+def _unmarshal(argument: Argument, values: Iterator[Any]) -> object:
+    if argument.kind == "record":
+        return types.SimpleNamespace(**{name: _unmarshal(kind, values) for name, kind in argument.members})
+    value = next(values)
+    if argument.kind == "text":
+        return value.decode().strip()
+    return bool(value) if argument.kind == "flag" else value
+
+
+def _view(array: Array | None, own_axes: int) -> object:
+    """A C-contiguous array's address, type and extents, fastest first."""
+    if array is None:
+        return _NOT_GIVEN
+    if not (array.flags.c_contiguous and array.dtype.isnative):
+        raise AssertionError("the core takes contiguous arrays")
+    batch = max(array.ndim - own_axes, 0)
+    extents = (*array.shape[batch:][::-1], math.prod(array.shape[:batch]), 1, 1, 1)
+    return (array.ctypes.data, _ELEMENTS[array.dtype.kind, array.itemsize], *extents[: VIEW_WORDS - 2])
+
+
+def check(status: int) -> None:
+    """Raise the core's own text for a status that is not success."""
+    if status == _OUT_OF_MEMORY:
+        raise MemoryError(f"{core.cwt_message(status=status)} to work in")
+    if status:
+        raise ValueError(core.cwt_message(status=status))
+
+
+def new_handle(destroy: Callable[[Handle], object] | None = None) -> Handle:
+    """An empty handle, whose contents are destroyed once nothing holds it."""
+    words = np.zeros(HANDLE_WORDS, np.int64)
+    handle = words.view()
+    if destroy is not None:
+        finalizer = weakref.finalize(handle, destroy, words)
+        finalizer.atexit = False  # at exit a daemon thread may still be inside the core
+    return handle
+
+
+class _Core:
+    """The routines, as attributes."""
+
+    def __getattr__(self, name: str) -> Call:
+        if name not in ROUTINES:
+            raise AttributeError(name)
+        call = Call(name, ROUTINES[name])
+        setattr(self, name, call)
+        return call
+
+
+core = _Core()
+#: The one routine that the table cannot describe, since it calls back.
+wavelet_from_shape = _wrappers.py_wavelet_from_shape

@@ -1,0 +1,6 @@
+"""What all results share: their rows, positions and cone, and tests against noise."""
+
+from .base import Plane, Positioned, Result, Spectrum, for_signal, pick_signal, rows_of
+from .coefficients import Coefficients
+from .noise_tests import NoiseTest, read_noise, read_noise_pair
+from .plot_axes import position_axis

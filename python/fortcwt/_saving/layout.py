@@ -1,0 +1,77 @@
+"""What writing and reading share: the layout of docs/saving.md, which may only grow, and the settings as attributes."""
+
+import base64
+import json
+import zlib
+from collections.abc import Hashable, Mapping, Sequence
+
+import numpy as np
+
+from .._base import Foreign
+from .._engine import CORE_OPTIONS, GridAxis, PlanSettings
+from .._inputs import Unit, astropy_unit
+from .._models import Recipe, Wavelet
+from .declarations import POSITIONS, ROWS
+
+FORMAT = 2
+#: The coordinates that belong to a result, and not to its signal.
+OWN_COORDS = ("frequency", "wavenumber", "scale", "period", "coi_frequency", "signal_mean", "signal_gaps")
+
+_SAVED_OPTIONS = [option for option in CORE_OPTIONS if option.metadata["is_saved"]]
+#: The attributes of a line's axis, or of a field's last one.
+_AXIS_ATTRIBUTES = ("n", "dx", "boundary", "hop")
+#: For each member of an axis, the key of its list in a field's attribute.
+_FIELD_KEYS = {"n": "cells", "dx": "dx", "boundary": "boundary", "hop": "hop", "is_descending": "is_descending"}
+#: What every file has had.
+REQUIRED_ATTRIBUTES = ("wavelet", *_AXIS_ATTRIBUTES, "method", "norm", "tol")
+
+
+def saved_dims(dims: Sequence[str], settings: PlanSettings, position_dims: Sequence[Hashable]) -> list[Hashable]:
+    """A member's declared dimensions, as a file has them."""
+    meanings: dict[str, Sequence[Hashable]] = {POSITIONS: position_dims}
+    if settings.angles:
+        meanings[ROWS] = (ROWS, "angle")
+    return [saved for dim in dims for saved in meanings.get(dim, (dim,))]
+
+
+def settings_as_attributes(settings: PlanSettings, places: tuple[int, ...]) -> dict[str, object]:
+    """With where the transformed axes were. What is 0 or empty is left out."""
+    attrs: dict[str, object] = {"wavelet": repr(settings.wavelet), "wavelet_recipe": _write_recipe(settings.wavelet)}
+    attrs |= {name: getattr(settings.axis, name) for name in _AXIS_ATTRIBUTES}
+    attrs |= {option.name: getattr(settings, option.name) for option in _SAVED_OPTIONS}
+    attrs |= {"dx_units": settings.unit.name, "labels_are_quantities": int(settings.unit.quantity is not None)}
+    if settings.rank == 1:
+        attrs["is_descending"] = int(settings.axis.is_descending)
+    else:
+        grid = {key: [getattr(axis, name) for axis in settings.axes] for name, key in _FIELD_KEYS.items()}
+        attrs["field"] = json.dumps({**grid, "angles": settings.angles, "aspect": settings.aspect, "axes": places})
+    return {name: value for name, value in attrs.items() if value} | {"axis": places[0] if settings.rank == 1 else 0}
+
+
+def settings_from_attributes(attrs: Mapping[str, Foreign], wavelet: Wavelet) -> tuple[PlanSettings, tuple[int, ...]]:
+    """The reverse."""
+
+    def plain(name: str) -> Foreign:
+        return np.asarray(attrs[name]).item()
+
+    name = attrs.get("dx_units", "")
+    unit = Unit(name, astropy_unit(name) if attrs.get("labels_are_quantities") else None)
+    options = {option.name: plain(option.name) for option in _SAVED_OPTIONS if option.name in attrs}
+    if "field" not in attrs:
+        axis = GridAxis(**{name: plain(name) for name in _AXIS_ATTRIBUTES}, is_descending="is_descending" in attrs)
+        return PlanSettings((axis,), wavelet, unit, **options), (plain("axis"),)
+    field = json.loads(attrs["field"])
+    axes = tuple(map(GridAxis, *(field[_FIELD_KEYS[name]] for name in GridAxis._fields)))
+    return PlanSettings(axes, wavelet, unit, tuple(field["angles"]), field["aspect"], **options), tuple(field["axes"])
+
+
+def _write_recipe(wavelet: Wavelet) -> str:
+    packed = [base64.b64encode(zlib.compress(array)).decode() for array in wavelet._recipe.arrays]
+    return json.dumps(wavelet._recipe._asdict() | {"arrays": packed})
+
+
+def read_recipe(text: str) -> Wavelet:
+    """The wavelet of the attribute wavelet_recipe."""
+    saved = json.loads(text)
+    arrays = tuple(zlib.decompress(base64.b64decode(array)) for array in saved["arrays"])
+    return Wavelet._from_recipe(Recipe(saved["kind"], tuple(saved["numbers"]), arrays, saved["conjugated"]))
