@@ -53,7 +53,8 @@ def read_companion(name: str, companion: Foreign, signal: Signal, fill: bool, ad
     axes = list(range(len(shape))) if values.ndim == len(shape) else sorted(signal.places)
     if values.shape != tuple(shape[axis] for axis in axes):
         shapes = dict.fromkeys([shape, tuple(shape[axis] for axis in sorted(signal.places))])
-        raise ValueError(f"{name} must have shape {' or '.join(map(str, shapes))}, not {values.shape}")
+        wanted = " or ".join(map(str, shapes))
+        raise ValueError(f"{name} must have shape {wanted}, with one for each sample, not {values.shape}")
     for own_axis, axis in enumerate(axes):
         given = signal.axes[signal.places.index(axis)].positions if axis in signal.places else None
         _doubt_labels(name, source, own_axis, signal.source.positions(axis) if given is None else given)
@@ -72,7 +73,7 @@ def _doubt_labels(name: str, source: Source, axis: int, ours: Positions | None) 
         return
     if where := _mismatch(ours, theirs):
         warn(
-            f"{name} is paired with the signal in order, but their labels along {source.dims[axis]!r} differ: "
+            f"{name} and the signal are paired in order, but their labels differ along {source.dims[axis]!r}: "
             f"{where}; align them first, as reindex_like does"
         )
 

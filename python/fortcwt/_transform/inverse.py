@@ -4,7 +4,7 @@ from typing import get_args
 
 import numpy as np
 
-from .._base import Array, Formula, one_of, warn
+from .._base import Array, Formula, warn
 from .._results import Coefficients
 
 
@@ -33,7 +33,8 @@ def icwt(result: Coefficients | tuple[Coefficients, Coefficients], formula: Form
     >>> np.allclose(fortcwt.icwt(fortcwt.cwt(signal)), signal)
     True
     """
-    one_of("formula", formula, get_args(Formula))
+    if formula not in get_args(Formula):
+        raise ValueError(f"unknown formula {formula!r}: the names are 'exact' and 'single'")
     if isinstance(result, Coefficients):
         if _sees_one_sense(result):
             warn(
