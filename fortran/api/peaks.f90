@@ -12,7 +12,7 @@ module fortcwt_api_peaks
   private
   public :: peak_options, peaks, list_peaks
 
-  !> An array for each field of cwt_peak, all of one length.
+  !> An array for each member of cwt_peak, all of one length.
   type, public :: peak_columns
     type(array_view) :: x, width, height, snr, baseline
   end type peak_columns

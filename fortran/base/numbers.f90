@@ -5,7 +5,7 @@ module fortcwt_numbers
   private
   public :: is_finite, is_positive, all_finite, not_a_number
   public :: index_of, is_set
-  public :: ceiling_ratio, round_up, line_of
+  public :: ceiling_ratio, round_up, signal_part
   public :: squared, squared_norm, largest_size, safe_unit
   public :: copy, clear, take_less_mean
   public :: sort_order, count_below, quantile
@@ -84,13 +84,13 @@ contains
 
   !> The first and last index of one signal's part of a flat array of total values, such as a mask. Signals count from 1.
   !> The array may hold a part of this length for each signal, or one part that all share, or nothing.
-  pure function line_of(signal, length, total) result(ends)
+  pure function signal_part(signal, length, total) result(ends)
     integer(ik), intent(in) :: signal, length, total
     integer(ik) :: ends(2), last
 
     last = min(signal*length, total)
     ends = (/last - min(length, total) + 1, last/)
-  end function line_of
+  end function signal_part
 
   !> The squared modulus.
   elemental real(dp) function squared(z)

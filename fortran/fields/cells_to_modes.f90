@@ -7,11 +7,11 @@
 !> Between the two, a field is held as (pencils, slabs).
 module fortcwt_cells_to_modes
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_arrays, only: array_view, read_line
+  use fortcwt_arrays, only: array_view, read_run
   use fortcwt_boundaries, only: symmetric
   use fortcwt_field_plans, only: field_data
   use fortcwt_field_tables, only: field_source, pencil_block
-  use fortcwt_kernels, only: multiply_in_place, turn_lines
+  use fortcwt_kernels, only: multiply_in_place, turn_pencils
   use fortcwt_numbers, only: copy
   use fortcwt_partial_dft, only: dft_workspace, sum_modes
   implicit none
@@ -53,7 +53,7 @@ contains
         call read_pencil(plan, input, start + y, start + min(y + 1, last), workspace)
         call analyse_pair(plan, source, workspace%gains%z, workspace, workspace%spare%z((y - first)*modes:))
       end do
-      call turn_lines(plan%spec%variant, modes, last - first + 1, modes, workspace%spare%z, plan%n(2), turned(first, 1))
+      call turn_pencils(plan%spec%variant, modes, last - first + 1, modes, workspace%spare%z, plan%n(2), turned(first, 1))
     end do
     do m1 = 1, modes
       call analyse_pencil(plan, source, 2, turned(0, m1), workspace, pencils(1, m1))
@@ -69,12 +69,12 @@ contains
     integer(ik) :: n
 
     n = plan%n(1)
-    call read_line(input%array, one, 1, 0_ik, workspace%grid%r(:n - 1))
+    call read_run(input%array, one, 1, 0_ik, workspace%grid%r(:n - 1))
     if (plan%rank == 3) then
-      call read_line(input%array, other, 1, 0_ik, workspace%grid%r(n:2*n - 1))
+      call read_run(input%array, other, 1, 0_ik, workspace%grid%r(n:2*n - 1))
       call interleave(n, workspace%grid%r, input%offset, input%offset, input%unit, workspace%gains%r)
     else
-      call read_line(input%array, one, 2, 0_ik, workspace%grid%r(n:2*n - 1))
+      call read_run(input%array, one, 2, 0_ik, workspace%grid%r(n:2*n - 1))
       call interleave(n, workspace%grid%r, input%offset, 0.0_dp, input%unit, workspace%gains%r)
     end if
   end subroutine read_pencil
@@ -103,7 +103,7 @@ contains
     slabs = plan%n(3)
     stored = source%box%counts(3)
     do slab = 0, slabs - 1, pencil_block
-      call turn_lines(plan%spec%variant, count, min(pencil_block, slabs - slab), stride, pencils(1, slab), slabs, &
+      call turn_pencils(plan%spec%variant, count, min(pencil_block, slabs - slab), stride, pencils(1, slab), slabs, &
                       workspace%spare%z(slab:))
     end do
     do j = 0, count - 1

@@ -9,7 +9,7 @@
 !> A field that is held in pieces takes open_slab_reader instead, and the parts of steps 3 and 4 one by one.
 module fortcwt_field_reader
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_arrays, only: array_view, components_of, read_line
+  use fortcwt_arrays, only: array_view, components_of, read_run
   use fortcwt_boundaries, only: symmetric, zero
   use fortcwt_cells_to_modes, only: analyse_block, analyse_slab, field_input
   use fortcwt_field_bands, only: mode_box
@@ -220,7 +220,7 @@ contains
     do pencil = 0, product(array%extents(2:)) - 1
       values => self%workers(this_thread())%fields(1)%cells%r(:n - 1)
       do component = 1, components_of(array)
-        call read_line(array, pencil, component, 0_ik, values)
+        call read_run(array, pencil, component, 0_ik, values)
         call check_finite(self%plan%spec%variant, n, values, is_finite_pencil)
         is_finite = is_finite .and. is_finite_pencil
         if (is_finite_pencil) largest = max(largest, largest_size(n, values))
@@ -238,7 +238,7 @@ contains
     real(dp) :: first
 
     values => self%workers(1)%fields(1)%cells%r(:array%extents(1) - 1)
-    call read_line(array, 0_ik, 1, 0_ik, values)
+    call read_run(array, 0_ik, 1, 0_ik, values)
     first = values(1)/unit
     mean = (first + sum(values/unit - first)/size(values))*unit
   end function first_pencil_mean

@@ -10,7 +10,7 @@ module fortcwt_modes_to_cells
   use fortcwt_field_bands, only: mode_box, pencil_gains, pencil_place, pencil_range
   use fortcwt_field_plans, only: field_data
   use fortcwt_field_tables, only: field_tables, pencil_block, plane_tables
-  use fortcwt_kernels, only: multiply, multiply_in_place, pair_modes, turn_lines, weigh_modes
+  use fortcwt_kernels, only: multiply, multiply_in_place, pair_modes, turn_pencils, weigh_modes
   use fortcwt_numbers, only: clear, copy
   use fortcwt_partial_dft, only: dft_workspace, sum_modes
   use fortcwt_resampling, only: interpolate
@@ -57,7 +57,7 @@ contains
       call sum_modes(plane%to_cells(3), plan%spec%variant, ends(1), ends(2), workspace%gains%z, workspace)
       call copy(2*slabs, workspace%grid%r(plane%to_cells(3)%start:), workspace%spare%r(2*j*slabs:))
     end do
-    call turn_lines(plan%spec%variant, slabs, run%count, slabs, workspace%spare%z, run%stride, pencils)
+    call turn_pencils(plan%spec%variant, slabs, run%count, slabs, workspace%spare%z, run%stride, pencils)
 
   contains
 
@@ -110,7 +110,7 @@ contains
         call sum_modes(plane%to_cells(2), plan%spec%variant, plane%band%first(2), plane%band%last(2), workspace%gains%z, workspace)
         call copy(2*cells, workspace%grid%r(plane%to_cells(2)%start:), workspace%spare%r(2*j*cells:))
       end do
-      call turn_lines(plan%spec%variant, cells, count, cells, workspace%spare%z, stride, turned(first))
+      call turn_pencils(plan%spec%variant, cells, count, cells, workspace%spare%z, stride, turned(first))
     end do
 
   contains

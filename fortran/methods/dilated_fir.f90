@@ -57,7 +57,7 @@ contains
     integer(ik), intent(in) :: count
     real(dp), intent(inout) :: filtered(bank%components, 0:count - 1, *)
     real(dp), intent(out) :: tile(0:*)
-    integer(ik) :: stride, top, left, across, down, line
+    integer(ik) :: stride, top, left, across, down, strip
 
     stride = merge(count, layout%stride, layout%is_longer)
     if (stride <= width .and. .not. layout%is_longer) then
@@ -72,9 +72,9 @@ contains
     do top = 0, count - 1, height*stride
       do left = top, min(top + stride, count) - 1, width
         down = min(height, (count - 1 - left)/stride + 1)
-        do line = 0, down + layout%taps - 2
-          call extend(source, layout%period, periodic, layout%first + left + line*layout%stride, width, &
-                      tile(width*(height + line)))
+        do strip = 0, down + layout%taps - 2
+          call extend(source, layout%period, periodic, layout%first + left + strip*layout%stride, width, &
+                      tile(width*(height + strip)))
         end do
         call filter_tile(left, width, down, width)
       end do
@@ -82,18 +82,18 @@ contains
 
   contains
 
-    !> Runs every filter over the lines of the tile, which lie pitch apart, and stores them.
-    subroutine filter_tile(first, run, lines, pitch)
-      integer(ik), intent(in) :: first, run, lines, pitch
+    !> Runs every filter over the strips of the tile, which lie pitch apart, and stores them.
+    subroutine filter_tile(first, run, strips, pitch)
+      integer(ik), intent(in) :: first, run, strips, pitch
       integer(ik) :: component, zeros, i, at
       integer :: j
 
       do j = 1, bank%count
         zeros = bank%trims(j)
         do component = 1, bank%components
-          call fir(variant, run*lines, layout%taps - 2*zeros, pitch, weights(zeros, component, j), &
+          call fir(variant, run*strips, layout%taps - 2*zeros, pitch, weights(zeros, component, j), &
                    tile(width*height + zeros*pitch), tile, .false.)
-          do i = 0, lines - 1
+          do i = 0, strips - 1
             at = first + i*stride
             call store_component(min(run, count - at), bank%components, component, tile(i*run), filtered(1, at, bank%columns(j)))
           end do

@@ -7,8 +7,8 @@ module fortcwt_execution
   use fortcwt_numbers, only: all_finite
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
-  use fortcwt_rows, only: close_reader, coefficient_components, load_signal, open_reader, read_row, row_reader, spare_chunk, &
-                          threads_for, write_rows
+  use fortcwt_rows, only: close_reader, coefficient_components, coefficient_slot, load_signal, open_reader, product_slot, &
+                          read_row, row_reader, spare_chunk, threads_for, write_rows
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_cancelled, cwt_not_finite, cwt_ok, cwt_out_of_memory
   implicit none
@@ -144,8 +144,8 @@ contains
       call write_rows(reader, this_thread(), rows, rows - wanted%first_row + 1, double(components*positions*rows_before))
       return
     end if
-    values => spare_chunk(reader, this_thread(), 1)
-    powers => spare_chunk(reader, this_thread(), 2)
+    values => spare_chunk(reader, this_thread(), coefficient_slot)
+    powers => spare_chunk(reader, this_thread(), product_slot)
     do j = 1, size(rows)
       do first = 0, positions - 1, chunk
         count = min(chunk, positions - first)

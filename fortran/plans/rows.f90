@@ -19,7 +19,9 @@ module fortcwt_rows
   public :: threads_for, open_reader, close_reader, load_signal, read_row, write_rows, coefficient_components, spare_chunk, &
             read_complex
 
-  !> Each thread has four chunks of complex numbers: two for the reader's callers, and these two for a complex signal's parts.
+  !> Each thread has four chunks of complex numbers: two for the reader's callers, who read coefficients into one and
+  !> form their powers or products in the other, and two for a complex signal's parts.
+  integer, parameter, public :: coefficient_slot = 1, product_slot = 2
   integer, parameter :: real_part_slot = 3, imaginary_part_slot = 4, slots = 4
   !> A signal is brought within safe_octaves of 1. The squares of its coefficients are then in range if dx, whose root
   !> they carry, is within tame_octaves of 1.
@@ -130,7 +132,7 @@ contains
     is_rescaled = abs(self%unit - 1) > 0
   end function is_rescaled
 
-  !> A chunk of complex numbers that is a thread's own. Slots 1 and 2 are free for callers.
+  !> A chunk of complex numbers that is a thread's own.
   function spare_chunk(self, thread, slot) result(values)
     type(row_reader), intent(in) :: self
     integer, intent(in) :: thread, slot

@@ -7,7 +7,7 @@ module fortcwt_arrays
   use fortcwt_numbers, only: copy
   implicit none
   private
-  public :: view_at, is_given, components_of, is_single, element_count, as_contiguous, copy_array, read_line, point_at
+  public :: view_at, is_given, components_of, is_single, element_count, as_contiguous, copy_array, read_run, point_at
 
   !> The types of element. fortcwt.h and the Python facade use the same numbers.
   integer, parameter, public :: real_double = 1, complex_double = 2, real_single = 3, complex_single = 4
@@ -119,16 +119,16 @@ contains
       do first = 0, from%extents(1) - 1, run
         count = min(run, from%extents(1) - first)
         do component = 1, components_of(to)
-          call read_line(from, column, component, first, values(:count))
-          call write_line(to, column, component, first, values(:count))
+          call read_run(from, column, component, first, values(:count))
+          call write_run(to, column, component, first, values(:count))
         end do
       end do
     end do
   end subroutine copy_array
 
-  !> Reads one component of some elements along the first dimension. The column counts through the other dimensions, and
-  !> both it and the first element count from 0. The imaginary part of a real array is 0.
-  subroutine read_line(self, column, component, first, values)
+  !> Reads one component of a run of elements along the first dimension. The column counts through the other dimensions,
+  !> and both it and the first element count from 0. The imaginary part of a real array is 0.
+  subroutine read_run(self, column, component, first, values)
     type(array_view), intent(in) :: self
     integer(ik), intent(in) :: column, first
     integer, intent(in) :: component
@@ -172,10 +172,10 @@ contains
     case default
       ! It is not given.
     end select
-  end subroutine read_line
+  end subroutine read_run
 
-  !> The reverse of read_line. Bytes are flags, and become 0 or 1.
-  subroutine write_line(self, column, component, first, values)
+  !> The reverse of read_run. Bytes are flags, and become 0 or 1.
+  subroutine write_run(self, column, component, first, values)
     type(array_view), intent(in) :: self
     integer(ik), intent(in) :: column, first
     integer, intent(in) :: component
@@ -207,7 +207,7 @@ contains
     case default
       ! It is not given.
     end select
-  end subroutine write_line
+  end subroutine write_run
 
   !> Finds one component of count elements of a column. Strides may be negative, and then the last lies lowest.
   pure type(run_layout) function layout_of(self, column, component, first, count) result(run)

@@ -6,7 +6,7 @@ module fortcwt_coherence_teams
   use fortcwt_kinds, only: dp, ik
   use fortcwt_batches, only: signal_batch, signal_of
   use fortcwt_coarse_gaussian, only: gaussian, gaussian_of, overhang, per_point
-  use fortcwt_kernels, only: field_coherence, field_phase
+  use fortcwt_kernels, only: cross_phase, squared_coherence
   use fortcwt_memory, only: allocate_in, pool, pool_status
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_numbers, only: ceiling_ratio, largest_size, round_up
@@ -258,7 +258,7 @@ contains
     subroutine tally_piece()
       real(dp) :: values(piece)
 
-      call field_coherence(variant, count, products, floors, values)
+      call squared_coherence(variant, count, products, floors, values)
       call add_to_tally(count, values, self%tallies((row - 1)*tally_bins + 1:))
     end subroutine tally_piece
 
@@ -266,8 +266,8 @@ contains
       integer(ik) :: at
 
       at = ((pair - 1)*task%plan%spec%rows + row - 1)*task%positions + first + 1
-      call field_coherence(variant, count, products, floors, task%coherence(at:))
-      if (associated(task%phase)) call field_phase(variant, count, products, task%coherence(at:), task%phase(at:))
+      call squared_coherence(variant, count, products, floors, task%coherence(at:))
+      if (associated(task%phase)) call cross_phase(variant, count, products, task%coherence(at:), task%phase(at:))
     end subroutine store_piece
   end subroutine finish_rank
 

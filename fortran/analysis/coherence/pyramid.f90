@@ -8,11 +8,11 @@
 module fortcwt_pyramid
   use fortcwt_kinds, only: dp, ik
   use fortcwt_coarse_gaussian, only: apply_gaussian, gaussian, last_point, overhang, padding, per_point
-  use fortcwt_kernels, only: double_fields, fir, halve_fields, pair_fields
+  use fortcwt_kernels, only: double_products, fir, form_products, halve_products
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: clear
   use fortcwt_reducing, only: pair_reader
-  use fortcwt_rows, only: read_complex, spare_chunk
+  use fortcwt_rows, only: coefficient_slot, read_complex, spare_chunk
   use fortcwt_specification, only: chunk
   implicit none
   private
@@ -71,8 +71,8 @@ contains
     variant = readers%a%plan%spec%variant
     last = last_point(bell, n)
     call clear(per_point*(last + 1 + 2*padding), self%halved)
-    u => spare_chunk(readers%a, thread, 1)
-    v => spare_chunk(readers%b, thread, 1)
+    u => spare_chunk(readers%a, thread, coefficient_slot)
+    v => spare_chunk(readers%b, thread, coefficient_slot)
     do first = 0, n - 1, chunk
       count = min(chunk, n - first)
       call read_complex(readers%a, thread, row, first, count, u)
@@ -96,9 +96,9 @@ contains
       do start = first, first + count - 1, piece
         length = min(piece, first + count - start)
         if (bell%level == 0) then
-          call pair_fields(variant, length, a(1, start), b(1, start), factors, halved(1, start))
+          call form_products(variant, length, a(1, start), b(1, start), factors, halved(1, start))
         else
-          call pair_fields(variant, length, a(1, start), b(1, start), factors, stages(1, 0))
+          call form_products(variant, length, a(1, start), b(1, start), factors, stages(1, 0))
           call add_halved(variant, bell%level, start, length, stages, halved)
         end if
       end do
@@ -123,7 +123,7 @@ contains
       coarse_low = floor_half(low - halving_reach + 1)
       coarse_high = floor_half(high + halving_reach)
       first_read = 2*coarse_low - halving_reach - low
-      call halve_fields(variant, coarse_high - coarse_low + 1, stages(1, first_read, stage), stages(1, 0, 1 - stage))
+      call halve_products(variant, coarse_high - coarse_low + 1, stages(1, first_read, stage), stages(1, 0, 1 - stage))
       stage = 1 - stage
       low = coarse_low
       high = coarse_high
@@ -190,7 +190,7 @@ contains
       do here = coarsest, level, -1
         if (has_sum) then
           pairs = highs(here + 1) - lows(here + 1) - 2
-          call double_fields(variant, pairs, stages(1, place, stage), stages(1, 0, 1 - stage))
+          call double_products(variant, pairs, stages(1, place, stage), stages(1, 0, 1 - stage))
           stage = 1 - stage
           place = modulo(lows(here), 2_ik)
         end if

@@ -9,7 +9,7 @@ module fortcwt_maxima
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: finish_signal, open_from_batch, threads_for_rows
-  use fortcwt_rows, only: read_row, row_reader, spare_chunk
+  use fortcwt_rows, only: coefficient_slot, read_row, row_reader, spare_chunk
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   implicit none
@@ -97,7 +97,7 @@ contains
     real(dp), pointer :: values(:)
     integer(ik) :: first, count
 
-    values => spare_chunk(reader, this_thread(), 1)
+    values => spare_chunk(reader, this_thread(), coefficient_slot)
     do first = 0, n - 1, chunk
       count = min(chunk, n - first)
       call read_row(reader, this_thread(), row, first, count, values)

@@ -42,7 +42,7 @@ contains
     integer, intent(out) :: status
     type(companions) :: rows
     type(pool) :: memory
-    type(buffer) :: rooms, modes
+    type(buffer) :: workspaces, modes
     real(dp), pointer :: rates(:), errors(:), work(:)
     integer(ik), pointer :: used(:)
     integer(ik) :: n
@@ -59,7 +59,7 @@ contains
     end do
     threads = threads_for(plan, int(grid%plane%rows, ik))
     call allocate_in(memory, used, 0_ik, int(grid%plane%rows, ik))
-    call allocate_in(memory, rooms, 5*chunk*threads)
+    call allocate_in(memory, workspaces, 5*chunk*threads)
     call allocate_in(memory, modes, n*alive)
     call allocate_in(memory, rates, 0_ik, n - 1)
     call allocate_in(memory, errors, 0_ik, n - 1)
@@ -77,7 +77,7 @@ contains
         errors = 0
         !$omp parallel do num_threads(threads) if (threads > 1) schedule(dynamic)
         do j = 1, found
-          call measure_row(j, rooms%r(10*chunk*(this_thread() - 1):), modes%z(n*(ridge - 1):))
+          call measure_row(j, workspaces%r(10*chunk*(this_thread() - 1):), modes%z(n*(ridge - 1):))
         end do
         !$omp end parallel do
         call give_way(modes%z(n*(ridge - 1):))

@@ -16,7 +16,7 @@ module fortcwt_ridges
   use fortcwt_plans, only: destroy_plan, plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: finish_signal, open_signal
-  use fortcwt_rows, only: read_row, row_reader, spare_chunk, threads_for
+  use fortcwt_rows, only: coefficient_slot, product_slot, read_row, row_reader, spare_chunk, threads_for
   use fortcwt_shapes, only: response_at, wavelet_data
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
@@ -179,8 +179,8 @@ contains
       real(dp), pointer :: values(:), powers(:)
       integer(ik) :: first, n, i
 
-      values => spare_chunk(reader, this_thread(), 1)
-      powers => spare_chunk(reader, this_thread(), 2)
+      values => spare_chunk(reader, this_thread(), coefficient_slot)
+      powers => spare_chunk(reader, this_thread(), product_slot)
       do first = 0, grid%plane%columns - 1, chunk
         n = min(chunk, grid%plane%columns - first)
         call read_row(reader, this_thread(), at, first, n, values)

@@ -3,7 +3,7 @@ module fortcwt_batches
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_gaps, only: bridge_gaps
   use fortcwt_memory, only: allocate_in, pool
-  use fortcwt_numbers, only: line_of, safe_unit
+  use fortcwt_numbers, only: safe_unit, signal_part
   use fortcwt_plans, only: plan_data
   implicit none
   private
@@ -44,7 +44,7 @@ contains
     integer(i1), pointer :: missing(:)
     integer(ik) :: ends(2)
 
-    ends = line_of(signal, self%samples, int(size(self%missing), ik))
+    ends = signal_part(signal, self%samples, int(size(self%missing), ik))
     missing => self%missing(ends(1):ends(2))
   end function mask_of
 

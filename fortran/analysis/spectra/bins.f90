@@ -1,7 +1,7 @@
 !> The bins of an environment: which one each position lies in, and sums over each.
 module fortcwt_bins
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_arrays, only: array_view, read_line
+  use fortcwt_arrays, only: array_view, read_run
   use fortcwt_kernels, only: count_edges
   use fortcwt_platform, only: kernel_variant
   use fortcwt_tuning, only: most_compared_edges
@@ -39,7 +39,7 @@ contains
     do line = 0, product(values%extents(2:)) - 1
       do first = 0, values%extents(1) - 1, piece_length
         count = min(piece_length, values%extents(1) - first)
-        call read_line(values, line, 1, first, piece(:count))
+        call read_run(values, line, 1, first, piece(:count))
         if (bin_count <= most_compared_edges) then
           call count_edges(variant, count, piece, bin_count, edges, bins(first + 1:first + count, line))
         else

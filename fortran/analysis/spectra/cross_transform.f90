@@ -7,7 +7,7 @@ module fortcwt_cross_transform
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: finish_pair, open_pair, pair_reader
-  use fortcwt_rows, only: read_complex, spare_chunk
+  use fortcwt_rows, only: coefficient_slot, read_complex, spare_chunk
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_ok
   implicit none
@@ -71,8 +71,8 @@ contains
     integer :: thread
 
     thread = this_thread()
-    u => spare_chunk(readers%a, thread, 1)
-    v => spare_chunk(readers%b, thread, 1)
+    u => spare_chunk(readers%a, thread, coefficient_slot)
+    v => spare_chunk(readers%b, thread, coefficient_slot)
     do first = 0, positions - 1, chunk
       count = min(chunk, positions - first)
       call read_complex(readers%a, thread, row, first, count, u)

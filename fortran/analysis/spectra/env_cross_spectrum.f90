@@ -10,7 +10,7 @@ module fortcwt_env_cross_spectrum
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: counted, finish_pair, open_pair, pair_reader, threads_for_rows
-  use fortcwt_rows, only: read_complex, spare_chunk
+  use fortcwt_rows, only: coefficient_slot, product_slot, read_complex, spare_chunk
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_ok
   implicit none
@@ -106,9 +106,9 @@ contains
     integer :: counted_bins(chunk), thread
 
     thread = this_thread()
-    u => spare_chunk(self%readers%a, thread, 1)
-    v => spare_chunk(self%readers%b, thread, 1)
-    products => spare_chunk(self%readers%a, thread, 2)
+    u => spare_chunk(self%readers%a, thread, coefficient_slot)
+    v => spare_chunk(self%readers%b, thread, coefficient_slot)
+    products => spare_chunk(self%readers%a, thread, product_slot)
     span = counted(plan, row, self%left_out%has_cone)
     if (self%left_out%has_gaps) call mark_excluded(self%left_out, plan, row, flags)
     totals = 0

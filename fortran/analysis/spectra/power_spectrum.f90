@@ -13,12 +13,12 @@ module fortcwt_power_spectrum
   use fortcwt_kernels, only: dot
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: line_of
+  use fortcwt_numbers, only: signal_part
   use fortcwt_parseval, only: has_whole_period, parseval_power
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: counted, finish_signal, open_from_batch, threads_for_rows
-  use fortcwt_rows, only: coefficient_components, read_row, row_reader, spare_chunk
+  use fortcwt_rows, only: coefficient_components, coefficient_slot, product_slot, read_row, row_reader, spare_chunk
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_ok
   implicit none
@@ -97,7 +97,7 @@ contains
     threads = threads_for_rows(plan)
     call open_from_batch(self%reader, plan, signals, signal, threads, monitor, status)
     if (status /= cwt_ok) return
-    ends = line_of(signal, plan%spec%positions, int(size(bins%numbers), ik))
+    ends = signal_part(signal, plan%spec%positions, int(size(bins%numbers), ik))
     self%bins%count = bins%count
     self%bins%numbers => bins%numbers(ends(1):ends(2))
     self%tally_size = partial_sums*(bins%count + 1)
@@ -189,8 +189,8 @@ contains
       runs => whole_row
     end if
     components = coefficient_components(plan, self%reader%signal_components)
-    values => spare_chunk(self%reader, thread, 1)
-    powers => spare_chunk(self%reader, thread, 2)
+    values => spare_chunk(self%reader, thread, coefficient_slot)
+    powers => spare_chunk(self%reader, thread, product_slot)
     totals = 0
     start_in_hand = -1
     do run = 1, size(runs), 2

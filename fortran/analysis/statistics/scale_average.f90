@@ -1,7 +1,7 @@
 !> The variance in a band of scales (Torrence & Compo 1998, their equation 24), with its constant derived.
 module fortcwt_scale_average
   use fortcwt_kinds, only: dp, i1, ik, ln2
-  use fortcwt_arrays, only: array_view, components_of, read_line
+  use fortcwt_arrays, only: array_view, components_of, read_run
   use fortcwt_constants, only: quadrature_points, quadrature_span, refinement
   use fortcwt_numbers, only: all_finite, is_finite, is_positive, largest_size, squared_norm
   use fortcwt_options, only: l2
@@ -148,7 +148,7 @@ contains
         do row = first_row, size(weights)
           if (weights(row) <= 0) cycle
           do component = 1, components_of(stored)
-            call read_line(stored, (signal - 1)*size(weights) + row - 1, component, first, values(:count))
+            call read_run(stored, (signal - 1)*size(weights) + row - 1, component, first, values(:count))
             if (band%is_strict) then
               if (.not. all_finite(count, values)) return
             end if
