@@ -8,13 +8,13 @@ program prices
   use fortcwt_half_samples, only: create_half_sampler, double_the_rate, half_sampler
   use fortcwt_kernels, only: hermitian_fir, multiply
   use fortcwt_memory, only: allocate_in, buffer, pool, release
-  use fortcwt_numbers, only: copy
   use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, &
                                  series_of, sum_modes
   use fortcwt_plans, only: plan_data
   use fortcwt_resampling, only: create_decimator, create_interpolator, decimate, interpolate, resampler, window
   ! allow(C121)
   use fortcwt_tuning  ! it measures all of it
+  use fortcwt_vectors, only: copy
   implicit none
 
   integer(ik), parameter :: n = 2**20, in_cache = 4096

@@ -8,8 +8,8 @@ module fortcwt_api_calls
   use fortcwt_arrays, only: array_view, as_contiguous, complex_double, components_of, copy_array, flat_array, is_given, one_byte, &
                             point_at, real_double, view_at
   use fortcwt_batches, only: bridge_batch, signal_batch
+  use fortcwt_choices, only: is_set
   use fortcwt_memory, only: allocate_in, pool, release
-  use fortcwt_numbers, only: is_set
   use fortcwt_plans, only: plan_data
   use fortcwt_status, only: cwt_not_created, cwt_ok, cwt_out_of_memory, cwt_wrong_shape
   implicit none

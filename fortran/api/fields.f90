@@ -6,6 +6,7 @@ module fortcwt_api_fields
   use fortcwt_api_field_calls, only: begin_field_call, require_cells, take_bins
   use fortcwt_api_field_plans, only: cwt_field_plan
   use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, is_single, long_integer, real_double
+  use fortcwt_choices, only: index_of
   use fortcwt_execution, only: quantity_names
   use fortcwt_field_execution, only: cell_components, execute_field, field_request
   use fortcwt_field_inverse, only: compute_field_inverse
@@ -13,7 +14,7 @@ module fortcwt_api_fields
   use fortcwt_field_spectra, only: compute_field_spectra
   use fortcwt_field_tables, only: field_tables
   use fortcwt_field_tallies, only: tally_request
-  use fortcwt_numbers, only: index_of, is_finite
+  use fortcwt_numbers, only: is_finite
   use fortcwt_status, only: cwt_bad_index, cwt_not_finite, cwt_unknown_quantity, cwt_wrong_shape, cwt_wrong_type
   implicit none
   private

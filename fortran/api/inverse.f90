@@ -5,8 +5,8 @@ module fortcwt_api_inverse
                                take
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows, has_complex_wavelet
   use fortcwt_arrays, only: array_view, components_of, flat_array
+  use fortcwt_choices, only: index_of
   use fortcwt_inverse, only: compute_inverse, formula_names, inverse_request
-  use fortcwt_numbers, only: index_of
   use fortcwt_solvers, only: destroy_solver, is_worth_keeping, solver
   use fortcwt_status, only: cwt_out_of_memory, cwt_wrong_type
   implicit none

@@ -5,9 +5,10 @@ module fortcwt_api_paper
   use fortcwt_api_plans, only: cwt_plan, plan_contents
   use fortcwt_api_wavelets, only: cwt_wavelet, wavelet_contents
   use fortcwt_approximation, only: support
+  use fortcwt_choices, only: index_of
   use fortcwt_dispatch, only: approximation_error, method_names, paper_grid
   use fortcwt_m02, only: default_n_d
-  use fortcwt_numbers, only: index_of, is_positive
+  use fortcwt_numbers, only: is_positive
   use fortcwt_options, only: most_voices
   use fortcwt_plans, only: plan_data
   use fortcwt_shapes, only: wavelet_data

@@ -2,7 +2,7 @@
 module fortcwt_api_plans
   use fortcwt_kinds, only: dp, ik, seal
   use fortcwt_api_wavelets, only: cwt_wavelet, wavelet_contents
-  use fortcwt_numbers, only: is_set
+  use fortcwt_choices, only: is_set
   use fortcwt_options, only: cwt_options
   use fortcwt_plans, only: describe_line, destroy_plan, line_warning, plan_data, prepare_plan, prepare_spectrum, row_frequencies, &
                            valid_range

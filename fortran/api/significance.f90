@@ -8,10 +8,11 @@ module fortcwt_api_significance
   use fortcwt_api_noise, only: noise_model, take_noise
   use fortcwt_api_plans, only: cwt_plan, cwt_rows
   use fortcwt_arrays, only: array_view, flat_array, is_given, one_byte, real_double
+  use fortcwt_choices, only: is_set
   use fortcwt_memory, only: allocate_in
   use fortcwt_moments, only: power_moments
   use fortcwt_noise, only: cwt_noise, is_valid_noise
-  use fortcwt_numbers, only: is_positive, is_set
+  use fortcwt_numbers, only: is_positive
   use fortcwt_own_shape, only: shape_noise
   use fortcwt_scale_average, only: band_request
   use fortcwt_significance, only: batch_gaps, compute_confidence_interval, compute_cross_significance, compute_significance

@@ -5,8 +5,8 @@ module fortcwt_api_transform
                                take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
   use fortcwt_arrays, only: array_view, components_of, flat_array, is_single
+  use fortcwt_choices, only: index_of
   use fortcwt_execution, only: execute, quantity_names, request, stored_components
-  use fortcwt_numbers, only: index_of
   use fortcwt_status, only: cwt_bad_index, cwt_unknown_quantity, cwt_wrong_type
   implicit none
   private

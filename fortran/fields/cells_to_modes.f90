@@ -12,8 +12,8 @@ module fortcwt_cells_to_modes
   use fortcwt_field_plans, only: field_data
   use fortcwt_field_tables, only: field_source, pencil_block
   use fortcwt_kernels, only: multiply_in_place, turn_pencils
-  use fortcwt_numbers, only: copy
   use fortcwt_partial_dft, only: dft_workspace, sum_modes
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: analyse_slab, analyse_block

@@ -10,9 +10,9 @@ module fortcwt_field_execution
   use fortcwt_field_tables, only: field_tables, most_sources
   use fortcwt_kernels, only: square_pairs
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: copy
   use fortcwt_platform, only: this_thread
   use fortcwt_status, only: cwt_cancelled, cwt_ok
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: execute_field, cell_components

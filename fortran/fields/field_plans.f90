@@ -6,12 +6,13 @@ module fortcwt_field_plans
   use fortcwt_kinds, only: dp, ik, pi, two_pi
   use fortcwt_boundaries, only: boundary_names, periodic, zero
   use fortcwt_budget, only: least_tol
+  use fortcwt_choices, only: index_of
   use fortcwt_constants, only: reach_at
   use fortcwt_dispatch, only: is_plain_method
   use fortcwt_families, only: morlet
   use fortcwt_field_options, only: check_field_options, cwt_field_options, is_good_aspect
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
-  use fortcwt_numbers, only: ceiling_ratio, index_of, is_finite
+  use fortcwt_numbers, only: ceiling_ratio, is_finite
   use fortcwt_options, only: amplitude, norm_names
   use fortcwt_platform, only: kernel_variant
   use fortcwt_profiles, only: create_profile, profile

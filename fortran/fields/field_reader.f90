@@ -19,11 +19,12 @@ module fortcwt_field_reader
   use fortcwt_memory, only: allocate_in, buffer, pool, pool_status, release
   use fortcwt_modes_to_cells, only: filter_block, mode_layout, pencil_run, sum_fastest, sum_middle, sum_pair
   use fortcwt_monitor, only: is_cancelled
-  use fortcwt_numbers, only: largest_size, round_up, safe_unit
+  use fortcwt_numbers, only: round_up
   use fortcwt_partial_dft, only: allocate_workspace, dft_workspace
   use fortcwt_platform, only: has_memory, this_thread, usable_threads
   use fortcwt_status, only: cwt_not_finite, cwt_ok, cwt_out_of_memory
   use fortcwt_tuning, only: least_work
+  use fortcwt_vectors, only: largest_size, safe_unit
   implicit none
   private
   public :: open_field_reader, open_slab_reader, close_field_reader, reader_bytes, survey_field, load_field, analyse_slabs, &

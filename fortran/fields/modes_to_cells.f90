@@ -11,9 +11,9 @@ module fortcwt_modes_to_cells
   use fortcwt_field_plans, only: field_data
   use fortcwt_field_tables, only: field_tables, pencil_block, plane_tables
   use fortcwt_kernels, only: multiply, multiply_in_place, pair_modes, turn_pencils, weigh_modes
-  use fortcwt_numbers, only: clear, copy
   use fortcwt_partial_dft, only: dft_workspace, sum_modes
   use fortcwt_resampling, only: interpolate
+  use fortcwt_vectors, only: clear, copy
   implicit none
   private
   public :: filter_block, sum_middle, sum_fastest, sum_pair

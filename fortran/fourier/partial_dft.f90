@@ -8,9 +8,9 @@ module fortcwt_partial_dft
   use fortcwt_fftw, only: backward, fft, fft_store, forward, is_smooth, plan_fft, real_backward, run_fft, run_real_fft, smooth_size
   use fortcwt_kernels, only: multiply, multiply_in_place
   use fortcwt_memory, only: allocate_in, buffer, pool, release
-  use fortcwt_numbers, only: copy
   use fortcwt_phases, only: phase_run
   use fortcwt_tuning, only: chirp_cost, fft_call_cost, fft_point_costs, odd_length_factor, rough_length_factor
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: series_of, fft_cost, partial_dft_cost, create_partial_dft, reserve_workspace, allocate_workspace, sum_modes

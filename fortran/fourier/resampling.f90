@@ -9,8 +9,8 @@ module fortcwt_resampling
   use fortcwt_kernel_constants, only: most_taps
   use fortcwt_kernels, only: dot, exponentiate, square_sines, upsample
   use fortcwt_memory, only: allocate_in, pool
-  use fortcwt_numbers, only: copy
   use fortcwt_partial_dft, only: series
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: aliasing, divide_by_window, create_interpolator, create_decimator, interpolate, decimate, grid_points, &

@@ -1,8 +1,8 @@
 !> The transform that a plan stands for, in units of samples, as every method sees it.
 module fortcwt_specification
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_numbers, only: copy
   use fortcwt_shapes, only: wavelet_data
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: keep_every_hop

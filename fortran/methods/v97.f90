@@ -13,9 +13,9 @@ module fortcwt_v97
   use fortcwt_dilated_fir, only: dilation, dilation_of, filter_bank, filter_dilated, most_filters, tile_size
   use fortcwt_iir, only: deconvolution_gain, deconvolve, quartic_poles
   use fortcwt_memory, only: allocate_in, pool
-  use fortcwt_numbers, only: copy
   use fortcwt_specification, only: specification
   use fortcwt_v97_filters, only: filter_half_length, v97_filter
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: v97_level, create_v97, allocate_v97_worker, v97_rows

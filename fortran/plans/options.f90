@@ -4,8 +4,9 @@ module fortcwt_options
   use fortcwt_kinds, only: dp, ik
   use fortcwt_approximation, only: most_pieces
   use fortcwt_boundaries, only: boundary_names
+  use fortcwt_choices, only: index_of
   use fortcwt_dispatch, only: has_own_parameters, method_names
-  use fortcwt_numbers, only: index_of, is_finite, is_positive
+  use fortcwt_numbers, only: is_finite, is_positive
   use fortcwt_shapes, only: amplitude, l2
   use fortcwt_status, only: cwt_bad_hop, cwt_bad_parameter, cwt_bad_spacing, cwt_bad_threads, cwt_bad_tolerance, cwt_bad_voices, &
                             cwt_misplaced_parameter, cwt_ok, cwt_unknown_boundary, cwt_unknown_method, cwt_unknown_norm

@@ -7,16 +7,18 @@ module fortcwt_plans
   use fortcwt_kinds, only: dp, ik, ln2, pi, two_pi
   use fortcwt_boundaries, only: boundary_names, periodic, zero
   use fortcwt_budget, only: least_tol
+  use fortcwt_choices, only: index_of
   use fortcwt_dispatch, only: create_method, destroy_method, highest_scale, is_spectral, is_too_fine, method_names, method_plan, &
                               settle_parameter
   use fortcwt_fftw, only: destroy_ffts, fft_store
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
-  use fortcwt_numbers, only: ceiling_ratio, index_of, sort_order
+  use fortcwt_numbers, only: ceiling_ratio
   use fortcwt_options, only: amplitude, check_options, cwt_options, norm_names
   use fortcwt_platform, only: kernel_variant
   use fortcwt_scales, only: clear_range, count_rows_asked, fill_scales, is_ambiguous, is_default, nyquist_warning, request_rows, &
                             row_request, scale_decades
   use fortcwt_shapes, only: copy_wavelet, mirror_wavelet, wavelet_data
+  use fortcwt_sorting, only: sort_order
   use fortcwt_specification, only: specification
   use fortcwt_status, only: cwt_above_w_max, cwt_bad_length, cwt_bad_scales, cwt_ok, cwt_out_of_memory, cwt_scale_out_of_range, &
                             cwt_scales_and_frequencies, cwt_too_many_rows

@@ -8,12 +8,12 @@ module fortcwt_rows
                               read_method_row
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: is_cancelled
-  use fortcwt_numbers, only: safe_unit, take_less_mean
   use fortcwt_plans, only: plan_data, signal_weight
   use fortcwt_platform, only: has_memory, usable_threads
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_out_of_memory
   use fortcwt_tuning, only: least_work
+  use fortcwt_vectors, only: safe_unit, take_less_mean
   implicit none
   private
   public :: threads_for, open_reader, close_reader, load_signal, read_row, write_rows, coefficient_components, spare_chunk, &

@@ -4,7 +4,7 @@ module fortcwt_arrays
   use, intrinsic :: iso_c_binding, only: c_f_pointer, c_intptr_t, c_null_ptr, c_ptr
   use fortcwt_kinds, only: dp, i1, ik, sp
   use fortcwt_memory, only: has_allocated, pool
-  use fortcwt_numbers, only: copy
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: view_at, is_given, components_of, is_single, element_count, as_contiguous, copy_array, read_run, point_at

@@ -7,9 +7,9 @@ module fortcwt_fftw
   use, intrinsic :: iso_c_binding  ! fftw3.f03 needs most of it
   use fortcwt_kinds, only: dp, ik
   use fortcwt_memory, only: allocate_in, buffer, pool, release
-  use fortcwt_numbers, only: copy
   use fortcwt_platform, only: has_memory
   use fortcwt_tuning, only: longest_complex_out_of_place, longest_real_out_of_place
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: plan_fft, destroy_ffts, run_fft, run_real_fft, is_smooth, smooth_size

@@ -9,7 +9,7 @@ module fortcwt_coherence_teams
   use fortcwt_kernels, only: cross_phase, squared_coherence
   use fortcwt_memory, only: allocate_in, pool, pool_status
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: ceiling_ratio, largest_size, round_up
+  use fortcwt_numbers, only: ceiling_ratio, round_up
   use fortcwt_plans, only: plan_data, valid_range
   use fortcwt_platform, only: this_thread
   use fortcwt_pyramid, only: allocate_pyramid, piece, pyramid, smooth_row, sum_rows, weighted_row
@@ -18,6 +18,7 @@ module fortcwt_coherence_teams
   use fortcwt_scale_windows, only: scale_windows, window_weight
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   use fortcwt_tallies, only: add_to_tally, tally_bins
+  use fortcwt_vectors, only: largest_size
   implicit none
   private
   public :: open_team, close_team, cohere_pair

@@ -10,10 +10,10 @@ module fortcwt_pyramid
   use fortcwt_coarse_gaussian, only: apply_gaussian, gaussian, last_point, overhang, padding, per_point
   use fortcwt_kernels, only: double_products, fir, form_products, halve_products
   use fortcwt_memory, only: allocate_in, pool
-  use fortcwt_numbers, only: clear
   use fortcwt_reducing, only: pair_reader
   use fortcwt_rows, only: coefficient_slot, read_complex, spare_chunk
   use fortcwt_specification, only: chunk
+  use fortcwt_vectors, only: clear
   implicit none
   private
   public :: allocate_pyramid, smooth_row, sum_rows

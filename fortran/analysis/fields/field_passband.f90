@@ -3,7 +3,7 @@ module fortcwt_field_passband
   use fortcwt_kinds, only: dp, ik, ln2, pi
   use fortcwt_field_plans, only: corner_wavenumber, field_data
   use fortcwt_memory, only: allocate_in, pool
-  use fortcwt_numbers, only: count_below, sort_order
+  use fortcwt_sorting, only: count_below, sort_order
   implicit none
   private
   public :: create_passband, place_in_passband

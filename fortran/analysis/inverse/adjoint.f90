@@ -9,13 +9,13 @@ module fortcwt_adjoint
   use fortcwt_fftw, only: fft, fft_store, forward, plan_fft, real_forward, run_fft, run_real_fft
   use fortcwt_memory, only: allocate_in, buffer, pool
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: copy
   use fortcwt_partial_dft, only: allocate_workspace, create_partial_dft, dft_workspace, partial_dft, reserve_workspace, series, &
                                  series_of, sum_modes
   use fortcwt_phases, only: phase_run
   use fortcwt_platform, only: this_thread
   use fortcwt_row_views, only: plain_view, row_view, take_row
   use fortcwt_specification, only: specification
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: create_adjoint, keep_gains, destroy_adjoint, apply_adjoint, apply_normal, adjoint_samples, misfit_of, &

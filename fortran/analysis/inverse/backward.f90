@@ -13,13 +13,14 @@ module fortcwt_backward
   use fortcwt_gains, only: sample_gains
   use fortcwt_kernels, only: add_conjugate_products, check_finite, downsample, fir
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: ceiling_ratio, clear, copy
+  use fortcwt_numbers, only: ceiling_ratio
   use fortcwt_partial_dft, only: dft_workspace, partial_dft, series, sum_modes
   use fortcwt_platform, only: this_thread
   use fortcwt_resampling, only: divide_by_window, resampler
   use fortcwt_row_views, only: row_view
   use fortcwt_sinc, only: nyquist_cut
   use fortcwt_specification, only: specification
+  use fortcwt_vectors, only: clear, copy
   implicit none
   private
   public :: run_backward, backward_samples

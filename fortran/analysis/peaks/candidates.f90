@@ -8,12 +8,12 @@ module fortcwt_candidates
   use fortcwt_gaussian_fits, only: add_gaussian, gaussian, least_sigma
   use fortcwt_memory, only: allocate_in, buffer, pool, pool_status, release
   use fortcwt_monitor, only: is_cancelled
-  use fortcwt_numbers, only: sort_order
   use fortcwt_options, only: cwt_options
   use fortcwt_plans, only: describe_plan, plan_data, prepare_plan
   use fortcwt_reducing, only: finish_signal, open_signal
   use fortcwt_rows, only: read_row, row_reader
   use fortcwt_shapes, only: wavelet_data
+  use fortcwt_sorting, only: sort_order
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   implicit none
   private

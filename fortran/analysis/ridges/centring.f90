@@ -1,7 +1,7 @@
 !> Brings a signal to a mean of 0 and a size near 1, so that products of its coefficients keep their digits and range.
 module fortcwt_centring
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_numbers, only: safe_unit, take_less_mean
+  use fortcwt_vectors, only: safe_unit, take_less_mean
   implicit none
   private
   public :: centre_signal

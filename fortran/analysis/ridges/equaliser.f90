@@ -9,12 +9,13 @@ module fortcwt_equaliser
   use fortcwt_gains, only: mode_range, sample_gains
   use fortcwt_memory, only: allocate_in, buffer, pool, release
   use fortcwt_monitor, only: is_cancelled
-  use fortcwt_numbers, only: squared, take_less_mean
+  use fortcwt_numbers, only: squared
   use fortcwt_options, only: amplitude
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: has_memory
   use fortcwt_scale_average, only: log_scale_step
   use fortcwt_status, only: cwt_cancelled, cwt_ok, cwt_out_of_memory, cwt_scales_too_sparse
+  use fortcwt_vectors, only: take_less_mean
   implicit none
   private
   public :: create_equaliser, destroy_equaliser, divide_by_gain

@@ -8,11 +8,11 @@ module fortcwt_equalising
   use fortcwt_equaliser, only: divide_by_gain, equaliser
   use fortcwt_memory, only: allocate_in, buffer, pool, pool_status, release
   use fortcwt_monitor, only: is_cancelled
-  use fortcwt_numbers, only: copy
   use fortcwt_plans, only: destroy_plan, plan_data
   use fortcwt_rows, only: close_reader, load_signal, open_reader, read_row, row_reader
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_cancelled, cwt_not_converged, cwt_ok
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: equalise

@@ -4,7 +4,7 @@ module fortcwt_modes
   use fortcwt_companions, only: close_companions, companions, create_companions, gaussian_centre, load_companions, read_companions
   use fortcwt_memory, only: allocate_in, buffer, pool, pool_status, release
   use fortcwt_monitor, only: is_cancelled
-  use fortcwt_numbers, only: clear, squared
+  use fortcwt_numbers, only: squared
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_rows, only: threads_for
@@ -12,6 +12,7 @@ module fortcwt_modes
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_cancelled, cwt_ok
   use fortcwt_tracks, only: power_plane
+  use fortcwt_vectors, only: clear
   implicit none
   private
   public :: measure_modes

@@ -6,8 +6,8 @@ module fortcwt_squeeze_bins
   use fortcwt_kinds, only: dp, ik, two_pi
   use fortcwt_companions, only: relative_width
   use fortcwt_memory, only: allocate_in, pool
-  use fortcwt_numbers, only: count_below
   use fortcwt_plans, only: plan_data
+  use fortcwt_sorting, only: count_below
   implicit none
   private
   public :: create_bins, row_wavenumber, add_to_bins

@@ -3,8 +3,8 @@ module fortcwt_batches
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_gaps, only: bridge_gaps
   use fortcwt_memory, only: allocate_in, pool
-  use fortcwt_numbers, only: safe_unit, signal_part
   use fortcwt_plans, only: plan_data
+  use fortcwt_vectors, only: safe_unit, signal_part
   implicit none
   private
   public :: signal_of, mask_of, bridge_batch, join_masks, rescale, unit_octaves, raise_by_octaves

@@ -9,11 +9,11 @@ module fortcwt_bicoherence
   use fortcwt_kernels, only: add_triple_products
   use fortcwt_memory, only: allocate_in, buffer, pool, pool_status, release
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: sort_order
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: counted, finish_signal, open_from_batch
   use fortcwt_rows, only: read_row, row_reader, threads_for
+  use fortcwt_sorting, only: sort_order
   use fortcwt_status, only: cwt_ok
   use fortcwt_tuning, only: most_held_coefficients
   implicit none

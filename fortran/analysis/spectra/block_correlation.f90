@@ -7,9 +7,10 @@ module fortcwt_block_correlation
   use fortcwt_fftw, only: backward, fft, fft_store, forward, plan_fft, run_fft
   use fortcwt_kernels, only: add_conjugate_products
   use fortcwt_memory, only: allocate_in, buffer, pool
-  use fortcwt_numbers, only: ceiling_ratio, clear
+  use fortcwt_numbers, only: ceiling_ratio
   use fortcwt_partial_dft, only: fft_cost
   use fortcwt_tuning, only: product_cost
+  use fortcwt_vectors, only: clear
   implicit none
   private
   public :: plan_blocks, allocate_blocks, add_by_blocks

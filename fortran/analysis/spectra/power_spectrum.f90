@@ -13,7 +13,6 @@ module fortcwt_power_spectrum
   use fortcwt_kernels, only: dot
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: signal_part
   use fortcwt_parseval, only: has_whole_period, parseval_power
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
@@ -21,6 +20,7 @@ module fortcwt_power_spectrum
   use fortcwt_rows, only: coefficient_components, coefficient_slot, product_slot, read_row, row_reader, spare_chunk
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_ok
+  use fortcwt_vectors, only: signal_part
   implicit none
   private
   public :: compute_power_spectrum

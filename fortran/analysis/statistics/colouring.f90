@@ -3,9 +3,9 @@ module fortcwt_colouring
   use fortcwt_kinds, only: dp, ik
   use fortcwt_fftw, only: destroy_ffts, fft, fft_store, plan_fft, real_forward, run_real_fft
   use fortcwt_memory, only: allocate_in, buffer, pool, release
-  use fortcwt_numbers, only: copy
   use fortcwt_platform, only: has_memory
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: colour_by_recursion, spectral_period, colour_by_spectrum

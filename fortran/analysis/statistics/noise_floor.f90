@@ -3,7 +3,8 @@ module fortcwt_noise_floor
   use fortcwt_kinds, only: dp, i1, ik, pi
   use fortcwt_fftw, only: destroy_ffts, fft, fft_store, forward, plan_fft, run_fft
   use fortcwt_memory, only: allocate_in, buffer, pool, release
-  use fortcwt_numbers, only: quantile, squared
+  use fortcwt_numbers, only: squared
+  use fortcwt_sorting, only: quantile
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   implicit none
   private

@@ -3,11 +3,12 @@ module fortcwt_scale_average
   use fortcwt_kinds, only: dp, i1, ik, ln2
   use fortcwt_arrays, only: array_view, components_of, read_run
   use fortcwt_constants, only: quadrature_points, quadrature_span, refinement
-  use fortcwt_numbers, only: all_finite, is_finite, is_positive, largest_size, squared_norm
+  use fortcwt_numbers, only: all_finite, is_finite, is_positive, squared_norm
   use fortcwt_options, only: l2
   use fortcwt_plans, only: plan_data, row_frequencies
   use fortcwt_shapes, only: respond, wavelet_data
   use fortcwt_status, only: cwt_bad_band, cwt_not_finite, cwt_ok
+  use fortcwt_vectors, only: largest_size
   implicit none
   private
   public :: mark_band, band_weights, log_scale_step, compute_scale_average

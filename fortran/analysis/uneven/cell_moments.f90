@@ -8,9 +8,10 @@ module fortcwt_cell_moments
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_memory_fit, only: forgotten, red_noise
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: count_below, is_finite, squared
+  use fortcwt_numbers, only: is_finite, squared
   use fortcwt_platform, only: kernel_variant, this_thread
   use fortcwt_samples, only: uneven_record
+  use fortcwt_sorting, only: count_below
   use fortcwt_status, only: cwt_cancelled, cwt_ok
   use fortcwt_wwz_grids, only: cell_grid, threads_for_cells, window_width
   implicit none

@@ -2,8 +2,10 @@
 module fortcwt_samples
   use fortcwt_kinds, only: dp, ik
   use fortcwt_memory, only: allocate_in, pool, pool_status
-  use fortcwt_numbers, only: is_finite, quantile, safe_unit, sort_order
+  use fortcwt_numbers, only: is_finite
+  use fortcwt_sorting, only: quantile, sort_order
   use fortcwt_status, only: cwt_bad_errors, cwt_bad_times, cwt_ok
+  use fortcwt_vectors, only: safe_unit
   implicit none
   private
   public :: take_samples

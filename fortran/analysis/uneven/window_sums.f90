@@ -16,10 +16,12 @@ module fortcwt_window_sums
   use fortcwt_kernel_constants, only: box_nodes, held_positions, held_samples, value_sum, weight_square_sum, weight_sum, window_sums
   use fortcwt_kernels, only: gather_box, rotations, spread_box, sum_directly, window_terms
   use fortcwt_memory, only: allocate_in, buffer, pool
-  use fortcwt_numbers, only: ceiling_ratio, clear, count_below
+  use fortcwt_numbers, only: ceiling_ratio
   use fortcwt_platform, only: kernel_variant
   use fortcwt_samples, only: uneven_record
+  use fortcwt_sorting, only: count_below
   use fortcwt_tuning, only: box_cost, box_sample_cost, direct_pair_cost
+  use fortcwt_vectors, only: clear
   implicit none
   private
   public :: allocate_sweep, open_stretch, sum_windows, first_window_mean, measure

@@ -13,9 +13,10 @@ module fortcwt_wwz
   use fortcwt_kernels, only: fit_waves, rotations
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: count_rows, is_cancelled
-  use fortcwt_numbers, only: count_below, not_a_number
+  use fortcwt_numbers, only: not_a_number
   use fortcwt_platform, only: this_thread
   use fortcwt_samples, only: uneven_record
+  use fortcwt_sorting, only: count_below
   use fortcwt_status, only: cwt_cancelled, cwt_ok
   use fortcwt_window_sums, only: allocate_sweep, first_window_mean, lone_reach, longest_stretch, measure, most_summed, &
                                  open_stretch, sum_windows, sweep, usual_reach

@@ -1,8 +1,8 @@
 !> The positions of a row of the Z-transform that an end or a gap disturbs, and those too far from any sample to fit.
 module fortcwt_wwz_cone
   use fortcwt_kinds, only: dp, i1, ik
-  use fortcwt_numbers, only: count_below
   use fortcwt_samples, only: uneven_record
+  use fortcwt_sorting, only: count_below
   implicit none
   private
   public :: mark_positions

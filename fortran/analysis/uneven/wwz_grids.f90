@@ -2,9 +2,9 @@
 module fortcwt_wwz_grids
   use fortcwt_kinds, only: dp, ik, ln2, two_pi
   use fortcwt_memory, only: allocate_in, pool
-  use fortcwt_numbers, only: quantile, sort_order
   use fortcwt_platform, only: usable_threads
   use fortcwt_samples, only: uneven_record
+  use fortcwt_sorting, only: quantile, sort_order
   use fortcwt_tuning, only: least_work
   implicit none
   private

@@ -11,12 +11,12 @@ module fortcwt_auto
   use fortcwt_kernels, only: fir
   use fortcwt_memory, only: allocate_in, buffer, pool
   use fortcwt_monitor, only: is_cancelled
-  use fortcwt_numbers, only: copy
   use fortcwt_partial_dft, only: dft_workspace, sum_modes
   use fortcwt_platform, only: this_thread
   use fortcwt_resampling, only: interpolate
   use fortcwt_specification, only: chunk, specification
   use fortcwt_strategies, only: branch, frame_sources, in_band, in_frames, is_plain, sources
+  use fortcwt_vectors, only: copy
   implicit none
   private
   public :: allocate_auto_analysis, auto_analyse, is_plain_row, auto_open_row, auto_read_row

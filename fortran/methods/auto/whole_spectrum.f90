@@ -5,9 +5,9 @@ module fortcwt_whole_spectrum
   use fortcwt_boundaries, only: extend, natural_period
   use fortcwt_fftw, only: destroy_ffts, fft, fft_store, is_smooth, plan_fft, real_forward, run_real_fft
   use fortcwt_memory, only: pool, release
-  use fortcwt_numbers, only: take_less_mean
   use fortcwt_partial_dft, only: dft_workspace
   use fortcwt_specification, only: specification
+  use fortcwt_vectors, only: take_less_mean
   implicit none
   private
   public :: create_whole_spectrum, destroy_whole_spectrum, find_whole_spectrum
