@@ -41,7 +41,7 @@ program prices
   b%r = 0
   monitor = 0
   call cwt_named_wavelet(wavelet, "morlet", status)
-  call create_plan(plan, n, wavelet, status, scales=[0.1_dp], only_describe=.true.)
+  call create_plan(plan, n, wavelet, status, scales=[0.1_dp])
   morlet => plan_contents(plan)
   variant = morlet%spec%variant
 

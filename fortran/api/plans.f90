@@ -2,9 +2,8 @@
 module fortcwt_api_plans
   use fortcwt_kinds, only: dp, ik, seal
   use fortcwt_api_wavelets, only: cwt_wavelet, wavelet_contents
-  use fortcwt_choices, only: is_set
   use fortcwt_options, only: cwt_options
-  use fortcwt_plans, only: describe_line, destroy_plan, line_warning, plan_data, prepare_plan, prepare_spectrum, row_frequencies, &
+  use fortcwt_plans, only: describe_plan, destroy_plan, line_warning, plan_data, prepare_plan, prepare_spectrum, row_frequencies, &
                            valid_range
   use fortcwt_scales, only: request_rows, row_request
   use fortcwt_shapes, only: wavelet_data
@@ -23,20 +22,19 @@ module fortcwt_api_plans
 
 contains
 
-  !> Outlines a plan, and unless only_describe is set prepares it. If that fails, the plan is empty.
-  subroutine create_plan(plan, n, wavelet, status, options, scales, frequencies, only_describe)
+  !> Outlines a plan and prepares it. If that fails, the plan is empty.
+  subroutine create_plan(plan, n, wavelet, status, options, scales, frequencies)
     type(cwt_plan), intent(inout) :: plan
     integer(ik), intent(in) :: n
     type(cwt_wavelet), intent(in) :: wavelet
     integer, intent(out) :: status
     type(cwt_options), intent(in), optional :: options
     real(dp), intent(in), optional, target :: scales(:), frequencies(:)
-    logical, intent(in), optional :: only_describe
     type(cwt_options) :: chosen
 
     if (present(options)) chosen = options
     call outline_line_plan(plan, n, wavelet, chosen, request_rows(scales, frequencies), status)
-    if (status == cwt_ok .and. .not. is_set(only_describe)) call prepare_line_plan(plan, status)
+    if (status == cwt_ok) call prepare_line_plan(plan, status)
     if (status /= cwt_ok) call cwt_destroy_plan(plan)
   end subroutine create_plan
 
@@ -60,7 +58,7 @@ contains
     status = cwt_out_of_memory
     if (failure /= 0) return
     plan%mark = seal
-    call describe_line(plan%contents, n, shape, options, request, status)
+    call describe_plan(plan%contents, n, shape, options, request, status)
     if (status /= cwt_ok) call cwt_destroy_plan(plan)
   end subroutine outline_line_plan
 
@@ -74,12 +72,10 @@ contains
   subroutine prepare_line_plan(plan, status)
     type(cwt_plan), intent(inout) :: plan
     integer, intent(out) :: status
-    logical :: is_segmented
 
     status = merge(cwt_ok, cwt_not_created, associated(plan%contents))
     if (status /= cwt_ok) return
-    is_segmented = plan%contents%is_segmented
-    if (.not. plan%contents%is_prepared) call prepare_plan(plan%contents, is_segmented, status)
+    if (.not. plan%contents%is_prepared) call prepare_plan(plan%contents, status)
   end subroutine prepare_line_plan
 
   !> Frees a plan, which may then be created again. It does nothing to one that was never created.

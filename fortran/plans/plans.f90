@@ -15,8 +15,8 @@ module fortcwt_plans
   use fortcwt_numbers, only: ceiling_ratio
   use fortcwt_options, only: amplitude, check_options, cwt_options, norm_names
   use fortcwt_platform, only: kernel_variant
-  use fortcwt_scales, only: clear_range, count_rows_asked, fill_scales, is_ambiguous, is_default, nyquist_warning, request_rows, &
-                            row_request, scale_decades
+  use fortcwt_scales, only: clear_range, count_rows_asked, fill_scales, is_ambiguous, is_default, nyquist_warning, row_request, &
+                            scale_decades
   use fortcwt_shapes, only: copy_wavelet, mirror_wavelet, wavelet_data
   use fortcwt_sorting, only: sort_order
   use fortcwt_specification, only: specification
@@ -25,7 +25,7 @@ module fortcwt_plans
   use fortcwt_whole_spectrum, only: create_whole_spectrum, destroy_whole_spectrum, whole_spectrum
   implicit none
   private
-  public :: describe_plan, describe_line, prepare_plan, prepare_spectrum, destroy_plan
+  public :: describe_plan, prepare_plan, prepare_spectrum, destroy_plan
   public :: row_frequencies, row_gains, line_warning, valid_range, signal_weight, working_bytes
 
   !> The limit that the text of cwt_too_many_rows gives.
@@ -56,20 +56,8 @@ module fortcwt_plans
 
 contains
 
-  !> describe_line, for arrays of scales or frequencies.
-  subroutine describe_plan(self, n, wavelet, options, status, scales, frequencies)
-    type(plan_data), intent(out) :: self
-    integer(ik), intent(in) :: n
-    type(wavelet_data), intent(in) :: wavelet
-    type(cwt_options), intent(in) :: options
-    integer, intent(out) :: status
-    real(dp), intent(in), optional, target :: scales(:), frequencies(:)
-
-    call describe_line(self, n, wavelet, options, request_rows(scales, frequencies), status)
-  end subroutine describe_plan
-
   !> Checks the request, copies the wavelet and settles the scales. Destroy the plan if it fails.
-  subroutine describe_line(self, n, wavelet, options, request, status)
+  subroutine describe_plan(self, n, wavelet, options, request, status)
     type(plan_data), intent(out) :: self
     integer(ik), intent(in) :: n
     type(wavelet_data), intent(in) :: wavelet
@@ -103,7 +91,7 @@ contains
     if (status == cwt_ok) call settle_parameter(self%method, self%spec%wavelet, status)
     if (status == cwt_ok) call settle_scales(self, request, status)
     if (status == cwt_ok) call settle_factors(self)
-  end subroutine describe_line
+  end subroutine describe_plan
 
   !> Takes the caller's rows, or makes the default ones: from half a cycle in the record to Nyquist, or as far as the method goes.
   subroutine settle_scales(self, request, status)
@@ -156,12 +144,11 @@ contains
   end subroutine settle_factors
 
   !> Builds the method's tables. If that fails, the plan is as it was.
-  subroutine prepare_plan(self, is_segmented, status)
+  subroutine prepare_plan(self, status)
     type(plan_data), intent(inout) :: self
-    logical, intent(in) :: is_segmented
     integer, intent(out) :: status
 
-    call create_method(self%method, self%spec, is_segmented, self%tables, self%ffts)
+    call create_method(self%method, self%spec, self%is_segmented, self%tables, self%ffts)
     self%is_prepared = .not. (self%tables%failed .or. self%ffts%failed)
     status = merge(cwt_ok, cwt_out_of_memory, self%is_prepared)
     if (.not. self%is_prepared) call free_tables(self)

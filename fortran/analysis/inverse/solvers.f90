@@ -18,6 +18,7 @@ module fortcwt_solvers
   use fortcwt_platform, only: has_memory
   use fortcwt_reducing, only: threads_for_rows
   use fortcwt_row_views, only: plain_view, row_view
+  use fortcwt_scales, only: request_rows
   use fortcwt_status, only: cwt_not_finite, cwt_ok, cwt_out_of_memory, cwt_scales_too_sparse
   implicit none
   private
@@ -134,8 +135,8 @@ contains
     exact%threads = plan%options%threads
     status = cwt_out_of_memory
     allocate (self%forward, stat=failure)
-    if (failure == 0) call describe_plan(self%forward, plan%spec%n, plan%spec%wavelet, exact, status, plan%scales)
-    if (status == cwt_ok) call prepare_plan(self%forward, .true., status)
+    if (failure == 0) call describe_plan(self%forward, plan%spec%n, plan%spec%wavelet, exact, request_rows(plan%scales), status)
+    if (status == cwt_ok) call prepare_plan(self%forward, status)
     if (status /= cwt_ok) self%memory%failed = .true.
     call allocate_in(self%memory, self%coefficients, 1_ik, plan%spec%components*plan%spec%n*plan%spec%rows)
   end subroutine create_forward

@@ -12,6 +12,7 @@ module fortcwt_candidates
   use fortcwt_plans, only: describe_plan, plan_data, prepare_plan
   use fortcwt_reducing, only: finish_signal, open_signal
   use fortcwt_rows, only: read_row, row_reader
+  use fortcwt_scales, only: request_rows
   use fortcwt_shapes, only: wavelet_data
   use fortcwt_sorting, only: sort_order
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
@@ -75,6 +76,13 @@ contains
     has_core = way*coefficient(values, this%centre, width/3) >= least_core*way*coefficient(values, this%centre, width) - allowance
   end function has_core
 
+  !> The rows that reach from a width of one sample to just beyond the widest.
+  pure integer function search_row_count(widest)
+    real(dp), intent(in) :: widest
+
+    search_row_count = 3 + int(voices*log(max(widest, 2.0_dp))/ln2)
+  end function search_row_count
+
   !> The plan of widths from under a sample to the widest. Destroy it whatever the status.
   subroutine open_search(plan, hat, n, widest, status)
     type(plan_data), intent(out) :: plan
@@ -83,12 +91,13 @@ contains
     real(dp), intent(in) :: widest
     integer, intent(out) :: status
     type(cwt_options) :: options
-    integer :: row, last_row
+    real(dp), target :: scales(search_row_count(widest))
+    integer :: row
 
     options%tol = 1.0e-10_dp
-    last_row = 2 + int(voices*log(max(widest, 2.0_dp))/ln2)
-    call describe_plan(plan, n, hat, options, status, 2**(-(/(row, row=0, last_row)/)/real(voices, dp)))
-    if (status == cwt_ok) call prepare_plan(plan, .true., status)
+    scales = 2**(-(/(row, row=0, size(scales) - 1)/)/real(voices, dp))
+    call describe_plan(plan, n, hat, options, request_rows(scales), status)
+    if (status == cwt_ok) call prepare_plan(plan, status)
   end subroutine open_search
 
   !> Until a fit gives it an error, a candidate keeps there the width that found it, over its own.

@@ -15,6 +15,7 @@ module fortcwt_companions
   use fortcwt_plans, only: describe_plan, destroy_plan, plan_data, prepare_plan
   use fortcwt_platform, only: this_thread
   use fortcwt_rows, only: close_reader, load_signal, open_reader, read_row, row_reader
+  use fortcwt_scales, only: request_rows
   use fortcwt_shapes, only: respond, response_at, wavelet_data
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_bad_line_request, cwt_cancelled, cwt_not_one_sided, cwt_ok, cwt_out_of_memory
@@ -123,7 +124,8 @@ contains
   subroutine create_sibling(self, plan, scales, hop, tol, which, status)
     type(plan_data), intent(out) :: self
     type(plan_data), intent(in) :: plan
-    real(dp), intent(in) :: scales(:), tol
+    real(dp), intent(in), target :: scales(:)
+    real(dp), intent(in) :: tol
     integer(ik), intent(in) :: hop
     integer, intent(in) :: which
     integer, intent(out) :: status
@@ -135,10 +137,10 @@ contains
     options%descending = .false.  ! the wavelet is mirrored already
     options%hop = hop
     options%tol = tol
-    call describe_plan(self, plan%spec%n, plan%spec%wavelet, options, status, scales)
+    call describe_plan(self, plan%spec%n, plan%spec%wavelet, options, request_rows(scales), status)
     self%spec%wavelet%power = powers_of_u(which)
     self%spec%wavelet%is_slope = takes_slope(which)
-    if (status == cwt_ok) call prepare_plan(self, .true., status)
+    if (status == cwt_ok) call prepare_plan(self, status)
   end subroutine create_sibling
 
   !> What an estimate of this order needs, on these rows. Close it whatever the status.
