@@ -217,7 +217,7 @@ contains
     constants%c_w = self%scale_per_wavenumber(l2)
     constants%c_w_amplitude = self%scale_per_wavenumber(amplitude)
     constants%e_folding = self%e_folding
-    constants%k_psi = self%reconstruction(1)
+    constants%k_psi = self%k_psi
     constants%is_complex = self%is_complex
     constants%sense = merge(self%sense, 0, self%is_complex)
   end function cwt_wavelet_constants

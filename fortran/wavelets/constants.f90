@@ -75,7 +75,8 @@ contains
       call find_band(self, scanned, energy)
       if (present(known_energy)) energy = known_energy
       self%normalisation = 1/sqrt(energy)
-      self%reconstruction = self%normalisation*scanned%step*(/sum(scanned%positive), sum(scanned%negative)/)
+      self%k_psi = self%normalisation*scanned%step*sum(scanned%positive)
+      self%weak_k_psi = self%normalisation*scanned%step*sum(scanned%negative)
       call find_peaks(self, scanned)
     end if
     call release(memory)

@@ -55,8 +55,8 @@ module fortcwt_shapes
     !> The largest modulus of the response, and the sign of u there.
     real(dp) :: peak_gain = 0
     integer :: sense = 1
-    !> The integral of response(u) / abs(u) over the strong side, K_psi, and over the other.
-    complex(dp) :: reconstruction(2) = 0
+    !> The integral of response(u) / abs(u) over the strong side, which is the paper's K_psi, and over the other.
+    complex(dp) :: k_psi = 0, weak_k_psi = 0
     !> Whether psi(-x) is a constant times conjg(psi(x)), so that mirrored signals give mirrored rows.
     logical :: has_parity = .false.
     !> Outside band(1:2, d) in u, or beyond reach(d) in abs(x), lies 10**(-d) of the norm.
@@ -248,19 +248,23 @@ contains
     self%conjugated = .not. self%conjugated
     self%sense = -self%sense
     self%band = -self%band(2:1:-1, :)
-    self%reconstruction = conjg(self%reconstruction)
+    self%k_psi = conjg(self%k_psi)
+    self%weak_k_psi = conjg(self%weak_k_psi)
   end subroutine conjugate_wavelet
 
   !> Replaces psi(x) by psi(-x).
   pure subroutine mirror_wavelet(self)
     type(wavelet_data), intent(inout) :: self
+    complex(dp) :: k_psi
 
     self%direction = -self%direction
     self%band = -self%band(2:1:-1, :)
     if (self%is_complex) then
       self%sense = -self%sense
     else
-      self%reconstruction = self%reconstruction(2:1:-1)
+      k_psi = self%k_psi
+      self%k_psi = self%weak_k_psi
+      self%weak_k_psi = k_psi
     end if
   end subroutine mirror_wavelet
 end module fortcwt_shapes

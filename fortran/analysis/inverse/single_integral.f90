@@ -3,6 +3,7 @@ module fortcwt_single_integral
   use fortcwt_kinds, only: dp, ik
   use fortcwt_plans, only: plan_data
   use fortcwt_row_views, only: row_view, take_row
+  use fortcwt_shapes, only: wavelet_data
   implicit none
   private
   public :: has_single_integral, integrate_rows
@@ -18,15 +19,21 @@ contains
   !> Whether the formula holds for this plan.
   pure logical function has_single_integral(plan)
     type(plan_data), intent(in) :: plan
-    complex(dp) :: k_psi(2), balance
+    complex(dp) :: balance
 
     has_single_integral = .false.
     if (plan%spec%hop > 1 .or. plan%spec%rows < 2) return
-    k_psi = plan%spec%wavelet%reconstruction
-    if (abs(k_psi(1)) < least_integral*plan%spec%wavelet%peak_gain) return
-    balance = 1 + k_psi(2)/k_psi(1)
+    if (abs(plan%spec%wavelet%k_psi) < least_integral*plan%spec%wavelet%peak_gain) return
+    balance = balance_of(plan%spec%wavelet)
     has_single_integral = real(balance, dp) > least_balance .and. abs(aimag(balance)) < most_imbalance
   end function has_single_integral
+
+  !> The sum of both sides' integrals, over the strong side's.
+  pure complex(dp) function balance_of(wavelet)
+    type(wavelet_data), intent(in) :: wavelet
+
+    balance_of = 1 + wavelet%weak_k_psi/wavelet%k_psi
+  end function balance_of
 
   !> The signal less its mean. weighted is a workspace.
   subroutine integrate_rows(plan, view, coefficients, weighted, signal)
@@ -51,7 +58,6 @@ contains
   pure complex(dp) function row_weight(plan, rank) result(weight)
     type(plan_data), intent(in) :: plan
     integer, intent(in) :: rank
-    complex(dp) :: k_psi(2)
     real(dp) :: log_step, balance
     integer(ik) :: row
     integer :: finer, coarser
@@ -61,9 +67,8 @@ contains
     coarser = min(rank + 1, plan%spec%rows)
     log_step = log(plan%scales(plan%order(finer))/plan%scales(plan%order(coarser)))/(coarser - finer)
     ! The weak side's integral is kept: for MW it is 0.1 per cent.
-    k_psi = plan%spec%wavelet%reconstruction
-    balance = real(1 + k_psi(2)/k_psi(1), dp)
-    weight = 2*log_step/(plan%spec%factors(row)*k_psi(1)*balance)
+    balance = real(balance_of(plan%spec%wavelet), dp)
+    weight = 2*log_step/(plan%spec%factors(row)*plan%spec%wavelet%k_psi*balance)
     if (plan%spec%components == 1) weight = real(weight, dp)
   end function row_weight
 

@@ -86,7 +86,7 @@ contains
 
     do j = 1, plan%spec%rows
       log_step = log_scale_step(plan, j, 1, plan%spec%rows)
-      weights(plan%order(j)) = log_step*plan%spec%wavelet%peak_gain/plan%spec%wavelet%reconstruction(1)
+      weights(plan%order(j)) = log_step*plan%spec%wavelet%peak_gain/plan%spec%wavelet%k_psi
     end do
   end subroutine weigh_rows
 

@@ -119,12 +119,14 @@ contains
   pure real(dp) function widest_tone(shape, allowed) result(theta)
     type(window), intent(in) :: shape
     real(dp), intent(in) :: allowed
+    !> A bisection from below, so stopping at 2 per cent costs a little speed and no accuracy. The least step ends the
+    !> search if no tone passes.
+    real(dp), parameter :: close_enough = 1/64.0_dp, least_step = 1.0e-5_dp
     real(dp) :: step
 
     theta = 0
     step = pi/2
-    ! A bisection from below, so stopping at 2 per cent costs a little speed and no accuracy.
-    do while (step > max(theta/64, 1.0e-5_dp))
+    do while (step > max(close_enough*theta, least_step))
       if (aliasing(shape, theta + step) <= allowed) theta = theta + step
       step = step/2
     end do
