@@ -166,7 +166,7 @@ contains
       real(dp), intent(out) :: estimates(chunk)
 
       call estimate_wavenumbers(plan%spec%variant, count, self%rows%count, gaussian_centre(plan%spec%wavelet), &
-                                values(:, 1), values(:, 2), values(:, 3), values(:, 4), values(:, 5), estimates)
+                                chunk, values, estimates)
       call add_to_bins(self%bins, source, count, values(:, own_transform), estimates, plan%spec%positions, plane)
     end subroutine estimate_and_add
   end subroutine squeeze_chunk
