@@ -20,8 +20,8 @@ module fortcwt_api_descriptions
   use fortcwt_status, only: cwt_bad_angles, cwt_not_created, cwt_ok, cwt_wrong_shape
   implicit none
   private
-  public :: describe_line_plan, prepare_line_plan, get_line_facts, get_line_labels, cwt_destroy_plan
-  public :: describe_field_plan, prepare_field_plan, get_field_facts, get_field_labels, cwt_destroy_field_plan
+  public :: describe_line_plan, prepare_line_plan, get_line_facts, get_line_labels
+  public :: describe_field_plan, prepare_field_plan, get_field_facts, get_field_labels
 
   !> All are 0 for a plan that was never described.
   type, public :: plan_facts

@@ -30,7 +30,7 @@ module fortcwt_field_reader
   public :: open_field_reader, open_slab_reader, close_field_reader, reader_bytes, survey_field, load_field, analyse_slabs, &
             analyse_pencils, filter_plane, filter_modes, open_slab, read_cells
 
-  integer, parameter, public :: most_fields = 2
+  integer, parameter :: most_fields = 2
   !> A field is brought within so many octaves of 1, so that its squares, summed over any number of cells, stay in range.
   integer, parameter :: safe_octaves = 80
   integer(ik), parameter :: no_pair = -1

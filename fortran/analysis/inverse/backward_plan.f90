@@ -23,7 +23,8 @@ module fortcwt_backward_plan
   public :: create_backward_plan, destroy_backward_plan
 
   !> A frame, and the most that an impulse response may reach in it.
-  integer(ik), parameter, public :: frame_length = 1024, most_margin = 192
+  integer(ik), parameter, public :: frame_length = 1024
+  integer(ik), parameter :: most_margin = 192
   !> Period 1 holds every mode. The others are the zero boundary's, each period_growth times the last.
   integer, parameter, public :: most_periods = 10
   integer(ik), parameter :: period_growth = 4

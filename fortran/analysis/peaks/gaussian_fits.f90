@@ -3,7 +3,7 @@ module fortcwt_gaussian_fits
   use fortcwt_kinds, only: dp, i1, ik
   implicit none
   private
-  public :: add_gaussian, fit_group, solve_normal, take_less_trend
+  public :: add_gaussian, fit_group, take_less_trend
 
   !> In samples, from 0. sigma is the standard deviation.
   type, public :: gaussian

@@ -24,8 +24,8 @@ module fortcwt_strategies
 
   !> Sources 1 to frame_sources are frames: each length at rate 1, then each at rate 2.
   !> The rest are bands of the whole signal, on ever longer periods if the boundary is zero.
-  integer, parameter, public :: frame_kinds = size(frame_lengths) + size(fitted_margins), frame_sources = 2*frame_kinds
-  integer, parameter, public :: band_sources = 12, sources = frame_sources + band_sources
+  integer, parameter :: frame_kinds = size(frame_lengths) + size(fitted_margins), band_sources = 12
+  integer, parameter, public :: frame_sources = 2*frame_kinds, sources = frame_sources + band_sources
 
   !> Modes of a source, times gains, summed on a coarse grid and interpolated.
   type, public :: branch
