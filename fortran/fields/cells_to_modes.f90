@@ -104,7 +104,7 @@ contains
     stored = source%box%counts(3)
     do slab = 0, slabs - 1, pencil_block
       call turn_pencils(plan%spec%variant, count, min(pencil_block, slabs - slab), stride, pencils(1, slab), slabs, &
-                      workspace%spare%z(slab:))
+                        workspace%spare%z(slab:))
     end do
     do j = 0, count - 1
       call analyse_pencil(plan, source, 3, workspace%spare%z(j*slabs:), workspace, workspace%gains%z)
