@@ -32,7 +32,7 @@ subdir('kernels')
 foreach folder : [
   'splines', 'wavelets', 'fourier', 'methods', 'methods/auto', 'plans', 'fields',
   'analysis/spectra', 'analysis/coherence', 'analysis/inverse', 'analysis/statistics', 'analysis/uneven',
-  'analysis/maxima', 'analysis/ridges', 'analysis/peaks', 'analysis/fields', 'api',
+  'analysis/maxima', 'analysis/ridges', 'analysis/peaks', 'analysis/fields', 'analysis/grids', 'api',
 ]
   subdir(folder)
 endforeach

@@ -8,6 +8,7 @@ core_sources += files(
   'field_calls.f90',
   'field_plans.f90',
   'fields.f90',
+  'find_grid.f90',
   'gaps.f90',
   'inverse.f90',
   'maxima.f90',

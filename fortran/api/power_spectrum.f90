@@ -6,11 +6,11 @@ module fortcwt_api_power_spectrum
   use fortcwt_api_signals, only: take_batch, take_bins
   use fortcwt_arrays, only: array_view, flat_array, is_given, long_integer, not_given, short_integer
   use fortcwt_batches, only: signal_batch
-  use fortcwt_bins, only: environment_bins, find_bins
+  use fortcwt_bins, only: environment_bins, find_bins, tally_bins
   use fortcwt_power_spectrum, only: compute_power_spectrum
   implicit none
   private
-  public :: power_spectrum, sort_into_bins
+  public :: power_spectrum, sort_into_bins, count_in_bins
 
   type, public :: power_results
     !> (rows, signals): the mean of abs(W)**2.
@@ -81,5 +81,20 @@ contains
     if (is_going(job)) call find_bins(values, limits%doubles, numbers%shorts)
     call finish_call(job, status)
   end subroutine sort_into_bins
+
+  !> How many of a line of such numbers name each bin.
+  subroutine count_in_bins(bins, counts, status)
+    type(array_view), intent(in) :: bins, counts
+    integer, intent(out) :: status
+    type(api_call) :: job
+    type(flat_array) :: found
+
+    call begin_call(job)
+    call require_shape(job, bins, bins%extents(:1))
+    call require_shape(job, counts, counts%extents(:1))
+    call open_output(job, counts, found, long_integer)
+    if (is_going(job)) call tally_bins(bins, found%longs)
+    call finish_call(job, status)
+  end subroutine count_in_bins
 
 end module fortcwt_api_power_spectrum

@@ -7,7 +7,7 @@ module fortcwt_bins
   use fortcwt_tuning, only: most_compared_edges
   implicit none
   private
-  public :: find_bins, find_products, tally_powers
+  public :: find_bins, tally_bins, find_products, tally_powers
 
   type, public :: environment_bins
     integer :: count = 0
@@ -17,6 +17,9 @@ module fortcwt_bins
 
   !> Neighbours tend to share a bin. So each bin has this many partial sums, which take turns, and no addition waits for the last.
   integer(ik), parameter, public :: partial_sums = 8
+
+  !> Views are converted so many values at a time, which stay in the first cache.
+  integer(ik), parameter :: piece_length = 1024
 
   !> What a cross spectrum sums in each bin. Ones give the number of positions, and the others are in the order of its result.
   integer, parameter, public :: ones = 0, power_of_a = 1, power_of_b = 2, real_cross = 3, imaginary_cross = 4
@@ -29,7 +32,6 @@ contains
     type(array_view), intent(in) :: values
     real(dp), intent(in) :: edges(0:)
     integer, intent(inout) :: bins(values%extents(1), 0:*)
-    integer(ik), parameter :: piece_length = 1024
     real(dp) :: piece(piece_length)
     integer(ik) :: bin_count, line, first, count
     integer :: variant
@@ -68,6 +70,24 @@ contains
     end do
     bins = merge(min(bins, last), 0, values <= edges(last))
   end subroutine search_edges
+
+  !> How many of a line of numbers are 1, 2 and so on. Like find_bins, it never copies them whole.
+  subroutine tally_bins(numbers, counts)
+    type(array_view), intent(in) :: numbers
+    integer(ik), intent(out) :: counts(:)
+    real(dp) :: piece(piece_length)
+    integer(ik) :: first, count, i, bin
+
+    counts = 0
+    do first = 0, numbers%extents(1) - 1, piece_length
+      count = min(piece_length, numbers%extents(1) - first)
+      call read_line(numbers, 0_ik, 1, first, piece(:count))
+      do i = 1, count
+        bin = int(piece(i), ik)
+        if (bin >= 1 .and. bin <= size(counts)) counts(bin) = counts(bin) + 1
+      end do
+    end do
+  end subroutine tally_bins
 
   !> One kind of term at each position, from u conjg(v). For a power, pass the same coefficients as both.
   pure subroutine find_products(kind, components, count, u, v, products)

@@ -1,14 +1,15 @@
 """The one place that reads an axis: its step, its direction, and the rows that it lacks."""
 
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base import Floats, Foreign, Integers, counted, warn
+from .._native import core
+from .arrays import doubles
 from .calendars import from_wall_clock, monthly_grid, seconds_in_months, wall_clock
-from .grids import MOST_STRAY, QUIET_STRAY, Grid, grid_with_gaps, last_decimal, rounding_of, whole_grid
-from .positions import Positions
+from .positions import Grid, Positions
 from .unevenness import Cause, UnevenError, are_written_dates, off_the_grid, out_of_order
 from .units import MONTHS, NO_UNIT, SAMPLES, SECONDS_IN, YEARS, Unit, count_in, read_spacing
 
@@ -18,8 +19,6 @@ _MOST_GROWTH = 20
 _SHORTEST_MONTH = 25 * SECONDS_IN["d"]
 #: Dates written as numbers jump by at least this much at the turn of a month or a year.
 _LEAST_WRITTEN_JUMP = 60
-#: Positions this near to a straight line, as a share of a step, need no search for a better grid.
-_STRAIGHT = 1e-4
 
 
 class GivenAxis(NamedTuple):
@@ -46,13 +45,6 @@ class Sampling(NamedTuple):
     rows: Integers | None = None
     #: How far the positions lie from the grid, in steps, if that is enough to warn of.
     stray: float = 0.0
-
-
-class _Reading(NamedTuple):
-    """A grid, if one fits, and what it counts: elapsed time or plain numbers, the wall clock, or months."""
-
-    grid: Grid | None
-    clock: Literal["elapsed", "wall", "months"] = "elapsed"
 
 
 def read_axis(axis: GivenAxis, wanted: Unit | None, fill: bool) -> Sampling:
@@ -103,24 +95,21 @@ def find_sampling(title: str, positions: Positions, wanted: Unit | None = None, 
     if steps.min() <= 0:
         raise out_of_order(title, known, steps, rows)
 
-    rounding = _rounding(known, offsets)
-    reading = _read_grid(known, offsets, sign, rounding, wanted, fill)
-    grid = reading.grid
+    grid = _read_grid(known, offsets, sign, wanted, fill)
     most_absent = _MOST_GROWTH * len(rows) if fill else 0
     if grid is None or grid.absent > most_absent:
         raise off_the_grid(title, known, steps, rows, grid)
 
-    own_unit = MONTHS if reading.clock == "months" else known.unit
+    own_unit = MONTHS if grid.clock == "months" else known.unit
     factor, unit = count_in(title, own_unit, wanted or (YEARS if own_unit == MONTHS else None))
     sources = None
     if grid.absent or len(rows) < len(positions):
         sources = np.full(grid.places[-1] + 1, -1)
         sources[grid.places] = rows
     if grid.absent:
-        known = _complete(known, grid, reading.clock, sign)
-    is_quiet = grid.stray <= QUIET_STRAY + rounding / (2 * grid.step)
-    stray = 0.0 if is_quiet else grid.stray
-    return Sampling(_scale_step(grid.step, factor), unit, known.scaled(factor, unit), is_descending, sources, stray)
+        known = _complete(known, grid, sign)
+    step = _scale_step(grid.step, factor)
+    return Sampling(step, unit, known.scaled(factor, unit), is_descending, sources, grid.stray)
 
 
 def require_readable(title: str, positions: Positions) -> None:
@@ -155,51 +144,28 @@ def _rows_with_positions(title: str, positions: Positions, fill: bool) -> Intege
     return rows
 
 
-def _rounding(positions: Positions, offsets: Floats) -> float:
-    """The step to which the positions were rounded. Rounding as coarse as their own step could be a missing row."""
-    rounding = rounding_of(positions.values) if positions.kind == "number" else last_decimal(offsets, 1e-15)
-    return rounding if np.median(np.diff(offsets)) > 1.5 * rounding else 0.0
+def _read_grid(positions: Positions, offsets: Floats, sign: int, wanted: Unit | None, fill: bool) -> Grid | None:
+    """The first that fits: a straight line, whole months, or the best grid by either clock."""
+    number_type = positions.values.dtype.kind if positions.kind == "number" else None
+    axis = {"offsets": offsets, "are_integers": number_type in ("i", "u"), "stored_precision": 0.0}
+    if number_type == "f":
+        axis |= {"floats": doubles(positions.values), "stored_precision": float(np.finfo(positions.values.dtype).eps)}
+    places = np.empty(len(offsets), np.int64)
+    found = core.find_grid(positions=axis, fills_gaps=fill, places=places)
 
-
-def _read_grid(
-    positions: Positions, offsets: Floats, sign: int, rounding: float, wanted: Unit | None, fill: bool
-) -> _Reading:
-    """The first reading that fits: a straight line, whole months, or the best grid by either clock."""
-    whole = whole_grid(offsets)
-    deviation = np.abs(offsets - offsets[-1] * np.linspace(0, 1, len(offsets))).max()
-    is_straight = deviation <= _STRAIGHT * whole.step + rounding * (1 + 1e-6) and whole.stray <= MOST_STRAY / 2
     # A model's months may be equally long, but counted in years they are still twelfths.
     asks_for_months = positions.kind == "model" and wanted in (YEARS, MONTHS)
     may_be_months = positions.kind in ("date", "model", "instant") and np.diff(offsets).min() > _SHORTEST_MONTH
-    if may_be_months and (asks_for_months or not is_straight) and (months := monthly_grid(positions, sign)):
-        return _Reading(months, "months")
-    if is_straight:
-        return _Reading(whole)
-
-    reading = _best_reading(positions, offsets, sign, whole, fill)
-    has_jumps = reading.grid is not None and np.diff(reading.grid.places).max() >= _LEAST_WRITTEN_JUMP
-    return _Reading(None) if has_jumps and are_written_dates(positions) else reading
-
-
-def _best_reading(positions: Positions, offsets: Floats, sign: int, whole: Grid, fill: bool) -> _Reading:
-    """A grid without gaps if one fits. With fill, one with gaps is taken if it fits far better."""
-    wholes = [_Reading(whole)]
-    gappy = [_Reading(grid_with_gaps(offsets))]
-    if positions.zone is not None:
-        wall = sign * wall_clock(positions).offsets()
-        if np.diff(wall).min() > 0:
-            wholes.append(_Reading(whole_grid(wall), "wall"))
-            gappy.append(_Reading(grid_with_gaps(wall), "wall"))
-    best_whole = min(wholes, key=_stray_of)
-    best_gappy = min(gappy, key=_stray_of)
-    is_far_better = _stray_of(best_gappy) < min(_stray_of(best_whole) / 4, QUIET_STRAY)
-    if best_gappy.grid is not None and (_stray_of(best_whole) > MOST_STRAY or (fill and is_far_better)):
-        return best_gappy
-    return best_whole if _stray_of(best_whole) <= MOST_STRAY + 1e-9 else _Reading(None)
-
-
-def _stray_of(reading: _Reading) -> float:
-    return np.inf if reading.grid is None else reading.grid.stray
+    if may_be_months and (asks_for_months or not found.is_straight) and (months := monthly_grid(positions, sign)):
+        return months
+    if positions.zone is not None and not found.is_straight:  # the wall clock is slow to read, so it waits till now
+        axis["wall_offsets"] = sign * wall_clock(positions).offsets()
+        found = core.find_grid(positions=axis, fills_gaps=fill, places=places)
+    if not found.is_found:
+        return None
+    grid = Grid(found.step, places, "wall" if found.is_by_wall_clock else "elapsed", found.stray)
+    has_jumps = grid.absent and np.diff(places).max() >= _LEAST_WRITTEN_JUMP
+    return None if has_jumps and are_written_dates(positions) else grid
 
 
 def _scale_step(step: float, factor: float) -> float:
@@ -210,7 +176,7 @@ def _scale_step(step: float, factor: float) -> float:
     return step / divisor
 
 
-def _complete(known: Positions, grid: Grid, clock: str, sign: int) -> Positions:
+def _complete(known: Positions, grid: Grid, sign: int) -> Positions:
     """The positions of the whole grid. Each that the record lacks is reckoned from the last that it has."""
     places = np.arange(grid.places[-1] + 1)
     before = np.searchsorted(grid.places, places, "right") - 1
@@ -220,13 +186,13 @@ def _complete(known: Positions, grid: Grid, clock: str, sign: int) -> Positions:
 
     is_absent = grid.places[before] != places
     places, before = places[is_absent], before[is_absent]
-    shown = known if clock == "elapsed" else wall_clock(known)
-    if clock == "months":
+    shown = known if grid.clock == "elapsed" else wall_clock(known)
+    if grid.clock == "months":
         shifts = seconds_in_months(shown[before], sign * round(grid.step) * (places - grid.places[before]))
     else:
         shifts = _distances(shown, grid, places, before)
     made = shown[before].moved(shifts)
-    if clock != "elapsed" and known.zone is not None:
+    if grid.clock != "elapsed" and known.zone is not None:
         made = from_wall_clock(made, known.zone)
 
     own_type = known.values.dtype

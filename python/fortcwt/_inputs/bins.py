@@ -101,8 +101,6 @@ def bin_numbers(values: Array, edges: Floats, dtype: DTypeLike = np.int32) -> Ar
 
 def count_in_bins(numbers: Array, bins: int) -> Integers:
     """How many of these numbers are 1, 2 and so on."""
-    flat = numbers.reshape(-1)
-    counts = np.zeros(bins + 1, np.int64)
-    for start in range(0, flat.size, _PIECE):
-        counts += np.bincount(flat[start : start + _PIECE], minlength=bins + 1)
-    return counts[1:]
+    counts = np.empty(bins, np.int64)
+    core.count_in_bins(bins=numbers.ravel(), counts=counts)
+    return counts

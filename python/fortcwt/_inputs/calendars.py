@@ -6,8 +6,7 @@ import sys
 import numpy as np
 
 from .._base import Array, Floats, Integers, in_utc, in_zone
-from .grids import Grid
-from .positions import Positions, times
+from .positions import Grid, Positions, times
 
 #: NumPy counts months from 1970, and this module from the year 0.
 _EPOCH_MONTH = 12 * 1970
@@ -42,7 +41,7 @@ def monthly_grid(positions: Positions, sign: int) -> Grid | None:
     steps = np.diff(whole)
     if np.ptp(months - whole) > _MONTHLY_SCATTER or steps.min() < 1 or np.gcd.reduce(steps) != steps.min():
         return None
-    return Grid(float(steps.min()), whole // steps.min(), 0.0)
+    return Grid(float(steps.min()), whole // steps.min(), "months")
 
 
 def seconds_in_months(dates: Positions, counts: Integers) -> Floats:

@@ -6,11 +6,11 @@ import datetime
 import numbers
 import sys
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .._base import Array, Flags, Floats, Foreign, in_utc, is_instance
+from .._base import Array, Flags, Floats, Foreign, Integers, in_utc, is_instance
 from .masks import is_null, unmask
 from .units import NO_UNIT, SECONDS, Unit, dtype_kind, split_unit
 
@@ -102,6 +102,22 @@ class Positions:
         moved = self.values + whole.astype("m8[s]")
         ticks = np.round((offsets - whole) * per_second)
         return moved + ticks.astype(f"m8[{tick}]") if ticks.any() else moved
+
+
+class Grid(NamedTuple):
+    """An even grid that positions lie on."""
+
+    step: float
+    #: The place of each position on it, from 0.
+    places: Integers
+    #: What it counts: elapsed time or plain numbers, the wall clock, or months.
+    clock: Literal["elapsed", "wall", "months"]
+    #: How far the worst position lies from it, in steps, if that is enough to warn of.
+    stray: float = 0.0
+
+    @property
+    def absent(self) -> int:
+        return int(self.places[-1]) + 1 - len(self.places)
 
 
 def times(values: Foreign, zone: datetime.tzinfo | None = None) -> Positions:

@@ -8,8 +8,7 @@ import numpy as np
 
 from .._base import Floats, Integers, counted, show
 from .calendars import wall_clock
-from .grids import Grid
-from .positions import Positions
+from .positions import Grid, Positions
 from .units import SECONDS_IN
 
 _DAY = SECONDS_IN["d"]

@@ -88,6 +88,9 @@ CONSTANTS = record("cwt_constants", c_n=REAL, chi=REAL, c_w=REAL, c_w_amplitude=
                    sense=INTEGER)
 FAMILY = record("family_parameters", omega0=REAL, m=INTEGER, gamma=REAL, beta=REAL)
 PARAMETERS = record("cwt_parameters", w_max=REAL, n_q=INTEGER, h=REAL, n_d=INTEGER, n_chi=INTEGER)
+AXIS = record("axis_positions", offsets=LINES, wall_offsets=LINES, floats=LINES, stored_precision=REAL,
+              are_integers=FLAG)
+GRID = record("found_grid", is_found=FLAG, is_straight=FLAG, is_by_wall_clock=FLAG, step=REAL, stray=REAL)
 PAIR = record("signal_pair", "signals", a=LINES, b=LINES, missing_a=LINES, is_bridged=FLAG)
 SMOOTHING = record("coherence_options", hop=LONG, position_smoothing=REAL, scale_smoothing=REAL)
 NOISE = record("noise_model", "noise", variance=REAL, lag1=REAL, frequencies=LINES, densities=LINES)
@@ -130,11 +133,13 @@ ROUTINES = {
     "inverse": Routine("inverse", MONITOR, plan=PLAN, coefficients=PLANES, means=SCALARS, signals=LINES,
                        formula=TEXT, tables=changed(INVERSE_TABLES)),
     "free_inverse_tables": Routine("inverse", NO_STATUS, tables=changed(INVERSE_TABLES)),
+    "find_grid": Routine("find_grid", positions=AXIS, fills_gaps=FLAG, places=LINES, grid=out(GRID)),
     "fill_gaps": Routine("gaps", signals=LINES, missing=LINES),
     "mark_cone": Routine("gaps", plan=PLAN, missing=LINES, is_inside=LINES),
     "count_outside_cone": Routine("gaps", plan=PLAN, missing=LINES, counts=LINES),
 
     "sort_into_bins": Routine("power_spectrum", values=LINES, edges=LINES, bins=LINES),
+    "count_in_bins": Routine("power_spectrum", bins=LINES, counts=LINES),
     "power_spectrum": Routine("power_spectrum", MONITOR, TABLES, QUICK, plan=PLAN, signals=LINES, missing=LINES,
                               bins=LINES, exclude_coi=FLAG,
                               results=record("power_results", power=LINES, env_power=PLANES, counts=PLANES)),
