@@ -5,12 +5,13 @@ module fortcwt_api_wavelets
   use fortcwt_kinds, only: dp, ik, seal
   use fortcwt_constants, only: derive_spatial_constants
   use fortcwt_formula_wavelets, only: build_from_formula
+  use fortcwt_function_wavelets, only: tabulate_position, tabulate_wavenumber
   use fortcwt_memory, only: release
   use fortcwt_numbers, only: is_finite, is_positive
   use fortcwt_platform, only: kernel_variant
   use fortcwt_shapes, only: amplitude, conjugate_wavelet, l2, psi, response_at, wavelet_data
   use fortcwt_status, only: cwt_bad_spacing, cwt_not_created, cwt_ok, cwt_out_of_memory
-  use fortcwt_tabulation, only: tabulate_position, tabulate_samples, tabulate_wavenumber
+  use fortcwt_tabulation, only: tabulate_samples
   implicit none
   private
   public :: cwt_named_wavelet, cwt_morlet, cwt_paul, cwt_dog, cwt_morse, cwt_wavelet_from_samples, cwt_wavelet_from_function, &
