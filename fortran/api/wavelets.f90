@@ -112,7 +112,7 @@ contains
     include "shape.inc"
     integer, intent(out) :: status
 
-    call wavelet_from_shape(wavelet, shape, .false., 0, status)
+    call wavelet_from_shape(wavelet, shape, of_wavenumber=.false., rounds=0, status=status)
   end subroutine cwt_wavelet_from_function
 
   !> A wavelet from a procedure that gives psi_hat at count wavenumbers. It is called only here.
@@ -121,7 +121,7 @@ contains
     include "shape.inc"
     integer, intent(out) :: status
 
-    call wavelet_from_shape(wavelet, shape, .true., 0, status)
+    call wavelet_from_shape(wavelet, shape, of_wavenumber=.true., rounds=0, status=status)
   end subroutine cwt_wavelet_from_spectrum
 
   !> Either of those. To make a stored wavelet again, give the rounds in which it was sampled, and otherwise 0.

@@ -4,7 +4,7 @@ module fortcwt_field_options
   use fortcwt_kinds, only: dp, ik
   use fortcwt_dispatch, only: is_exact_method
   use fortcwt_numbers, only: is_positive
-  use fortcwt_options, only: check_options, cwt_options, narrowed
+  use fortcwt_options, only: check_options, cwt_options, default_tol, narrowed
   use fortcwt_status, only: cwt_bad_field, cwt_method_is_1d, cwt_misplaced_parameter, cwt_ok
   implicit none
   private
@@ -17,7 +17,7 @@ module fortcwt_field_options
     integer(ik) :: hop(3) = 1
     integer :: voices = 8, threads = 0
     character(len=32) :: method = "auto", norm = "l2"
-    real(dp) :: tol = 1.0e-12_dp, aspect = 1
+    real(dp) :: tol = default_tol, aspect = 1
   end type cwt_field_options
 
   !> The limits that the text of cwt_bad_angles gives.

@@ -20,7 +20,7 @@ module fortcwt_partial_dft
     integer(ik) :: period = 0, stride = 1
     integer(ik) :: first_mode = 0, last_mode = -1
     integer(ik) :: first_point = 0, points = 0
-    !> With one part, the modes are those from 0 up, and the result is twice the real part of y.
+    !> With one component, the modes are those from 0 up, and the result is twice the real part of y.
     integer(ik) :: components = 2
   end type series
 
@@ -31,12 +31,14 @@ module fortcwt_partial_dft
     integer(ik) :: start = 0
     logical :: is_chirped = .false.
     type(fft) :: there, back
+    !> The chirps that multiply the modes before the convolution and the points after it, and the one that is convolved.
     complex(dp), pointer :: before(:) => null(), chirp_spectrum(:) => null(), after(:) => null()
   end type partial_dft
 
   !> A thread's arrays, and how long its plans need them to be.
   type, public :: dft_workspace
     integer(ik) :: mode_count = 0, grid_count = 0, gain_count = 0, spare_count = 0
+    !> sum_modes works in modes and grid. It leaves the other two to its callers, who mostly put its input in gains.
     type(buffer) :: modes, grid, gains, spare
   end type dft_workspace
 
@@ -284,13 +286,13 @@ contains
     end do
   end subroutine wrap
 
-  !> modes may be grid itself, and components is always the reals of grid: hence the pointers.
-  subroutine convolve_with_chirp(self, variant, first, last, modes, grid, components)
+  !> modes may be grid itself, and grid_reals is always the same memory as grid: hence the pointers.
+  subroutine convolve_with_chirp(self, variant, first, last, modes, grid, grid_reals)
     type(partial_dft), intent(in) :: self
     integer, intent(in) :: variant
     integer(ik), intent(in) :: first, last
     complex(dp), pointer :: modes(:), grid(:)
-    real(dp), intent(inout), target :: components(:)
+    real(dp), intent(inout), target :: grid_reals(:)
     integer(ik) :: i
 
     call multiply_in_place(variant, last - first + 1, self%before(first:), modes(first + 1:))
@@ -305,7 +307,7 @@ contains
       call multiply_in_place(variant, self%of%points, self%after, grid)
     else
       do i = 1, self%of%points
-        components(i) = 2*real(grid(i)*self%after(i - 1), dp)
+        grid_reals(i) = 2*real(grid(i)*self%after(i - 1), dp)
       end do
     end if
   end subroutine convolve_with_chirp

@@ -261,14 +261,15 @@ contains
   pure real(dp) function total(count, values)
     integer(ik), intent(in) :: count
     real(dp), intent(in) :: values(count)
-    real(dp) :: totals(8)
+    integer(ik), parameter :: lanes = 8
+    real(dp) :: totals(lanes)
     integer(ik) :: l
 
     totals = 0
-    do l = 1, count - 7, 8
-      totals = totals + values(l:l + 7)
+    do l = 1, count - lanes + 1, lanes
+      totals = totals + values(l:l + lanes - 1)
     end do
-    total = sum(totals) + sum(values(count - mod(count, 8_ik) + 1:))
+    total = sum(totals) + sum(values(count - mod(count, lanes) + 1:))
   end function total
 
   !> Equation B10 four times over, in place, carrying on from the running sums.

@@ -14,13 +14,16 @@ module fortcwt_options
   private
   public :: set_option, check_options, narrowed, l2, amplitude
 
+  !> For lines and fields alike.
+  real(dp), parameter, public :: default_tol = 1.0e-12_dp
+
   !> Set components by name: more may follow. docs/transform.md describes them.
   type, public :: cwt_options
     real(dp) :: dx = 1
     integer :: voices = 8
     character(len=32) :: method = "auto", boundary = "symmetric", norm = "l2"
     integer(ik) :: hop = 1
-    real(dp) :: tol = 1.0e-12_dp
+    real(dp) :: tol = default_tol
     !> 0 leaves the number to OpenMP, at each call.
     integer :: threads = 0
     !> The parameters of V97, M02 and A19; 0 takes the default.

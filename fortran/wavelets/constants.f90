@@ -16,13 +16,16 @@ module fortcwt_constants
 
   !> Values that differ by less than this share are taken as equal.
   real(dp), parameter :: slack = 1.0e-9_dp
+  !> The envelopes go by decades of the norm, whose square the energy is.
+  real(dp), parameter :: energy_per_decade = 100
 
   !> The response on both half-lines, at abs(u) = u(j), which is evenly spaced in its logarithm.
   type :: spectrum_scan
     real(dp) :: step
     integer(ik) :: count
     real(dp), pointer :: u(:)
-    complex(dp), pointer :: positive(:), negative(:)
+    !> A scan takes positive u for the strong side. derive_spectral_constants swaps the two if it proves the weaker.
+    complex(dp), pointer :: strong(:), weak(:)
   end type spectrum_scan
 
 contains
@@ -66,17 +69,17 @@ contains
     status = pool_status(memory)
     if (.not. memory%failed) then
       self%sense = 1
-      if (self%is_complex .and. maxval(squared(scanned%negative)) > (1 + slack)*maxval(squared(scanned%positive))) then
+      if (self%is_complex .and. maxval(squared(scanned%weak)) > (1 + slack)*maxval(squared(scanned%strong))) then
         self%sense = -1
-        weak_side => scanned%positive
-        scanned%positive => scanned%negative
-        scanned%negative => weak_side
+        weak_side => scanned%strong
+        scanned%strong => scanned%weak
+        scanned%weak => weak_side
       end if
       call find_band(self, scanned, energy)
       if (present(known_energy)) energy = known_energy
       self%normalisation = 1/sqrt(energy)
-      self%k_psi = self%normalisation*scanned%step*sum(scanned%positive)
-      self%weak_k_psi = self%normalisation*scanned%step*sum(scanned%negative)
+      self%k_psi = self%normalisation*scanned%step*sum(scanned%strong)
+      self%weak_k_psi = self%normalisation*scanned%step*sum(scanned%weak)
       call find_peaks(self, scanned)
     end if
     call release(memory)
@@ -101,7 +104,7 @@ contains
     energy = 0
     call scan_response(self, memory, log(self%guess) - below*coarse_step, coarse_step, below + above + 1, scanned)
     if (memory%failed) return
-    strength = (squared(scanned%positive) + squared(scanned%negative))*max(1.0_dp, scanned%u/self%guess)
+    strength = (squared(scanned%strong) + squared(scanned%weak))*max(1.0_dp, scanned%u/self%guess)
     strength = strength/maxval(strength)
     do first = 1, below
       if (strength(first + 1) > low_cut) exit
@@ -131,8 +134,8 @@ contains
 
     has_converged = .false.
     if (abs(energy - energy_of(scanned, 2_ik)) >= energy_tolerance*energy) return
-    bulk = sum(abs(real(scanned%positive, dp)) + abs(aimag(scanned%positive)))
-    has_converged = abs(sum(scanned%positive(1::2)) - sum(scanned%positive(2::2))) < integral_tolerance*bulk
+    bulk = sum(abs(real(scanned%strong, dp)) + abs(aimag(scanned%strong)))
+    has_converged = abs(sum(scanned%strong(1::2)) - sum(scanned%strong(2::2))) < integral_tolerance*bulk
   end function has_converged
 
   !> The energy, from every stride-th point.
@@ -146,7 +149,7 @@ contains
     total = 0
     lost = 0
     do j = 1, scanned%count, stride
-      term = (squared(scanned%positive(j)) + squared(scanned%negative(j)))*scanned%u(j) - lost
+      term = (squared(scanned%strong(j)) + squared(scanned%weak(j)))*scanned%u(j) - lost
       lost = ((total + term) - total) - term
       total = total + term
     end do
@@ -165,18 +168,18 @@ contains
     scanned%step = step
     scanned%count = count
     call allocate_in(memory, scanned%u, 1_ik, count)
-    call allocate_in(memory, scanned%positive, 1_ik, count)
-    call allocate_in(memory, scanned%negative, 1_ik, count)
+    call allocate_in(memory, scanned%strong, 1_ik, count)
+    call allocate_in(memory, scanned%weak, 1_ik, count)
     if (memory%failed) return
     do j = 1, count
       scanned%u(j) = -exp(lowest + (j - 1)*step)
     end do
-    call respond(self, count, scanned%u, 1.0_dp, scanned%negative)
+    call respond(self, count, scanned%u, 1.0_dp, scanned%weak)
     scanned%u = -scanned%u
-    call respond(self, count, scanned%u, 1.0_dp, scanned%positive)
+    call respond(self, count, scanned%u, 1.0_dp, scanned%strong)
   end subroutine scan_response
 
-  !> Walks in from each end of the u axis, adding up energy. The scan has the strong side first.
+  !> Walks in from each end of the u axis, adding up energy.
   subroutine find_band(self, scanned, energy)
     type(wavelet_data), intent(inout) :: self
     type(spectrum_scan), intent(in) :: scanned
@@ -188,7 +191,7 @@ contains
 
     do side = 1, 2
       d = decades
-      allowed = energy*100.0_dp**(-d)/2
+      allowed = energy*energy_per_decade**(-d)/2
       tail = 0
       is_from_above = side == 2
       edge = merge(1, -1, is_from_above)*scanned%u(scanned%count)
@@ -197,15 +200,15 @@ contains
         at = merge(j, 1 - j, is_before_zero)
         u = scanned%u(at)
         if (is_before_zero .eqv. is_from_above) then
-          tail = tail + squared(scanned%positive(at))*u*scanned%step/two_pi
+          tail = tail + squared(scanned%strong(at))*u*scanned%step/two_pi
         else
-          tail = tail + squared(scanned%negative(at))*u*scanned%step/two_pi
+          tail = tail + squared(scanned%weak(at))*u*scanned%step/two_pi
           u = -u
         end if
         do while (tail > allowed .and. d >= 0)
           self%band(side, d) = edge
           d = d - 1
-          allowed = 100*allowed
+          allowed = energy_per_decade*allowed
         end do
         edge = u
       end do
@@ -227,13 +230,13 @@ contains
 
     do norm = l2, amplitude
       power = merge(1, 0, norm == l2)
-      at = maxloc(squared(scanned%positive)*scanned%u**power, 1)
+      at = maxloc(squared(scanned%strong)*scanned%u**power, 1)
       self%scale_per_wavenumber(norm) = 1/refined_peak(self, scanned%u(at), scanned%step, power)
     end do
     peak = response_at(self, self%sense/self%scale_per_wavenumber(amplitude))
     self%peak_gain = abs(peak)
     unturn = conjg(peak)/abs(peak)
-    stray = self%normalisation*maxval(abs(aimag(unturn*scanned%positive)) + abs(aimag(unturn*scanned%negative)))
+    stray = self%normalisation*maxval(abs(aimag(unturn*scanned%strong)) + abs(aimag(unturn*scanned%weak)))
     self%has_parity = stray < same_phase*self%peak_gain
   end subroutine find_peaks
 
@@ -302,13 +305,13 @@ contains
 
     tail = 0
     d = decades
-    allowed = 100.0_dp**(-d)
+    allowed = energy_per_decade**(-d)
     do j = ubound(x, 1), 1, -1
       tail = tail + 2*max(power(j), power(j - 1))*(x(j) - x(j - 1))
       do while (tail > allowed .and. d >= 0)
         reach(d) = x(j)
         d = d - 1
-        allowed = 100*allowed
+        allowed = energy_per_decade*allowed
       end do
     end do
   end subroutine find_reach

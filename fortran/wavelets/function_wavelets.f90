@@ -77,6 +77,14 @@ contains
     status = cwt_ok
   end subroutine survey
 
+  !> The points of a round, where round 1 has the least. Round 0 is never reached.
+  pure integer(ik) function count_in_round(least, round)
+    integer(ik), intent(in) :: least
+    integer, intent(in) :: round
+
+    count_in_round = least/2*2_ik**round
+  end function count_in_round
+
   !> A wavelet from a function of position, sampled ever more finely until its spectrum dies out.
   subroutine tabulate_position(self, shape, rounds, status)
     type(wavelet_data), intent(inout) :: self
@@ -111,7 +119,7 @@ contains
       end do
       call shape(int(count), x, samples)
       misfit = 0
-      if (count == least/2*2_ik**rounds .or. .not. all(is_finite(abs(samples)))) exit
+      if (count == count_in_round(least, rounds) .or. .not. all(is_finite(abs(samples)))) exit
       call centred_spectrum(samples, spectrum, memory)
       if (memory%failed) exit
       if (rounds == 0 .and. any(abs(samples) > 0)) then
@@ -166,7 +174,7 @@ contains
     !> The energy over the squared peak is the band's width, which is 1.8 for Morlet. So Morlet(1000) just has this share
     !> of its wavenumber.
     real(dp), parameter :: narrowest_band = 1.7e-3_dp
-    real(dp) :: edge, peak, misfit, at_zero
+    real(dp) :: edge, peak, misfit, at_zero, relative_band
     integer(ik) :: count
 
     call survey(shape, self%guess, edge, status)
@@ -177,7 +185,7 @@ contains
       call sample_both_sides(self, shape, edge, count, status)
       if (status /= cwt_ok) return
       peak = max(maxval(abs(self%in_wavenumber(1)%values)), maxval(abs(self%in_wavenumber(2)%values)))
-      if (count == most .or. count == least/2*2_ik**rounds) exit
+      if (count == most .or. count == count_in_round(least, rounds)) exit
       if (rounds == 0) then
         misfit = max(roughness(self%in_wavenumber(1)), roughness(self%in_wavenumber(2)))
         if (misfit < agreement*peak) misfit = misfit_near_edge(self, shape, edge)
@@ -194,7 +202,8 @@ contains
     self%is_complex = any(abs(self%in_wavenumber(1)%values - conjg(self%in_wavenumber(2)%values)) > rounding*peak)
     call derive_spectral_constants(self, status)
     if (status == cwt_ok .and. rounds == 0) then
-      if (two_pi/self%peak_gain**2*self%scale_per_wavenumber(amplitude) < narrowest_band) status = cwt_wavelet_too_narrow
+      relative_band = two_pi/self%peak_gain**2*self%scale_per_wavenumber(amplitude)
+      if (relative_band < narrowest_band) status = cwt_wavelet_too_narrow
     end if
     if (status == cwt_ok) call tabulate_from_response(self, status)
   end subroutine tabulate_wavenumber
