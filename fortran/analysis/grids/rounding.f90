@@ -1,7 +1,7 @@
 !> The step to which positions were rounded, by their type or by the decimals that they were typed with.
 module fortcwt_rounding
   use fortcwt_kinds, only: dp, ik, sp
-  use fortcwt_numbers, only: largest_size
+  use fortcwt_vectors, only: largest_size
   implicit none
   private
   public :: rounding_of_floats, rounding_of_times
