@@ -380,3 +380,16 @@ def test_a_negative_cross_spectrum_is_marked():
     assert (
         fortcwt.cross_spectrum(noise((16, 16)), -noise((16, 16)), axis=MAP).plot().lines[-1].get_label() == "negative"
     )
+
+
+def test_dx_over_a_fields_own_descending_axis_warns_as_over_a_lines():
+    field = xr.DataArray(noise((8, 9)), {"lat": -np.arange(8.0), "lon": np.arange(9.0)})
+    with pytest.warns(fortcwt.DataWarning, match="'lat' descends"):
+        fortcwt.cwt(field, axis=("lat", "lon"), dx=1.0)
+
+
+def test_a_fields_coefficients_can_be_edited_in_place():
+    field = noise((8, 9))
+    result = fortcwt.cwt(field, "gdw", axis=MAP)
+    result.coefficients *= 2
+    np.testing.assert_allclose(fortcwt.icwt(result), 2 * field - field.mean(), atol=1e-8)

@@ -124,3 +124,14 @@ def test_results_describe_themselves_in_a_line():
     for text in map(repr, [*results, fortcwt.modulus_maxima(signal, "morlet"), fortcwt.bicoherence(signal)]):
         assert "morlet" in text
         assert len(text) < 150
+
+
+def test_the_mean_survives_a_sum_that_overflows():
+    signal = np.append(1.0, np.full(63, 1e307))
+    assert fortcwt.cwt(signal, frequencies=[0.2]).mean == pytest.approx(63 / 64 * 1e307)
+
+
+def test_a_name_may_be_any_kind_of_string():
+    signal = np.cos(np.arange(64))
+    result = fortcwt.cwt(signal, method=np.str_("fft"), boundary=np.str_("periodic"))
+    np.testing.assert_array_equal(result.power, fortcwt.cwt(signal, method="fft", boundary="periodic").power)

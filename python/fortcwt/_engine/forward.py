@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._base import Array, Progress, is_lazy
+from .._base import Array, Progress
 from .._native import core
 from .memory import allocate, require_memory
 from .setup import Setup
@@ -26,11 +26,11 @@ def compute(
     progress: Progress = False,
 ) -> Array:
     """Some consecutive rows of the transform of samples, whose transformed axes are last."""
-    settings = setup.settings
-    batch = samples.shape[: -settings.rank]
+    rank = setup.settings.rank
+    batch = samples.shape[:-rank]
     first, stop, _ = rows.indices(setup.rows)
-    shape = (*batch, stop - first, *settings.row_shape)
-    dtype = storage.dtype(settings.is_complex or samples.dtype.kind == "c")
+    shape = (*batch, stop - first, *setup.row_shape)
+    dtype = storage.dtype(setup.is_complex or samples.dtype.kind == "c")
     if out is None:
         result = allocate(shape, dtype, _WAYS_ROUND, setup.working_bytes)
     else:
@@ -40,8 +40,8 @@ def compute(
 
     wanted = {"first_row": first + 1, "quantity": storage.quantity}
     count = math.prod(batch)
-    steps = math.prod(shape[: -settings.rank])
-    if settings.rank == 1:
+    steps = math.prod(shape[:-rank])
+    if rank == 1:
         setup.run_each(core.transform, [{"signals": samples, "coefficients": result, **wanted}], count, progress, steps)
     else:
         advice = "use the periodic boundary, or leave out the coarsest scales"
@@ -59,6 +59,8 @@ def mean_of(samples: Array, rank: int) -> Array:
     """Each signal's mean over its last axes, in double precision, even if its sum would overflow."""
     axes = tuple(range(-rank, 0))
     count = math.prod(samples.shape[-rank:])
-    with np.errstate(over="ignore", invalid="ignore"):
-        mean = samples.sum(axes, np.promote_types(samples.dtype, float)) / count
-    return mean if is_lazy(mean) or np.isfinite(mean).all() else (samples / count).sum(axes)
+    try:
+        with np.errstate(over="raise"):
+            return samples.sum(axes, np.promote_types(samples.dtype, float)) / count
+    except FloatingPointError:
+        return (samples / count).sum(axes)

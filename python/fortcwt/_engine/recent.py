@@ -11,8 +11,6 @@ from .setup import Setup
 #: How many are kept, and their size in all. Their tables then take up to about 100 MB.
 _MOST_PLANS = 8
 _MOST_SIZE = 2**19
-#: So many bytes of a user's wavelet weigh as much as one sample's tables.
-_BYTES_PER_SAMPLE = 100
 
 #: From the least recently used on.
 _plans: dict[Hashable, Setup] = {}
@@ -22,10 +20,6 @@ os.register_at_fork(after_in_child=_plans.clear)
 
 def _key(name: Hashable) -> Hashable:
     return name, os.environ.get("FORTCWT_KERNELS")
-
-
-def _size(plan: Setup) -> int:
-    return plan.size + sum(map(len, plan.settings.wavelet._recipe.arrays)) // _BYTES_PER_SAMPLE
 
 
 def find_plan(name: Hashable) -> Setup | None:
@@ -39,10 +33,10 @@ def find_plan(name: Hashable) -> Setup | None:
 
 def keep_plan(name: Hashable, plan: Setup) -> Setup:
     """Keep a line's plan unless it is large, and return it. A field's takes little time beside its transform."""
-    if plan.settings.rank == 1 and _size(plan) <= _MOST_SIZE:
+    if plan.settings.rank == 1 and plan.size <= _MOST_SIZE:
         _plans[_key(name)] = plan
         kept = list(_plans.copy().items())
-        while len(kept) > _MOST_PLANS or sum(_size(one) for _, one in kept) > _MOST_SIZE:
+        while len(kept) > _MOST_PLANS or sum(one.size for _, one in kept) > _MOST_SIZE:
             oldest, _ = kept.pop(0)
             _plans.pop(oldest, None)
     return plan

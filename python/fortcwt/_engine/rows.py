@@ -21,7 +21,15 @@ def set_up(layout: Layout, wavelet: str | Wavelet, options: Keywords) -> Setup:
     """Check the options, and settle the rows. The same request soon after gets the same Setup."""
     request = None
     if layout.unit.quantity is None and _PLAIN.issuperset(map(type, (wavelet, *options.values()))):
-        request = (layout, wavelet, *options.items())
+        request = (
+            layout.cells,
+            layout.dx,
+            layout.is_descending,
+            layout.unit.name,
+            wavelet,
+            *options,
+            *options.values(),
+        )
         if (known := find_plan(request)) is not None:
             return known
     settings = read_settings(layout, wavelet, options)

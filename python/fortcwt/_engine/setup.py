@@ -19,10 +19,14 @@ from .settings import CORE_OPTIONS, PlanSettings
 
 #: A row's tables, and its share of a call, cost about as much as so many of its samples.
 _ROW_OVERHEAD = 256
+#: So many bytes of a user's wavelet weigh as much as one sample's tables.
+_WAVELET_BYTES = 100
 #: A field's tables take so many bytes for each plane and each cell along an axis.
 _FIELD_TABLE_BYTES = 100
 #: A few thousand cells tell the size of a field's values.
 _SURVEYED_CELLS = 4096
+#: The options that each axis has.
+_AXIS_DEFAULTS = {"dx": 1.0, "boundary": "symmetric", "hop": 1}
 
 
 class _Engine(NamedTuple):
@@ -80,40 +84,45 @@ class Setup:
         self.facts = engine.facts(plan=self.handle)
         self.rows: int = self.facts.rows
 
-        labels = {name: np.empty(self.rows) for name in ("scales", "frequencies", "factors", "gains")}
+        self.scales, own_frequencies, self._gains = np.empty((3, self.rows))
         clear = np.empty((self.rows, settings.rank, 2), np.int64)
-        engine.labels(plan=self.handle, labels={**labels, "clear": clear})
-        self.scales: Floats = labels["scales"]
-        self.frequencies: Floats = labels["frequencies"] if frequencies is None else frequencies
+        gain = "factors" if settings.rank == 1 else "gains"
+        labels = {"scales": self.scales, "frequencies": own_frequencies, gain: self._gains, "clear": clear}
+        engine.labels(plan=self.handle, labels=labels)
+        self.frequencies: Floats = own_frequencies if frequencies is None else frequencies
+        clear[..., 0] -= 1
         #: For each row and axis, the first kept position outside the cone of influence, and one past the last.
-        self.clear: Integers = clear[:, ::-1] - [1, 0]
-        gains = labels["factors"] * np.sqrt(self.scales * settings.axis.dx) if settings.rank == 1 else labels["gains"]
-        self._greatest_gain = gains.max(initial=0)
+        self.clear: Integers = clear[:, ::-1]
+        # A short transform would feel it if each call worked these out again.
+        self.row_shape = settings.row_shape
+        self.is_complex = settings.is_complex
+        self.is_quick = settings.method == "auto" and not settings.pads_with_zeros
         cells = math.prod(settings.cells)
+        own_wavelet = sum(map(len, settings.wavelet._recipe.arrays)) // _WAVELET_BYTES
         #: A measure of its tables, in samples; and of the work on each signal, in coefficients.
-        self.size = cells + _ROW_OVERHEAD * self.facts.planes
+        self.size = cells + _ROW_OVERHEAD * self.facts.planes + own_wavelet
         self.work = (cells + _ROW_OVERHEAD) * self.facts.planes
 
     def _core_options(self) -> Handle:
         settings = self.settings
         options = new_handle()
 
-        def choose(name: str, value: float | str, **axis: int) -> None:
-            self._engine.setters[type(value)](None, options=options, name=name, value=value, **axis)
+        def choose(name: str, kind: type, value: object, axis: int = 0) -> None:
+            """A field's option may belong to one of its axes, from 1."""
+            which = {"axis": axis} if settings.rank > 1 else {}
+            self._engine.setters[kind](None, options=options, name=name, value=value, **which)
 
-        whole_field = {} if settings.rank == 1 else {"axis": 0}
         for option in CORE_OPTIONS:
             if (value := getattr(settings, option.name)) != option.default:
-                choose(option.name, value, **whole_field)
+                choose(option.name, type(option.default), value)
         for number, axis in enumerate(reversed(settings.axes), 1):
-            which = {} if settings.rank == 1 else {"axis": number}
-            choose("dx", float(axis.dx), **which)
-            choose("boundary", str(axis.boundary), **which)
-            choose("hop", int(axis.hop), **which)
-        if settings.rank == 1:
-            choose("descending", int(settings.axis.is_descending))
-        else:
-            choose("aspect", float(settings.aspect), **whole_field)
+            for name, default in _AXIS_DEFAULTS.items():
+                if (value := getattr(axis, name)) != default:
+                    choose(name, type(default), value, number)
+        if settings.angles:
+            choose("aspect", float, settings.aspect)
+        if settings.rank == 1 and settings.axis.is_descending:
+            choose("descending", int, True)
         return options
 
     def _core_angles(self) -> Floats | None:
@@ -149,7 +158,8 @@ class Setup:
             if not self.settings.is_segmented:
                 core.use_whole_sums(plan=self.handle)
             self._engine.prepare(plan=self.handle)
-            self.facts = self._engine.facts(plan=self.handle)
+            if self.settings.rank > 1:  # only now does it know its working bytes
+                self.facts = self._engine.facts(plan=self.handle)
             self._is_prepared = True
         return self.handle
 
@@ -160,7 +170,7 @@ class Setup:
 
     @property
     def working_bytes(self) -> float:
-        """Roughly the most memory that a call needs beside its result. Only a field's tables tell it."""
+        """Roughly the most memory that a call needs beside its result."""
         if self.settings.rank > 1:
             self.prepared()
         return self.facts.working_bytes
@@ -188,7 +198,7 @@ class Setup:
                 outputs = call(monitor, plan=plan, **arguments)
             return outputs
 
-        is_quick = call.routine.is_quick and self.settings.method == "auto" and not self.settings.pads_with_zeros
+        is_quick = call.routine.is_quick and self.is_quick
         return watch(job, count * self.work, is_quick, count * self.facts.planes if steps is None else steps, progress)
 
     def cone(self, missing: Flags | None) -> Flags:
@@ -210,13 +220,16 @@ class Setup:
 
     def octaves(self, samples: Array) -> Floats:
         """For each signal, the log2 of the coefficients of white noise of its range; −inf if it is constant."""
-        if self.settings.rank > 1:
+        gains = self._gains
+        if self.settings.rank == 1:
+            gains = gains * np.sqrt(self.scales * self.settings.axis.dx)
+        else:
             odd_stride = 1 + 2 * (samples.size // (2 * _SURVEYED_CELLS))
             samples = samples.flat[::odd_stride].astype(float)
         parts = (samples.real, samples.imag) if samples.dtype.kind == "c" else (samples,)
         with np.errstate(all="ignore"):
             spread = np.max([part.max(axis=-1) / 2 - part.min(axis=-1) / 2 for part in parts], axis=0)
-            return np.log2(spread) + np.log2(self._greatest_gain)
+            return np.log2(spread) + np.log2(gains.max(initial=0))
 
 
 def of_signal(missing: Flags | None, index: Foreign) -> Flags | None:

@@ -31,14 +31,15 @@ class Call:
     def __init__(self, name: str, routine: Routine) -> None:
         self.routine = routine
         self._wrapper = getattr(_wrappers, f"py_{name}")
+        self._names = frozenset(routine.arguments)
         self._inputs = [(name, kind) for name, kind in routine.arguments.items() if kind.intent != "out"]
         self._outputs = [kind for kind in routine.arguments.values() if kind.intent == "out"]
 
     def __call__(self, monitor: Integers | None = None, **given: object) -> Any:
-        assert given.keys() <= self.routine.arguments.keys()
+        assert self._names.issuperset(given)
         flat = _marshal(self._inputs, given)
         if self.routine.has_monitor:
-            flat.append(_view(monitor, 1))
+            flat.append(_NOT_GIVEN if monitor is None else _view(monitor, 1))
         returned = self._wrapper(*flat)
         if not self._outputs:
             return check(returned)
@@ -53,7 +54,8 @@ def _marshal(arguments: Any, given: Mapping[str, Any]) -> list[object]:
     flat: list[object] = []
     for name, argument in arguments:
         if argument.kind == "view":
-            flat.append(_view(given.get(name), argument.own_axes))
+            array = given.get(name)
+            flat.append(_NOT_GIVEN if array is None else _view(array, argument.own_axes))
         elif argument.kind == "record":
             flat += _marshal(argument.members, given[name])
         else:
@@ -70,15 +72,14 @@ def _unmarshal(argument: Argument, values: Iterator[Any]) -> object:
     return bool(value) if argument.kind == "flag" else value
 
 
-def _view(array: Array | None, own_axes: int) -> object:
+def _view(array: Array, own_axes: int) -> object:
     """A C-contiguous array's address, type and extents, fastest first."""
-    if array is None:
-        return _NOT_GIVEN
     if not (array.flags.c_contiguous and array.dtype.isnative):
         raise AssertionError("the core takes contiguous arrays")
-    batch = max(array.ndim - own_axes, 0)
-    extents = (*array.shape[batch:][::-1], math.prod(array.shape[:batch]), 1, 1, 1)
-    return (array.ctypes.data, _ELEMENTS[array.dtype.kind, array.itemsize], *extents[: VIEW_WORDS - 2])
+    extents = array.shape[::-1]
+    if len(extents) > own_axes + 1:
+        extents = (*extents[:own_axes], math.prod(extents[own_axes:]))
+    return (array.ctypes.data, _ELEMENTS[array.dtype.kind, array.itemsize], *extents, 1, 1, 1, 1)[:VIEW_WORDS]
 
 
 def check(status: int) -> None:

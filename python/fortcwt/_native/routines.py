@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 #: The words that hold any handle's bits, and those of a view: an address, a type and four extents.
-HANDLE_WORDS = 32
+HANDLE_WORDS = 64
 VIEW_WORDS = 6
 TEXT_LENGTH = 200
 

@@ -31,8 +31,8 @@ class Plan:
     (2, 1000)
     """
 
-    #: The same rows in the direction and the unit of the last record that had others.
-    _other: Setup | None = None
+    #: The layout of the last record, and these rows in its direction and unit.
+    _last: tuple[Layout, Setup] | None = None
 
     def __init__(
         self,
@@ -49,7 +49,7 @@ class Plan:
         given: Keywords = options
         self._reading = {key: given[key] for key in _READING if key in given}
         self._setup = setup = set_up(_read_layout(n, options), wavelet, options)
-        watch(lambda _: setup.prepared(), setup.work, is_quick=not setup.settings.pads_with_zeros)
+        watch(lambda _: setup.prepared(), setup.work, setup.is_quick)
 
     def __call__(self, signal: ArrayLike, out: Array | None = None, *, progress: Progress = False) -> Transform:
         """The same result as `cwt` gives."""
@@ -58,6 +58,8 @@ class Plan:
 
     def _suited_to(self, record: Record) -> Setup:
         layout, planned = record.layout, self._setup.settings
+        if (last := self._last) is not None and last[0] == layout:
+            return last[1]
         if layout.cells != planned.cells:
             is_filled = record.sampling is not None and record.sampling.rows is not None
             found = f"{_written(layout.cells)} once its gaps are filled" if is_filled else _written(layout.cells)
@@ -67,11 +69,10 @@ class Plan:
                 f"the signal's own spacing is {_written(layout.dx)}, but this plan was made without dx or x"
             )
 
-        for setup in (self._setup, self._other):
-            if setup is not None and setup.settings.unit == layout.unit and _directions(setup) == layout.is_descending:
-                return setup
         axes = (axis._replace(is_descending=own) for axis, own in zip(planned.axes, layout.is_descending, strict=True))
-        self._other = setup = self._setup.with_settings(replace(planned, axes=tuple(axes), unit=layout.unit))
+        settings = replace(planned, axes=tuple(axes), unit=layout.unit)
+        setup = self._setup if settings == planned else self._setup.with_settings(settings)
+        self._last = layout, setup
         return setup
 
     @property
@@ -125,10 +126,6 @@ def _read_layout(n: Foreign, options: Keywords) -> Layout:
     if lengths not in (rows, list(layout.cells)):
         raise ValueError(f"x has {_written(tuple(rows))} positions, but n is {n}")
     return layout
-
-
-def _directions(setup: Setup) -> tuple[bool, ...]:
-    return tuple(axis.is_descending for axis in setup.settings.axes)
 
 
 def _written(numbers: tuple[float, ...]) -> str:
