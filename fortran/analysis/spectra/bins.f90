@@ -81,7 +81,7 @@ contains
     counts = 0
     do first = 0, numbers%extents(1) - 1, piece_length
       count = min(piece_length, numbers%extents(1) - first)
-      call read_line(numbers, 0_ik, 1, first, piece(:count))
+      call read_run(numbers, 0_ik, 1, first, piece(:count))
       do i = 1, count
         bin = int(piece(i), ik)
         if (bin >= 1 .and. bin <= size(counts)) counts(bin) = counts(bin) + 1
