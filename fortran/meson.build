@@ -19,7 +19,8 @@ has_x86_kernels = host_machine.cpu_family() == 'x86_64' and get_option('x86_kern
 
 # Locals belong on the stack even without OpenMP, since callers bring threads of their own.
 # Arrays passed on are contiguous already, so inline code to pack them would be dead weight.
-common = fc.get_supported_arguments('-frecursive', '-fno-inline-arg-packing')
+# A procedure that was not imported would otherwise fail only when the extension is loaded.
+common = fc.get_supported_arguments('-frecursive', '-fno-inline-arg-packing', '-Werror=implicit-interface')
 # Fortran 95 for the core, and Fortran 2003 at the edge where it meets C or FortranCWT's callers.
 strict = common + fc.get_supported_arguments('-std=f95', '-pedantic')
 edge = common + fc.get_supported_arguments('-std=f2003')
