@@ -1,6 +1,6 @@
 !> The step to which positions were rounded, by their type or by the decimals that they were typed with.
 module fortcwt_rounding
-  use fortcwt_kinds, only: dp, sp
+  use fortcwt_kinds, only: dp, ik, sp
   use fortcwt_vectors, only: largest_size
   implicit none
   private
@@ -15,7 +15,7 @@ contains
     real(dp), parameter :: arithmetic_errors = 1.5_dp
     real(dp) :: relative, largest, of_storage, of_arithmetic
 
-    largest = maxval(abs(values))
+    largest = largest_size(int(size(values), ik), values)
     relative = stored_precision
     if (largest <= huge(1.0_sp)) then
       if (all(real(values, sp) == values)) relative = max(relative, real(epsilon(1.0_sp), dp))
