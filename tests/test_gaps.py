@@ -160,3 +160,10 @@ def test_signals_with_nothing_in_them():
         result = cwt([noise(99), np.full(99, np.nan)], gaps="fill")
     assert result.coi[1].all()
     assert not result.coi[0].all()
+
+
+def test_the_inverse_of_a_lazy_transform_names_the_chunk_with_an_unfilled_gap():
+    y = noise(64)
+    y[40] = np.nan
+    with pytest.raises(ValueError, match=r"a chunk of signal has 1 NaN .* at index 40: give gaps='fill'"):
+        fortcwt.icwt(cwt(da.from_array(y, 32)))

@@ -3,29 +3,5 @@
 from .checks import core_name, has_unit, one_of, positive, probability, real, small_whole, whole
 from .libraries import along, computed, is_instance, is_lazy, require
 from .messages import counted, show, warn
-from .types import (
-    Array,
-    Axes,
-    Boundary,
-    Complexes,
-    DataArray,
-    Dataset,
-    Figure,
-    Flags,
-    Floats,
-    Foreign,
-    Formula,
-    Gaps,
-    Index,
-    Integers,
-    Method,
-    Norm,
-    Precision,
-    Progress,
-    Quantity,
-    RowAxis,
-    Seed,
-    Shown,
-    TimeUnit,
-)
+from .types import *  # noqa: F403  (it holds nothing but names for all to use)
 from .zones import in_utc, in_zone

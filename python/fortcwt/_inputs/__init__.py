@@ -19,9 +19,8 @@ from .options import (
     with_amplitude_norm,
 )
 from .positions import Positions, read_positions
-from .records import Layout, Record, read_layout, read_record
+from .records import Layout, Record, read_layout, read_noise_series, read_record
 from .signals import ANYTHING, BATCHES, ONE_REAL_SIGNAL, ONE_SIGNAL, find_axis, given_axes
-from .sources import Source, unwrap
 from .uneven import UnevenRecord, read_uneven
 from .unevenness import Cause, UnevenError
 from .units import (

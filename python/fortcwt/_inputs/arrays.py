@@ -6,9 +6,9 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from .._base import Array, Flags, Floats, Foreign, counted, has_unit, show, warn
-from .masks import is_null, unmask
+from .._base import Array, Flags, Floats, Foreign, counted, has_unit, is_instance, show, warn
 
+_NULL_TYPES = ("NoneType", "NAType", "NaTType", "MaskedConstant")
 #: Text in the first so many rows of a column may be the rest of its heading.
 _HEADING_ROWS = 3
 
@@ -38,12 +38,53 @@ def refuse(name: str, is_bad: Flags, what: str, advice: str = "", locator: Locat
     raise ValueError(f"{finding}: {advice}" if advice else finding)
 
 
+def is_null(item: object) -> bool:
+    """Whether an object stands for no value: None, or pandas' or NumPy's marks."""
+    return type(item).__name__ in _NULL_TYPES
+
+
+def unmask(values: Foreign) -> tuple[Foreign, Flags | None]:
+    """The values without their mask, and the mask if they have one."""
+    if type(values) is np.ndarray:
+        return values, None
+    if isinstance(values, np.ma.MaskedArray):
+        return np.ma.getdata(values), np.ma.getmaskarray(values)
+    if is_instance(values, "astropy.utils.masked", "Masked"):
+        return values.unmasked, np.asarray(values.mask)
+    if is_instance(values, "astropy.nddata", "NDData"):
+        if values.mask is None:
+            return values.data, None
+        return values.data, np.broadcast_to(np.asarray(values.mask, bool), values.data.shape)
+    if is_instance(values, "netCDF4", "Variable"):
+        return unmask(values[...])
+    if isinstance(values, list | tuple):
+        return _unmask_members(values)
+    return values, None
+
+
+def _unmask_members(members: Foreign) -> tuple[Foreign, Flags | None]:
+    if all(issubclass(kind, int | float | complex) for kind in set(map(type, members))):
+        return members, None
+    pairs = [unmask(member) for member in members]
+    if all(mask is None for _, mask in pairs):
+        return members, None
+    masks = [np.zeros(np.shape(values), bool) if mask is None else mask for values, mask in pairs]
+    return [values for values, _ in pairs], np.array(masks)
+
+
+def as_array(name: str, values: Foreign) -> Array:
+    """An array of any type, unless the values are ragged."""
+    try:
+        return np.asarray(values)
+    except ValueError as error:
+        if hasattr(values, "__array__"):  # it has a shape, so the error is its own, as from a chunk of Dask's
+            raise
+        raise ValueError(f"{name} must be a rectangular array of numbers") from error
+
+
 def as_numbers(name: str, values: Foreign, locator: Locator = BY_INDEX) -> Array:
     """An array of numbers, with NaN for None and its like."""
-    try:
-        array = np.asarray(values)
-    except ValueError as error:
-        raise ValueError(f"{name} must be a rectangular array of numbers") from error
+    array = as_array(name, values)
     if array.dtype.kind in "OUST" and array.size:
         array = _from_objects(name, array, locator)
     require_numbers(name, array)

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base import Array, Floats, Integers, in_utc, in_zone
 from .positions import Grid, Positions, times
+from .units import ONE_SECOND
 
 #: NumPy counts months from 1970, and this module from the year 0.
 _EPOCH_MONTH = 12 * 1970
@@ -69,4 +70,4 @@ def _month_starts(like: Positions, months: Integers) -> Array:
 
 
 def _seconds_between(earlier: Array, later: Array) -> Floats:
-    return (later - earlier).astype("m8[us]") / np.timedelta64(1, "s")
+    return (later - earlier).astype("m8[us]") / ONE_SECOND

@@ -122,8 +122,10 @@ def _grid_positions(record: Record) -> Positions | None:
 
 
 def _on_one_grid(first: Record, second: Record, has_dx: bool) -> tuple[Record, Record]:
-    if first.signal is not None and second.signal is not None:
-        _doubt_batches(first, first.signal, second, second.signal)
+    are_named = all(record.signal is not None and record.signal.source.dims for record in (first, second))
+    if are_named and first.labels.batch_dims != second.labels.batch_dims:
+        dims = [(*labels.batch_dims, *labels.dims) for labels in (first.labels, second.labels)]
+        warn(f"a and b are paired in order, but their dimensions are {dims[0]} and {dims[1]}")
     ours, theirs = _grid_positions(first), _grid_positions(second)
     if ours is None and theirs is not None:
         first = _sampled_as(first, second)
@@ -144,15 +146,6 @@ def _on_one_grid(first: Record, second: Record, has_dx: bool) -> tuple[Record, R
     if where:
         warn(f"a and b are paired in order, but are sampled at different positions: {where}; align them first")
     return first, second
-
-
-def _doubt_batches(first: Record, a: Signal, second: Record, b: Signal) -> None:
-    """Warn if the other axes of two batches have different names, or different labels."""
-    if not (a.source.dims and b.source.dims):
-        return
-    if first.labels.batch_dims != second.labels.batch_dims:
-        dims = [(*labels.batch_dims, *labels.dims) for labels in (first.labels, second.labels)]
-        warn(f"a and b are paired in order, but their dimensions are {dims[0]} and {dims[1]}")
 
 
 def _sampled_as(bare: Record, other: Record) -> Record:

@@ -5,8 +5,7 @@ import numpy as np
 from .._base import Array, Flags, Foreign, Integers, is_lazy, require
 from .._native import core
 from .._pickles import lasting
-from .arrays import BY_INDEX, Locator, as_numbers, doubles, refuse, require_numbers
-from .masks import unmask
+from .arrays import BY_INDEX, Locator, as_numbers, doubles, refuse, require_numbers, unmask
 
 BRIDGE_ADVICE = "give gaps='fill' to bridge missing samples"
 

@@ -98,6 +98,11 @@ def is_field(options: Keywords) -> bool:
     return isinstance(options.get("axis"), tuple | list | range)
 
 
+def chooses_axis(options: Keywords) -> bool:
+    """Whether the caller gave an axis, even if only the last."""
+    return not isinstance(options.get("axis", LAST_AXIS), _LastAxis)
+
+
 def fills_gaps(options: Keywords) -> bool:
     """Whether the caller allows missing samples."""
     return one_of("gaps", options.get("gaps", "raise"), ("raise", "fill")) == "fill"

@@ -11,16 +11,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from .._base import Array, Flags, Floats, Foreign, Integers, in_utc, is_instance
-from .masks import is_null, unmask
-from .units import NO_UNIT, SECONDS, Unit, dtype_kind, split_unit
+from .arrays import is_null, unmask
+from .units import NO_UNIT, ONE_SECOND, SECONDS, Unit, dtype_kind, split_unit
 
 #: A "model" date is in one of cftime's calendars, and an "instant" is Astropy's. "text" is anything unreadable.
 Kind = Literal["number", "date", "duration", "model", "instant", "text"]
 
 _KINDS: dict[str, Kind] = {"M": "date", "m": "duration", "O": "model"}
-_SECOND = np.timedelta64(1, "s")
 #: Nanoseconds overflow in 292 years, so longer spans than about half of that are counted in whole seconds first.
-_LONG_SPAN = 2**32 * _SECOND
+_LONG_SPAN = 2**32 * ONE_SECOND
 
 
 @dataclass(frozen=True)
@@ -85,8 +84,8 @@ class Positions:
         whole = values.astype(in_seconds)
         start = np.asarray(origin).astype(in_seconds)
         if np.datetime_data(values.dtype)[0] in ("Y", "M") or np.abs(whole - start).max() > _LONG_SPAN:
-            return (whole - start) / _SECOND + ((values - whole) - (origin - start)) / _SECOND
-        return (values - origin) / _SECOND
+            return (whole - start) / ONE_SECOND + ((values - whole) - (origin - start)) / ONE_SECOND
+        return (values - origin) / ONE_SECOND
 
     def moved(self, offsets: Floats) -> Foreign:
         """The values, each moved by so much."""

@@ -1,17 +1,19 @@
 """A record: a line or a field of samples on an even grid, with its labels."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base import Array, Flags, Foreign, is_lazy, positive, warn
 from .arrays import doubles, floats
-from .axes import GivenAxis, Sampling, read_axis
+from .axes import GivenAxis, Sampling, find_sampling, read_axis
 from .gaps import bridge, onto_grid
 from .labels import SignalLabels, read_labels
-from .options import LAST_AXIS, Keywords, fills_gaps, is_field
-from .signals import FEW_CHANNELS, Signal, Takes, read_signal
+from .options import Keywords, chooses_axis, fills_gaps, is_field
+from .signals import FEW_CHANNELS, ONE_REAL_SIGNAL, Signal, Takes, read_signal
+from .sources import Source, unwrap
 from .unevenness import UnevenError
 from .units import NO_UNIT, SAMPLES, Unit, conversion, read_unit
 
@@ -73,8 +75,7 @@ def read_record(signal: Foreign, options: Keywords, takes: Takes, name: str = "s
     fill = fills_gaps(options) and not is_field(options)
     read = read_signal(name, signal, options, takes, fill)
     rank = len(read.places)
-    dims = tuple(read.source.dims[at] if read.source.dims else None for at in read.places)
-    layout, samplings = read_layout([read.numbers.shape[at] for at in read.places], dims, read.axes, options)
+    layout, samplings = read_layout([read.numbers.shape[at] for at in read.places], read.dims, read.axes, options)
     if rank == 1 and read.axes[0].positions is None and options.get("dx") is None and options.get("unit") is None:
         _doubt_unread_times(name, read)
 
@@ -97,7 +98,7 @@ def _is_plain(signal: Foreign, options: Keywords, takes: Takes) -> bool:
     is_batch = takes.batches and signal.ndim > 1 and signal.size > 0 and signal.shape[-1] >= FEW_CHANNELS
     return (
         (is_line or is_batch)
-        and options.get("axis", LAST_AXIS) is LAST_AXIS
+        and not chooses_axis(options)
         and options.get("x") is None
         and options.get("unit") is None
         and type(options.get("dx")) in (type(None), float, int)
@@ -178,3 +179,28 @@ def _require_some(name: str, missing: Flags | None) -> None:
             f"{np.count_nonzero(is_blank)} of the {is_blank.size} signals have no two samples, "
             "so all of their transform lies in the cone of influence"
         )
+
+
+def read_noise_series(series: Foreign, options: Keywords) -> Record:
+    """One real series to fit noise to, by the keywords dx, x, unit and gaps. It may always hold NaN."""
+    if fills_gaps(options) or any(options.get(key) is not None for key in ("dx", "x", "unit")):
+        record = read_record(series, {**options, "gaps": "fill"}, ONE_REAL_SIGNAL, "series")
+    else:
+        record = _read_in_order(unwrap("series", series))
+    if np.ptp(record.samples) == 0:
+        raise ValueError("no noise fits a constant series")
+    return record
+
+
+def _read_in_order(source: Source) -> Record:
+    """Its samples as they come. Its own axis gives only their spacing, and a warning if it is uneven."""
+    record = read_record(replace(source, dims=(), coords={}), {"gaps": "fill"}, ONE_REAL_SIGNAL, "series")
+    own = source.positions(0)
+    if own is None or own.kind == "text":
+        return record
+    try:
+        sampling = find_sampling(f"the axis {source.dims[0]!r}", own)
+    except ValueError as error:
+        warn(f"the noise is fitted as if its series were evenly spaced, but {error}")
+        return record
+    return record._replace(layout=record.layout._replace(dx=(sampling.dx,), unit=sampling.unit))

@@ -1,16 +1,15 @@
 """The one place that reads a signal: its container, its transformed axes and its numbers."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base import Array, Foreign, computed, warn, whole
-from .arrays import BY_INDEX, Locator
+from .arrays import BY_INDEX, Locator, as_array
 from .axes import GivenAxis
 from .gaps import BRIDGE_ADVICE, read_samples
-from .options import LAST_AXIS, Keywords, by_axis, is_field
+from .options import LAST_AXIS, Keywords, by_axis, chooses_axis, is_field
 from .positions import Positions, read_positions
 from .sources import Source, unwrap
 
@@ -19,8 +18,7 @@ FEW_CHANNELS = 16
 FIELD_ADVICE = "a field cannot have gaps, so fill them first, for instance with its mean"
 
 
-@dataclass(frozen=True)
-class Takes:
+class Takes(NamedTuple):
     """What a function takes besides one real signal in memory. One that is not lazy computes a Dask array."""
 
     complex: bool = False
@@ -41,17 +39,21 @@ class Signal(NamedTuple):
     source: Source
     #: They are NaN where a sample is missing.
     numbers: Array
-    #: The numbers of the transformed axes, and what was said of each.
+    #: The numbers of the transformed axes, their names or None, and what was said of each.
     places: tuple[int, ...]
+    dims: tuple[Hashable, ...]
     axes: tuple[GivenAxis, ...]
 
 
 def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fill: bool) -> Signal:
     """Unwrap and check a signal, by the keywords axis, x and dx. With fill, samples may be missing."""
     source = unwrap(name, signal)
-    shape = _shape_of(name, source)
+    shape = source.values.shape if hasattr(source.values, "shape") else as_array(name, source.values).shape
+    if not shape:
+        read_samples(name, source.values, fill=True)  # which says more of anything that is no number
+        raise ValueError(f"{name} is a single number: a signal needs at least 2 samples")
     places = _find_places(name, source, shape, options, takes)
-    dims = [source.dims[place] if source.dims else None for place in places]
+    dims = tuple(source.dims[place] if source.dims else None for place in places)
     axes = given_axes(options, dims, source, places)
     for axis, place in zip(axes, places, strict=True):
         if axis.positions is not None and np.shape(axis.positions.labels) != (shape[place],):
@@ -66,9 +68,9 @@ def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fil
     if numbers.dtype.kind == "c" and (len(places) > 1 or not takes.complex):
         raise TypeError(f"{name} must be real: pass its real and imaginary parts one by one, or its modulus")
     _require_length(name, shape, places, options)
-    if _is_default(options.get("axis", LAST_AXIS)) and options.get("x") is None:
+    if len(shape) > 1 and not chooses_axis(options) and options.get("x") is None:
         _doubt_layout(name, source, shape)
-    return Signal(source, numbers, places, axes)
+    return Signal(source, numbers, places, dims, axes)
 
 
 def given_axes(
@@ -101,21 +103,6 @@ def find_axis(axis: Hashable, dims: tuple[Hashable, ...], ndim: int) -> int:
     return dims.index(axis)
 
 
-def _is_default(axis: Hashable) -> bool:
-    return isinstance(axis, type(LAST_AXIS))
-
-
-def _shape_of(name: str, source: Source) -> tuple[int, ...]:
-    try:
-        shape = np.shape(source.values)
-    except ValueError as error:
-        raise ValueError(f"{name} must be a rectangular array of numbers") from error
-    if not shape:
-        read_samples(name, source.values, fill=True)  # which says more of anything that is no number
-        raise ValueError(f"{name} is a single number: a signal needs at least 2 samples")
-    return shape
-
-
 def _find_places(name: str, source: Source, shape: tuple[int, ...], options: Keywords, takes: Takes) -> tuple[int, ...]:
     axis = options.get("axis", LAST_AXIS)
     if is_field(options):
@@ -132,7 +119,7 @@ def _find_places(name: str, source: Source, shape: tuple[int, ...], options: Key
             f"{name} must be one signal, not an array of shape {shape}: pass one column, "
             "and any positions as x=; for the spectra of maps, give axis=(0, 1)"
         )
-    if source.is_table and source.dims and _is_default(axis):
+    if source.is_table and source.dims and not chooses_axis(options):
         raise ValueError("say which way a DataFrame's signals run: axis=0 for along its index, or axis=1")
     return (find_axis(axis, source.dims, len(shape)),)
 
@@ -151,8 +138,6 @@ def _require_length(name: str, shape: tuple[int, ...], places: tuple[int, ...], 
 
 def _doubt_layout(name: str, source: Source, shape: tuple[int, ...]) -> None:
     """Warn if the last axis, which the caller did not choose, is unlikely to be the one that was meant."""
-    if len(shape) == 1:
-        return
     dated = [dim for at, dim in enumerate(source.dims) if _is_time(dim, source.positions(at))]
     if dated and dated[-1] == source.dims[-1]:
         return

@@ -9,7 +9,7 @@ from typing import NoReturn
 import numpy as np
 
 from .._base import Foreign, has_unit, is_instance, warn
-from .masks import fill_values, unmask
+from .arrays import unmask
 from .positions import Positions, read_positions
 from .units import NO_UNIT, SECONDS, Unit, conversion, dtype_kind, split_unit, unit_named_by
 
@@ -74,7 +74,7 @@ def _from_xarray(signal: Foreign) -> Source:
     coords = {key: coord.variable for key, coord in signal.coords.items()}
     axes = {dim: coords[dim] for dim in signal.dims if dim in coords}
     values, unit = split_unit(signal.data) if has_unit(signal.data) else (signal.data, unit_named_by(signal))
-    return Source(values, signal.dims, coords, axes, signal.name, unit, blanks=fill_values(signal), goes_by_names=True)
+    return Source(values, signal.dims, coords, axes, signal.name, unit, blanks=_fill_values(signal), goes_by_names=True)
 
 
 def _from_pandas(signal: Foreign) -> Source:
@@ -146,7 +146,19 @@ def _from_array(signal: Foreign) -> Source:
     is_variable = is_instance(signal, "netCDF4", "Variable")
     has_name = is_variable or is_instance(signal, "astropy.table", "Column")
     dims = signal.dimensions if is_variable else ()
-    return Source(values, dims, name=signal.name if has_name else None, unit=unit, blanks=fill_values(signal))
+    return Source(values, dims, name=signal.name if has_name else None, unit=unit, blanks=_fill_values(signal))
+
+
+def _fill_values(holder: object) -> tuple[float, ...]:
+    """The numbers that a variable of a NetCDF or HDF5 file declares to be missing, if nothing has decoded them."""
+    attributes = getattr(holder, "attrs", None) or getattr(holder, "_attributes", None) or {}
+    if not hasattr(attributes, "get"):
+        return ()
+    declared: list[float] = []
+    for key in ("_FillValue", "missing_value"):
+        if attributes.get(key) is not None:
+            declared.extend(np.ravel(attributes[key]))
+    return tuple(value for value in declared if not isinstance(value, str | bytes))
 
 
 def _refuse_collections(name: str, signal: Foreign) -> None:

@@ -28,7 +28,7 @@ _SPELLINGS = {
     "month": "month",
     "year": "yr",
 }
-_SECOND = np.timedelta64(1, "s")
+ONE_SECOND = np.timedelta64(1, "s")
 
 
 @lasting
@@ -152,24 +152,21 @@ def split_unit(values: Foreign) -> tuple[Foreign, Unit]:
 
 def _in_seconds(durations: Foreign) -> Foreign:
     if hasattr(durations, "to_timedelta64"):  # pandas' has nanoseconds
-        return durations.to_timedelta64() / _SECOND
+        return durations.to_timedelta64() / ONE_SECOND
     if isinstance(durations, datetime.timedelta):
         return durations / datetime.timedelta(seconds=1)
     if np.datetime_data(np.asarray(durations).dtype)[0] in ("Y", "M", "generic"):
         raise ValueError(f"{durations!r} is no fixed number of seconds: give it as a plain number")
-    return np.asarray(durations) / _SECOND
+    return np.asarray(durations) / ONE_SECOND
 
 
 def unit_named_by(holder: Foreign) -> Unit:
     """The unit in an attribute of a table's column, or of a variable of a file."""
     name = None
+    is_array = isinstance(holder, np.ndarray) or is_instance(holder, "astropy.nddata", "NDData")
     if is_instance(holder, "xarray", "DataArray", "Variable"):
         name = holder.attrs.get("units")
-    elif (
-        isinstance(holder, np.ndarray)
-        or is_instance(holder, "netCDF4", "Variable")
-        or is_instance(holder, "astropy.nddata", "NDData")
-    ):
+    elif is_array or is_instance(holder, "netCDF4", "Variable"):
         name = getattr(holder, "unit", None) or getattr(holder, "units", None)
     return Unit(str(name or "").partition(" since ")[0])
 

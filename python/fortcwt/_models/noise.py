@@ -10,27 +10,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import Array, Floats, Foreign, Gaps, Seed, TimeUnit, positive, real, warn, whole
-from .._inputs import NO_UNIT, SAMPLES, Record, Unit, conversion, finite, split_unit
+from .._inputs import NO_UNIT, SAMPLES, Record, Unit, conversion, finite, read_noise_series, split_unit
 from .._native import core
 from .._pickles import lasting
-from .noise_series import read_noise_series
 
 #: The most frequencies at which the core wants a density.
 _DENSITY_POINTS = 16384
 
 Fit = Literal["red", "corrected", "robust", "power_law", "best"]
 
+_CYCLE_ADVICE = "leave out a strong cycle with RedNoise.fit(series, robust=True), or try SpectralNoise.fit(series)"
 #: For each fit, what to call its model if the series does not follow it, and what to advise.
 _MISFITS: dict[Fit, tuple[str, str]] = {
-    "red": (
-        "red noise",
-        "leave out a strong cycle with RedNoise.fit(series, robust=True), or try SpectralNoise.fit(series)",
-    ),
+    "red": ("red noise", _CYCLE_ADVICE),
+    "corrected": ("red noise", _CYCLE_ADVICE),
     "robust": ("red noise", "try SpectralNoise.fit(series)"),
     "power_law": ("a power law and a floor", "give SpectralNoise a density of your own"),
     "best": ("red noise or a power law", "give a noise of your own, or noise=False"),
 }
-_MISFITS["corrected"] = _MISFITS["red"]
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,9 @@ class BuiltWavelet:
             core.wavelet_from_name(wavelet=self.handle, name=name, parameters=parameters)
         if recipe.conjugated:
             core.cwt_conjugate(wavelet=self.handle)
-        self.constants, self.family = core.get_wavelet_constants(wavelet=self.handle)
+        constants, family = core.get_wavelet_constants(wavelet=self.handle)
+        self.parameters = {name: value for name, value in vars(family).items() if value}
+        self.constants = vars(constants) | self.parameters
 
     def _tabulate(self, recipe: Recipe, shape: Shape | None) -> None:
         replies = iter(recipe.arrays)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import hashlib
-from typing import Self
+from typing import Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,20 @@ from .recipes import BuiltWavelet, Recipe, Shape, build
 
 _OTHER_NAMES = {"ricker": "mexican_hat", "mexh": "mexican_hat"}
 _HIGHEST_ORDER = 100
+
+_Number = TypeVar("_Number", int, float)
+
+
+def _constant(name: str, kind: type[_Number], doc: str) -> _Number:
+    """A property that gives one of the core's numbers for a wavelet."""
+
+    def read(wavelet: Wavelet) -> _Number:
+        if name not in wavelet._built.constants:
+            raise AttributeError(f"{wavelet!r} has no {name}")
+        return kind(wavelet._built.constants[name])
+
+    read.__annotations__["return"] = kind
+    return cast(_Number, property(read, doc=doc))
 
 
 class Wavelet:
@@ -34,6 +48,27 @@ class Wavelet:
     >>> edge.is_complex
     False
     """
+
+    c_n = _constant(
+        "c_n", float, "C_N, the factor that gives the wavelet's formula, or your function or samples, unit energy."
+    )
+    chi = _constant("chi", float, "χ, the half width beyond which ψ is below 1e-12 of its peak, rounded up.")
+    c_w = _constant(
+        "c_w", float, 'c_w, a row\'s scale over the wavenumber of the tone that is strongest in it under ``norm="l2"``.'
+    )
+    c_w_amplitude = _constant("c_w_amplitude", float, 'c_w under ``norm="amplitude"``.')
+    e_folding = _constant(
+        "e_folding",
+        float,
+        "The distance beyond which abs(ψ)² stays below exp(−2) of its peak. It sets the cone of influence.",
+    )
+    sense = _constant(
+        "sense", int, "+1 if the wavelet sees exp(+ikx) for k > 0, −1 if it sees exp(−ikx), and 0 if it is real."
+    )
+    omega0 = _constant("omega0", float, "The parameter of a Morlet wavelet. Other wavelets do not have it.")
+    m = _constant("m", int, "The parameter of a Paul or DOG wavelet. Other wavelets do not have it.")
+    gamma = _constant("gamma", float, "The parameter of a Morse wavelet. Other wavelets do not have it.")
+    beta = _constant("beta", float, "The parameter of a Morse wavelet. Other wavelets do not have it.")
 
     def __init__(self, name: str) -> None:
         known = core_name("wavelet", name).lower()
@@ -129,76 +164,19 @@ class Wavelet:
         return values.reshape(np.shape(points))[()]
 
     @property
-    def c_n(self) -> float:
-        """C_N, the factor that gives the wavelet's formula, or your function or samples, unit energy."""
-        return self._built.constants.c_n
-
-    @property
     def k_psi(self) -> float | complex:
         """K_ψ = ∫ ψ̂(k) / abs(k) dk over the side of k = 0 where ψ̂ peaks. It is a float if it is real."""
-        value: complex = self._built.constants.k_psi
+        value: complex = self._built.constants["k_psi"]
         return value.real if abs(value.imag) <= 1e-12 * abs(value) else value
-
-    @property
-    def chi(self) -> float:
-        """χ, the half width beyond which ψ is below 1e-12 of its peak, rounded up."""
-        return self._built.constants.chi
-
-    @property
-    def c_w(self) -> float:
-        """c_w, a row's scale over the wavenumber of the tone that is strongest in it under ``norm="l2"``."""
-        return self._built.constants.c_w
-
-    @property
-    def c_w_amplitude(self) -> float:
-        """c_w under ``norm="amplitude"``."""
-        return self._built.constants.c_w_amplitude
-
-    @property
-    def e_folding(self) -> float:
-        """The distance beyond which abs(ψ)² stays below exp(−2) of its peak. It sets the cone of influence."""
-        return self._built.constants.e_folding
-
-    @property
-    def sense(self) -> int:
-        """+1 if the wavelet sees exp(+ikx) for k > 0, −1 if it sees exp(−ikx), and 0 if it is real."""
-        return self._built.constants.sense
 
     @property
     def is_complex(self) -> bool:
         """Whether ψ is complex."""
         return self.sense != 0
 
-    @property
-    def omega0(self) -> float:
-        """The parameter of a Morlet wavelet. Other wavelets do not have it."""
-        return self._parameter("omega0")
-
-    @property
-    def m(self) -> int:
-        """The parameter of a Paul or DOG wavelet. Other wavelets do not have it."""
-        return int(self._parameter("m"))
-
-    @property
-    def gamma(self) -> float:
-        """The parameter of a Morse wavelet. Other wavelets do not have it."""
-        return self._parameter("gamma")
-
-    @property
-    def beta(self) -> float:
-        """The parameter of a Morse wavelet. Other wavelets do not have it."""
-        return self._parameter("beta")
-
-    def _parameter(self, name: str) -> float:
-        value = getattr(self._built.family, name)
-        if not value:
-            raise AttributeError(f"{self!r} has no {name}")
-        return value
-
     def _is_like(self, other: Wavelet) -> bool:
         """Whether it is the same function, even if one was named and the other made from its parameters."""
-        family = self._built.family
-        is_kin = any(vars(family).values()) and family == other._built.family
+        is_kin = bool(self._built.parameters) and self._built.parameters == other._built.parameters
         return self == other or (is_kin and self.sense == other.sense and self.c_n == other.c_n)
 
     def __eq__(self, other: object) -> bool:

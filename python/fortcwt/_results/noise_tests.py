@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 
 from .._base import Floats, Foreign, computed, probability, warn
-from .._inputs import SAMPLES, Record, Unit, required_conversion
-from .._models import Model, Noise, RedNoise, fit_noise, read_noise_series
+from .._inputs import SAMPLES, Record, Unit, read_noise_series, required_conversion
+from .._models import Model, Noise, RedNoise, fit_noise
 from .._native import Call, core
 from .base import Result
 

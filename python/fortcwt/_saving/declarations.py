@@ -43,11 +43,6 @@ class ArrayMember(NamedTuple):
     names_unit: bool
 
 
-class AttributeMember(NamedTuple):
-    #: Turns what a file holds back into the member.
-    restore: Callable[[Any], object]
-
-
 def array(
     *dims: str,
     unit: Measure = NUMBER,
@@ -57,14 +52,13 @@ def array(
     default: object = dataclasses.MISSING,
 ) -> Any:
     """Declare a member that is saved as a variable. With a default of None, it may be absent."""
-    return dataclasses.field(
-        default=default, metadata={"member": ArrayMember(dims, unit, saved_as, points_into, names_unit)}
-    )
+    member = ArrayMember(dims, unit, saved_as, points_into, names_unit)
+    return dataclasses.field(default=default, metadata={"array": member})
 
 
 def attribute(restore: Callable[[Any], object], *, default: object = dataclasses.MISSING) -> Any:
-    """Declare a member that is saved as an attribute: a text, a flag, or a few numbers."""
-    return dataclasses.field(default=default, metadata={"member": AttributeMember(restore)})
+    """Declare a member that is saved as an attribute: a text, a flag, or a few numbers, which restore turns back."""
+    return dataclasses.field(default=default, metadata={"restore": restore})
 
 
 #: Every kind of result, by the name that a file knows it by.
@@ -86,20 +80,19 @@ def _allow_in_place(self: object, name: str, value: object) -> None:
         raise dataclasses.FrozenInstanceError(f"cannot replace {name}: edit it in place, or use dataclasses.replace")
 
 
-def _members(kind: Any, sort: type) -> dict[str, Any]:
-    declared = {field.name: field.metadata.get("member") for field in dataclasses.fields(kind)}
-    return {name: member for name, member in declared.items() if isinstance(member, sort)}
+def _declared(kind: Any, key: str) -> dict[str, Any]:
+    return {field.name: field.metadata[key] for field in dataclasses.fields(kind) if key in field.metadata}
 
 
 def arrays_of(kind: object) -> dict[str, ArrayMember]:
     """The arrays of a result or its class, each with its name in a file."""
-    arrays: dict[str, ArrayMember] = _members(kind, ArrayMember)
+    arrays = _declared(kind, "array")
     return {name: member._replace(saved_as=member.saved_as or name.lstrip("_")) for name, member in arrays.items()}
 
 
-def attributes_of(kind: object) -> dict[str, AttributeMember]:
-    """Its attributes. A file knows each by its name without a leading underscore."""
-    return _members(kind, AttributeMember)
+def attributes_of(kind: object) -> dict[str, Callable[[Any], object]]:
+    """Its attributes, and what restores each. A file knows each by its name without a leading underscore."""
+    return _declared(kind, "restore")
 
 
 def uses(kind: object, dim: str) -> bool:

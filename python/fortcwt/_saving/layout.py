@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 import zlib
 from collections.abc import Hashable, Mapping, Sequence
 
@@ -10,7 +11,7 @@ import numpy as np
 from .._base import Foreign
 from .._engine import CORE_OPTIONS, GridAxis, PlanSettings
 from .._inputs import Unit, astropy_unit
-from .._models import Recipe, Wavelet
+from .._models import Recipe, Wavelet, as_wavelet
 from .declarations import POSITIONS, ROWS
 
 FORMAT = 2
@@ -24,6 +25,10 @@ _AXIS_ATTRIBUTES = ("n", "dx", "boundary", "hop")
 _FIELD_KEYS = {"n": "cells", "dx": "dx", "boundary": "boundary", "hop": "hop", "is_descending": "is_descending"}
 #: What every file has had.
 REQUIRED_ATTRIBUTES = ("wavelet", *_AXIS_ATTRIBUTES, "method", "norm", "tol")
+_WAVELET_REPR = re.compile(
+    r"(?:Wavelet\('(?P<name>\w+)'\)|(?P<family>Morlet|Paul|DOG|Morse)\((?P<numbers>.*?)\))"
+    r"(?P<conjugate>\.conjugate\(\))?"
+)
 
 
 def saved_dims(dims: Sequence[str], settings: PlanSettings, position_dims: Sequence[Hashable]) -> list[Hashable]:
@@ -70,8 +75,28 @@ def _write_recipe(wavelet: Wavelet) -> str:
     return json.dumps(wavelet._recipe._asdict() | {"arrays": packed})
 
 
-def read_recipe(text: str) -> Wavelet:
-    """The wavelet of the attribute wavelet_recipe."""
-    saved = json.loads(text)
+def read_wavelet(attrs: Mapping[str, Foreign], given: str | Wavelet | None) -> Wavelet:
+    """The wavelet that a file holds, or the one that the caller gives if it is that which the file names."""
+    if given is not None:
+        wavelet = as_wavelet(given)
+        # A user's own is named with a digest of its numbers, which differs between processors.
+        if repr(wavelet).partition("(<")[0] != attrs["wavelet"].partition("(<")[0]:
+            raise ValueError(f"this was made with {attrs['wavelet']}, not with {wavelet!r}")
+        return wavelet
+    if "wavelet_recipe" not in attrs:
+        return _wavelet_of_format_1(attrs["wavelet"])
+    saved = json.loads(attrs["wavelet_recipe"])
     arrays = tuple(zlib.decompress(base64.b64decode(array)) for array in saved["arrays"])
     return Wavelet._from_recipe(Recipe(saved["kind"], tuple(saved["numbers"]), arrays, saved["conjugated"]))
+
+
+def _wavelet_of_format_1(text: str) -> Wavelet:
+    """It has only the wavelet's repr, which is enough unless the wavelet is the user's own."""
+    match = _WAVELET_REPR.fullmatch(text)
+    if match is None:
+        raise ValueError(
+            f"this file of format 1 names its wavelet, {text}, but does not hold it: make it again, "
+            "and supply it as wavelet="
+        )
+    numbers = tuple(json.loads(f"[{match['numbers'] or ''}]"))
+    return Wavelet._from_recipe(Recipe(match["name"] or match["family"], numbers, (), bool(match["conjugate"])))

@@ -15,10 +15,9 @@ import numpy as np
 from .._base import Array, DataArray, Dataset, Flags, Foreign, is_instance, require
 from .._engine import PlanSettings
 from .._inputs import SignalLabels, find_sampling, read_positions
-from .._models import Wavelet, as_wavelet
+from .._models import Wavelet
 from .declarations import KINDS, POSITIONS, ROWS, SECOND_ROWS, arrays_of, attributes_of, uses
-from .layout import FORMAT, OWN_COORDS, REQUIRED_ATTRIBUTES, read_recipe, saved_dims, settings_from_attributes
-from .old_files import attributes_of_format_1, wavelet_of_format_1
+from .layout import FORMAT, OWN_COORDS, REQUIRED_ATTRIBUTES, read_wavelet, saved_dims, settings_from_attributes
 
 if TYPE_CHECKING:
     from .._results.base import Result
@@ -42,7 +41,7 @@ def from_xarray(data: DataArray | Dataset, *, wavelet: str | Wavelet | None = No
     True
     """
     kind, dataset, attrs = _open(data)
-    settings, places = settings_from_attributes(attrs, _read_wavelet(attrs, wavelet))
+    settings, places = settings_from_attributes(attrs, read_wavelet(attrs, wavelet))
     if settings.angles:
         if "angle" not in dataset.dims:
             raise ValueError("this has lost its dimension 'angle': choose angles with a list, as in isel(angle=[0])")
@@ -52,7 +51,7 @@ def from_xarray(data: DataArray | Dataset, *, wavelet: str | Wavelet | None = No
     if uses(kind, POSITIONS):
         _require_all_positions(dataset, attrs, settings, labels)
 
-    members = {name: member.restore(attrs[name.lstrip("_")]) for name, member in attributes_of(kind).items()}
+    members = {name: restore(attrs[name.lstrip("_")]) for name, restore in attributes_of(kind).items()}
     for name, member in arrays_of(kind).items():
         if member.saved_as in dataset.variables:
             own_dims = saved_dims(member.dims, settings, labels.dims)
@@ -92,28 +91,29 @@ def _open(data: Foreign) -> tuple[type[Result], Dataset, Mapping[str, Foreign]]:
         )
     if kind is None or is_transform != is_instance(data, "xarray", "DataArray"):
         raise ValueError(f"this is not a whole {name}: pass all that to_xarray gave")
-    attrs = data.attrs if "fortcwt_format" in data.attrs else attributes_of_format_1(data)
+    attrs = data.attrs if "fortcwt_format" in data.attrs else _attributes_of_format_1(data)
     return kind, data.to_dataset(name="coefficients") if is_transform else data, attrs
 
 
-def _read_wavelet(attrs: Mapping[str, Foreign], given: str | Wavelet | None) -> Wavelet:
-    if given is None:
-        has_recipe = "wavelet_recipe" in attrs
-        return read_recipe(attrs["wavelet_recipe"]) if has_recipe else wavelet_of_format_1(attrs["wavelet"])
-    wavelet = as_wavelet(given)
-    # A user's own is named with a digest of its numbers, which differs between processors.
-    if repr(wavelet).partition("(<")[0] != attrs["wavelet"].partition("(<")[0]:
-        raise ValueError(f"this was made with {attrs['wavelet']}, not with {wavelet!r}")
-    return wavelet
+def _attributes_of_format_1(data: DataArray) -> dict[str, object]:
+    """A line's Transform's attributes, with those that format 2 added, as far as its name and coordinates tell them."""
+    has_cone = "coi_frequency" in data.coords and data["coi_frequency"].ndim
+    along = data["coi_frequency"].dims[0] if has_cone else data.dims[-1]
+    return data.attrs | {
+        "position_dim": str(along),
+        "axis": max(data.ndim - 2, 0),
+        "signal_name": str(data.name or "").removesuffix(data.attrs["quantity"]).removesuffix("_"),
+        "dx_units": data["frequency"].attrs.get("units", "").removeprefix("1/"),
+        "has_own_positions": along in data.coords and data[along].dtype.kind in "iufMmO",
+    }
 
 
 def _with_its_rows(data: Dataset, kind: type[Result], attrs: Mapping[str, Foreign]) -> Dataset:
     """Made whole again after a slice in frequency."""
     members = arrays_of(kind).values()
     if ROWS not in data.dims:  # choosing one frequency drops that dimension
-        rows = {
-            name: (ROWS, data[name].values.ravel()) for name in ("frequency", "scale", "row") if name in data.coords
-        }
+        labels = [name for name in ("frequency", "scale", "row") if name in data.coords]
+        rows = {name: (ROWS, data[name].values.ravel()) for name in labels}
         data = data.drop_vars(rows)
         names = [member.saved_as for member in members if ROWS in member.dims and member.saved_as in data]
         data = data.assign({name: data[name].expand_dims(ROWS) for name in names}).assign_coords(rows)

@@ -10,17 +10,7 @@ import numpy as np
 
 from .._base import Array, DataArray, Dataset, Flags, Foreign, computed, require
 from .._inputs import read_positions
-from .declarations import (
-    FREQUENCY,
-    LENGTH,
-    POSITIONS,
-    ROWS,
-    SECOND_ROWS,
-    Measure,
-    arrays_of,
-    attributes_of,
-    uses,
-)
+from .declarations import FREQUENCY, LENGTH, POSITIONS, ROWS, SECOND_ROWS, Measure, arrays_of, attributes_of, uses
 from .layout import FORMAT, OWN_COORDS, saved_dims, settings_as_attributes
 
 if TYPE_CHECKING:
@@ -30,8 +20,7 @@ if TYPE_CHECKING:
 
 def to_dataset(result: Result) -> Dataset:
     """A variable for each of a result's arrays."""
-    variables, coords, attrs = _parts(result)
-    return require("xarray").Dataset(variables, coords, attrs)
+    return require("xarray").Dataset(*_parts(result))
 
 
 def to_data_array(result: Coefficients) -> DataArray:
@@ -125,9 +114,8 @@ def _storable(name: Hashable, coordinate: Foreign) -> Foreign:
     """A coordinate as a variable that NetCDF and Zarr can hold, or None for the tuples of a MultiIndex."""
     variable = require("xarray").Variable
     if isinstance(coordinate, variable):
-        has_objects = not isinstance(coordinate.dtype, np.dtype) or (
-            coordinate.dtype == object and coordinate.ndim == 1
-        )
+        is_numpy = isinstance(coordinate.dtype, np.dtype)
+        has_objects = not is_numpy or (coordinate.dtype == object and coordinate.ndim == 1)
         is_level = hasattr(coordinate._data, "level")
         if not (has_objects or is_level):
             return coordinate
