@@ -19,7 +19,7 @@ module fortcwt_api_calls
   public :: take, take_mask, take_signals, batch_of, open_output, flatten
 
   !> No routine of the API has more.
-  integer, parameter :: most_outputs = 6
+  integer, parameter :: most_outputs = 9
 
   type, public :: call_output
     !> The array that the core fills, and the caller's. They are the same if the core can write to the caller's.

@@ -4,17 +4,18 @@ module fortcwt_api_coherence
   use fortcwt_kinds, only: dp, ik
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require, require_shape
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows, plan_length
-  use fortcwt_api_signals, only: require_pair, signal_pair, take_pair
-  use fortcwt_arrays, only: array_view, copy_array, flat_array, is_given, long_integer, real_double
+  use fortcwt_api_signals, only: require_pair, signal_pair, take_batch, take_pair
+  use fortcwt_arrays, only: array_view, components_of, copy_array, flat_array, is_given, long_integer, real_double
   use fortcwt_batches, only: signal_batch
-  use fortcwt_coherence, only: coherence_options, compute_coherence, compute_coherence_thresholds
+  use fortcwt_coherence, only: coherence_options, coherence_working_bytes, compute_coherence, compute_coherence_thresholds
+  use fortcwt_lag1_fits, only: fit_each_lag1
   use fortcwt_memory, only: allocate_in
   use fortcwt_numbers, only: ceiling_ratio, is_finite, is_positive
-  use fortcwt_status, only: cwt_bad_hop, cwt_bad_level, cwt_bad_smoothing
+  use fortcwt_status, only: cwt_bad_hop, cwt_bad_level, cwt_bad_smoothing, cwt_wrong_type
   use fortcwt_tallies, only: tally_bins
   implicit none
   private
-  public :: coherence, coherence_thresholds, coherence_options, tally_bins
+  public :: coherence, coherence_thresholds, coherence_bytes, fit_lag1, coherence_options, tally_bins
 
   type, public :: coherence_results
     !> (positions, rows, pairs): the squared coherence, and its phase if that is wanted.
@@ -88,6 +89,40 @@ contains
     end if
     call finish_call(job, status)
   end subroutine coherence_thresholds
+
+  !> Roughly the memory that coherence needs beside its results, or with is_noise its thresholds. This plan may have any hop.
+  subroutine coherence_bytes(plan, options, is_noise, bytes, status)
+    type(cwt_plan), intent(in) :: plan
+    type(coherence_options), intent(in) :: options
+    logical, intent(in) :: is_noise
+    real(dp), intent(out) :: bytes
+    integer, intent(out) :: status
+    type(api_call) :: job
+
+    bytes = 0
+    call begin_call(job, plan, only_rows=.true.)
+    call require(job, is_finite(options%scale_smoothing), cwt_bad_smoothing)
+    if (is_going(job)) bytes = coherence_working_bytes(job%plan, options, is_noise)
+    call finish_call(job, status)
+  end subroutine coherence_bytes
+
+  !> The lag-1 correlation of each of some real signals(samples, signals), or 0 for one that has none.
+  subroutine fit_lag1(signals, missing, lag1, status)
+    type(array_view), intent(in) :: signals, missing, lag1
+    integer, intent(out) :: status
+    type(api_call) :: job
+    type(signal_batch) :: batch
+    type(flat_array) :: fitted
+
+    call begin_call(job)
+    call require_shape(job, signals, signals%extents(:2))
+    call require_shape(job, lag1, signals%extents(2:2))
+    call require(job, components_of(signals) == 1, cwt_wrong_type)
+    call take_batch(job, signals, missing, batch)
+    call open_output(job, lag1, fitted, real_double)
+    if (is_going(job)) call fit_each_lag1(batch, fitted%doubles, job%memory)
+    call finish_call(job, status)
+  end subroutine fit_lag1
 
   !> Without any smoothing, coherence would be 1 everywhere.
   subroutine require_options(job, plan, options)

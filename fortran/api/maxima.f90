@@ -8,8 +8,9 @@ module fortcwt_api_maxima
                                take
   use fortcwt_api_plans, only: cwt_plan, cwt_rows
   use fortcwt_api_signals, only: take_batch
-  use fortcwt_arrays, only: array_view, flat_array, long_integer, not_given, real_double
+  use fortcwt_arrays, only: array_view, flat_array, is_given, long_integer, not_given, one_byte, real_double
   use fortcwt_batches, only: signal_batch
+  use fortcwt_chain_table, only: chain_table, tabulate_maxima
   use fortcwt_chains, only: link_maxima
   use fortcwt_holder_exponent, only: compute_holder_exponent, find_chain_exponents
   use fortcwt_maxima, only: compute_modulus_maxima, cwt_maximum
@@ -26,7 +27,7 @@ module fortcwt_api_maxima
   end type maxima_list
 
   type, public :: maxima_results
-    !> (count): each maximum's row, kept position and modulus, and the number of its chain. All numbers count from 1.
+    !> (count): each maximum's row, kept position and modulus, and the number of its chain. All numbers count from 0.
     type(array_view) :: rows, positions, moduli, chains
   end type maxima_results
 
@@ -48,26 +49,37 @@ contains
     if (status == cwt_ok) count = size(list%maxima)
   end subroutine modulus_maxima
 
-  !> Copies out a list that this plan filled, and chains its maxima.
-  subroutine copy_maxima(plan, list, results, status)
+  !> Copies out a list that this plan filled, and chains its maxima. If a mask is given, those that its gaps disturb are
+  !> left out, so that only the first count places of the results are filled.
+  subroutine copy_maxima(plan, list, missing, results, count, status)
     type(cwt_plan), intent(in) :: plan
     type(maxima_list), intent(in) :: list
+    type(array_view), intent(in) :: missing
     type(maxima_results), intent(in) :: results
+    integer(ik), intent(out) :: count
     integer, intent(out) :: status
     type(api_call) :: job
-    type(flat_array) :: rows, positions, moduli, chains
+    type(flat_array) :: flags, rows, positions, moduli, chains
+    type(chain_table) :: table
 
+    count = 0
     status = cwt_not_created
     if (.not. associated(list%maxima)) return
     call begin_call(job, plan, only_rows=.true.)
     call require_found_order(job, plan, list%maxima)
+    if (is_given(missing)) call require_signals(job, missing, 1_ik)
+    call take(job, missing, flags, one_byte)
     call open_column(results%rows, rows, long_integer)
     call open_column(results%positions, positions, long_integer)
     call open_column(results%moduli, moduli, real_double)
     call open_column(results%chains, chains, long_integer)
     if (is_going(job)) then
-      call split_maxima(list%maxima, rows%longs, positions%longs, moduli%doubles)
-      call link_maxima(job%plan, list%maxima, chains%longs, job%memory)
+      table%rows => rows%longs
+      table%positions => positions%longs
+      table%moduli => moduli%doubles
+      table%chains => chains%longs
+      call tabulate_maxima(job%plan, list%maxima, flags%bytes, table, job%memory)
+      count = table%count
     end if
     call finish_call(job, status)
 
@@ -82,16 +94,6 @@ contains
       call open_output(job, column, flat, element)
     end subroutine open_column
   end subroutine copy_maxima
-
-  pure subroutine split_maxima(maxima, rows, positions, moduli)
-    type(cwt_maximum), intent(in) :: maxima(:)
-    integer(ik), intent(out) :: rows(:), positions(:)
-    real(dp), intent(out) :: moduli(:)
-
-    rows = maxima%row
-    positions = maxima%position
-    moduli = maxima%modulus
-  end subroutine split_maxima
 
   !> Leaves the list empty.
   subroutine free_maxima(list)

@@ -12,6 +12,7 @@ core_sources += files(
   'gaps.f90',
   'inverse.f90',
   'maxima.f90',
+  'means.f90',
   'noise.f90',
   'paper.f90',
   'peaks.f90',

@@ -1,17 +1,18 @@
 !> Ridges: the frequency, amplitude and phase of each component of a signal. docs/ridges.md defines them.
 module fortcwt_api_ridges
-  use fortcwt_kinds, only: ik
+  use fortcwt_kinds, only: dp, ik
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require, require_shape, require_signals, &
-                               take_signals
+                               take, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions
-  use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, real_double
+  use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, one_byte, real_double
   use fortcwt_companions, only: check_companion_plan
   use fortcwt_numbers, only: all_finite
-  use fortcwt_ridges, only: find_ridges, most_ridges
+  use fortcwt_ridge_cone, only: mark_ridge_cone
+  use fortcwt_ridges, only: find_ridges, most_ridges, ridge_search_bytes
   use fortcwt_status, only: cwt_bad_line_request, cwt_not_finite
   implicit none
   private
-  public :: ridges, take_measured_signals
+  public :: ridges, ridges_bytes, ridges_cone, take_measured_signals
 
 contains
 
@@ -45,6 +46,41 @@ contains
       call open_output(job, array, flat, real_double)
     end subroutine open_curves
   end subroutine ridges
+
+  !> Roughly the memory that so many ridges need beside their results.
+  subroutine ridges_bytes(plan, count, bytes, status)
+    type(cwt_plan), intent(in) :: plan
+    integer, intent(in) :: count
+    real(dp), intent(out) :: bytes
+    integer, intent(out) :: status
+    type(api_call) :: job
+
+    bytes = 0
+    call begin_call(job, plan, only_rows=.true.)
+    if (is_going(job)) bytes = ridge_search_bytes(job%plan, count)
+    call finish_call(job, status)
+  end subroutine ridges_bytes
+
+  !> is_inside(positions, ridges): where an end, or a gap, disturbs one signal's ridges. The mask need not be given.
+  subroutine ridges_cone(plan, missing, frequency, is_inside, status)
+    type(cwt_plan), intent(in) :: plan
+    type(array_view), intent(in) :: missing, frequency, is_inside
+    integer, intent(out) :: status
+    type(api_call) :: job
+    type(flat_array) :: flags, frequencies, cells
+    integer(ik) :: count
+
+    count = frequency%extents(2)
+    call begin_call(job, plan, only_rows=.true.)
+    if (is_given(missing)) call require_signals(job, missing, 1_ik)
+    call require_shape(job, frequency, (/cwt_positions(plan), count/))
+    call require_shape(job, is_inside, frequency%extents)
+    call take(job, missing, flags, one_byte)
+    call take(job, frequency, frequencies, real_double)
+    call open_output(job, is_inside, cells, one_byte)
+    if (is_going(job)) call mark_ridge_cone(job%plan, flags%bytes, int(count), frequencies%doubles, cells%bytes, job%status)
+    call finish_call(job, status)
+  end subroutine ridges_cone
 
   !> So many finite signals, for a plan that can measure their frequencies.
   subroutine take_measured_signals(job, signals, missing, count, samples, flags)

@@ -165,7 +165,7 @@ contains
   end subroutine wwz_red_noise
 
   !> The mean of abs(coefficient)**2 under a noise, and its degrees of freedom as a chi-squared variable. A cell whose
-  !> mean is NaN on entry is skipped.
+  !> mean is not finite on entry is skipped.
   subroutine wwz_noise_moments(samples, cells, noise, mean, freedom, monitor, status)
     type(uneven_samples), intent(in) :: samples
     type(wwz_cells), intent(in) :: cells

@@ -12,11 +12,11 @@ import numpy as np
 
 from . import _pickles
 from ._analysis import slabs
-from ._analysis.means import field_means, power_means
+from ._analysis.means import Averaging
 from ._base import Array, Floats, Foreign
 from ._engine import GridAxis, PlanSettings, Setup, Storage
 from ._engine.lazy import _transform_chunk
-from ._inputs import Environment, SignalLabels, count_in_bins
+from ._inputs import SignalLabels, count_in_bins
 from ._pickles import lasting
 
 #: The modules that old pickles name, and what they name in each.
@@ -101,9 +101,9 @@ def _table(
     missing: Foreign = None,
 ) -> Floats:
     """Lines for the power, each bin's power and each bin's counts; columns for the rows and the bins' full counts."""
-    environment = None if values is None else Environment(values, edges)
-    means = power_means(setup, samples, missing, environment, exclude_coi)
-    bins = 0 if environment is None else environment.bins
+    wanted = Averaging(setup, False, exclude_coi, None if values is None else edges)
+    means = wanted.take([samples], missing, values)
+    bins = wanted.bins
     table = np.zeros((*samples.shape[:-1], 1 + 2 * bins, setup.rows + 1))
     table[..., 0, :-1] = means["power"]
     if bins:
@@ -115,16 +115,16 @@ def _table(
 @lasting
 def _field_table(setup: Setup, exclude_coi: bool, edges: Floats, fields: Sequence[Array], values: Foreign) -> Floats:
     """(planes and then the bins' full counts, products and then their counts, the whole field and then each bin)."""
-    environment = None if values is None else Environment(values, edges)
-    means = field_means(setup, fields, environment, exclude_coi)
+    wanted = Averaging(setup, len(fields) == 2, exclude_coi, None if values is None else edges)
+    means = wanted.take(fields, None, values)
     planes = setup.facts.planes
-    table = np.ones((planes + 1, len(fields) ** 2 + 1, 1 if environment is None else len(edges)))
+    table = np.ones((planes + 1, len(fields) ** 2 + 1, 1 + wanted.bins))
     parts = [("power_a", "real"), ("power_b", "real"), ("cross", "real"), ("cross", "imag")]
-    for kind, (name, part) in enumerate(parts if len(fields) == 2 else [("power", "real")]):
+    for kind, (name, part) in enumerate(parts if wanted.is_pair else [("power", "real")]):
         table[:-1, kind, 0] = getattr(means[name], part).ravel()
-        if environment is not None:
+        if wanted.bins:
             table[:-1, kind, 1:] = getattr(means[f"env_{name}"], part).reshape(-1, planes).T
-    if environment is not None:
+    if wanted.bins:
         table[:-1, -1, 1:] = means["row_counts"].reshape(-1, planes).T
         table[-1, -1, 1:] = means["counts"]
     return table

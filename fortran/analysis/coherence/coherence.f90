@@ -3,13 +3,14 @@
 !> The products of two signals' rows are smoothed along position by a Gaussian (fortcwt_pyramid), and across scales by a
 !> boxcar (fortcwt_scale_windows). This module shares the pairs among teams of threads (fortcwt_coherence_teams).
 module fortcwt_coherence
-  use fortcwt_kinds, only: dp, ik
+  use fortcwt_kinds, only: dp, ik, ln2
   use fortcwt_batches, only: rescale, signal_batch
+  use fortcwt_coarse_gaussian, only: per_point
   use fortcwt_coherence_teams, only: close_team, cohere_pair, coherence_task, open_team, team
   use fortcwt_memory, only: pool, release
   use fortcwt_monitor, only: is_cancelled
   use fortcwt_numbers, only: ceiling_ratio
-  use fortcwt_plans, only: plan_data
+  use fortcwt_plans, only: plan_data, working_bytes
   use fortcwt_platform, only: this_thread
   use fortcwt_rows, only: threads_for
   use fortcwt_scale_windows, only: find_windows
@@ -17,7 +18,7 @@ module fortcwt_coherence
   use fortcwt_tallies, only: tally_bins, tally_quantile
   implicit none
   private
-  public :: compute_coherence, compute_coherence_thresholds
+  public :: compute_coherence, compute_coherence_thresholds, coherence_working_bytes
 
   type, public :: coherence_options
     !> Coherence is found at every hop-th sample. The plan itself keeps them all, since smoothing needs them.
@@ -78,6 +79,33 @@ contains
       thresholds(row) = tally_quantile(tallies(:, row), level)
     end do
   end subroutine compute_coherence_thresholds
+
+  !> Roughly the most memory that coherence needs beside its results: both signals' workspaces, and the smoothed rows.
+  pure real(dp) function coherence_working_bytes(plan, options, is_noise) result(bytes)
+    type(plan_data), intent(in) :: plan
+    type(coherence_options), intent(in) :: options
+    logical, intent(in) :: is_noise
+    !> A usual boxcar spans at most about so many octaves. The ring and the pyramids take so many rows more than it holds.
+    real(dp), parameter :: boxcar_octaves = 1.5_dp, spare_rows = 6
+    !> Noise is tallied by the caller, and usually by two teams.
+    real(dp), parameter :: tally_copies = 3
+    real(dp), parameter :: bytes_per_number = 8
+    real(dp) :: octaves_apart
+    integer :: widest, first, last
+
+    widest = 0
+    first = 1
+    do last = 1, plan%spec%rows
+      do
+        octaves_apart = log(plan%scales(plan%order(first))/plan%scales(plan%order(last)))/ln2
+        if (first == last .or. octaves_apart <= boxcar_octaves*options%scale_smoothing) exit
+        first = first + 1
+      end do
+      widest = max(widest, last - first + 1)
+    end do
+    bytes = 2*working_bytes(plan) + bytes_per_number*per_point*plan%spec%n*(widest + spare_rows)
+    if (is_noise) bytes = bytes + bytes_per_number*tally_copies*tally_bins*plan%spec%rows
+  end function coherence_working_bytes
 
   !> Coherence is a ratio, so the units of the rescaled signals are never needed again.
   subroutine describe_task(task, plan, a, b, options, memory)

@@ -3,6 +3,7 @@ core_sources += files(
   'coherence.f90',
   'coherence_teams.f90',
   'decorrelation.f90',
+  'lag1_fits.f90',
   'pyramid.f90',
   'scale_windows.f90',
   'tallies.f90',

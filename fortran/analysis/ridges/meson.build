@@ -4,6 +4,7 @@ core_sources += files(
   'equaliser.f90',
   'equalising.f90',
   'modes.f90',
+  'ridge_cone.f90',
   'ridges.f90',
   'squeeze_bins.f90',
   'synchrosqueeze.f90',

@@ -5,7 +5,7 @@
 module fortcwt_ridges
   use fortcwt_kinds, only: dp, i1, ik, ln2, pi, sp, two_pi
   use fortcwt_centring, only: centre_signal
-  use fortcwt_companions, only: create_sibling, own_transform, relative_width
+  use fortcwt_companions, only: create_sibling, most_companions, own_transform, relative_width
   use fortcwt_gaps, only: next_gap
   use fortcwt_kernels, only: square_pairs
   use fortcwt_memory, only: allocate_in, buffer, pool, pool_status, release
@@ -13,7 +13,7 @@ module fortcwt_ridges
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_noise_floor, only: noise_floor
   use fortcwt_numbers, only: ceiling_ratio, not_a_number
-  use fortcwt_plans, only: destroy_plan, plan_data
+  use fortcwt_plans, only: destroy_plan, plan_data, working_bytes
   use fortcwt_platform, only: this_thread
   use fortcwt_reducing, only: finish_signal, open_signal
   use fortcwt_rows, only: coefficient_slot, product_slot, read_row, row_reader, spare_chunk, threads_for
@@ -23,13 +23,23 @@ module fortcwt_ridges
   use fortcwt_tracks, only: column_block, follow_crests, trace_components, track
   implicit none
   private
-  public :: find_ridges
+  public :: find_ridges, ridge_search_bytes
 
   integer, parameter, public :: most_ridges = 100
   !> Noise is taken to have at least this share of the signal's power, in any row.
   real(dp), parameter :: quietest = 1.0e-11_dp
 
 contains
+
+  !> Roughly the most memory that find_ridges needs for so many ridges, beside its results.
+  pure real(dp) function ridge_search_bytes(plan, count) result(bytes)
+    type(plan_data), intent(in) :: plan
+    integer, intent(in) :: count
+    !> What each sample takes in the tracks, for each row and in any case; and in each ridge's three curves.
+    real(dp), parameter :: per_row = 3, per_sample = 64, per_ridge = 3*8
+
+    bytes = most_companions*working_bytes(plan) + plan%spec%n*(per_row*plan%spec%rows + per_sample + per_ridge*count)
+  end function ridge_search_bytes
 
   !> The plan's rows only bound the search. Each result is (kept positions, ridges), and NaN where a ridge is absent.
   subroutine find_ridges(plan, components, signal, missing, count, monitor, frequency, amplitude, phase, status)

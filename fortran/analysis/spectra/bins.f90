@@ -7,7 +7,7 @@ module fortcwt_bins
   use fortcwt_tuning, only: most_compared_edges
   implicit none
   private
-  public :: find_bins, tally_bins, find_products, tally_powers
+  public :: find_bins, tally_bins, add_to_counts, find_products, tally_powers
 
   type, public :: environment_bins
     integer :: count = 0
@@ -88,6 +88,17 @@ contains
       end do
     end do
   end subroutine tally_bins
+
+  !> Counts the positions in each bin but 0.
+  pure subroutine add_to_counts(bins, counts)
+    integer, intent(in) :: bins(:)
+    integer(ik), intent(inout) :: counts(:)
+    integer(ik) :: i
+
+    do i = 1, size(bins)
+      if (bins(i) > 0) counts(bins(i)) = counts(bins(i)) + 1
+    end do
+  end subroutine add_to_counts
 
   !> One kind of term at each position, from u conjg(v). For a power, pass the same coefficients as both.
   pure subroutine find_products(kind, components, count, u, v, products)

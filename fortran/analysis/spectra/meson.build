@@ -9,8 +9,12 @@ core_sources += files(
   'env_cross_spectrum.f90',
   'exclusions.f90',
   'lags.f90',
+  'line_means.f90',
+  'means.f90',
+  'other_rows.f90',
   'panels.f90',
   'parseval.f90',
   'power_spectrum.f90',
   'reducing.f90',
+  'triads.f90',
 )

@@ -5,7 +5,7 @@
 module fortcwt_power_spectrum
   use fortcwt_kinds, only: dp, ik
   use fortcwt_batches, only: mask_of, rescale, signal_batch
-  use fortcwt_bins, only: environment_bins, partial_sums, tally_powers
+  use fortcwt_bins, only: add_to_counts, environment_bins, partial_sums, tally_powers
   use fortcwt_boundaries, only: periodic
   use fortcwt_cone, only: find_runs, run_total
   use fortcwt_exclusions, only: create_exclusion, exclusion
@@ -157,16 +157,6 @@ contains
       coarser = row
     end do
   end subroutine count_nested_spans
-
-  pure subroutine add_to_counts(bins, counts)
-    integer, intent(in) :: bins(:)
-    integer(ik), intent(inout) :: counts(:)
-    integer(ik) :: i
-
-    do i = 1, size(bins)
-      if (bins(i) > 0) counts(bins(i)) = counts(bins(i)) + 1
-    end do
-  end subroutine add_to_counts
 
   !> One row's means. With gaps it also counts its positions in each bin; without, counts holds them already.
   subroutine average_row(self, plan, row, bins, totals, power, env_power, counts)

@@ -57,7 +57,7 @@ contains
     call wwz_fit_noise(samples_of(times, values, errors), noise, status)
   end subroutine cwt_wwz_fit_noise
 
-  !> The mean power of a red noise in each cell, and its degrees of freedom.
+  !> The mean power of a red noise in each cell, and its degrees of freedom. A cell whose mean is not finite on entry is skipped.
   subroutine cwt_wwz_moments(times, values, frequencies, positions, noise, mean, freedom, status, errors, omega0, threads, monitor)
     real(dp), intent(in), target :: times(:), values(:), frequencies(:), positions(:)
     type(red_noise), intent(in) :: noise

@@ -5,8 +5,8 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Axes, Complexes, Floats, Integers, Progress
-from .._engine import JUST_ABOVE, Setup, set_up, warn_of_range
+from .._base import Axes, Complexes, Floats, Progress
+from .._engine import allocate, set_up, warn_of_range
 from .._inputs import ONE_SIGNAL, Options, read_record, row_keyword
 from .._models import Wavelet
 from .._native import core
@@ -16,8 +16,6 @@ from .._saving import ROWS, SECOND_ROWS, Measure, array, result
 
 _DEFAULT_FREQUENCIES = 48
 _MOST_FREQUENCIES = 2048
-#: Sums of frequencies whose logarithms agree to so many decimals share a row.
-_DECIMALS = 12
 
 
 @result
@@ -61,53 +59,33 @@ def bicoherence(
     1.0
     """
     record = read_record(signal, options, ONE_SIGNAL)
-    nyquist = 0.5 / record.dx
     if row_keyword(options) is None:
         if "voices" in options:
             raise TypeError("bicoherence spreads its frequencies evenly, so it takes frequencies, not voices")
+        nyquist = 0.5 / record.dx
         options["frequencies"] = nyquist * np.arange(1, _DEFAULT_FREQUENCIES + 1) / (_DEFAULT_FREQUENCIES + 1)
-    given = set_up(record.layout, wavelet, options)
-    if not given.settings.is_complex:
-        raise ValueError(f"bicoherence needs phases, so a complex wavelet, not {given.settings.wavelet!r}")
-    if given.rows > _MOST_FREQUENCIES:
+    setup = set_up(record.layout, wavelet, options)
+    if not setup.settings.is_complex:
+        raise ValueError(f"bicoherence needs phases, so a complex wavelet, not {setup.settings.wavelet!r}")
+    if setup.rows > _MOST_FREQUENCIES:
         raise ValueError(
-            f"bicoherence takes at most {_MOST_FREQUENCIES} frequencies, not {given.rows}: "
+            f"bicoherence takes at most {_MOST_FREQUENCIES} frequencies, not {setup.rows}: "
             "its time goes as their square"
         )
 
-    first, second = np.triu_indices(given.rows)
-    is_below_nyquist = given.frequencies[first] + given.frequencies[second] <= nyquist * JUST_ABOVE
-    first, second = first[is_below_nyquist], second[is_below_nyquist]
-    setup, triads = _plan_triads(given, first, second)
-    means = np.empty(len(triads), complex)
-    shares = np.empty(len(triads))
-    if len(triads):
-        setup.run(
-            core.bicoherence,
-            count=1 + len(triads) // setup.rows,
-            progress=progress,
-            steps=len(triads),
-            signal=record.samples,
-            missing=record.labels.missing,
-            triads=triads + 1,
-            exclude_coi=bool(exclude_coi),
-            results={"bispectrum": means, "bicoherence": shares},
-        )
-    warn_of_range("the bispectrum, though not the bicoherence,", means, 3 * given.octaves(record.samples))
-    if exclude_coi:
-        is_empty = (setup.count_outside_cone(record.labels.missing) == 0)[triads].any(axis=1)
-        means[is_empty] = shares[is_empty] = np.nan
-
-    bispectrum = np.full((given.rows, given.rows), np.nan, complex)
-    squared = np.full((given.rows, given.rows), np.nan)
-    bispectrum[first, second] = bispectrum[second, first] = means
-    squared[first, second] = squared[second, first] = shares
-    return Bicoherence(bispectrum=bispectrum, bicoherence=squared, **rows_of(given, record.labels))
-
-
-def _plan_triads(given: Setup, first: Integers, second: Integers) -> tuple[Setup, Integers]:
-    """A plan with a row for each given frequency and for each pair's sum; and each pair's three rows in that."""
-    wanted = np.concatenate([given.frequencies, given.frequencies[first] + given.frequencies[second]])
-    _, distinct, row_of = np.unique(np.round(np.log(wanted), _DECIMALS), return_index=True, return_inverse=True)
-    triads = np.column_stack([row_of[first], row_of[second], row_of[given.rows :]])
-    return Setup(given.settings, frequencies=wanted[distinct]), triads
+    triads, working = core.survey_triads(plan=setup.handle)
+    bispectrum = allocate((setup.rows, setup.rows), complex, "take fewer frequencies, or a shorter stretch", working)
+    squared = np.empty(bispectrum.shape)
+    setup.run(
+        core.bicoherence_matrix,
+        count=1 + triads // setup.rows,
+        progress=progress,
+        steps=triads,
+        signal=record.samples,
+        missing=record.labels.missing,
+        exclude_coi=bool(exclude_coi),
+        results={"bispectrum": bispectrum, "bicoherence": squared},
+    )
+    defined = bispectrum[~np.isnan(squared)]
+    warn_of_range("the bispectrum, though not the bicoherence,", defined, 3 * setup.octaves(record.samples))
+    return Bicoherence(bispectrum=bispectrum, bicoherence=squared, **rows_of(setup, record.labels))

@@ -1,6 +1,5 @@
 """Wavelet coherence, after Torrence & Webster 1999, and its significance by Monte Carlo."""
 
-import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import Axes, Floats, Foreign, Index, Progress, Seed, probability, whole
-from .._engine import Setup, allocate, of_signal, recent_setup, reporter, require_memory, set_up
+from .._engine import Setup, allocate, recent_setup, reporter, require_memory, set_up
 from .._inputs import BATCHES, Options, Record, read_pair, real_list
 from .._models import Model, Noise, RedNoise, Wavelet, draw
 from .._native import core
@@ -83,8 +82,7 @@ class Coherence(Plane):
             pairs = [read_noise_pair(noise, replace(self, _labels=replace(self._labels, unit="")))]
 
         setup = recent_setup(self._settings.with_axis(hop=1), self._smoothed_scales)
-        tallies_bytes = 3 * 8 * _TALLY_BINS * setup.rows
-        require_memory(tallies_bytes + _working_bytes(setup, self._smoothing), "the trials", _WAYS_ROUND)
+        require_memory(_working_bytes(setup, self._smoothing, is_noise=True), "the trials", _WAYS_ROUND)
         generator = np.random.default_rng(seed)
         thresholds = []
         with reporter(progress, trials * len(pairs), "trial") as report:
@@ -215,22 +213,11 @@ def _for_core(smoothing: tuple[float, ...], hop: int) -> dict[str, float]:
     return {"position_smoothing": in_position, "scale_smoothing": in_scale, "hop": hop}
 
 
-def _working_bytes(setup: Setup, smoothing: tuple[float, ...]) -> float:
-    """Two signals' workspaces, and four smoothed products for each row that a window in scale spans and a few more."""
-    _, in_scale = smoothing
-    octaves = np.sort(np.log2(setup.scales))
-    spans = np.searchsorted(octaves, octaves + 1.5 * in_scale, "right") - np.arange(setup.rows)
-    return 2 * setup.working_bytes + 4 * 8 * setup.settings.axis.n * (spans.max(initial=0) + 6)
+def _working_bytes(setup: Setup, smoothing: tuple[float, ...], is_noise: bool = False) -> float:
+    return core.coherence_bytes(plan=setup.handle, options=_for_core(smoothing, hop=1), is_noise=is_noise)
 
 
 def _fit_lag1(record: Record) -> Floats:
-    """Each signal's lag-1 correlation, or 0 if it is constant. Coherence does not depend on the variance."""
-    lag1 = np.zeros(record.batch)
-    for one in np.ndindex(record.batch):
-        samples = record.samples[one]
-        half_range = samples.max() / 2 - samples.min() / 2
-        missing = of_signal(record.labels.missing, one)
-        with contextlib.suppress(ValueError):
-            fit = core.fit_noise(series=samples / (half_range or 1), missing=missing, model="red", is_checked=False)
-            lag1[one] = fit.lag1
+    lag1 = np.empty(record.batch)
+    core.fit_lag1(signals=record.samples, missing=record.labels.missing, lag1=lag1)
     return lag1

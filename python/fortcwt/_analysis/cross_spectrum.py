@@ -5,16 +5,15 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Array, Axes, Complexes, Floats, Index, Integers, Progress, RowAxis, whole
-from .._engine import Setup, allocate, set_up, warn_of_range
-from .._inputs import ANYTHING, ONE_SIGNAL, Options, Pair, is_field, read_environment, read_pair
+from .._base import Axes, Complexes, Floats, Index, Integers, Progress, RowAxis, whole
+from .._engine import set_up
+from .._inputs import ANYTHING, ONE_SIGNAL, Options, is_field, read_environment, read_pair
 from .._models import Wavelet
-from .._native import core
 from .._plot import Curve, bin_curves, draw_spectra, negative_marks
 from .._results import Spectrum, rows_of
 from .._saving import LENGTH, POWER, ROWS, array, result
 from .lazy_means import find_means
-from .means import binned_cross_means
+from .means import Averaging
 
 
 @result
@@ -112,51 +111,10 @@ def cross_spectrum(
         raise ValueError("max_lag is for signals along one axis: a field has no single direction to shift in")
     pair = read_pair(a, b, options, ANYTHING if is_field(options) else ONE_SIGNAL)
     setup = set_up(pair.a.layout, wavelet, options)
-    axis = setup.settings.axis
-    reach = whole("max_lag", max_lag, 0, axis.kept - 1)
-    lags = np.arange(-reach, reach + 1, dtype=np.int64)
-    sorting = read_environment(environment, bins, pair.a, [axis.hop for axis in setup.settings.axes], options)
-
-    if is_field(options):
-        means = find_means(setup, [pair.a.samples, pair.b.samples], None, sorting, bool(exclude_coi), progress)
-        size = np.sqrt(means["power_a"]) * np.sqrt(means["power_b"])
-        means["lagged_correlation"] = (means["cross"].real / np.where(size == 0, 1, size)).clip(-1, 1)[..., None]
-    else:
-        means = _lagged_means(setup, pair, lags, bool(exclude_coi), progress)
-        if sorting is not None:
-            means |= binned_cross_means(setup, pair, sorting, bool(exclude_coi))
-    return CrossSpectrum(**means, lags=pair.a.unit.attach(lags * axis.step, 1), **rows_of(setup, pair.labels))
-
-
-def _lagged_means(setup: Setup, pair: Pair, lags: Integers, exclude_coi: bool, progress: Progress) -> dict[str, Array]:
-    """The means over all of two lines."""
-    shape = (setup.rows, len(lags))
-    correlation = allocate(
-        shape, float, "take a smaller max_lag", 16 * setup.rows * len(lags) + 3 * setup.working_bytes
-    )
-    cross = np.empty(shape, complex)
-    powers = np.empty((2, setup.rows))
-    setup.run(
-        core.cross_spectrum,
-        count=2 if len(lags) == 1 else 10,
-        progress=progress,
-        steps=setup.rows,
-        pair=pair.for_core(),
-        lags=-lags if setup.settings.axis.is_descending else lags,
-        exclude_coi=exclude_coi,
-        results={"cross": cross, "powers": powers, "correlation": correlation},
-    )
-    power_a, power_b = powers
-    warn_of_range("power_a", power_a, 2 * setup.octaves(pair.a.samples))
-    warn_of_range("power_b", power_b, 2 * setup.octaves(pair.b.samples))
-    means = {
-        "cross": cross[:, len(lags) // 2].copy(),
-        "power_a": power_a,
-        "power_b": power_b,
-        "lagged_correlation": correlation,
-    }
-    if exclude_coi:
-        is_empty = setup.count_outside_cone(pair.labels.missing) == 0
-        for values in means.values():
-            values[is_empty] = np.nan
-    return means
+    max_lag = whole("max_lag", max_lag, 0, setup.settings.axis.kept - 1)
+    hops = [axis.hop for axis in setup.settings.axes]
+    values, edges = read_environment(environment, bins, pair.a, hops, options)
+    wanted = Averaging(setup, is_pair=True, exclude_coi=bool(exclude_coi), edges=edges, max_lag=max_lag)
+    means = find_means(wanted, [pair.a.samples, pair.b.samples], pair.labels.missing, values, progress)
+    lags = pair.a.unit.attach(np.arange(-max_lag, max_lag + 1) * setup.settings.axis.step, 1)
+    return CrossSpectrum(**means, bin_edges=edges, lags=lags, **rows_of(setup, pair.labels))

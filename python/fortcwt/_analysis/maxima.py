@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._base import Array, Axes, Floats, Integers, Progress, RowAxis, real, whole
 from .._engine import Setup, set_up
-from .._inputs import ONE_SIGNAL, Options, doubles, read_record, row_keyword
+from .._inputs import ONE_SIGNAL, Keywords, Options, doubles, read_record, row_keyword
 from .._models import Wavelet
 from .._native import core, new_handle
 from .._plot import draw_chains
@@ -141,14 +141,12 @@ def modulus_maxima(
     count = setup.run(core.modulus_maxima, progress=progress, signal=record.samples, threshold=threshold, list=maxima)
     rows, positions, chain = np.empty((3, count), np.int64)
     modulus = np.empty(count)
-    if count:
-        columns = {"rows": rows, "positions": positions, "moduli": modulus, "chains": chain}
-        core.copy_maxima(plan=setup.handle, list=maxima, results=columns)
-    rows, positions, chain = rows - 1, positions - 1, chain - 1
-
-    if record.labels.missing is not None:  # the corners of a bridge are no features of the signal
-        is_near_a_gap = setup.cone(record.labels.missing) & ~setup.cone(None)
-        is_kept = ~is_near_a_gap[rows, positions]
-        rows, positions, modulus = rows[is_kept], positions[is_kept], modulus[is_kept]
-        _, chain = np.unique(chain[is_kept], return_inverse=True)
-    return ModulusMaxima(rows=rows, positions=positions, modulus=modulus, chain=chain, **rows_of(setup, record.labels))
+    columns = {"rows": rows, "positions": positions, "moduli": modulus, "chains": chain}
+    kept = core.copy_maxima(plan=setup.handle, list=maxima, missing=record.labels.missing, results=columns)
+    found: Keywords = {
+        "rows": rows[:kept],
+        "positions": positions[:kept],
+        "modulus": modulus[:kept],
+        "chain": chain[:kept],
+    }
+    return ModulusMaxima(**found, **rows_of(setup, record.labels))

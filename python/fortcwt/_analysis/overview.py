@@ -1,8 +1,7 @@
 """The standard figure of a record, after Torrence & Compo 1998."""
 
-import functools
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +24,7 @@ from .._inputs import (
     row_keyword,
     split_unit,
 )
-from .._models import Noise, PowerLaw, RedNoise, SpectralNoise, Wavelet, best_fit
+from .._models import Model, Noise, PowerLaw, RedNoise, SpectralNoise, Wavelet, best_fit
 from .._plot import (
     Axis,
     as_text,
@@ -37,11 +36,12 @@ from .._plot import (
     with_unit,
     write_tick,
 )
-from .._results import NoiseTest, Result, position_axis, read_noise
+from .._results import NoiseTest, position_axis, read_noise
 from .._saving import POWER, VARIANCE
+from .._transform.results import Transform
 from .._transform.transform import transform_record
-from .scale_average import band_variance, mostly_inside, rows_in_band, scale_average
-from .wwz import WWZ_KEYWORDS, fit_record
+from .scale_average import average_rows, mostly_inside, rows_in_band
+from .wwz import WWZ, WWZ_KEYWORDS, fit_record
 
 _STYLE_KEYWORDS = ("xlim", "cmap", "vmin", "vmax", "coi")
 #: With more gaps than this to a sample, their bridges would leave nothing outside the cone.
@@ -51,28 +51,16 @@ _MOST_SIGNIFICANT = 0.8
 _ENOUGH_ROWS = 16
 
 
-@dataclass(frozen=True)
-class _Band:
-    """The panel of the variance between two frequencies."""
+class _Panels(NamedTuple):
+    """What the figure takes from an even record or from an uneven one."""
 
-    variance: Floats
-    cone: Flags
-    threshold: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Panels:
-    """All that the figure shows, whichever transform it came from."""
-
-    result: Result
+    result: Transform | WWZ
     positions: Axis
     values: Array
-    is_uneven: bool
-    draw_plane: Callable[..., object]
-    spectrum: Floats
-    spectrum_threshold: Floats | None = None
-    noise_name: str
-    band: _Band | None
+    #: The keywords by which the result's plot outlines what is significant.
+    outline: Keywords
+    #: The noise that means of the power are tested against. Only an even record can have one.
+    model: Model | None = None
 
 
 def plot_overview(
@@ -127,24 +115,28 @@ def plot_overview(
     noise = None if noise is True else noise
     record = _on_a_grid(signal, options)
     if record is None:
-        panels = _uneven_panels(signal, wavelet, noise, band, level, options)
+        panels = _uneven_panels(signal, wavelet, noise, level, options)
     else:
-        panels = _even_panels(record, wavelet, noise, band, level, options)
-    _doubt(panels, options)
-
+        panels = _even_panels(record, wavelet, noise, level, options)
     result = panels.result
+    spectrum = _mean_outside(result.power, result.coi)
+    threshold = None
+    if panels.model is not None:
+        threshold = NoiseTest(result, True, "global", level, exclude_coi=True).thresholds(panels.model)
+    draw_band = None if band is None else _band_panel(panels, band, level, y)
+    _doubt(spectrum, threshold, options)
+
     rows = result._row_axis(y)
     figure, axes = open_overview(has_band=band is not None)
-    panels.draw_plane(axes["plane"], y=y, log=log, colorbar=False, **style)
+    result.plot(axes["plane"], y=y, log=log, colorbar=False, **panels.outline, **style)
     name = "signal" if result._labels.name is None else str(result._labels.name)
-    draw_record(axes["record"], panels.positions, panels.values, with_unit(name, result._labels.unit), panels.is_uneven)
-    caption = with_unit("mean power", result._unit(POWER))
-    draw_sideways(axes["spectrum"], rows, panels.spectrum, panels.spectrum_threshold, caption, log)
-    if panels.band is not None:
-        _draw_band(axes["band"], result, panels.band, _as_frequencies(band, result._settings.unit), y)
-    key = ["wwz's fits at uneven times"] if panels.is_uneven else []
-    if panels.noise_name:
-        key.append(f"{100 * level:g}% level of {panels.noise_name}")
+    draw_record(axes["record"], panels.positions, panels.values, with_unit(name, result._labels.unit), record is None)
+    draw_sideways(axes["spectrum"], rows, spectrum, threshold, with_unit("mean power", result._unit(POWER)), log)
+    if draw_band is not None:
+        draw_band(axes["band"])
+    key = ["wwz's fits at uneven times"] if record is None else []
+    if noise is not False:
+        key.append(f"{100 * level:g}% level of {_name_of(panels.model or noise)}")
     finish_overview(axes, "\n".join(key))
     return figure
 
@@ -165,64 +157,31 @@ def _on_a_grid(signal: Foreign, options: Keywords) -> Record | None:
     return None if suits_wwz and gaps > _MOST_GAPS * record.n else record
 
 
-def _even_panels(
-    record: Record, wavelet: str | Wavelet, noise: Foreign, band: Foreign, level: float, options: Keywords
-) -> _Panels:
+def _even_panels(record: Record, wavelet: str | Wavelet, noise: Foreign, level: float, options: Keywords) -> _Panels:
     setup = set_up(record.layout, wavelet, options)
     result = transform_record(setup, Storage("power"), record)
-    model = threshold = None
+    model = None
     if noise is not False:
         model = best_fit(record) if noise is None else read_noise(noise, result)
-        threshold = NoiseTest(result, True, "global", level, exclude_coi=True).thresholds(model)
-
-    in_band = None
-    if band is not None:
-        average = scale_average(result, *_as_frequencies(band, record.unit))
-        band_threshold = None if model is None else float(average._thresholds(model, level, anywhere=False))
-        in_band = _Band(average.variance, mostly_inside(average.coi), band_threshold)
     (own,) = record.labels.positions
     every_sample = setup.settings.axis._replace(hop=1)
+    positions = position_axis(None if own is None else read_positions(own), record.labels, every_sample, record.unit)
     missing = record.labels.missing
-    return _Panels(
-        result=result,
-        positions=position_axis(None if own is None else read_positions(own), record.labels, every_sample, record.unit),
-        values=record.samples if missing is None else np.where(missing, np.nan, record.samples),
-        is_uneven=False,
-        draw_plane=functools.partial(result.plot, noise=model, level=level),
-        spectrum=_mean_outside(result.coefficients, result.coi),
-        spectrum_threshold=threshold,
-        noise_name="" if model is None else _name_of(model),
-        band=in_band,
-    )
+    values = record.samples if missing is None else np.where(missing, np.nan, record.samples)
+    return _Panels(result, positions, values, {"noise": model, "level": level}, model)
 
 
-def _uneven_panels(
-    signal: Foreign, wavelet: str | Wavelet, noise: Foreign, band: Foreign, level: float, options: Keywords
-) -> _Panels:
+def _uneven_panels(signal: Foreign, wavelet: str | Wavelet, noise: Foreign, level: float, options: Keywords) -> _Panels:
     if strangers := options.keys() - {*WWZ_KEYWORDS, "gaps"}:
         raise TypeError(f"this record is at uneven times, so it is drawn by wwz, which takes no {min(strangers)}=")
     record = read_uneven(signal, options)
     result = fit_record(record, wavelet, options)
     threshold = None if noise is False else result.significance(level, noise=noise)
-
-    in_band = None
-    if band is not None:
-        is_in_band = rows_in_band(result, *_as_frequencies(band, record.unit))
-        variance = band_variance(result, is_in_band, result.coefficients, "coefficients")
-        in_band = _Band(variance, mostly_inside(result.coi[is_in_band]))
     order = np.argsort(record.times, kind="stable")
     own = record.given[order].scaled(record.factor, record.unit)
     every_sample = result._settings.axis._replace(n=len(order))
-    return _Panels(
-        result=result,
-        positions=position_axis(own, record.labels, every_sample, record.unit),
-        values=record.values[order],
-        is_uneven=True,
-        draw_plane=functools.partial(result.plot, threshold=threshold),
-        spectrum=_mean_outside(result.power, result.coi),
-        noise_name="" if noise is False else _name_of(noise),
-        band=in_band,
-    )
+    positions = position_axis(own, record.labels, every_sample, record.unit)
+    return _Panels(result, positions, record.values[order], {"threshold": threshold})
 
 
 def _mean_outside(power: Floats, cone: Flags) -> Floats:
@@ -247,25 +206,36 @@ def _as_frequencies(band: Foreign, unit: Unit) -> list[Foreign]:
     return sorted(band)
 
 
-def _draw_band(ax: Axes, result: Result, band: _Band, asked: list[Foreign], kind: RowAxis) -> None:
-    """With a title that names as much of the band that was asked for as the rows cover."""
+def _band_panel(panels: _Panels, band: Foreign, level: float, kind: RowAxis) -> Callable[[Axes], None]:
+    """Checks the band, and gives what draws it. The title names as much of the band as the rows cover."""
+    result, unit = panels.result, panels.result._settings.unit
+    asked = _as_frequencies(band, unit)
+    is_in_band = rows_in_band(result, *asked)
+    stored = result.quantity if isinstance(result, Transform) else "coefficients"
+    average = average_rows(result, is_in_band, result.coefficients, stored, is_real=True)
+    threshold = None if panels.model is None else float(average._thresholds(panels.model, level, anywhere=False))
+    cone = mostly_inside(result.coi[is_in_band])
     caption = with_unit("variance", result._unit(VARIANCE))
-    draw_series(ax, result._position_axis(), band.variance, caption, band.threshold, band.cone)
-    frequencies = [result._settings.unit.strip("band", end, -1) for end in asked]
-    covered = np.clip(frequencies, result._frequencies.min(), result._frequencies.max())
+
+    frequencies = [unit.strip("band", end, -1) for end in asked]
+    covered = result._row_axis(kind, np.clip(frequencies, result._frequencies.min(), result._frequencies.max()))
     rows = result._row_axis(kind)
-    ends = np.sort(result._row_axis(kind, covered).values)
-    shown = " to ".join(write_tick(rows.seconds, end, digits=2) for end in ends)
-    ax.set_title(f"{as_text(rows.label)}: {shown}", loc="left", fontsize="medium")
+    shown = " to ".join(write_tick(rows.seconds, end, digits=2) for end in np.sort(covered.values))
+
+    def draw(ax: Axes) -> None:
+        draw_series(ax, result._position_axis(), average.variance, caption, threshold, cone)
+        ax.set_title(f"{as_text(rows.label)}: {shown}", loc="left", fontsize="medium")
+
+    return draw
 
 
-def _doubt(panels: _Panels, options: Keywords) -> None:
-    if len(panels.spectrum) == 2:
+def _doubt(spectrum: Floats, threshold: Floats | None, options: Keywords) -> None:
+    if len(spectrum) == 2:
         key = row_keyword(options) or "frequencies"
         warn(f"{key} lists the rows, so this figure has only two: for a range, give {key}=np.geomspace(low, high, 64)")
-    is_known = np.isfinite(panels.spectrum)
-    if panels.spectrum_threshold is not None and is_known.sum() > _ENOUGH_ROWS:
-        share = np.mean((panels.spectrum > panels.spectrum_threshold)[is_known])
+    is_known = np.isfinite(spectrum)
+    if threshold is not None and is_known.sum() > _ENOUGH_ROWS:
+        share = np.mean((spectrum > threshold)[is_known])
         if share > _MOST_SIGNIFICANT:
             warn(
                 f"{share:.0%} of the periods stand above the noise, so it does not describe this record. "

@@ -13,6 +13,7 @@ from .._plot import NOISE_LINE, Curve, angle_curves, bin_curves, draw_spectra
 from .._results import NoiseTest, Spectrum, for_signal, pick_signal, rows_of
 from .._saving import POWER, ROWS, array, attribute, result
 from .lazy_means import find_means
+from .means import Averaging
 
 
 @result
@@ -121,8 +122,13 @@ def power_spectrum(
     """
     record = read_record(signal, options, ANYTHING)
     setup = set_up(record.layout, wavelet, options)
-    sorting = read_environment(environment, bins, record, [axis.hop for axis in setup.settings.axes], options)
-    means = find_means(setup, [record.samples], record.labels.missing, sorting, bool(exclude_coi), progress)
+    hops = [axis.hop for axis in setup.settings.axes]
+    values, edges = read_environment(environment, bins, record, hops, options)
+    wanted = Averaging(setup, is_pair=False, exclude_coi=bool(exclude_coi), edges=edges)
     return PowerSpectrum(
-        **means, _excludes_coi=bool(exclude_coi), _is_real=record.is_real, **rows_of(setup, record.labels)
+        **find_means(wanted, [record.samples], record.labels.missing, values, progress),
+        bin_edges=edges,
+        _excludes_coi=wanted.exclude_coi,
+        _is_real=record.is_real,
+        **rows_of(setup, record.labels),
     )

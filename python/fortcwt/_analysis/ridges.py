@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import Array, Axes, Flags, Floats, Index, Progress, RowAxis, whole
-from .._engine import Setup, allocate, of_signal, set_up
-from .._inputs import BATCHES, Options, read_record, with_amplitude_norm
+from .._engine import allocate, of_signal, set_up
+from .._inputs import BATCHES, Options, doubles, read_record, with_amplitude_norm
 from .._models import Wavelet
 from .._native import core
 from .._plot import draw_ridges, kind_of_rows
@@ -16,8 +16,6 @@ from .._results import Positioned, pick_signal, rows_of
 from .._saving import FREQUENCY, MODULUS, POSITIONS, array, attribute, result
 
 _MOST_RIDGES = 100
-#: A ridge has the cone of the row below it, on a grid of so many rows to an octave.
-_CONE_VOICES = 8
 #: The core reports so many steps for each signal.
 _STEPS = 3
 
@@ -53,13 +51,12 @@ class Ridges(Positioned):
     @cached_property
     def coi(self) -> Flags:
         """True where an end of the record, or a gap, disturbs a component at its frequency."""
-        is_inside = np.zeros(self.amplitude.shape, bool)
-        with np.errstate(invalid="ignore"):
-            rows = np.floor(_CONE_VOICES * np.log2(np.asarray(self.frequency)))
-        for one in np.ndindex(is_inside.shape[:-2]):
-            for row in np.unique(rows[one][np.isfinite(rows[one])]):
-                setup = Setup(self._settings, frequencies=np.array([2 ** (row / _CONE_VOICES)]))
-                is_inside[one] |= (rows[one] == row) & setup.cone(of_signal(self._labels.missing, one))
+        frequency = doubles(np.asarray(self.frequency))
+        is_inside = np.empty(frequency.shape, bool)
+        setup = self._setup()
+        for one in np.ndindex(frequency.shape[:-2]):
+            missing = of_signal(self._labels.missing, one)
+            core.ridges_cone(plan=setup.handle, missing=missing, frequency=frequency[one], is_inside=is_inside[one])
         return is_inside
 
     def plot(self, ax: Axes | None = None, *, y: RowAxis | None = None, index: Index = ()) -> Axes:
@@ -106,11 +103,8 @@ def ridges(
     record = read_record(signal, options, BATCHES)
     setup = set_up(record.layout, wavelet, with_amplitude_norm("ridges", options))
     shape = (*record.batch, count, setup.settings.axis.kept)
-    # The transform and its four companions; and for each sample its tracks, and three numbers for each ridge.
-    working = 5 * setup.working_bytes + record.n * (3 * setup.rows + 64 + 3 * 8 * count)
-    frequency, amplitude, phase = allocate(
-        (3, *shape), float, "take fewer ridges, or fewer positions with hop=", working
-    )
+    working = core.ridges_bytes(plan=setup.handle, count=count)
+    frequency, amplitude, phase = allocate((3, *shape), float, "take fewer ridges, or use hop=", working)
     calls = [
         {
             "signal": record.samples[one],

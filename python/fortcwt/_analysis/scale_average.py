@@ -71,10 +71,7 @@ def scale_average(result: Transform, low: Foreign, high: Foreign) -> ScaleAverag
         raise TypeError("bands are for one axis, and not for a field")
     if not (isinstance(result, Transform) and hasattr(result, "_thresholds")):
         raise TypeError(f"scale_average takes what cwt returns, not {type(result).__name__}")
-    is_in_band = rows_in_band(result, low, high)
-    setup = Setup(result._settings, frequencies=result._frequencies[is_in_band])
-    variance = band_variance(result, is_in_band, result.coefficients, result.quantity)
-    return ScaleAverage(variance=variance, _is_real=result._is_real, **rows_of(setup, result._labels))
+    return average_rows(result, rows_in_band(result, low, high), result.coefficients, result.quantity, result._is_real)
 
 
 def rows_in_band(result: Result, low: Foreign, high: Foreign) -> Flags:
@@ -100,15 +97,17 @@ def rows_in_band(result: Result, low: Foreign, high: Foreign) -> Flags:
     return is_in_band
 
 
-def band_variance(result: Result, is_in_band: Flags, stored: Foreign, quantity: Quantity) -> Floats:
+def average_rows(result: Result, is_in_band: Flags, stored: Foreign, quantity: Quantity, is_real: bool) -> ScaleAverage:
     """The variance in some of a result's rows, from what it stores of all of them."""
-    band = result._frequencies[is_in_band]
-    request = {"low": band.min(), "high": band.max(), "quantity": quantity}
-    if not is_lazy(stored):
-        return _band_variance(result._setup(), request, stored)
-    of_band = functools.partial(_band_variance, Setup(result._settings, frequencies=band), request)
-    rows = stored[..., is_in_band, :].rechunk({stored.ndim - 2: -1})
-    return rows.map_blocks(of_band, drop_axis=stored.ndim - 2, meta=np.empty((0,) * (stored.ndim - 1)))
+    band = Setup(result._settings, frequencies=result._frequencies[is_in_band])
+    request = {"low": band.frequencies.min(), "high": band.frequencies.max(), "quantity": quantity}
+    if is_lazy(stored):
+        rows = stored[..., is_in_band, :].rechunk({stored.ndim - 2: -1})
+        of_band = functools.partial(_band_variance, band, request)
+        variance = rows.map_blocks(of_band, drop_axis=stored.ndim - 2, meta=np.empty((0,) * (stored.ndim - 1)))
+    else:
+        variance = _band_variance(result._setup(), request, stored)
+    return ScaleAverage(variance=variance, _is_real=is_real, **rows_of(band, result._labels))
 
 
 @lasting

@@ -13,15 +13,16 @@ import numpy as np
 
 from .._base import Array, Complexes, Foreign, Integers, require
 from .._engine import Setup
-from .._inputs import Environment, bin_numbers, count_in_bins, floats
+from .._inputs import bin_numbers, count_in_bins, floats
 from .._native import core
 from .._pickles import lasting
-from .means import Means, name_field_means
+from .means import Averaging
 
 
-def slab_means(setup: Setup, fields: Sequence[Foreign], environment: Environment | None, exclude_coi: bool) -> Means:
-    """The lazy means of one field, or of a pair."""
+def slab_means(wanted: Averaging, fields: Sequence[Foreign], environment: Foreign) -> Foreign:
+    """The lazy means of one field, or of a pair, as one record."""
     da = require("dask.array")
+    setup, bins = wanted.setup, wanted.bins
     axis = setup.settings.axes[0]
     pieces = min(fields[0].npartitions, axis.n)
     slabs = fields[0].chunks[0] if fields[0].numblocks[0] == pieces else -(-axis.n // pieces)
@@ -35,30 +36,27 @@ def slab_means(setup: Setup, fields: Sequence[Foreign], environment: Environment
     for field in fields:
         modes = _to_modes(setup, _in_slabs(field, slabs, rearrange), held)
         pencils.append(rearrange(modes, (-1, -(-held.first_axis // pieces), -1)))
-    bins, numbers = 0, None
+    numbers = in_bins = None
     if environment is not None:
-        bins = environment.bins
-        values = _in_slabs(da.asarray(environment.values), kept_slabs, rearrange)
-        meta = np.empty((0, 0, 0), environment.number_type)
-        numbers = values.map_blocks(bin_numbers, environment.edges, environment.number_type, meta=meta)
+        values = _in_slabs(environment, kept_slabs, rearrange)
+        meta = np.empty((0, 0, 0), wanted.number_type)
+        numbers = values.map_blocks(bin_numbers, wanted.edges, wanted.number_type, meta=meta)
+        in_bins = numbers.map_blocks(_count_bins, bins, chunks=(1, 1, bins), meta=meta.astype(np.int64)).sum((0, 1))
 
     tally_type = np.dtype([("sums", float, (len(fields) ** 2, 1 + bins)), ("counts", np.int64, (1 + bins,))])
     sums, counts = [], []
     turn = da.zeros(())
     for plane in range(1, setup.facts.planes + 1):
         filtered = [rearrange(_filter(setup, plane, one, held.lowest, turn), (kept_slabs, -1, -1)) for one in pencils]
-        tally = functools.partial(_tally_pencils, setup, plane, exclude_coi, tally_type)
+        tally = functools.partial(_tally_pencils, setup, plane, wanted.exclude_coi, tally_type)
         tallies = da.map_blocks(tally, numbers, *filtered, chunks=(1, 1, 1), meta=np.empty((0, 0, 0), tally_type))
         sums.append(tallies["sums"].sum(axis=(0, 1, 2)))
         counts.append(tallies["counts"].sum(axis=(0, 1, 2)))
         turn = counts[-1][0]
 
-    all_counts = da.stack(counts).rechunk(-1)
-    means = name_field_means(setup, da.stack(sums).rechunk(-1) / da.maximum(all_counts[:, None], 1), all_counts)
-    if numbers is not None:
-        by_slab = numbers.map_blocks(_count_bins, bins, chunks=(1, 1, bins), meta=np.empty((0, 0, 0), np.int64))
-        means["counts"] = by_slab.sum(axis=(0, 1))
-    return means
+    totals = (da.stack(sums).rechunk(-1), da.stack(counts).rechunk(-1), in_bins)
+    average = functools.partial(_average_tallies, wanted)
+    return da.map_blocks(average, *totals, chunks=(1, 1, 1), meta=np.empty((0, 0, 0), wanted.members()))
 
 
 def _in_slabs(field: Foreign, slabs: Foreign, rearrange: Callable[..., Foreign]) -> Foreign:
@@ -79,11 +77,11 @@ def _to_modes(setup: Setup, slabs: Foreign, held: Foreign) -> Foreign:
 
 def _filter(setup: Setup, plane: int, pencils: Foreign, lowest: int, turn: Foreign) -> Foreign:
     """One plane's pencils. Waiting for their turn keeps only one plane in the cluster at a time."""
-    wanted = core.slab_modes(plan=setup.prepared(), plane=plane)
-    start = wanted.lowest - lowest
-    pencils = pencils[:, start : start + wanted.first_axis]
-    step = functools.partial(_filter_pencil, setup, plane, wanted.lowest, wanted.middle_axis)
-    chunks = ((setup.settings.axes[0].kept,), pencils.chunks[1], (wanted.middle_axis,))
+    modes = core.slab_modes(plan=setup.prepared(), plane=plane)
+    start = modes.lowest - lowest
+    pencils = pencils[:, start : start + modes.first_axis]
+    step = functools.partial(_filter_pencil, setup, plane, modes.lowest, modes.middle_axis)
+    chunks = ((setup.settings.axes[0].kept,), pencils.chunks[1], (modes.middle_axis,))
     return require("dask.array").map_blocks(step, pencils, turn, chunks=chunks, meta=np.empty((0, 0, 0), complex))
 
 
@@ -129,6 +127,16 @@ def _tally_pencils(
         tallies={name: tally[name][0, 0, 0] for name in ("sums", "counts")},
     )
     return tally
+
+
+@lasting
+def _average_tallies(wanted: Averaging, sums: Array, counts: Integers, in_bins: Integers | None) -> Array:
+    record = np.empty((1, 1, 1), wanted.members())
+    means = {name: record[name][0, 0, 0] for name in record.dtype.names or ()}
+    core.tallied_means(sums=np.ascontiguousarray(sums), counts=np.ascontiguousarray(counts), results=means)
+    if in_bins is not None:
+        record["counts"] = in_bins
+    return record
 
 
 @lasting

@@ -21,7 +21,7 @@ from .._base import (
     warn,
     whole,
 )
-from .._engine import allocate, read_rows, read_settings, reporter, watch
+from .._engine import read_rows, read_settings, reporter, require_memory, watch
 from .._inputs import (
     ROW_KEYWORDS,
     SECONDS_IN,
@@ -42,6 +42,9 @@ from .._saving import MODULUS, POSITIONS, ROWS, SIGNAL, array, result
 Shown = Literal["power", "amplitude", "z"]
 
 WWZ_KEYWORDS = (*ROW_KEYWORDS, "x", "errors", "at", "dx", "unit", "voices", "threads")
+_PLANES = {"coefficients": complex, "z": float, "n_eff": float, "coi": bool}
+#: In planes of reals, what a test holds at most: the sums over surrogates, and the transform of one.
+_PLANES_TO_TEST = 7
 _MOST_VOICES = 2**14
 _FEWEST_TRIALS = 10
 _MOST_TRIALS = 100_000
@@ -115,7 +118,8 @@ class WWZ(Positioned):
         """
         level = probability("level", level)
         trials = whole("trials", trials, _FEWEST_TRIALS, _MOST_TRIALS)
-        thresholds = allocate(self.z.shape, float, "take fewer rows or positions", 6 * self.z.nbytes)
+        require_memory(_PLANES_TO_TEST * self.z.nbytes, "the test", "take fewer rows or positions")
+        thresholds = np.empty(self.z.shape)
         if isinstance(noise, SpectralNoise):
             sums = self._sum_surrogates(noise, trials, np.random.default_rng(seed), progress)
             core.wwz_surrogate_significance(sums=sums, level=level, thresholds=thresholds)
@@ -288,13 +292,9 @@ def fit_record(record: UnevenRecord, wavelet: str | Wavelet, options: Keywords, 
     layout = Layout((len(cell_times),), (mean_step,), unit=record.unit)
 
     shape = (len(frequencies), len(cell_times))
-    other_planes = (8 + 8 + 1) * shape[0] * shape[1]
-    planes = {
-        "coefficients": allocate(shape, complex, "take fewer rows, or fewer positions with at=", other_planes),
-        "z": np.empty(shape),
-        "n_eff": np.empty(shape),
-        "coi": np.empty(shape, bool),
-    }
+    cell_bytes = sum(np.dtype(kind).itemsize for kind in _PLANES.values())
+    require_memory(cell_bytes * shape[0] * shape[1], "the result", "take fewer rows, or fewer positions with at=")
+    planes: Keywords = {name: np.empty(shape, kind) for name, kind in _PLANES.items()}
     found = WWZ(
         **planes,
         scales=record.unit.attach(frequencies / frequency_per_scale, -1),

@@ -2,7 +2,7 @@
 
 from .arrays import doubles, finite, floats, numeric, real_list
 from .axes import find_sampling
-from .bins import Environment, bin_numbers, count_in_bins, read_environment
+from .bins import bin_numbers, count_in_bins, read_environment
 from .companions import Pair, read_pair
 from .labels import SignalLabels
 from .options import (

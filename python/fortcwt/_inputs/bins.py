@@ -1,7 +1,6 @@
 """An environment, its bins' edges, and the bin that each sample falls in."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -22,44 +21,31 @@ _MOST_BINS = 100_000
 _PIECE = 2**16
 
 
-class Environment(NamedTuple):
-    """A value at each kept position, or NaN for none, and the edges of the bins that sort them."""
-
-    values: Array
-    edges: Floats
-
-    @property
-    def bins(self) -> int:
-        return len(self.edges) - 1
-
-    @property
-    def number_type(self) -> DTypeLike:
-        """The smallest that the core takes for the numbers of a field's bins."""
-        return np.int8 if self.bins <= np.iinfo(np.int8).max else np.int32
-
-
 def read_environment(
     environment: Foreign, bins: Foreign, record: Record, hops: Sequence[int], options: Keywords
-) -> Environment | None:
-    """The keywords environment= and bins=, for a record of which every hop-th position is kept."""
+) -> tuple[Array | None, Floats | None]:
+    """The keywords environment= and bins=, for a record of which every hop-th position is kept.
+
+    It gives a value at each kept position, or NaN for none, and the edges of the bins that sort them.
+    """
     if environment is None:
         if bins is not None:
             raise ValueError("bins need an environment to sort")
-        return None
+        return None, None
     fill = fills_gaps(options) and not is_field(options)
     advice = "gaps='fill' leaves those out of every bin"
     companion = read_companion("environment", environment, signal_of(record), fill, advice)
     values: Foreign = onto_grid(companion.values, None if record.sampling is None else record.sampling.rows)
     values = values[(..., *(slice(None, None, hop) for hop in hops))]
     if bins is None and companion.is_boolean:
-        return Environment(values, np.array([-0.5, 0.5, 1.5]))
+        return values, np.array([-0.5, 0.5, 1.5])
     if bins is None or np.ndim(bins) == 0:
         count = _DEFAULT_BINS if bins is None else whole("bins", bins, most=_MOST_BINS)
-        return Environment(values, _equal_bins(values, count))
+        return values, _equal_bins(values, count)
     edges = numeric("bins", _in_unit(bins, companion.unit)).astype(float)
     if edges.ndim != 1 or not 2 <= len(edges) <= _MOST_BINS + 1 or not np.all(edges[1:] > edges[:-1]):
         raise ValueError(f"bins must be a number, or a list of 2 to {_MOST_BINS + 1} increasing edges")
-    return Environment(values, edges)
+    return values, edges
 
 
 def _equal_bins(values: Array, count: int) -> Floats:

@@ -92,6 +92,12 @@ AXIS = record("axis_positions", offsets=LINES, wall_offsets=LINES, floats=LINES,
               are_integers=FLAG)
 GRID = record("found_grid", is_found=FLAG, is_straight=FLAG, is_by_wall_clock=FLAG, step=REAL, stray=REAL)
 PAIR = record("signal_pair", "signals", a=LINES, b=LINES, missing_a=LINES, is_bridged=FLAG)
+OF_LINES = record("means_request", a=LINES, b=LINES, missing=LINES, bins=LINES, bin_count=LONG, exclude_coi=FLAG,
+                  max_lag=LONG)
+OF_FIELDS = record("means_request", a=BOX, b=BOX, bins=BOX, bin_count=LONG, exclude_coi=FLAG)
+MEANS = record("means_results", power=LINES, env_power=LINES, power_a=LINES, power_b=LINES, cross=LINES,
+               env_power_a=LINES, env_power_b=LINES, env_cross=LINES, lagged_correlation=LINES, counts=LINES,
+               row_counts=LINES)
 SMOOTHING = record("coherence_options", hop=LONG, position_smoothing=REAL, scale_smoothing=REAL)
 NOISE = record("noise_model", "noise", variance=REAL, lag1=REAL, frequencies=LINES, densities=LINES)
 FIT = record("noise_fit", is_power_law=FLAG, variance=REAL, lag1=REAL, slope=REAL, knee=REAL, floor=REAL, misfit=REAL,
@@ -140,25 +146,22 @@ ROUTINES = {
 
     "sort_into_bins": Routine("power_spectrum", values=LINES, edges=LINES, bins=LINES),
     "count_in_bins": Routine("power_spectrum", bins=LINES, counts=LINES),
-    "power_spectrum": Routine("power_spectrum", MONITOR, TABLES, QUICK, plan=PLAN, signals=LINES, missing=LINES,
-                              bins=LINES, exclude_coi=FLAG,
-                              results=record("power_results", power=LINES, env_power=PLANES, counts=PLANES)),
-    "cross_spectrum": Routine("cross_spectrum", MONITOR, TABLES, QUICK, plan=PLAN, pair=PAIR, lags=LINES,
-                              exclude_coi=FLAG,
-                              results=record("cross_results", cross=LINES, powers=LINES, correlation=LINES)),
-    "env_cross_spectrum": Routine("cross_spectrum", MONITOR, TABLES, QUICK, plan=PLAN, pair=PAIR, bins=LINES,
-                                  exclude_coi=FLAG, results=record("env_cross_results", means=PLANES, counts=LINES)),
+    "line_means": Routine("means", MONITOR, TABLES, QUICK, plan=PLAN, request=OF_LINES, results=MEANS),
+    "field_means": Routine("means", MONITOR, TABLES, QUICK, plan=FIELD_PLAN, request=OF_FIELDS, results=MEANS),
+    "tallied_means": Routine("means", sums=PLANES, counts=LINES, results=MEANS),
     "cross_transform": Routine("cross_transform", MONITOR, TABLES, QUICK, plan=PLAN, pair=PAIR, cross=PLANES),
-    "bicoherence": Routine("bicoherence", MONITOR, TABLES, plan=PLAN, signal=LINES, missing=LINES, triads=LINES,
-                           exclude_coi=FLAG,
-                           results=record("bicoherence_results", bispectrum=LINES, bicoherence=LINES)),
+    "survey_triads": Routine("bicoherence", plan=PLAN, count=out(INTEGER), bytes=out(REAL)),
+    "bicoherence_matrix": Routine("bicoherence", MONITOR, plan=PLAN, signal=LINES, missing=LINES, exclude_coi=FLAG,
+                                  results=record("bicoherence_results", bispectrum=LINES, bicoherence=LINES)),
+    "coherence_bytes": Routine("coherence", plan=PLAN, options=SMOOTHING, is_noise=FLAG, bytes=out(REAL)),
+    "fit_lag1": Routine("coherence", signals=LINES, missing=LINES, lag1=SCALARS),
     "coherence": Routine("coherence", MONITOR, TABLES, plan=PLAN, pair=PAIR, options=SMOOTHING,
                          results=record("coherence_results", coherence=PLANES, phase=PLANES)),
     "coherence_thresholds": Routine("coherence", MONITOR, TABLES, plan=PLAN, noise=PAIR, options=SMOOTHING, level=REAL,
                                     results=record("threshold_results", thresholds=LINES, tallies=LINES)),
     "modulus_maxima": Routine("maxima", MONITOR, TABLES, plan=PLAN, signal=LINES, threshold=REAL, list=changed(MAXIMA),
                               count=out(LONG)),
-    "copy_maxima": Routine("maxima", plan=PLAN, list=MAXIMA,
+    "copy_maxima": Routine("maxima", plan=PLAN, list=MAXIMA, missing=LINES, count=out(LONG),
                            results=record("maxima_results", rows=LINES, positions=LINES, moduli=LINES, chains=LINES)),
     "free_maxima": Routine("maxima", NO_STATUS, list=changed(MAXIMA)),
     "holder_exponent": Routine("maxima", scales=LINES, moduli=LINES, norm_power=REAL, alpha=out(REAL)),
@@ -166,8 +169,6 @@ ROUTINES = {
     "transform_field": Routine("fields", MONITOR, TABLES, QUICK, plan=FIELD_PLAN, field=BOX, coefficients=BOX,
                                first_row=INTEGER, quantity=TEXT),
     "inverse_field": Routine("fields", MONITOR, plan=FIELD_PLAN, coefficients=BOX, mean=REAL, field=BOX),
-    "field_spectra": Routine("fields", MONITOR, TABLES, QUICK, plan=FIELD_PLAN, a=BOX, b=BOX, bins=BOX,
-                             exclude_coi=FLAG, means=PLANES, counts=LINES),
     "slab_modes": Routine("slabs", plan=FIELD_PLAN, plane=INTEGER,
                           modes=out(record("pencil_modes", lowest=LONG, first_axis=LONG, middle_axis=LONG))),
     "slabs_to_pencils": Routine("slabs", plan=FIELD_PLAN, slabs=BOX, pencils=BOX),
@@ -206,6 +207,8 @@ ROUTINES = {
 
     "ridges": Routine("ridges", MONITOR, plan=PLAN, signal=LINES, missing=LINES, frequency=LINES, amplitude=LINES,
                       phase=LINES),
+    "ridges_bytes": Routine("ridges", plan=PLAN, count=INTEGER, bytes=out(REAL)),
+    "ridges_cone": Routine("ridges", plan=PLAN, missing=LINES, frequency=LINES, is_inside=LINES),
     "synchrosqueeze": Routine("synchrosqueeze", MONITOR, plan=PLAN, signals=LINES, missing=LINES, order=INTEGER,
                               bins=LINES, plane=PLANES, means=SCALARS),
     "peaks": Routine("peaks", MONITOR, signal=LINES, missing=LINES, count=out(LONG), noise=out(REAL),

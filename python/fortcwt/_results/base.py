@@ -2,7 +2,7 @@
 
 from dataclasses import field
 from functools import cached_property
-from typing import ClassVar, TypedDict
+from typing import ClassVar
 
 import numpy as np
 
@@ -125,17 +125,8 @@ class Result:
         return Frame(self._row_axis(kind), self._position_axis(), clear, cone, has_gaps, name, *units)
 
 
-class Rows(TypedDict):
-    """The members of Result."""
-
-    scales: Floats
-    frequencies: Floats
-    _settings: PlanSettings
-    _labels: SignalLabels
-
-
-def rows_of(setup: Setup, labels: SignalLabels, rows: slice = ALL_ROWS) -> Rows:
-    """As arrays that the caller may keep."""
+def rows_of(setup: Setup, labels: SignalLabels, rows: slice = ALL_ROWS) -> dict[str, Foreign]:
+    """The members of Result, as arrays that the caller may keep."""
     unit = setup.settings.unit
     return {
         "scales": unit.attach(setup.scales[rows].copy(), -1),
