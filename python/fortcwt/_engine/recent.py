@@ -3,6 +3,7 @@
 Each step is one operation on a dictionary, so threads need no lock.
 """
 
+import itertools
 import os
 from collections.abc import Hashable
 
@@ -12,8 +13,8 @@ from .setup import Setup
 _MOST_PLANS = 8
 _MOST_SIZE = 2**19
 
-#: From the least recently used on.
 _plans: dict[Hashable, Setup] = {}
+_clock = itertools.count()
 # A child must not wait for a plan's lock that a thread of its parent held.
 os.register_at_fork(after_in_child=_plans.clear)
 
@@ -24,19 +25,21 @@ def _key(name: Hashable) -> Hashable:
 
 def find_plan(name: Hashable) -> Setup | None:
     """The plan that was kept under this name, if it still is."""
-    key = _key(name)
-    plan = _plans.pop(key, None)
+    plan = _plans.get(_key(name))
     if plan is not None:
-        _plans[key] = plan
+        plan.last_used = next(_clock)
     return plan
 
 
 def keep_plan(name: Hashable, plan: Setup) -> Setup:
     """Keep a line's plan unless it is large, and return it. A field's takes little time beside its transform."""
     if plan.settings.rank == 1 and plan.size <= _MOST_SIZE:
+        plan.last_used = next(_clock)
         _plans[_key(name)] = plan
-        kept = list(_plans.copy().items())
-        while len(kept) > _MOST_PLANS or sum(one.size for _, one in kept) > _MOST_SIZE:
-            oldest, _ = kept.pop(0)
-            _plans.pop(oldest, None)
+        size = 0
+        newest_first = sorted(_plans.copy().items(), key=lambda entry: -entry[1].last_used)
+        for count, (key, kept) in enumerate(newest_first, 1):
+            size += kept.size
+            if count > _MOST_PLANS or size > _MOST_SIZE:
+                _plans.pop(key, None)
     return plan

@@ -122,8 +122,9 @@ def read_settings(layout: Layout, wavelet: str | Wavelet, options: Keywords) -> 
     axes = tuple(map(GridAxis, layout.cells, layout.dx, layout.is_descending, boundaries, hops))
     given = {}
     for option in CORE_OPTIONS:
-        value = options.get(option.name)
-        if value is not None or (option.default and option.name in options):
+        unset = option.default or None
+        value = options.get(option.name, unset)
+        if value is not unset:
             given[option.name] = option.metadata["check"](option.name, value)
     angles = _read_angles(options.get("angles"))
     aspect = real("aspect", options.get("aspect", 1.0))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import threading
 from collections.abc import Mapping, Sequence
@@ -71,6 +72,7 @@ class Setup:
         self._engine = engine = _LINES if settings.rank == 1 else _FIELDS
         self._lock = threading.Lock()
         self._is_prepared = False
+        self.last_used = 0
         self.handle = new_handle(lambda handle: engine.destroy(plan=handle))
         engine.describe(
             plan=self.handle,
@@ -84,15 +86,10 @@ class Setup:
         self.facts = engine.facts(plan=self.handle)
         self.rows: int = self.facts.rows
 
-        self.scales, own_frequencies, self._gains = np.empty((3, self.rows))
-        clear = np.empty((self.rows, settings.rank, 2), np.int64)
-        gain = "factors" if settings.rank == 1 else "gains"
-        labels = {"scales": self.scales, "frequencies": own_frequencies, gain: self._gains, "clear": clear}
-        engine.labels(plan=self.handle, labels=labels)
+        self.scales: Floats = np.empty(self.rows)
+        own_frequencies = np.empty(self.rows)
+        engine.labels(plan=self.handle, labels={"scales": self.scales, "frequencies": own_frequencies})
         self.frequencies: Floats = own_frequencies if frequencies is None else frequencies
-        clear[..., 0] -= 1
-        #: For each row and axis, the first kept position outside the cone of influence, and one past the last.
-        self.clear: Integers = clear[:, ::-1]
         # A short transform would feel it if each call worked these out again.
         self.row_shape = settings.row_shape
         self.is_complex = settings.is_complex
@@ -102,6 +99,24 @@ class Setup:
         #: A measure of its tables, in samples; and of the work on each signal, in coefficients.
         self.size = cells + _ROW_OVERHEAD * self.facts.planes + own_wavelet
         self.work = (cells + _ROW_OVERHEAD) * self.facts.planes
+
+    @property
+    def clear(self) -> Integers:
+        """For each row and axis, the first kept position outside the cone of influence, and one past the last."""
+        ranges = np.empty((self.rows, self.settings.rank, 2), np.int64)
+        self._engine.labels(plan=self.handle, labels={"clear": ranges})
+        ranges[..., 0] -= 1
+        return ranges[:, ::-1]
+
+    @functools.cached_property
+    def _greatest_gain(self) -> float:
+        """The largest standard deviation that unit white noise gives a row, roughly."""
+        gains = np.empty(self.rows)
+        if self.settings.rank > 1:
+            self._engine.labels(plan=self.handle, labels={"gains": gains})
+            return gains.max(initial=0)
+        self._engine.labels(plan=self.handle, labels={"factors": gains})
+        return (gains * np.sqrt(self.scales * self.settings.axis.dx)).max(initial=0)
 
     def _core_options(self) -> Handle:
         settings = self.settings
@@ -212,7 +227,7 @@ class Setup:
     def count_outside_cone(self, missing: Flags | None) -> Integers:
         """The kept positions of each row that lie outside the cone."""
         if missing is None:
-            return np.maximum(self.clear[..., 1] - self.clear[..., 0], 0).prod(axis=1)
+            return np.diff(self.clear).clip(0).prod(axis=(1, 2))
         counts = np.empty((*missing.shape[:-1], self.rows), np.int64)
         for one in np.ndindex(missing.shape[:-1]):
             core.count_outside_cone(plan=self.handle, missing=missing[one], counts=counts[one])
@@ -220,16 +235,13 @@ class Setup:
 
     def octaves(self, samples: Array) -> Floats:
         """For each signal, the log2 of the coefficients of white noise of its range; −inf if it is constant."""
-        gains = self._gains
-        if self.settings.rank == 1:
-            gains = gains * np.sqrt(self.scales * self.settings.axis.dx)
-        else:
+        if self.settings.rank > 1:
             odd_stride = 1 + 2 * (samples.size // (2 * _SURVEYED_CELLS))
             samples = samples.flat[::odd_stride].astype(float)
         parts = (samples.real, samples.imag) if samples.dtype.kind == "c" else (samples,)
         with np.errstate(all="ignore"):
             spread = np.max([part.max(axis=-1) / 2 - part.min(axis=-1) / 2 for part in parts], axis=0)
-            return np.log2(spread) + np.log2(gains.max(initial=0))
+            return np.log2(spread) + np.log2(self._greatest_gain)
 
 
 def of_signal(missing: Flags | None, index: Foreign) -> Flags | None:

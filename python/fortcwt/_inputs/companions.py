@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base import Array, Foreign, show, warn
+from .axes import GivenAxis
 from .gaps import bridge, onto_grid, read_samples
 from .labels import SignalLabels
 from .options import Keywords, is_field
 from .positions import Positions
 from .records import Record, read_record
-from .signals import ANYTHING, FIELD_ADVICE, Signal, Takes, read_signal
+from .signals import FIELD_ADVICE, Signal, Takes, to_the_end
 from .sources import Source, unwrap
 from .units import SAMPLES, Unit, conversion, dtype_kind
 
@@ -37,7 +38,9 @@ class Pair(NamedTuple):
 
 def signal_of(record: Record) -> Signal:
     """What a record was read from. That of a plain array is made only now."""
-    return record.signal or read_signal("signal", record.samples, {"axis": -1}, ANYTHING, fill=False)
+    if record.signal is not None:
+        return record.signal
+    return Signal(Source(record.samples), record.samples, record.labels.places, (None,), (GivenAxis("x"),))
 
 
 def read_companion(name: str, companion: Foreign, signal: Signal, fill: bool, advice: str = "") -> Companion:
@@ -59,7 +62,7 @@ def read_companion(name: str, companion: Foreign, signal: Signal, fill: bool, ad
         given = signal.axes[signal.places.index(axis)].positions if axis in signal.places else None
         _doubt_labels(name, source, own_axis, signal.source.positions(axis) if given is None else given)
 
-    values = np.moveaxis(values, [axes.index(place) for place in signal.places], range(-rank, 0))
+    values = to_the_end(values, [axes.index(place) for place in signal.places])
     return Companion(values, source.unit, (dtype_kind(source.values) or values.dtype.kind) == "b")
 
 

@@ -50,7 +50,7 @@ class Options(TypedDict, total=False):
     aspect: float
 
 
-OPTIONS = tuple(Options.__annotations__)
+OPTIONS = Options.__annotations__.keys()
 
 #: What to write, for the keywords of other libraries.
 _GUESSES = {

@@ -12,7 +12,7 @@ from .axes import GivenAxis, Sampling, find_sampling, read_axis
 from .gaps import bridge, onto_grid
 from .labels import SignalLabels, read_labels
 from .options import Keywords, chooses_axis, fills_gaps, is_field
-from .signals import FEW_CHANNELS, ONE_REAL_SIGNAL, Signal, Takes, read_signal
+from .signals import FEW_CHANNELS, ONE_REAL_SIGNAL, Signal, Takes, read_signal, to_the_end
 from .sources import Source, unwrap
 from .unevenness import UnevenError
 from .units import NO_UNIT, SAMPLES, Unit, conversion, read_unit
@@ -79,7 +79,7 @@ def read_record(signal: Foreign, options: Keywords, takes: Takes, name: str = "s
     if rank == 1 and read.axes[0].positions is None and options.get("dx") is None and options.get("unit") is None:
         _doubt_unread_times(name, read)
 
-    samples = onto_grid(np.moveaxis(read.numbers, read.places, range(-rank, 0)), samplings[-1].rows)
+    samples = onto_grid(to_the_end(read.numbers, read.places), samplings[-1].rows)
     missing = None
     if fill:
         samples, missing = bridge(samples)
@@ -102,8 +102,8 @@ def _is_plain(signal: Foreign, options: Keywords, takes: Takes) -> bool:
         and options.get("x") is None
         and options.get("unit") is None
         and type(options.get("dx")) in (type(None), float, int)
-        and not fills_gaps(options)
-        and bool(np.isfinite(signal).all())
+        and options.get("gaps", "raise") in ("raise", "fill")
+        and np.count_nonzero(np.isfinite(signal)) == signal.size
     )
 
 
@@ -183,7 +183,8 @@ def _require_some(name: str, missing: Flags | None) -> None:
 
 def read_noise_series(series: Foreign, options: Keywords) -> Record:
     """One real series to fit noise to, by the keywords dx, x, unit and gaps. It may always hold NaN."""
-    if fills_gaps(options) or any(options.get(key) is not None for key in ("dx", "x", "unit")):
+    asks_for_a_grid = fills_gaps(options) or any(options.get(key) is not None for key in ("dx", "x", "unit"))
+    if asks_for_a_grid or type(series) is np.ndarray:
         record = read_record(series, {**options, "gaps": "fill"}, ONE_REAL_SIGNAL, "series")
     else:
         record = _read_in_order(unwrap("series", series))

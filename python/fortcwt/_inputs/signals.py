@@ -93,6 +93,11 @@ def given_axes(
     return tuple(axes)
 
 
+def to_the_end(array: Array, places: Sequence[int]) -> Array:
+    """With these axes last, in this order."""
+    return array.transpose([*(at for at in range(array.ndim) if at not in places), *places])
+
+
 def find_axis(axis: Hashable, dims: tuple[Hashable, ...], ndim: int) -> int:
     """The number of an axis, from 0."""
     if not isinstance(axis, str):

@@ -4,13 +4,13 @@ import importlib
 import math
 import types
 import weakref
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._base import Array, Integers
-from .routines import HANDLE_WORDS, ROUTINES, VIEW_WORDS, Argument, Routine
+from .routines import HANDLE_WORDS, ROUTINES, VIEW_WORDS, Routine
 
 #: The bits of a plan, a wavelet or another of the core's objects. All zeros is a new one.
 Handle: TypeAlias = Integers
@@ -20,6 +20,8 @@ _NOT_GIVEN = np.zeros(VIEW_WORDS, np.int64)
 #: The core's numbers for the types of element, by kind and size.
 _ELEMENTS = {("f", 8): 1, ("c", 16): 2, ("f", 4): 3, ("c", 8): 4, ("i", 4): 5, ("i", 8): 6, ("b", 1): 7, ("i", 1): 7}
 _OUT_OF_MEMORY = 1
+#: For the outputs that f2py does not give as Python has them.
+_CONVERSIONS: dict[str, Callable[[Any], object]] = {"flag": bool, "text": lambda text: text.decode().strip()}
 
 
 class Call:
@@ -33,7 +35,10 @@ class Call:
         self._wrapper = getattr(_wrappers, f"py_{name}")
         self._names = frozenset(routine.arguments)
         self._inputs = [(name, kind) for name, kind in routine.arguments.items() if kind.intent != "out"]
-        self._outputs = [kind for kind in routine.arguments.values() if kind.intent == "out"]
+        #: For each output, the names of its members if it is a record.
+        self._outputs = [list(dict(kind.members)) for kind in routine.arguments.values() if kind.intent == "out"]
+        returned = [argument.kind for _, argument in routine.flattened() if argument.intent == "out"]
+        self._conversions = [(at, _CONVERSIONS[kind]) for at, kind in enumerate(returned) if kind in _CONVERSIONS]
 
     def __call__(self, monitor: Integers | None = None, **given: object) -> Any:
         assert self._names.issuperset(given)
@@ -45,9 +50,14 @@ class Call:
             return check(returned)
         *values, status = returned
         check(status)
+        for at, convert in self._conversions:
+            values[at] = convert(values[at])
         remaining = iter(values)
-        outputs = tuple(_unmarshal(kind, remaining) for kind in self._outputs)
-        return outputs[0] if len(outputs) == 1 else outputs
+        outputs = [
+            types.SimpleNamespace(**dict(zip(members, remaining, strict=False))) if members else next(remaining)
+            for members in self._outputs
+        ]
+        return outputs[0] if len(outputs) == 1 else tuple(outputs)
 
 
 def _marshal(arguments: Any, given: Mapping[str, Any]) -> list[object]:
@@ -61,15 +71,6 @@ def _marshal(arguments: Any, given: Mapping[str, Any]) -> list[object]:
         else:
             flat.append(given[name])
     return flat
-
-
-def _unmarshal(argument: Argument, values: Iterator[Any]) -> object:
-    if argument.kind == "record":
-        return types.SimpleNamespace(**{name: _unmarshal(kind, values) for name, kind in argument.members})
-    value = next(values)
-    if argument.kind == "text":
-        return value.decode().strip()
-    return bool(value) if argument.kind == "flag" else value
 
 
 def _view(array: Array, own_axes: int) -> object:

@@ -1,7 +1,5 @@
 """The inverse transform."""
 
-from typing import get_args
-
 import numpy as np
 
 from .._base import Array, Formula, warn
@@ -33,7 +31,7 @@ def icwt(result: Coefficients | tuple[Coefficients, Coefficients], formula: Form
     >>> np.allclose(fortcwt.icwt(fortcwt.cwt(signal)), signal)
     True
     """
-    if formula not in get_args(Formula):
+    if formula not in ("exact", "single"):
         raise ValueError(f"unknown formula {formula!r}: the names are 'exact' and 'single'")
     if isinstance(result, Coefficients):
         if _sees_one_sense(result):
@@ -67,4 +65,6 @@ def _inverse(result: Coefficients, formula: Formula) -> Array:
 
 def _as_given(signal: Array, result: Coefficients) -> Array:
     """With its transformed axes back where they were."""
-    return np.moveaxis(signal, range(-result._settings.rank, 0), result._labels.places)
+    places = result._labels.places
+    is_last = places == (signal.ndim - 1,)
+    return signal if is_last else np.moveaxis(signal, range(-len(places), 0), places)
