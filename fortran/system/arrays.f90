@@ -14,7 +14,7 @@ module fortcwt_arrays
   integer, parameter, public :: short_integer = 5, long_integer = 6, one_byte = 7
   integer, parameter :: no_element = 0
   integer, parameter :: element_bytes(7) = [8, 16, 4, 8, 4, 8, 1]
-  integer, parameter, public :: most_rank = 4
+  integer, parameter :: most_rank = 4
 
   !> It owns nothing. One that was never set stands for an argument that is not given.
   type, public :: array_view
