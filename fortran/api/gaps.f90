@@ -4,13 +4,13 @@ module fortcwt_api_gaps
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require, require_shape, require_signals, &
                                take, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
-  use fortcwt_arrays, only: array_view, components_of, copy_array, element_count, flat_array, is_given, long_integer, one_byte
-  use fortcwt_cone_cells, only: count_cells_outside, mark_whole_cone
+  use fortcwt_arrays, only: array_view, components_of, copy_array, element_count, flat_array, is_given, one_byte
+  use fortcwt_cone_cells, only: mark_whole_cone
   use fortcwt_numbers, only: all_finite
   use fortcwt_status, only: cwt_not_finite
   implicit none
   private
-  public :: fill_gaps, mark_cone, count_outside_cone
+  public :: fill_gaps, mark_cone
 
 contains
 
@@ -45,22 +45,6 @@ contains
     if (is_going(job)) call mark_whole_cone(job%plan, flags%bytes, cells%bytes, job%memory)
     call finish_call(job, status)
   end subroutine mark_cone
-
-  !> counts(rows): the kept positions that lie outside that cone.
-  subroutine count_outside_cone(plan, missing, counts, status)
-    type(cwt_plan), intent(in) :: plan
-    type(array_view), intent(in) :: missing, counts
-    integer, intent(out) :: status
-    type(api_call) :: job
-    type(flat_array) :: flags, found
-
-    call begin_call(job, plan, only_rows=.true.)
-    call take_lone_mask(job, missing, flags)
-    call require_shape(job, counts, (/int(cwt_rows(plan), ik)/))
-    call open_output(job, counts, found, long_integer)
-    if (is_going(job)) call count_cells_outside(job%plan, flags%bytes, found%longs, job%memory)
-    call finish_call(job, status)
-  end subroutine count_outside_cone
 
   !> The mask of one signal of the plan's length.
   subroutine take_lone_mask(job, missing, flags)

@@ -1,14 +1,14 @@
 !> Ridges: the frequency, amplitude and phase of each component of a signal. docs/ridges.md defines them.
 module fortcwt_api_ridges
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require, require_shape, require_signals, &
-                               take, take_signals
+  use fortcwt_api_calls, only: api_call, batch_of, begin_call, finish_call, is_going, open_output, require, require_shape, &
+                               require_signals, take, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions
   use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, one_byte, real_double
   use fortcwt_companions, only: check_companion_plan
   use fortcwt_numbers, only: all_finite
-  use fortcwt_ridge_cone, only: mark_ridge_cone
-  use fortcwt_ridges, only: find_ridges, most_ridges, ridge_search_bytes
+  use fortcwt_ridge_cone, only: mark_ridge_cones
+  use fortcwt_ridges, only: find_batch_ridges, most_ridges, ridge_search_bytes
   use fortcwt_status, only: cwt_bad_line_request, cwt_not_finite
   implicit none
   private
@@ -16,10 +16,10 @@ module fortcwt_api_ridges
 
 contains
 
-  !> Each result is (positions, ridges), and NaN where a ridge is absent. The plan's rows bound the search.
-  subroutine ridges(plan, signal, missing, frequency, amplitude, phase, monitor, status)
+  !> Each result is (positions, ridges, signals), and NaN where a ridge is absent. The plan's rows bound the search.
+  subroutine ridges(plan, signals, missing, frequency, amplitude, phase, monitor, status)
     type(cwt_plan), intent(in) :: plan
-    type(array_view), intent(in) :: signal, missing, frequency, amplitude, phase, monitor
+    type(array_view), intent(in) :: signals, missing, frequency, amplitude, phase, monitor
     integer, intent(out) :: status
     type(api_call) :: job
     type(flat_array) :: samples, flags, frequencies, amplitudes, phases
@@ -27,14 +27,14 @@ contains
 
     count = frequency%extents(2)
     call begin_call(job, plan, monitor, only_rows=.true.)
-    call take_measured_signals(job, signal, missing, 1_ik, samples, flags)
+    call take_measured_signals(job, signals, missing, signals%extents(2), samples, flags)
     call require(job, count >= 1 .and. count <= most_ridges, cwt_bad_line_request)
     call open_curves(frequency, frequencies)
     call open_curves(amplitude, amplitudes)
     call open_curves(phase, phases)
     if (is_going(job)) then
-      call find_ridges(job%plan, components_of(signal), samples%doubles, flags%bytes, int(count), job%monitor, &
-                       frequencies%doubles, amplitudes%doubles, phases%doubles, job%status)
+      call find_batch_ridges(job%plan, batch_of(samples, flags), int(count), job%monitor, &
+                             frequencies%doubles, amplitudes%doubles, phases%doubles, job%status)
     end if
     call finish_call(job, status)
   contains
@@ -42,7 +42,7 @@ contains
       type(array_view), intent(in) :: array
       type(flat_array), intent(out) :: flat
 
-      call require_shape(job, array, (/cwt_positions(plan), count/))
+      call require_shape(job, array, (/cwt_positions(plan), count, signals%extents(2)/))
       call open_output(job, array, flat, real_double)
     end subroutine open_curves
   end subroutine ridges
@@ -61,24 +61,25 @@ contains
     call finish_call(job, status)
   end subroutine ridges_bytes
 
-  !> is_inside(positions, ridges): where an end, or a gap, disturbs one signal's ridges. The mask need not be given.
+  !> is_inside(positions, ridges, signals): where an end, or a gap, disturbs a ridge. Any mask is (samples, signals).
   subroutine ridges_cone(plan, missing, frequency, is_inside, status)
     type(cwt_plan), intent(in) :: plan
     type(array_view), intent(in) :: missing, frequency, is_inside
     integer, intent(out) :: status
     type(api_call) :: job
     type(flat_array) :: flags, frequencies, cells
-    integer(ik) :: count
+    integer(ik) :: count, signals
 
     count = frequency%extents(2)
+    signals = frequency%extents(3)
     call begin_call(job, plan, only_rows=.true.)
-    if (is_given(missing)) call require_signals(job, missing, 1_ik)
-    call require_shape(job, frequency, (/cwt_positions(plan), count/))
+    if (is_given(missing)) call require_signals(job, missing, signals)
+    call require_shape(job, frequency, (/cwt_positions(plan), count, signals/))
     call require_shape(job, is_inside, frequency%extents)
     call take(job, missing, flags, one_byte)
     call take(job, frequency, frequencies, real_double)
     call open_output(job, is_inside, cells, one_byte)
-    if (is_going(job)) call mark_ridge_cone(job%plan, flags%bytes, int(count), frequencies%doubles, cells%bytes, job%status)
+    if (is_going(job)) call mark_ridge_cones(job%plan, flags%bytes, count, signals, frequencies%doubles, cells%bytes, job%status)
     call finish_call(job, status)
   end subroutine ridges_cone
 

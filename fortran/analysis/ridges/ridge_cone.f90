@@ -7,9 +7,10 @@ module fortcwt_ridge_cone
   use fortcwt_other_rows, only: describe_other_rows
   use fortcwt_plans, only: destroy_plan, plan_data
   use fortcwt_status, only: cwt_ok
+  use fortcwt_vectors, only: signal_part
   implicit none
   private
-  public :: mark_ridge_cone
+  public :: mark_ridge_cones
 
   !> Those rows lie at the frequencies 2**(step / voices), for every whole step.
   integer, parameter :: voices = 8
@@ -17,7 +18,24 @@ module fortcwt_ridge_cone
 
 contains
 
-  !> For the ridges of one signal. Where a ridge is absent, it lies outside.
+  !> For so many ridges of each of some signals. Where a ridge is absent, it lies outside.
+  subroutine mark_ridge_cones(plan, missing, count, signals, frequency, is_inside, status)
+    type(plan_data), intent(in) :: plan
+    integer(i1), intent(in) :: missing(:)
+    integer(ik), intent(in) :: count, signals
+    real(dp), intent(in) :: frequency(plan%spec%positions*count, signals)
+    integer(i1), intent(inout) :: is_inside(plan%spec%positions*count, signals)
+    integer, intent(out) :: status
+    integer(ik) :: signal, ends(2)
+
+    status = cwt_ok
+    do signal = 1, signals
+      ends = signal_part(signal, plan%spec%n, int(size(missing), ik))
+      call mark_ridge_cone(plan, missing(ends(1):ends(2)), int(count), frequency(:, signal), is_inside(:, signal), status)
+      if (status /= cwt_ok) return
+    end do
+  end subroutine mark_ridge_cones
+
   subroutine mark_ridge_cone(plan, missing, count, frequency, is_inside, status)
     type(plan_data), intent(in) :: plan
     integer(i1), intent(in) :: missing(:)

@@ -4,6 +4,7 @@
 !> rows are read at every sample, with their companions, which give the component between the rows (fortcwt_modes).
 module fortcwt_ridges
   use fortcwt_kinds, only: dp, i1, ik, ln2, pi, sp, two_pi
+  use fortcwt_batches, only: mask_of, signal_batch, signal_of
   use fortcwt_centring, only: centre_signal
   use fortcwt_companions, only: create_sibling, most_companions, own_transform, relative_width
   use fortcwt_gaps, only: next_gap
@@ -23,7 +24,7 @@ module fortcwt_ridges
   use fortcwt_tracks, only: column_block, follow_crests, trace_components, track
   implicit none
   private
-  public :: find_ridges, ridge_search_bytes
+  public :: find_batch_ridges, ridge_search_bytes
 
   integer, parameter, public :: most_ridges = 100
   !> Noise is taken to have at least this share of the signal's power, in any row.
@@ -40,6 +41,26 @@ contains
 
     bytes = most_companions*working_bytes(plan) + plan%spec%n*(per_row*plan%spec%rows + per_sample + per_ridge*count)
   end function ridge_search_bytes
+
+  !> find_ridges, for one signal after another.
+  subroutine find_batch_ridges(plan, batch, count, monitor, frequency, amplitude, phase, status)
+    type(plan_data), pointer :: plan
+    type(signal_batch), intent(in) :: batch
+    integer, intent(in) :: count
+    integer(ik), intent(inout) :: monitor(2)
+    real(dp), dimension(plan%spec%positions*count, batch%count), intent(inout) :: frequency, amplitude, phase
+    integer, intent(out) :: status
+    real(dp), pointer :: samples(:)
+    integer(ik) :: signal
+
+    status = cwt_ok
+    do signal = 1, batch%count
+      samples => signal_of(batch, signal)
+      call find_ridges(plan, batch%components, samples, mask_of(batch, signal), count, monitor, &
+                       frequency(:, signal), amplitude(:, signal), phase(:, signal), status)
+      if (status /= cwt_ok) return
+    end do
+  end subroutine find_batch_ridges
 
   !> The plan's rows only bound the search. Each result is (kept positions, ridges), and NaN where a ridge is absent.
   subroutine find_ridges(plan, components, signal, missing, count, monitor, frequency, amplitude, phase, status)

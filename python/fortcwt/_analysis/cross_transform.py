@@ -57,7 +57,7 @@ class CrossTransform(Plane):
         return draw_cross(ax, frame, rows, log, threshold, arrows, style)
 
     def _thresholds(self, noise: tuple[Noise, Noise], level: float, anywhere: bool) -> Floats:
-        return NoiseTest(self, self._is_real, "local", level, anywhere).cross_thresholds(noise)[..., None]
+        return NoiseTest(self, "local", level, anywhere).cross_thresholds(noise)[..., None]
 
 
 def cross_transform(

@@ -133,7 +133,7 @@ def modulus_maxima(
     record = read_record(signal, options, ONE_SIGNAL)
     setup = set_up(record.layout, wavelet, options)
     if row_keyword(options) is None:
-        is_useful = (setup.frequencies * record.dx <= _FINEST_DEFAULT) & (setup.count_outside_cone(None) > 0)
+        is_useful = (setup.frequencies * record.dx <= _FINEST_DEFAULT) & (setup.count_outside_cone() > 0)
         if is_useful.any():
             setup = Setup(setup.settings, setup.scales[is_useful])
 

@@ -122,7 +122,7 @@ def plot_overview(
     spectrum = _mean_outside(result.power, result.coi)
     threshold = None
     if panels.model is not None:
-        threshold = NoiseTest(result, True, "global", level, exclude_coi=True).thresholds(panels.model)
+        threshold = NoiseTest(result, "global", level, exclude_coi=True).thresholds(panels.model)
     draw_band = None if band is None else _band_panel(panels, band, level, y)
     _doubt(spectrum, threshold, options)
 

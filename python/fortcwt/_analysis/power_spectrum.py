@@ -77,12 +77,12 @@ class PowerSpectrum(Spectrum):
         They are for a stationary Gaussian signal. Only the shape of its spectrum within each row matters, and that is
         read from this spectrum, or from the mean of a batch's, unless you give `noise`.
         """
-        test = NoiseTest(self, self._is_real, "global", level, exclude_coi=self._excludes_coi)
+        test = NoiseTest(self, "global", level, exclude_coi=self._excludes_coi)
         lower, upper = test.confidence_factors(noise, self.power)
         return self.power * lower, self.power * upper
 
     def _thresholds(self, noise: Noise, level: float, anywhere: bool) -> Floats:
-        return NoiseTest(self, self._is_real, "global", level, anywhere, self._excludes_coi).thresholds(noise)
+        return NoiseTest(self, "global", level, anywhere, self._excludes_coi).thresholds(noise)
 
     def __repr__(self) -> str:
         bins = "" if self.bin_edges is None else f", {len(self.bin_edges) - 1} bins"

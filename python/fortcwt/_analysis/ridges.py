@@ -1,5 +1,6 @@
 """The frequency, amplitude and phase of each oscillating component."""
 
+import math
 from functools import cached_property
 from typing import Unpack
 
@@ -7,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import Array, Axes, Flags, Floats, Index, Progress, RowAxis, whole
-from .._engine import allocate, of_signal, set_up
-from .._inputs import BATCHES, Options, doubles, read_record, with_amplitude_norm
+from .._engine import allocate, set_up
+from .._inputs import BATCHES, Keywords, Options, doubles, read_record, with_amplitude_norm
 from .._models import Wavelet
 from .._native import core
 from .._plot import draw_ridges, kind_of_rows
@@ -53,10 +54,8 @@ class Ridges(Positioned):
         """True where an end of the record, or a gap, disturbs a component at its frequency."""
         frequency = doubles(np.asarray(self.frequency))
         is_inside = np.empty(frequency.shape, bool)
-        setup = self._setup()
-        for one in np.ndindex(frequency.shape[:-2]):
-            missing = of_signal(self._labels.missing, one)
-            core.ridges_cone(plan=setup.handle, missing=missing, frequency=frequency[one], is_inside=is_inside[one])
+        missing = None if self._labels.missing is None else np.ascontiguousarray(self._labels.missing)
+        self._setup().run(core.ridges_cone, missing=missing, frequency=frequency, is_inside=is_inside)
         return is_inside
 
     def plot(self, ax: Axes | None = None, *, y: RowAxis | None = None, index: Index = ()) -> Axes:
@@ -105,17 +104,10 @@ def ridges(
     shape = (*record.batch, count, setup.settings.axis.kept)
     working = core.ridges_bytes(plan=setup.handle, count=count)
     frequency, amplitude, phase = allocate((3, *shape), float, "take fewer ridges, or use hop=", working)
-    calls = [
-        {
-            "signal": record.samples[one],
-            "missing": of_signal(record.labels.missing, one),
-            "frequency": frequency[one],
-            "amplitude": amplitude[one],
-            "phase": phase[one],
-        }
-        for one in np.ndindex(record.batch)
-    ]
-    setup.run_each(core.ridges, calls, len(calls), progress, _STEPS * len(calls))
+    curves: Keywords = {"frequency": frequency, "amplitude": amplitude, "phase": phase}
+    batch_size = math.prod(record.batch)
+    missing = record.labels.missing
+    setup.run(core.ridges, batch_size, progress, _STEPS * batch_size, signals=record.samples, missing=missing, **curves)
     return Ridges(
         frequency=record.unit.attach(frequency, -1),
         amplitude=amplitude,

@@ -54,7 +54,7 @@ class ScaleAverage(Plane):
         return draw_series(ax, self._position_axis(), variance, caption, threshold, cone)
 
     def _thresholds(self, noise: Noise, level: float, anywhere: bool) -> Floats | float:
-        found = NoiseTest(self, self._is_real, "band", level, anywhere).thresholds(noise)
+        found = NoiseTest(self, "band", level, anywhere).thresholds(noise)
         return found.item() if found.ndim == 1 else found
 
 

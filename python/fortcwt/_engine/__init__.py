@@ -5,7 +5,7 @@ from .forward import ALL_ROWS, compute, mean_of
 from .lazy import FIELD_ADVICE, lazy_transform, whole_signals
 from .memory import allocate, require_memory
 from .progress import reporter, watch
-from .rows import JUST_ABOVE, read_rows, recent_setup, set_up
+from .rows import read_rows, recent_setup, set_up
 from .settings import CORE_OPTIONS, GridAxis, PlanSettings, read_settings
 from .setup import Setup, of_signal
 from .storage import Storage, warn_of_range

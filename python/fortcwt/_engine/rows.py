@@ -12,7 +12,7 @@ from .setup import Setup
 #: Arguments of these types can name a request as they stand.
 _PLAIN = frozenset((int, float, str, type(None), type(LAST_AXIS), Wavelet, Morlet))
 #: A frequency this much above another is not merely rounded.
-JUST_ABOVE = 1 + 1e-9
+_JUST_ABOVE = 1 + 1e-9
 #: A row with fewer cycles than this across a field falls between its modes.
 _FEWEST_CYCLES = 0.25
 
@@ -70,7 +70,7 @@ def _doubt_rows(setup: Setup, key: str) -> None:
     settings, frequencies = setup.settings, setup.frequencies
     if setup.facts.warning:
         nyquist = setup.facts.highest_frequency
-        beyond = np.count_nonzero(frequencies > nyquist * JUST_ABOVE)
+        beyond = np.count_nonzero(frequencies > nyquist * _JUST_ABOVE)
         where = "" if settings.rank == 1 else f" along the diagonal, which is the wavenumber {2 * np.pi * nyquist:.3g}"
         warn(
             f"{beyond} of {setup.rows} rows lie beyond the Nyquist frequency, {nyquist:g}{where}, "

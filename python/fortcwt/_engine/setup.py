@@ -224,14 +224,9 @@ class Setup:
             core.mark_cone(plan=self.handle, missing=of_signal(missing, one), is_inside=is_inside[one])
         return is_inside
 
-    def count_outside_cone(self, missing: Flags | None) -> Integers:
-        """The kept positions of each row that lie outside the cone."""
-        if missing is None:
-            return np.diff(self.clear).clip(0).prod(axis=(1, 2))
-        counts = np.empty((*missing.shape[:-1], self.rows), np.int64)
-        for one in np.ndindex(missing.shape[:-1]):
-            core.count_outside_cone(plan=self.handle, missing=missing[one], counts=counts[one])
-        return counts
+    def count_outside_cone(self) -> Integers:
+        """The kept positions of each row that lie outside the cone of the record's ends."""
+        return np.diff(self.clear).clip(0).prod(axis=(1, 2))
 
     def octaves(self, samples: Array) -> Floats:
         """For each signal, the log2 of the coefficients of white noise of its range; −inf if it is constant."""

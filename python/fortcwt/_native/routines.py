@@ -142,7 +142,6 @@ ROUTINES = {
     "find_grid": Routine("find_grid", positions=AXIS, fills_gaps=FLAG, places=LINES, grid=out(GRID)),
     "fill_gaps": Routine("gaps", signals=LINES, missing=LINES),
     "mark_cone": Routine("gaps", plan=PLAN, missing=LINES, is_inside=LINES),
-    "count_outside_cone": Routine("gaps", plan=PLAN, missing=LINES, counts=LINES),
 
     "sort_into_bins": Routine("power_spectrum", values=LINES, edges=LINES, bins=LINES),
     "count_in_bins": Routine("power_spectrum", bins=LINES, counts=LINES),
@@ -205,10 +204,10 @@ ROUTINES = {
     "wwz_add_surrogate": Routine("wwz", MONITOR, samples=SAMPLES, cells=CELLS, trials=INTEGER, sums=SURROGATES),
     "wwz_surrogate_significance": Routine("wwz", sums=SURROGATES, level=REAL, thresholds=LINES),
 
-    "ridges": Routine("ridges", MONITOR, plan=PLAN, signal=LINES, missing=LINES, frequency=LINES, amplitude=LINES,
-                      phase=LINES),
+    "ridges": Routine("ridges", MONITOR, plan=PLAN, signals=LINES, missing=LINES, frequency=PLANES, amplitude=PLANES,
+                      phase=PLANES),
     "ridges_bytes": Routine("ridges", plan=PLAN, count=INTEGER, bytes=out(REAL)),
-    "ridges_cone": Routine("ridges", plan=PLAN, missing=LINES, frequency=LINES, is_inside=LINES),
+    "ridges_cone": Routine("ridges", plan=PLAN, missing=LINES, frequency=PLANES, is_inside=PLANES),
     "synchrosqueeze": Routine("synchrosqueeze", MONITOR, plan=PLAN, signals=LINES, missing=LINES, order=INTEGER,
                               bins=LINES, plane=PLANES, means=SCALARS),
     "peaks": Routine("peaks", MONITOR, signal=LINES, missing=LINES, count=out(LONG), noise=out(REAL),

@@ -77,19 +77,13 @@ class NoiseTest:
     """One statistic of a line's result, at a level: in each cell, or with anywhere in all of them."""
 
     def __init__(
-        self,
-        result: Result,
-        is_real: bool,
-        statistic: Statistic,
-        level: float,
-        anywhere: bool = False,
-        exclude_coi: bool = False,
+        self, result: Foreign, statistic: Statistic, level: float, anywhere: bool = False, exclude_coi: bool = False
     ) -> None:
         if result._settings.rank > 1:
             raise TypeError("tests against noise and confidence intervals are for one axis, and not for a field")
-        if not is_real:
+        if not result._is_real:
             raise TypeError("significance and confidence intervals are for real signals")
-        self._result = result
+        self._result: Result = result
         self._request = {
             "statistic": statistic,
             "level": probability("level", level),

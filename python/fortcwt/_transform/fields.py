@@ -96,7 +96,7 @@ class FieldTransform(Coefficients):
         By default it shows up to six, spread over the scales that have cells outside the cone of influence.
         """
         if rows is None:
-            useful = np.flatnonzero(self._setup().count_outside_cone(None))
+            useful = np.flatnonzero(self._setup().count_outside_cone())
             if len(useful) == 0:
                 useful = np.arange(len(self.scales))
             rows = np.unique(useful[np.linspace(0, len(useful) - 1, _USUAL_PANELS).round().astype(int)]).tolist()

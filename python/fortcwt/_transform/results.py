@@ -80,7 +80,7 @@ class Transform(Scalogram, metaclass=abc.ABCMeta):
         return self._draw(ax, show, log, index, threshold, style)
 
     def _thresholds(self, noise: Noise, level: float, anywhere: bool) -> Floats:
-        return NoiseTest(self, self._is_real, "local", level, anywhere).thresholds(noise)[..., None]
+        return NoiseTest(self, "local", level, anywhere).thresholds(noise)[..., None]
 
     def _inverse(self, formula: Formula) -> Array:
         return invert(self._setup(), self.coefficients, self.mean, formula)
