@@ -102,6 +102,9 @@ class Plan:
             f"<Plan: {size} samples to {self.shape}, {settings.wavelet!r}, {settings.axis.boundary}, {settings.method}>"
         )
 
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_last"}
+
     def __setstate__(self, state: dict[str, Foreign]) -> None:
         if "_axis" in state:  # formats 1 and 2 kept these two apart
             state["_reading"] = {"axis": state.pop("_axis"), "dx": state.pop("_dx"), **state.get("_reading", {})}
