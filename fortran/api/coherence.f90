@@ -15,7 +15,7 @@ module fortcwt_api_coherence
   use fortcwt_tallies, only: tally_bins
   implicit none
   private
-  public :: coherence, coherence_thresholds, coherence_bytes, fit_lag1, coherence_options, tally_bins
+  public :: coherence, coherence_thresholds, coherence_bytes, fit_lag1, coherence_options
 
   type, public :: coherence_results
     !> (positions, rows, pairs): the squared coherence, and its phase if that is wanted.

@@ -6,7 +6,7 @@ module fortcwt_api_power_spectrum
   use fortcwt_api_signals, only: take_batch, take_bins
   use fortcwt_arrays, only: array_view, flat_array, is_given, long_integer, not_given, short_integer
   use fortcwt_batches, only: signal_batch
-  use fortcwt_bins, only: environment_bins, find_bins, tally_bins
+  use fortcwt_bins, only: count_bins, environment_bins, find_bins
   use fortcwt_power_spectrum, only: compute_power_spectrum
   implicit none
   private
@@ -93,7 +93,7 @@ contains
     call require_shape(job, bins, bins%extents(:1))
     call require_shape(job, counts, counts%extents(:1))
     call open_output(job, counts, found, long_integer)
-    if (is_going(job)) call tally_bins(bins, found%longs)
+    if (is_going(job)) call count_bins(bins, found%longs)
     call finish_call(job, status)
   end subroutine count_in_bins
 

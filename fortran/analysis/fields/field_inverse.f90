@@ -22,15 +22,13 @@ module fortcwt_field_inverse
   use fortcwt_memory, only: allocate_in, buffer, pool_status
   use fortcwt_monitor, only: count_rows, is_cancelled
   use fortcwt_numbers, only: squared
+  use fortcwt_passband, only: faintest, weakest
   use fortcwt_platform, only: this_thread
   use fortcwt_status, only: cwt_cancelled, cwt_field_not_invertible, cwt_ok, cwt_out_of_memory, cwt_scales_too_sparse
   implicit none
   private
   public :: compute_field_inverse
 
-  !> As in fortcwt_passband, and as shares of a row's peak: the faintest gain that is not rounding, and the weakest that
-  !> is trusted once coefficients are edited.
-  real(dp), parameter :: faintest = 1.0e-6_dp, weakest = 1/3.0_dp
   !> A strength below this share of a row's peak is the square of rounding alone.
   real(dp), parameter :: least_strength = 1.0e-24_dp
   !> Coefficients are edited if more than this share of their energy is no field's transform.

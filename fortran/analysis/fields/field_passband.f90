@@ -3,17 +3,11 @@ module fortcwt_field_passband
   use fortcwt_kinds, only: dp, ik, ln2, pi
   use fortcwt_field_plans, only: corner_wavenumber, field_data
   use fortcwt_memory, only: allocate_in, pool
+  use fortcwt_passband, only: fading_octaves, slack, widest_ratio
   use fortcwt_sorting, only: count_below, sort_order
   implicit none
   private
   public :: create_passband, place_in_passband
-
-  !> Wavenumbers that differ by less than this share are the same.
-  real(dp), parameter :: slack = 1.0e-9_dp
-  !> Rows further apart than this ratio bound separate bands.
-  real(dp), parameter :: widest_gap = 2*(1 + slack)
-  !> Outside a band the field fades to nothing within so many octaves.
-  real(dp), parameter :: fading_octaves = 0.5_dp
 
   !> The rows from coarse to fine.
   type, public :: passband
@@ -80,11 +74,11 @@ contains
     if (below == 0 .or. size(wavenumbers) == 1) then
       is_within_a_band = .false.
     else if (below < size(wavenumbers)) then
-      is_within_a_band = wavenumbers(below + 1) <= widest_gap*wavenumbers(below)
+      is_within_a_band = wavenumbers(below + 1) <= widest_ratio*wavenumbers(below)
     else
       ! The default rows stop within one step of the corner, and stand for all that is left.
       is_near_corner = wavenumbers(below)**2/wavenumbers(below - 1) >= 1 - slack
-      is_within_a_band = is_near_corner .and. wavenumbers(below) <= widest_gap*wavenumbers(below - 1)
+      is_within_a_band = is_near_corner .and. wavenumbers(below) <= widest_ratio*wavenumbers(below - 1)
     end if
   end function is_within_a_band
 end module fortcwt_field_passband

@@ -30,17 +30,17 @@ module fortcwt_passband
   end type passband
 
   !> Lets a grid that meets a limit exactly do so in spite of rounding.
-  real(dp), parameter :: slack = 1.0e-9_dp
+  real(dp), parameter, public :: slack = 1.0e-9_dp
   !> Scales further apart than this ratio bound separate bands.
-  real(dp), parameter :: widest_ratio = 2*(1 + slack)
+  real(dp), parameter, public :: widest_ratio = 2*(1 + slack)
   !> Beyond a band, the share that is kept fades to nothing over so many octaves.
-  real(dp), parameter :: fading_octaves = 0.5_dp
+  real(dp), parameter, public :: fading_octaves = 0.5_dp
   !> Between scales, a gain below this share of a row's peak is rounding, not signal.
-  real(dp), parameter :: faintest = 1.0e-6_dp
+  real(dp), parameter, public :: faintest = 1.0e-6_dp
   !> A gain below this share of the peak changes no digit of a strength that matters.
   real(dp), parameter :: negligible = 1.0e-9_dp*faintest
   !> A gain above this share of the peak at most triples an edit.
-  real(dp), parameter :: weakest = 1/3.0_dp
+  real(dp), parameter, public :: weakest = 1/3.0_dp
   !> The rows are blind to the Nyquist term if they see it this many times less than a tone just below it.
   real(dp), parameter :: blindness = 100
 

@@ -7,11 +7,11 @@ module fortcwt_bins
   use fortcwt_tuning, only: most_compared_edges
   implicit none
   private
-  public :: find_bins, tally_bins, add_to_counts, find_products, tally_powers
+  public :: find_bins, count_bins, add_to_counts, find_products, tally_powers
 
   type, public :: environment_bins
     integer :: count = 0
-    !> Each kept position's bin from 1, or 0 for none. A batch has one such line for all its signals, or one for each.
+    !> Each kept position's bin from 1, or 0 for none. A batch has one such list for all its signals, or one for each.
     integer, pointer :: numbers(:) => null()
   end type environment_bins
 
@@ -33,19 +33,19 @@ contains
     real(dp), intent(in) :: edges(0:)
     integer, intent(inout) :: bins(values%extents(1), 0:*)
     real(dp) :: piece(piece_length)
-    integer(ik) :: bin_count, line, first, count
+    integer(ik) :: bin_count, run, first, count
     integer :: variant
 
     variant = kernel_variant()
     bin_count = size(edges) - 1
-    do line = 0, product(values%extents(2:)) - 1
+    do run = 0, product(values%extents(2:)) - 1
       do first = 0, values%extents(1) - 1, piece_length
         count = min(piece_length, values%extents(1) - first)
-        call read_run(values, line, 1, first, piece(:count))
+        call read_run(values, run, 1, first, piece(:count))
         if (bin_count <= most_compared_edges) then
-          call count_edges(variant, count, piece, bin_count, edges, bins(first + 1:first + count, line))
+          call count_edges(variant, count, piece, bin_count, edges, bins(first + 1:first + count, run))
         else
-          call search_edges(piece(:count), edges, bins(first + 1:first + count, line))
+          call search_edges(piece(:count), edges, bins(first + 1:first + count, run))
         end if
       end do
     end do
@@ -71,8 +71,8 @@ contains
     bins = merge(min(bins, last), 0, values <= edges(last))
   end subroutine search_edges
 
-  !> How many of a line of numbers are 1, 2 and so on. Like find_bins, it never copies them whole.
-  subroutine tally_bins(numbers, counts)
+  !> How many of a list of numbers are 1, 2 and so on. Like find_bins, it never copies them whole.
+  subroutine count_bins(numbers, counts)
     type(array_view), intent(in) :: numbers
     integer(ik), intent(out) :: counts(:)
     real(dp) :: piece(piece_length)
@@ -87,7 +87,7 @@ contains
         if (bin >= 1 .and. bin <= size(counts)) counts(bin) = counts(bin) + 1
       end do
     end do
-  end subroutine tally_bins
+  end subroutine count_bins
 
   !> Counts the positions in each bin but 0.
   pure subroutine add_to_counts(bins, counts)

@@ -47,7 +47,7 @@ contains
     status = pool_status(memory)
     if (status == cwt_ok) call average(products, counts)
     call release(memory)
-    if (wanted%bins%count > 0) call count_positions(plan, wanted, means%counts)
+    if (wanted%bins%count > 0) call count_in_each_bin(plan, wanted, means%counts)
     if (.not. wanted%exclude_coi) return
     do signal = 1, wanted%a%count
       if (status == cwt_ok) call blank_empty_rows(plan, wanted, signal, means, status)
@@ -105,7 +105,7 @@ contains
     call release(memory)
   end subroutine average_pair
 
-  subroutine count_positions(plan, wanted, counts)
+  subroutine count_in_each_bin(plan, wanted, counts)
     type(plan_data), intent(in) :: plan
     type(line_request), intent(in) :: wanted
     integer(ik), intent(out) :: counts(wanted%bins%count, wanted%a%count)
@@ -116,7 +116,7 @@ contains
       ends = signal_part(signal, plan%spec%positions, int(size(wanted%bins%numbers), ik))
       call add_to_counts(wanted%bins%numbers(ends(1):ends(2)), counts(:, signal))
     end do
-  end subroutine count_positions
+  end subroutine count_in_each_bin
 
   !> Those of one signal that lie wholly in the cone. Finding it takes a pass over a row, but only one without power can.
   subroutine blank_empty_rows(plan, wanted, signal, means, status)

@@ -4,7 +4,7 @@ module fortcwt_statistic
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_anywhere, only: chance_in_band, chance_in_rows
   use fortcwt_boundaries, only: periodic, symmetric
-  use fortcwt_cone, only: cone, create_cone, find_runs, run_total
+  use fortcwt_cone_cells, only: count_cells_outside
   use fortcwt_memory, only: pool, pool_status, release
   use fortcwt_moments, only: global_moments, local_moments, power_moments
   use fortcwt_noise, only: cwt_noise, wrap_excess
@@ -48,21 +48,12 @@ contains
     integer(ik), intent(out) :: counts(:)
     integer, intent(out) :: status
     type(pool) :: memory
-    type(cone) :: disturbed
-    integer(ik), pointer :: runs(:)
-    integer :: row
 
     status = cwt_ok
     counts = plan%spec%positions
     if (request%statistic == "global" .and. .not. request%exclude_coi) return
-    call create_cone(disturbed, plan%spec, missing, 1, memory)
+    call count_cells_outside(plan, missing, counts, memory)
     status = pool_status(memory)
-    if (status == cwt_ok) then
-      do row = 1, plan%spec%rows
-        call find_runs(disturbed, plan, row, 1, runs)
-        counts(row) = run_total(runs)
-      end do
-    end if
     call release(memory)
   end subroutine count_positions
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import Array, Axes, Floats, Integers, Progress, RowAxis, real, whole
-from .._engine import Setup, set_up
+from .._engine import recent_setup, set_up
 from .._inputs import ONE_SIGNAL, Keywords, Options, doubles, read_record, row_keyword
 from .._models import Wavelet
 from .._native import core, new_handle
@@ -135,7 +135,7 @@ def modulus_maxima(
     if row_keyword(options) is None:
         is_useful = (setup.frequencies * record.dx <= _FINEST_DEFAULT) & (setup.count_outside_cone() > 0)
         if is_useful.any():
-            setup = Setup(setup.settings, setup.scales[is_useful])
+            setup = recent_setup(setup.settings, setup.scales[is_useful])
 
     maxima = new_handle(lambda handle: core.free_maxima(list=handle))
     count = setup.run(core.modulus_maxima, progress=progress, signal=record.samples, threshold=threshold, list=maxima)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import Array, Axes, Dataset, Floats, Foreign, Gaps, Progress, TimeUnit, positive
-from .._engine import Setup, read_settings, require_memory, watch
+from .._engine import read_settings, recent_setup, require_memory, watch
 from .._inputs import (
     LAST_AXIS,
     ONE_REAL_SIGNAL,
@@ -176,7 +176,7 @@ def peaks(
         noise=level,
         _signal=record.samples.copy(),
         _are_dips=bool(dips),
-        **rows_of(Setup(read_settings(record.layout, DOG(2), {}), searched), record.labels),
+        **rows_of(recent_setup(read_settings(record.layout, DOG(2), {}), searched), record.labels),
     )
 
 
