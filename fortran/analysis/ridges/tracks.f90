@@ -210,15 +210,14 @@ contains
     type(track), intent(inout) :: tracks(:)
     integer, intent(in) :: components
     integer(ik), intent(out) :: paths(0:plane%columns - 1, components)
-    real(dp) :: energies(4*components + 16)
+    real(dp) :: energies(4*components + 16), strong
     integer :: owner, seed, path
 
     paths = 0
     energies = 0
-    where (tracks%kept(3) < long_track)
-      where (tracks%peak < strong_share*maxval(tracks%peak)) tracks%owner = -1
-      where (max(tracks%first_row, tracks%last_row) > plane%cut) tracks%owner = -1
-    end where
+    strong = strong_share*maxval(tracks%peak)
+    where (tracks%kept(3) < long_track .and. tracks%peak < strong) tracks%owner = -1
+    where (tracks%kept(3) < long_track .and. max(tracks%first_row, tracks%last_row) > plane%cut) tracks%owner = -1
     do owner = 1, size(energies)
       if (all(tracks%owner /= 0)) exit
       seed = maxloc(tracks%kept(2), 1, tracks%owner == 0)
