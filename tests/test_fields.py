@@ -393,3 +393,9 @@ def test_a_fields_coefficients_can_be_edited_in_place():
     result = fortcwt.cwt(field, "gdw", axis=MAP)
     result.coefficients *= 2
     np.testing.assert_allclose(fortcwt.icwt(result), 2 * field - field.mean(), atol=1e-8)
+
+
+def test_a_plans_axes_may_be_an_array():
+    field = noise((8, 9))
+    found = fortcwt.Plan([8, 9], axis=np.array(MAP))(field)
+    np.testing.assert_array_equal(found.coefficients, fortcwt.cwt(field, axis=MAP).coefficients)

@@ -137,3 +137,9 @@ def test_a_lazy_file_stays_lazy():
 def test_what_cannot_come_back_says_why(spoil, text):
     with pytest.raises(ValueError, match=text):
         from_xarray(spoil(RESULTS["gaps"]().to_xarray()))
+
+
+def test_a_spectrum_that_has_lost_its_bins_is_refused():
+    saved = fortcwt.power_spectrum(noise((3, 64)), environment=noise(64)).to_xarray()
+    with pytest.raises(ValueError, match="bin"):
+        fortcwt.from_xarray(saved.isel(bin=0))

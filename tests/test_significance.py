@@ -1,5 +1,7 @@
 """Significance and coherence: false alarms at the stated rate, and Torrence & Compo's figures."""
 
+import dataclasses
+
 import numpy as np
 import pycwt
 import pytest
@@ -168,3 +170,17 @@ def test_coherence_is_judged_against_the_noise_that_is_given():
     assert threshold[-1] > result.significance(0.9, trials=40)[-1] + 0.05
     with pytest.raises(TypeError, match="pair"):
         result.significance(noise=blue)
+
+
+def test_a_band_may_be_open_at_either_end():
+    result = fortcwt.cwt(noise(128))
+    for ends, closed in (((0.1, np.inf), (0.1, 0.5)), ((-np.inf, 0.2), (0, 0.2))):
+        found, expected = (fortcwt.scale_average(result, *band).variance for band in (ends, closed))
+        np.testing.assert_array_equal(found, expected)
+
+
+def test_a_band_is_masked_where_any_of_its_coefficients_is():
+    result = fortcwt.cwt(noise(128))
+    masked = dataclasses.replace(result, coefficients=np.ma.masked_array(result.coefficients, result.coi))
+    band = fortcwt.scale_average(masked, 0.05, 0.2)
+    np.testing.assert_array_equal(band.variance.mask, band.coi.any(axis=0))

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._base import Array, Flags, Foreign, Progress, is_lazy, require
-from .._engine import FIELD_ADVICE, require_memory, whole_signals
+from .._engine import SLABS_ADVICE, require_memory, whole_signals
 from .._pickles import lasting
 from .._results import for_signal
 from .means import Averaging, Means
@@ -57,7 +57,7 @@ def _by_slabs(wanted: Averaging, fields: Sequence[Foreign], environment: Foreign
 def _by_whole_signals(wanted: Averaging, signals: Sequence[Foreign], missing: Foreign, environment: Foreign) -> Foreign:
     da = require("dask.array")
     rank = wanted.setup.settings.rank
-    first = whole_signals(signals[0], rank, _LINE_ADVICE if rank == 1 else FIELD_ADVICE)
+    first = whole_signals(signals[0], rank, _LINE_ADVICE if rank == 1 else SLABS_ADVICE)
     batch_chunks = first.chunks[:-rank]
 
     def chunked_alike(array: Foreign) -> Foreign:

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from .._base import Array, Axes, Flags, Floats, Foreign, Index, Quantity, is_lazy, real, warn
-from .._engine import Setup, warn_of_range
+from .._engine import Setup, recent_setup, warn_of_range
 from .._inputs import floats
 from .._models import Noise
 from .._native import core
@@ -15,9 +15,12 @@ from .._plot import draw_series, with_unit
 from .._results import Coefficients, NoiseTest, Plane, Result, for_signal, pick_signal, rows_of
 from .._saving import POSITIONS, VARIANCE, array, attribute, result
 from .._transform.results import Transform
+from .synchrosqueeze import Synchrosqueezed
 
 #: Two numbers further apart than this factor are unlikely to be the ends of a band of periods.
 _WIDEST_PERIODS = 20
+#: It stands for the end of a band that has none.
+_HIGHEST = 1e300
 
 
 @result
@@ -69,7 +72,7 @@ def scale_average(result: Transform, low: Foreign, high: Foreign) -> ScaleAverag
     """
     if isinstance(result, Coefficients) and result._settings.rank > 1:
         raise TypeError("bands are for one axis, and not for a field")
-    if not (isinstance(result, Transform) and hasattr(result, "_thresholds")):
+    if not isinstance(result, Transform) or isinstance(result, Synchrosqueezed):
         raise TypeError(f"scale_average takes what cwt returns, not {type(result).__name__}")
     return average_rows(result, rows_in_band(result, low, high), result.coefficients, result.quantity, result._is_real)
 
@@ -80,7 +83,7 @@ def rows_in_band(result: Result, low: Foreign, high: Foreign) -> Flags:
     lowest, highest = (real(name, unit.strip(name, end, -1)) for name, end in (("low", low), ("high", high)))
     is_in_band = np.zeros(len(frequencies), bool)
     try:
-        core.band_rows(frequencies=frequencies, low=lowest, high=highest, is_in_band=is_in_band)
+        core.band_rows(frequencies=frequencies, low=max(lowest, 0), high=min(highest, _HIGHEST), is_in_band=is_in_band)
     except ValueError:
         hint = " Hz; give unit= to count in another unit of time" if unit.name == "s" else ""
         raise ValueError(
@@ -106,7 +109,9 @@ def average_rows(result: Result, is_in_band: Flags, stored: Foreign, quantity: Q
         of_band = functools.partial(_band_variance, band, request)
         variance = rows.map_blocks(of_band, drop_axis=stored.ndim - 2, meta=np.empty((0,) * (stored.ndim - 1)))
     else:
-        variance = _band_variance(result._setup(), request, stored)
+        variance = _band_variance(recent_setup(result._settings, frequencies=result._frequencies), request, stored)
+    if np.ma.isMA(stored):
+        variance = np.ma.masked_array(variance, np.ma.getmaskarray(stored)[..., is_in_band, :].any(axis=-2))
     return ScaleAverage(variance=variance, _is_real=is_real, **rows_of(band, result._labels))
 
 

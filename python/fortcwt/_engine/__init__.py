@@ -2,7 +2,7 @@
 
 from .backward import invert
 from .forward import ALL_ROWS, compute, mean_of
-from .lazy import FIELD_ADVICE, lazy_transform, whole_signals
+from .lazy import SLABS_ADVICE, lazy_transform, whole_signals
 from .memory import allocate, require_memory
 from .progress import reporter, watch
 from .rows import read_rows, recent_setup, set_up

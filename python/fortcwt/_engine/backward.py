@@ -51,8 +51,15 @@ def _invert_lines(setup: Setup, coefficients: Array, means: Array, formula: Form
         working += axis.n * setup.rows * _BYTES_PER_COEFFICIENT
     signals = allocate((*means.shape, axis.n), means.dtype, "invert a shorter stretch", working)
     tables = _take_tables(setup)
-    arguments = {"coefficients": coefficients, "means": means, "signals": signals, "formula": formula}
-    setup.run_each(core.inverse, [{**arguments, "tables": tables}], means.size)
+    setup.run(
+        core.inverse,
+        means.size,
+        coefficients=coefficients,
+        means=means,
+        signals=signals,
+        formula=formula,
+        tables=tables,
+    )
     if axis.n <= _MOST_KEPT_SAMPLES:
         _spare[:] = [(setup, tables)]
     return signals

@@ -19,7 +19,7 @@ _WANTED_OVERLAP = 4096
 _MOST_SAMPLES = 2**26
 _MOST_CELLS = 2**28
 _DASK_BOUNDARIES = {"symmetric": "reflect", "periodic": "periodic", "zero": 0}
-FIELD_ADVICE = "its power_spectrum and cross_spectrum work in slabs, under the periodic and symmetric boundaries"
+SLABS_ADVICE = "its power_spectrum and cross_spectrum work in slabs, under the periodic and symmetric boundaries"
 
 
 def whole_signals(samples: Foreign, rank: int, advice: str) -> Foreign:
@@ -45,7 +45,7 @@ def lazy_transform(setup: Setup, storage: Storage, samples: Foreign) -> Array:
         samples, overlap = _chunk_line(samples, settings.axis, setup.facts.reach)
         row_chunks = [tuple(-(-(size - 2 * overlap) // settings.axis.hop) for size in samples.chunks[-1])]
     else:
-        samples, overlap = whole_signals(samples, settings.rank, FIELD_ADVICE), 0
+        samples, overlap = whole_signals(samples, settings.rank, SLABS_ADVICE), 0
         row_chunks = [(size,) for size in settings.row_shape]
     row_bytes = math.prod((*samples.chunksize[:batch_rank], *map(max, row_chunks))) * dtype.itemsize
     block = max(1, dask.utils.parse_bytes(dask.config.get("array.chunk-size")) // row_bytes)

@@ -9,7 +9,7 @@ from .recent import find_plan, keep_plan
 from .settings import PlanSettings, read_settings
 from .setup import Setup
 
-#: Arguments of these types can name a request as they stand.
+#: Arguments of these types are plain: they can be hashed and compared as they stand.
 _PLAIN = frozenset((int, float, str, type(None), type(LAST_AXIS), Wavelet, Morlet))
 #: A frequency this much above another is not merely rounded.
 _JUST_ABOVE = 1 + 1e-9
@@ -19,6 +19,7 @@ _FEWEST_CYCLES = 0.25
 
 def set_up(layout: Layout, wavelet: str | Wavelet, options: Keywords) -> Setup:
     """Check the options, and settle the rows. The same request soon after gets the same Setup."""
+    # Plain arguments can be looked up unchecked. Chosen rows never are, since their warnings must come each time.
     request = None
     if layout.unit.quantity is None and _PLAIN.issuperset(map(type, (wavelet, *options.values()))):
         request = (

@@ -122,9 +122,9 @@ def read_settings(layout: Layout, wavelet: str | Wavelet, options: Keywords) -> 
     axes = tuple(map(GridAxis, layout.cells, layout.dx, layout.is_descending, boundaries, hops))
     given = {}
     for option in CORE_OPTIONS:
-        unset = option.default or None
-        value = options.get(option.name, unset)
-        if value is not unset:
+        value = options.get(option.name)
+        asks_for_default = value is None and (option.name not in options or option.default == 0)
+        if not asks_for_default:
             given[option.name] = option.metadata["check"](option.name, value)
     angles = _read_angles(options.get("angles"))
     aspect = real("aspect", options.get("aspect", 1.0))

@@ -16,7 +16,7 @@ from .._native import Call, Handle, core, new_handle
 from .._pickles import lasting
 from .memory import require_memory
 from .progress import watch
-from .settings import CORE_OPTIONS, PlanSettings
+from .settings import CORE_OPTIONS, GridAxis, PlanSettings
 
 #: A row's tables, and its share of a call, cost about as much as so many of its samples.
 _ROW_OVERHEAD = 256
@@ -26,8 +26,8 @@ _WAVELET_BYTES = 100
 _FIELD_TABLE_BYTES = 100
 #: A few thousand cells tell the size of a field's values.
 _SURVEYED_CELLS = 4096
-#: The options that each axis has.
-_AXIS_DEFAULTS = {"dx": 1.0, "boundary": "symmetric", "hop": 1}
+#: The options that each axis has, with their defaults.
+_AXIS_DEFAULTS = {name: getattr(GridAxis(n=2, dx=1.0), name) for name in ("dx", "boundary", "hop")}
 
 
 class _Engine(NamedTuple):
@@ -185,7 +185,7 @@ class Setup:
 
     @property
     def working_bytes(self) -> float:
-        """Roughly the most memory that a call needs beside its result."""
+        """Roughly the most memory that a call needs beside its result. To tell that, a field builds its tables."""
         if self.settings.rank > 1:
             self.prepared()
         return self.facts.working_bytes

@@ -1,4 +1,9 @@
-"""What callers pass, read and checked: signals, axes, units and options."""
+"""What callers pass, read and checked.
+
+A container is unwrapped into a Source. With the keywords that makes a Signal: checked numbers, and a GivenAxis for each
+transformed axis. Each of those is read into a Sampling, and together they are the Layout of a Record, which is on its
+even grid and ready to transform.
+"""
 
 from .arrays import doubles, finite, floats, numeric, real_list
 from .axes import find_sampling

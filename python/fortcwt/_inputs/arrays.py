@@ -184,5 +184,5 @@ def doubles(array: Array, as_complex: bool = False) -> Array:
 
 
 def floats(array: Array) -> Array:
-    """As doubles, but single precision stays as it is."""
+    """As doubles, for the routines that read single precision too: that stays as it is."""
     return np.require(array, requirements=["C", "A"]) if array.dtype in (np.float32, np.complex64) else doubles(array)

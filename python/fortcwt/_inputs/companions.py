@@ -12,7 +12,7 @@ from .labels import SignalLabels
 from .options import Keywords, is_field
 from .positions import Positions
 from .records import Record, read_record
-from .signals import FIELD_ADVICE, Signal, Takes, to_the_end
+from .signals import NO_GAPS_ADVICE, Signal, Takes, to_the_end
 from .sources import Source, unwrap
 from .units import SAMPLES, Unit, conversion, dtype_kind
 
@@ -47,7 +47,7 @@ def read_companion(name: str, companion: Foreign, signal: Signal, fill: bool, ad
     """An array of the signal's shape, or one that all signals of a batch share. With fill, values may be missing."""
     source = unwrap(name, companion).ordered_as(signal.source)
     rank = len(signal.places)
-    values = read_samples(name, source.values, source.blanks, fill, advice if rank == 1 else FIELD_ADVICE)
+    values = read_samples(name, source.values, source.blanks, fill, advice if rank == 1 else NO_GAPS_ADVICE)
     if values.dtype.kind == "c":
         raise TypeError(f"{name} must be real")
 

@@ -15,7 +15,7 @@ from .sources import Source, unwrap
 
 #: A last axis shorter than this, in a far longer array, is more likely its channels than its positions.
 FEW_CHANNELS = 16
-FIELD_ADVICE = "a field cannot have gaps, so fill them first, for instance with its mean"
+NO_GAPS_ADVICE = "a field cannot have gaps, so fill them first, for instance with its mean"
 
 
 class Takes(NamedTuple):
@@ -63,7 +63,7 @@ def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fil
     last = axes[-1].positions
     locator = BY_INDEX if last is None else Locator(places[-1], last.labels)
     values = source.values if takes.lazy else computed(source.values)
-    advice = BRIDGE_ADVICE if len(places) == 1 else FIELD_ADVICE
+    advice = BRIDGE_ADVICE if len(places) == 1 else NO_GAPS_ADVICE
     numbers = read_samples(name, values, source.blanks, fill, advice, locator)
     if numbers.dtype.kind == "c" and (len(places) > 1 or not takes.complex):
         raise TypeError(f"{name} must be real: pass its real and imaginary parts one by one, or its modulus")

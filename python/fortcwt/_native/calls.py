@@ -34,11 +34,13 @@ class Call:
         self.routine = routine
         self._wrapper = getattr(_wrappers, f"py_{name}")
         self._names = frozenset(routine.arguments)
-        self._inputs = [(name, kind) for name, kind in routine.arguments.items() if kind.intent != "out"]
-        #: For each output, the names of its members if it is a record.
-        self._outputs = [list(dict(kind.members)) for kind in routine.arguments.values() if kind.intent == "out"]
-        returned = [argument.kind for _, argument in routine.flattened() if argument.intent == "out"]
-        self._conversions = [(at, _CONVERSIONS[kind]) for at, kind in enumerate(returned) if kind in _CONVERSIONS]
+        arguments = routine.arguments
+        self._inputs = [(key, argument) for key, argument in arguments.items() if argument.intent != "out"]
+        #: For each output, the names of its members. Only a record has any.
+        self._outputs = [list(dict(argument.members)) for argument in arguments.values() if argument.intent == "out"]
+        #: Which of the values that the wrapper returns need converting, and how.
+        kinds = [argument.kind for _, argument in routine.flattened() if argument.intent == "out"]
+        self._conversions = [(at, _CONVERSIONS[kind]) for at, kind in enumerate(kinds) if kind in _CONVERSIONS]
 
     def __call__(self, monitor: Integers | None = None, **given: object) -> Any:
         assert self._names.issuperset(given)

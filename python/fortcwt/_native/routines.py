@@ -30,7 +30,7 @@ class Argument(NamedTuple):
 
 
 class Routine:
-    """A subroutine of a module fortcwt_api_*, or a function if it has a result. Its arguments come by keyword."""
+    """A subroutine of a module fortcwt_api_*, or a function if one of its arguments is called result."""
 
     def __init__(self, module: str, *traits: str, alias_of: str = "", **arguments: Argument) -> None:
         self.module = module

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from .._base import Array, DataArray, Foreign, Formula, Quantity, Shown, along, one_of
+from .._engine import invert
 from .._saving import POSITIONS, ROWS, array, attribute, result, to_data_array
 from .base import Result
 
@@ -59,4 +60,4 @@ class Coefficients(Result):
 
     def _inverse(self, formula: Formula) -> Array:
         """The signal, with its transformed axes last."""
-        raise NotImplementedError
+        return invert(self._setup(), self.coefficients, self.mean, formula)

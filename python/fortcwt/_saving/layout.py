@@ -40,17 +40,23 @@ def saved_dims(dims: Sequence[str], settings: PlanSettings, position_dims: Seque
 
 
 def settings_as_attributes(settings: PlanSettings, places: tuple[int, ...]) -> dict[str, object]:
-    """With where the transformed axes were. What is 0 or empty is left out."""
+    """With where the transformed axes were. An option whose default is 0 is written only if it is set."""
     attrs: dict[str, object] = {"wavelet": repr(settings.wavelet), "wavelet_recipe": _write_recipe(settings.wavelet)}
     attrs |= {name: getattr(settings.axis, name) for name in _AXIS_ATTRIBUTES}
-    attrs |= {option.name: getattr(settings, option.name) for option in _SAVED_OPTIONS}
-    attrs |= {"dx_units": settings.unit.name, "labels_are_quantities": int(settings.unit.quantity is not None)}
+    for option in _SAVED_OPTIONS:
+        if option.default or getattr(settings, option.name):
+            attrs[option.name] = getattr(settings, option.name)
+    rare = {
+        "dx_units": settings.unit.name,
+        "labels_are_quantities": int(settings.unit.quantity is not None),
+        "is_descending": int(settings.rank == 1 and settings.axis.is_descending),
+    }
+    attrs |= {name: value for name, value in rare.items() if value}
     if settings.rank == 1:
-        attrs["is_descending"] = int(settings.axis.is_descending)
-    else:
-        grid = {key: [getattr(axis, name) for axis in settings.axes] for name, key in _FIELD_KEYS.items()}
-        attrs["field"] = json.dumps({**grid, "angles": settings.angles, "aspect": settings.aspect, "axes": places})
-    return {name: value for name, value in attrs.items() if value} | {"axis": places[0] if settings.rank == 1 else 0}
+        return attrs | {"axis": places[0]}
+    grid = {key: [getattr(axis, name) for axis in settings.axes] for name, key in _FIELD_KEYS.items()}
+    field = {**grid, "angles": settings.angles, "aspect": settings.aspect, "axes": places}
+    return attrs | {"axis": 0, "field": json.dumps(field)}
 
 
 def settings_from_attributes(attrs: Mapping[str, Foreign], wavelet: Wavelet) -> tuple[PlanSettings, tuple[int, ...]]:

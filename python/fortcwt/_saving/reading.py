@@ -55,8 +55,9 @@ def from_xarray(data: DataArray | Dataset, *, wavelet: str | Wavelet | None = No
     for name, member in arrays_of(kind).items():
         if member.saved_as in dataset.variables:
             own_dims = saved_dims(member.dims, settings, labels.dims)
-            saved = dataset[member.saved_as].transpose(*labels.batch_dims, *own_dims, missing_dims="ignore")
-            values = _values(saved.data)
+            saved = dataset[member.saved_as]
+            batch_dims = [dim for dim in labels.batch_dims if dim in saved.dims]
+            values = _values(saved.transpose(*batch_dims, *own_dims).data)
             members[name] = settings.unit.attach(values, member.unit.position) if member.unit.position else values
     return kind(
         scales=settings.unit.attach(dataset["scale"].values.copy(), -1),
@@ -79,7 +80,7 @@ def _open(data: Foreign) -> tuple[type[Result], Dataset, Mapping[str, Foreign]]:
         raise ValueError(f"this is of format {data.attrs['fortcwt_format']}, which needs a later fortcwt")
     name = data.attrs.get("fortcwt_result", "Transform")
     kind = KINDS.get(name)
-    is_transform = kind is not None and "mean" in arrays_of(kind)
+    is_transform = kind is not None and "quantity" in attributes_of(kind)
 
     attributes = (*REQUIRED_ATTRIBUTES, "quantity") if is_transform else REQUIRED_ATTRIBUTES
     coords = ("frequency", "scale", "signal_mean") if is_transform else ("frequency", "scale")
@@ -89,7 +90,8 @@ def _open(data: Foreign) -> tuple[type[Result], Dataset, Mapping[str, Foreign]]:
             f"this lacks {', '.join(map(repr, lacking))}, which to_xarray writes: supply them again from the original. "
             "Some operations of xarray drop attributes unless you give keep_attrs=True"
         )
-    if kind is None or is_transform != is_instance(data, "xarray", "DataArray"):
+    is_as_saved = is_instance(data, "xarray", "DataArray" if is_transform else "Dataset")
+    if kind is None or not is_as_saved:
         raise ValueError(f"this is not a whole {name}: pass all that to_xarray gave")
     attrs = data.attrs if "fortcwt_format" in data.attrs else _attributes_of_format_1(data)
     return kind, data.to_dataset(name="coefficients") if is_transform else data, attrs

@@ -6,8 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
-from .._base import Array, Axes, Figure, Flags, Floats, Formula, Index, Shown, along, whole
-from .._engine import invert
+from .._base import Array, Axes, Figure, Flags, Floats, Index, Shown, along, whole
 from .._inputs import SignalLabels, find_axis, read_positions
 from .._plot import Axis, Picture, PictureStyle, draw_picture, draw_sheet
 from .._results import Coefficients, pick_signal, position_axis
@@ -103,9 +102,6 @@ class FieldTransform(Coefficients):
         if not 1 <= len(rows) <= _MOST_PANELS:
             raise ValueError(f"a sheet shows 1 to {_MOST_PANELS} rows, not {len(rows)}")
         return draw_sheet([self._picture(row, angle, cut, show, index, style) for row in rows], style)
-
-    def _inverse(self, formula: Formula) -> Array:
-        return invert(self._setup(), self.coefficients, self.mean, formula)
 
     def _picture(
         self, row: int, angle: int | None, cut: Cut | None, show: Shown | None, index: Index, style: PictureStyle

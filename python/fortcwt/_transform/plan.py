@@ -44,11 +44,12 @@ class Plan:
         **options: Unpack[Options],
     ) -> None:
         self._storage = Storage(quantity, precision)
-        if isinstance(n, tuple | list) and "axis" not in options:
-            options["axis"] = tuple(range(-len(n), 0))
         given: Keywords = options
+        if isinstance(n, tuple | list):
+            axes = given.get("axis", range(-len(n), 0))
+            options["axis"] = tuple(axes) if np.ndim(axes) else axes
         self._reading = {key: given[key] for key in _READING if key in given}
-        self._setup = setup = set_up(_read_layout(n, options), wavelet, options)
+        self._setup = setup = set_up(_planned_layout(n, options), wavelet, options)
         watch(lambda _: setup.prepared(), setup.work, setup.is_quick)
 
     def __call__(self, signal: ArrayLike, out: Array | None = None, *, progress: Progress = False) -> Transform:
@@ -111,7 +112,7 @@ class Plan:
         vars(self).update(state)
 
 
-def _read_layout(n: Foreign, options: Keywords) -> Layout:
+def _planned_layout(n: Foreign, options: Keywords) -> Layout:
     """The grid of the signals to come. Along a line with absent rows, n may count the grid or the rows."""
     lengths = [whole("n", length, 2) for length in (n if isinstance(n, tuple | list) else [n])]
     dims: tuple[Hashable, ...] = (None,)

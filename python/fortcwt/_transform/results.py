@@ -3,8 +3,7 @@
 import abc
 from typing import Unpack
 
-from .._base import Array, Axes, Floats, Formula, Index, Shown
-from .._engine import invert
+from .._base import Axes, Floats, Index, Shown
 from .._models import Noise
 from .._plot import PlaneStyle, draw_scalogram
 from .._results import Coefficients, NoiseTest, Plane, for_signal, pick_signal
@@ -81,6 +80,3 @@ class Transform(Scalogram, metaclass=abc.ABCMeta):
 
     def _thresholds(self, noise: Noise, level: float, anywhere: bool) -> Floats:
         return NoiseTest(self, "local", level, anywhere).thresholds(noise)[..., None]
-
-    def _inverse(self, formula: Formula) -> Array:
-        return invert(self._setup(), self.coefficients, self.mean, formula)
