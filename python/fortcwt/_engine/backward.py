@@ -18,7 +18,8 @@ _BYTES_PER_COEFFICIENT = 16
 _BYTES_PER_MODE = 56
 #: The tables for a longer line are too large to keep.
 _MOST_KEPT_SAMPLES = 2**17
-
+#: Roughly how many passes over the coefficients the core makes, where it must iterate.
+_PASSES_IF_ITERATED = 30
 
 #: The plan that was last inverted, and the core's tables for that. A call takes them out, so no two share them.
 _spare: list[tuple[Setup, Handle]] = []
@@ -47,13 +48,15 @@ def invert(setup: Setup, coefficients: Foreign, mean: Foreign, formula: Formula)
 def _invert_lines(setup: Setup, coefficients: Array, means: Array, formula: Formula) -> Array:
     axis = setup.settings.axis
     working = axis.n * _BYTES_PER_SAMPLE
+    passes = 1
     if formula == "exact" and (axis.boundary == "zero" or axis.hop > 1):
         working += axis.n * setup.rows * _BYTES_PER_COEFFICIENT
+        passes = _PASSES_IF_ITERATED
     signals = allocate((*means.shape, axis.n), means.dtype, "invert a shorter stretch", working)
     tables = _take_tables(setup)
     setup.run(
         core.inverse,
-        means.size,
+        passes * means.size,
         coefficients=coefficients,
         means=means,
         signals=signals,

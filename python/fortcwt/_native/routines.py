@@ -136,7 +136,7 @@ ROUTINES = {
 
     "transform": Routine("transform", MONITOR, TABLES, QUICK, plan=PLAN, signals=LINES, missing=LINES,
                          coefficients=PLANES, first_row=INTEGER, quantity=TEXT),
-    "inverse": Routine("inverse", MONITOR, plan=PLAN, coefficients=PLANES, means=SCALARS, signals=LINES,
+    "inverse": Routine("inverse", MONITOR, QUICK, plan=PLAN, coefficients=PLANES, means=SCALARS, signals=LINES,
                        formula=TEXT, tables=changed(INVERSE_TABLES)),
     "free_inverse_tables": Routine("inverse", NO_STATUS, tables=changed(INVERSE_TABLES)),
     "find_grid": Routine("find_grid", positions=AXIS, fills_gaps=FLAG, places=LINES, grid=out(GRID)),
@@ -204,8 +204,8 @@ ROUTINES = {
     "wwz_add_surrogate": Routine("wwz", MONITOR, samples=SAMPLES, cells=CELLS, trials=INTEGER, sums=SURROGATES),
     "wwz_surrogate_significance": Routine("wwz", sums=SURROGATES, level=REAL, thresholds=LINES),
 
-    "ridges": Routine("ridges", MONITOR, plan=PLAN, signals=LINES, missing=LINES, frequency=PLANES, amplitude=PLANES,
-                      phase=PLANES),
+    "ridges": Routine("ridges", MONITOR, QUICK, plan=PLAN, signals=LINES, missing=LINES, frequency=PLANES,
+                      amplitude=PLANES, phase=PLANES),
     "ridges_bytes": Routine("ridges", plan=PLAN, count=INTEGER, bytes=out(REAL)),
     "ridges_cone": Routine("ridges", plan=PLAN, missing=LINES, frequency=PLANES, is_inside=PLANES),
     "synchrosqueeze": Routine("synchrosqueeze", MONITOR, plan=PLAN, signals=LINES, missing=LINES, order=INTEGER,
