@@ -1,5 +1,6 @@
 """Maps and cubes, against the plain NumPy definitions and the authors' program."""
 
+import dataclasses
 import pickle
 
 import astropy.units as u
@@ -399,3 +400,9 @@ def test_a_plans_axes_may_be_an_array():
     field = noise((8, 9))
     found = fortcwt.Plan([8, 9], axis=np.array(MAP))(field)
     np.testing.assert_array_equal(found.coefficients, fortcwt.cwt(field, axis=MAP).coefficients)
+
+
+def test_a_real_field_refuses_complex_coefficients_with_a_value_error():
+    result = fortcwt.cwt(noise((8, 9)), "gdw", axis=MAP)
+    with pytest.raises(ValueError, match="coefficients are complex if"):
+        fortcwt.icwt(dataclasses.replace(result, coefficients=result.coefficients + 1j))

@@ -33,12 +33,9 @@ def invert(setup: Setup, coefficients: Foreign, mean: Foreign, formula: Formula)
     shape = (*mean.shape, setup.rows, *settings.row_shape)
     if coefficients.shape != shape:
         raise ValueError(f"the coefficients must have shape {shape} to match the scales, not {coefficients.shape}")
-    is_complex = settings.is_complex or mean.dtype.kind == "c"
-    if coefficients.dtype.kind == "c" and not is_complex:
-        raise TypeError("a real signal's coefficients with a real wavelet must be real")
     try:
         if settings.rank == 1:
-            return _invert_lines(setup, doubles(coefficients, is_complex), mean, formula)
+            return _invert_lines(setup, coefficients, mean, formula)
         return _invert_fields(setup, floats(coefficients), mean, formula)
     except ValueError:
         finite("coefficients", coefficients)  # the core has looked already, but does not say where
@@ -46,6 +43,10 @@ def invert(setup: Setup, coefficients: Foreign, mean: Foreign, formula: Formula)
 
 
 def _invert_lines(setup: Setup, coefficients: Array, means: Array, formula: Formula) -> Array:
+    is_complex = setup.settings.is_complex or means.dtype.kind == "c"
+    if coefficients.dtype.kind == "c" and not is_complex:
+        raise TypeError("a real signal's coefficients with a real wavelet must be real")
+    coefficients = doubles(coefficients, is_complex)
     axis = setup.settings.axis
     working = axis.n * _BYTES_PER_SAMPLE
     passes = 1
