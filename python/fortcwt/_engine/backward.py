@@ -57,7 +57,8 @@ def _invert_lines(setup: Setup, coefficients: Array, means: Array, formula: Form
     tables = _take_tables(setup)
     setup.run(
         core.inverse,
-        passes * means.size,
+        means.size,
+        passes=passes,
         coefficients=coefficients,
         means=means,
         signals=signals,

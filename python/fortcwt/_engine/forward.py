@@ -57,7 +57,7 @@ def compute(
 
 def mean_of(samples: Array, rank: int) -> Array:
     """Each signal's mean over its last axes, in double precision, even if its sum would overflow."""
-    axes = (-3, -2, -1)[-rank:]
+    axes = tuple(range(-rank, 0))
     count = math.prod(samples.shape[-rank:])
     try:
         with np.errstate(over="raise"):

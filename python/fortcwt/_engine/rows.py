@@ -15,6 +15,10 @@ _PLAIN = frozenset((int, float, str, type(None), type(LAST_AXIS), Wavelet, Morle
 _JUST_ABOVE = 1 + 1e-9
 #: A row with fewer cycles than this across a field falls between its modes.
 _FEWEST_CYCLES = 0.25
+#: Scales look like widths in samples if there are so many, from at most this many samples to at most so many records.
+_FEWEST_WIDTHS = 4
+_NARROWEST_SAMPLES = 4
+_WIDEST_RECORDS = 2
 
 
 def set_up(layout: Layout, wavelet: str | Wavelet, options: Keywords) -> Setup:
@@ -96,7 +100,9 @@ def _count_too_wide(setup: Setup) -> int:
 
 def _look_like_widths(scales: Floats, n: int) -> bool:
     """Whether these are whole numbers that count up from about 1, as widths in samples do."""
-    return len(scales) >= 4 and scales.min() <= 4 and scales.max() <= 2 * n and not np.any(scales % 1)
+    is_in_range = scales.min() <= _NARROWEST_SAMPLES and scales.max() <= _WIDEST_RECORDS * n
+    is_whole = not np.any(scales % 1)
+    return len(scales) >= _FEWEST_WIDTHS and is_in_range and is_whole
 
 
 def _advise_on_rows(setup: Setup, key: str) -> str:

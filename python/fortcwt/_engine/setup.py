@@ -191,10 +191,19 @@ class Setup:
         return self.facts.working_bytes
 
     def run(
-        self, call: Call, count: int = 1, progress: Progress = False, steps: int | None = None, **arguments: object
+        self,
+        call: Call,
+        count: int = 1,
+        progress: Progress = False,
+        steps: int | None = None,
+        passes: int = 1,
+        **arguments: object,
     ) -> Foreign:
-        """Call a routine with this plan, on so many signals. By default it counts each of their planes as a step."""
-        return self.run_each(call, [arguments], count, progress, steps)
+        """Call a routine with this plan, on so many signals. By default it counts each of their planes as a step.
+
+        A routine that iterates makes several passes over them, and is watched sooner.
+        """
+        return self.run_each(call, [arguments], count, progress, steps, passes)
 
     def run_each(
         self,
@@ -203,6 +212,7 @@ class Setup:
         count: int,
         progress: Progress = False,
         steps: int | None = None,
+        passes: int = 1,
     ) -> Foreign:
         """As run, for a routine that takes one signal at a time. It returns the last call's outputs."""
 
@@ -214,7 +224,9 @@ class Setup:
             return outputs
 
         is_quick = call.routine.is_quick and self.is_quick
-        return watch(job, count * self.work, is_quick, count * self.facts.planes if steps is None else steps, progress)
+        if steps is None:
+            steps = count * self.facts.planes
+        return watch(job, passes * count * self.work, is_quick, steps, progress)
 
     def cone(self, missing: Flags | None) -> Flags:
         """A line's cone of influence, (rows, positions), after any other axes that the missing samples have."""
