@@ -7,13 +7,14 @@ import numpy as np
 
 from .._base import Array, Foreign, show, warn
 from .axes import GivenAxis
+from .containers import unwrap
 from .gaps import bridge, onto_grid, read_samples
 from .labels import SignalLabels
 from .options import Keywords, is_field
 from .positions import Positions
 from .records import Record, read_record
 from .signals import NO_GAPS_ADVICE, Signal, Takes, to_the_end
-from .sources import Source, unwrap
+from .sources import Source
 from .units import SAMPLES, Unit, conversion, dtype_kind
 
 

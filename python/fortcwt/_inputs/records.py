@@ -9,11 +9,12 @@ import numpy as np
 from .._base import Array, Flags, Foreign, is_lazy, positive, warn
 from .arrays import doubles, floats
 from .axes import GivenAxis, Sampling, find_sampling, read_axis
+from .containers import unwrap
 from .gaps import bridge, onto_grid
 from .labels import SignalLabels, read_labels
 from .options import Keywords, chooses_axis, fills_gaps, is_field
 from .signals import FEW_CHANNELS, ONE_REAL_SIGNAL, Signal, Takes, read_signal, to_the_end
-from .sources import Source, unwrap
+from .sources import Source
 from .unevenness import UnevenError
 from .units import NO_UNIT, SAMPLES, Unit, conversion, read_unit
 

@@ -8,10 +8,11 @@ import numpy as np
 from .._base import Array, Foreign, computed, warn, whole
 from .arrays import BY_INDEX, Locator, as_array
 from .axes import GivenAxis
+from .containers import unwrap
 from .gaps import BRIDGE_ADVICE, read_samples
 from .options import LAST_AXIS, Keywords, by_axis, chooses_axis, is_field
 from .positions import Positions, read_positions
-from .sources import Source, unwrap
+from .sources import Source
 
 #: A last axis shorter than this, in a far longer array, is more likely its channels than its positions.
 FEW_CHANNELS = 16

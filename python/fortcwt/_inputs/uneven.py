@@ -9,11 +9,11 @@ from .._base import Floats, Foreign, computed
 from .arrays import doubles, refuse
 from .axes import find_sampling, require_readable
 from .companions import read_companion
+from .containers import unwrap
 from .labels import SignalLabels
 from .options import Keywords
 from .positions import Positions, read_positions
 from .signals import ONE_REAL_SIGNAL, Signal, read_signal
-from .sources import unwrap
 from .units import SAMPLES, YEARS, Unit, count_in, read_spacing, read_unit, required_conversion
 
 #: A fit has three parameters.
