@@ -220,7 +220,8 @@ def test_dx_warns_of_a_reversed_record_and_of_pairs_out_of_step():
     [
         ({"x": np.arange(119)}, "120 samples"),
         ({"x": np.arange(120), "dx": 1}, "not both"),
-        ({"unit": "fortnight"}, "unknown unit"),
+        ({"unit": 3}, "must be a name"),
+        ({"x": dated("D").index, "unit": "moons"}, "cannot be counted.*'yr'"),
         ({"unit": "sample", "dx": 2}, "no dx"),
         ({"x": np.arange(120) * u.m, "unit": "d"}, "cannot be counted"),
         ({"x": np.append(np.arange(119.0), 1e9), "gaps": "fill"}, "too many to bridge"),
@@ -244,3 +245,30 @@ def test_dates_written_as_numbers_are_not_taken_for_gaps():
     months = pd.date_range("1920", periods=100, freq="MS")
     with pytest.raises(ValueError, match="written as numbers"):
         fortcwt.cwt(pd.Series(np.arange(100.0), months.year * 100 + months.month), gaps="fill")
+
+
+@pytest.mark.parametrize("name", ["kyr", "years BP", "µm", "km/s"])
+def test_plain_numbers_take_any_name_for_their_unit(name):
+    for function in (cwt, fortcwt.wwz):
+        result = fortcwt.from_xarray(function(Y, x=np.arange(120) / 4, unit=name, periods=[2, 3]).to_xarray())
+        assert result.dx == 0.25
+        assert result.plot(y="period").get_ylabel() == f"period ({name})"
+
+
+@pytest.mark.parametrize(
+    ("x", "unit", "dx"),
+    [
+        (dated("YS").index, "kyr", 1e-3),
+        (dated("h").index, "days", 1 / 24),
+        (np.arange(120) * 12 * u.h, "days", 0.5),
+        (np.arange(120) * 500 * u.m, "km", 0.5 * u.km),
+        (dated("B").index, "samples", 1),
+    ],
+)
+def test_positions_with_a_unit_are_converted_to_any_that_suits(x, unit, dx):
+    assert u.isclose(step_of(x, unit=unit), dx, rtol=1e-12)
+
+
+def test_durations_are_drawn_in_the_unit_that_was_named():
+    ax = cwt(Y, x=pd.to_timedelta(np.arange(120), "ms"), unit="us").plot()
+    assert ax.get_xlim() == pytest.approx((-500, 119_500))

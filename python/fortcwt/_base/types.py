@@ -38,4 +38,5 @@ Precision = Literal["double", "single"]
 Quantity = Literal["coefficients", "power", "modulus"]
 RowAxis = Literal["frequency", "period", "wavenumber"]
 Shown = Literal["power", "modulus", "real"]
-TimeUnit = Literal["ms", "s", "min", "h", "d", "month", "yr", "sample"]
+#: What times count in. Plain numbers may be given any other name.
+TimeUnit: TypeAlias = Literal["ms", "s", "min", "h", "d", "month", "yr", "sample"] | str

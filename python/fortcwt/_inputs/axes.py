@@ -154,7 +154,9 @@ def _read_grid(positions: Positions, offsets: Floats, sign: int, wanted: Unit | 
     found = core.find_grid(positions=axis, fills_gaps=fill, places=places)
 
     # A model's months may be equally long, but counted in years they are still twelfths.
-    asks_for_months = positions.kind == "model" and wanted in (YEARS, MONTHS)
+    asks_for_months = (
+        positions.kind == "model" and wanted is not None and wanted.seconds in (YEARS.seconds, MONTHS.seconds)
+    )
     may_be_months = positions.kind in ("date", "model", "instant") and np.diff(offsets).min() > _SHORTEST_MONTH
     if may_be_months and (asks_for_months or not found.is_straight) and (months := monthly_grid(positions, sign)):
         return months

@@ -1,4 +1,4 @@
-"""Units: of Astropy and Pint, of time differences, and those that are only names."""
+"""Units: of Astropy, Pint and quantities, of time differences, and those that are only names."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from typing import get_args
 
 import numpy as np
 
-from .._base import Foreign, RowAxis, TimeUnit, has_unit, is_instance, one_of, positive, require, warn
+from .._base import Foreign, RowAxis, has_unit, is_instance, positive, require, warn
 from .._pickles import lasting
 
 SECONDS_IN = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0, "month": 2629800.0, "yr": 31557600.0}
@@ -29,6 +29,8 @@ _SPELLINGS = {
     "year": "yr",
 }
 ONE_SECOND = np.timedelta64(1, "s")
+#: nitime holds picoseconds, whatever unit it shows.
+_PICOSECONDS_IN_A_SECOND = 1e12
 
 
 @lasting
@@ -40,6 +42,8 @@ class Unit:
     #: The unit itself, if it is Astropy's, or while it is being converted Pint's.
     quantity: Foreign = None
     pint: Foreign = None
+    #: Whether the name is one of the package quantities, which Neo uses.
+    is_of_quantities: bool = False
 
     def attach(self, values: Foreign, power: int) -> Foreign:
         """Values in this unit to a power, as the caller should see them."""
@@ -111,12 +115,18 @@ def _write_power(name: str, power: float) -> str:
 
 
 def read_unit(name: Foreign) -> Unit | None:
-    """The keyword unit=."""
+    """The keyword unit=. Any name will do, until something has to be converted to it."""
     if name is None:
         return None
     if is_instance(name, "astropy.units", "UnitBase"):
         name = str(name)
-    return Unit(one_of("unit", name, get_args(TimeUnit)))
+    elif is_instance(name, "pint", "Unit"):
+        name = f"{name:~}"
+    elif is_instance(name, "quantities", "UnitQuantity"):
+        name = name.dimensionality.string
+    if not isinstance(name, str) or not name.strip():
+        raise ValueError(f"unit must be a name, such as 'd' or 'km', not {name!r}")
+    return SAMPLES if name.lower() in ("sample", "samples") else Unit(name)
 
 
 def dtype_kind(value: object) -> str:
@@ -141,6 +151,10 @@ def split_unit(values: Foreign) -> tuple[Foreign, Unit]:
         return values.value, Unit(str(values.unit), values.unit)
     if is_instance(values, "pint", "Quantity"):
         return values.magnitude, Unit(f"{values.units:~}", pint=values.units)
+    if is_instance(values, "quantities", "Quantity"):
+        return _split_quantities(values)
+    if is_instance(values, "nitime.timeseries", "TimeArray", "UniformTime"):
+        return np.asarray(values) / _PICOSECONDS_IN_A_SECOND, SECONDS
     if _is_duration(values):
         return _in_seconds(values), SECONDS
     if is_instance(values, "xarray", "DataArray") and has_unit(values.data):
@@ -148,6 +162,13 @@ def split_unit(values: Foreign) -> tuple[Foreign, Unit]:
     if is_instance(values, "unyt", "unyt_array"):
         return np.asarray(values), unit_named_by(values)
     return values, unit_named_by(values)
+
+
+def _split_quantities(values: Foreign) -> tuple[Foreign, Unit]:
+    name = values.dimensionality.string
+    if not name.isidentifier() and values.dimensionality.simplified.string == "s":  # Neo's periods are in 1/kHz
+        return values.magnitude * float(values.units.simplified), SECONDS
+    return values.magnitude, NO_UNIT if name == "dimensionless" else Unit(name, is_of_quantities=True)
 
 
 def _in_seconds(durations: Foreign) -> Foreign:
@@ -194,10 +215,17 @@ def conversion(source: Unit, target: Unit, power: int = 1, is_angular: bool = Fa
         return None if factor is None else factor / target.seconds**power
     if source.seconds and target.seconds and power == 1:
         return source.seconds
-    convert = _by_astropy if source.pint is None else _by_pint
+    if source == MONTHS:  # no library knows ours
+        factor = conversion(SECONDS, target, power, is_angular)
+        return None if factor is None else factor * SECONDS_IN["month"]
+    convert = _by_astropy
+    if source.pint is not None:
+        convert = _by_pint
+    elif source.is_of_quantities:
+        convert = _by_quantities
     try:
         return convert(source, target, power, is_angular)
-    except (ImportError, ValueError, TypeError, AttributeError):  # each library's errors derive from these
+    except (ImportError, ValueError, TypeError, AttributeError, LookupError, SyntaxError):  # as the libraries raise
         return None
 
 
@@ -214,6 +242,14 @@ def _by_pint(source: Unit, target: Unit, power: int, is_angular: bool) -> float 
     if has_angle and not (is_angular or "rad" in target.name or "deg" in target.name):
         return None
     return float(one.to(type(one)(1.0, target.name).units ** power).magnitude)
+
+
+def _by_quantities(source: Unit, target: Unit, power: int, is_angular: bool) -> float | None:
+    # It drops radians as Pint does.
+    if "rad" in source.name and not (is_angular or "rad" in target.name or "deg" in target.name):
+        return None
+    quantity = sys.modules["quantities"].Quantity
+    return float(quantity(1.0, source.name).rescale(quantity(1.0, target.name).units ** power))
 
 
 def required_conversion(name: str, source: Unit, target: Unit, owner: str) -> float:
@@ -241,7 +277,9 @@ def count_in(name: str, unit: Unit, wanted: Unit | None) -> tuple[float, Unit]:
         return 1.0, wanted or Unit(unit.name, unit.quantity)
     factor = conversion(unit, wanted)
     if factor is None:
-        raise ValueError(f"{name} is in {unit.name}, which cannot be counted in unit={wanted.name!r}")
-    if unit.quantity is not None and wanted != MONTHS:  # Astropy has no month
-        return factor, Unit(wanted.name, astropy_unit(wanted.name))
+        names = f": times count in {', '.join(map(repr, SECONDS_IN))}, or a unit of Astropy's" if unit.seconds else ""
+        raise ValueError(f"{name} is in {unit.name}, which cannot be counted in unit={wanted.name!r}{names}")
+    if unit.quantity is not None:
+        with contextlib.suppress(ValueError):  # Astropy has no month, and no plurals
+            return factor, Unit(wanted.name, astropy_unit(wanted.name))
     return factor, wanted

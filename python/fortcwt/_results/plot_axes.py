@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base import Floats, RowAxis, one_of
 from .._engine import GridAxis
-from .._inputs import NO_UNIT, SECONDS, SECONDS_IN, Positions, SignalLabels, Unit
+from .._inputs import NO_UNIT, SECONDS, SECONDS_IN, Positions, SignalLabels, Unit, conversion
 from .._plot import Axis, needs_words
 
 
@@ -29,7 +29,7 @@ def position_axis(own: Positions | None, labels: SignalLabels, axis: GridAxis, u
         return Axis(np.arange(axis.kept) * axis.step, unit.caption(name, 1), step=axis.step)
     if own.kind == "number":
         return Axis(own.values, (NO_UNIT if is_counted else unit).caption(name, 1), step=axis.step)
-    seconds = unit.seconds or 1
+    seconds = conversion(unit, SECONDS) or 1
     if own.kind == "duration":
         values = own.values / np.timedelta64(1, "s") / seconds
         return Axis(values, (SECONDS if is_counted else unit).caption(name, 1), step=axis.step)

@@ -66,8 +66,8 @@ def cwt(
     Parameters
     ----------
     signal : array_like
-        Real or complex, of any shape, with 2 samples or more. A pandas or xarray object supplies its
-        own spacing and positions. A Dask array gives lazy coefficients.
+        Real or complex, of any shape, with 2 samples or more. An object of pandas, xarray, Neo or pynapple
+        supplies its own spacing and positions. A Dask array gives lazy coefficients.
     wavelet : str or Wavelet
         ``"morlet"``, ``"mexican_hat"``, ``"paul"``, ``"morse"``, ``"cbsw"``, ``"gdw"``, ``"cwgdw"``,
         ``"mw"``, or an object such as ``Morlet(8)``.
@@ -75,9 +75,9 @@ def cwt(
         The sample spacing. By default it is the signal's own, or 1.
     x : array_like, optional
         The samples' positions, in place of `dx`: numbers, dates, a Quantity or an Astropy Time.
-    unit : {"s", "ms", "min", "h", "d", "month", "yr", "sample"}, optional
-        What to count times in. By default that is seconds, or years for calendar months. ``"sample"`` counts
-        any axis in samples, unchecked.
+    unit : str, optional
+        What to count times in: "s", "ms", "min", "h", "d", "month" or "yr". By default that is seconds, or years for
+        calendar months. Plain numbers may be given any name. ``"sample"`` counts any axis in samples, unchecked.
     gaps : {"raise", "fill"}
         With ``"fill"``, NaN, masked samples and absent rows are bridged by straight lines, and the cone of
         influence marks the cells that they disturb.
