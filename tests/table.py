@@ -9,9 +9,12 @@ from dataclasses import dataclass, field
 
 import astropy.units as u
 import dask.array as da
+import neo
 import numpy as np
 import pandas as pd
 import pint
+import pynapple as nap
+import quantities as pq
 import xarray as xr
 from astropy.utils.masked import Masked
 
@@ -72,6 +75,8 @@ def planned(a, **options):
         options["x"] = (a.y, a.x) if is_map else a.depth
     elif isinstance(a, pd.Series | pd.DataFrame):
         options["x"] = a.index
+    elif isinstance(a, neo.AnalogSignal | nap.Tsd):
+        options["x"] = a.t if isinstance(a, nap.Tsd) else a.times
     return fc.Plan(MAP.shape if is_map else N, **ROWS, **options)(a)
 
 
@@ -161,6 +166,10 @@ def labelled(values):
     return xr.DataArray(values, coords, ("site", "depth")[-values.ndim :], "heat", {"units": "K"})
 
 
+def analog(values):
+    return neo.AnalogSignal(values.T, "mV", sampling_rate=pq.Hz / DX, t_start=PLACES[0] * pq.s, name="lfp")
+
+
 LINES = {
     "plain": Form(np.copy, BARE, DX * STEPS),
     "list": Form(list, {"x": list(PLACES)}, PLACES),
@@ -170,6 +179,8 @@ LINES = {
     "xarray": Form(labelled, {}, PLACES, "heat", "K"),
     "astropy": Form(lambda y: y * u.K, {"x": PLACES * u.km}, PLACES * u.km, unit="K"),
     "pint": Form(lambda y: y * PINT.K, {"dx": DX * PINT.s}, DX * STEPS, unit="K"),
+    "neo": Form(analog, {}, PLACES, "lfp", "mV"),
+    "pynapple": Form(lambda y: nap.Tsd(t=PLACES, d=y), {}, PLACES),
     "unmasked": Form(lambda y: np.ma.masked_array(y, False), BARE, DX * STEPS),
     "descending": Form(lambda y: y[::-1], {"x": PLACES[::-1]}, PLACES[::-1]),
     "descending dates": Form(lambda y: series(y)[::-1], {"unit": "h"}, UTC[::-1], "rain"),
@@ -190,6 +201,7 @@ GAPS = {
     "astropy mask": Form(lambda y: Masked(y * u.K, IS_MISSING), BARE, DX * STEPS, unit="K"),
     "pandas NA": Form(lambda y: series(with_nan(y)).astype("Float64"), {"unit": "h"}, UTC, "rain"),
     "absent rows": Form(lambda y: series(y)[~IS_MISSING], {"unit": "h"}, UTC, "rain"),
+    "joined epochs": Form(lambda y: nap.Tsd(t=PLACES[~IS_MISSING], d=y[~IS_MISSING]), {}, PLACES),
     "dask NaN": Form(lambda y: da.from_array(with_nan(y), 41), BARE, DX * STEPS),
 }
 

@@ -11,7 +11,7 @@ from .arrays import doubles
 from .calendars import from_wall_clock, monthly_grid, seconds_in_months, wall_clock
 from .positions import Grid, Positions
 from .unevenness import Cause, UnevenError, are_written_dates, off_the_grid, out_of_order
-from .units import MONTHS, NO_UNIT, SAMPLES, SECONDS_IN, YEARS, Unit, count_in, read_spacing
+from .units import MONTHS, NO_UNIT, SAMPLES, SECONDS_IN, YEARS, Unit, count_in, read_spacing, split_unit
 
 #: Filling may make a record this many times longer, at most.
 _MOST_GROWTH = 20
@@ -31,6 +31,13 @@ class GivenAxis(NamedTuple):
     dx: Foreign = None
     #: A spacing that the container states, which is more exact than its positions.
     stated_dx: float | None = None
+
+    @property
+    def unit(self) -> Unit:
+        """That of whatever gives its spacing."""
+        if self.dx is not None:
+            return split_unit(self.dx)[1]
+        return NO_UNIT if self.positions is None else self.positions.unit
 
 
 class Sampling(NamedTuple):

@@ -47,6 +47,8 @@ def signal_of(record: Record) -> Signal:
 def read_companion(name: str, companion: Foreign, signal: Signal, fill: bool, advice: str = "") -> Companion:
     """An array of the signal's shape, or one that all signals of a batch share. With fill, values may be missing."""
     source = unwrap(name, companion).ordered_as(signal.source)
+    if source.is_time_first and source.values.shape != signal.numbers.shape:
+        source = source.without_lone_channel()
     rank = len(signal.places)
     values = read_samples(name, source.values, source.blanks, fill, advice if rank == 1 else NO_GAPS_ADVICE)
     if values.dtype.kind == "c":

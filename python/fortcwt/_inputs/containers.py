@@ -1,16 +1,18 @@
 """Other libraries' containers, unwrapped without importing them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from .._base import Foreign, has_unit, is_instance, warn
 from .arrays import unmask
 from .positions import read_positions
-from .recordings import from_gwpy, from_obspy
+from .recordings import from_gwpy, from_neo, from_obspy, from_pynapple
 from .refusals import refuse_collections, refuse_table
 from .sources import Source
 from .units import conversion, dtype_kind, split_unit, unit_named_by
+from .unread import refuse_wrapper
 
 
 def unwrap(name: str, signal: Foreign) -> Source:
@@ -21,18 +23,23 @@ def unwrap(name: str, signal: Foreign) -> Source:
         return Source(signal)
     refuse_collections(name, signal)
     if is_instance(signal, "xarray", "DataArray"):
-        return _from_xarray(signal)
+        return replace(_from_xarray(signal), holder=signal)
     if is_instance(signal, "pandas", "Series", "DataFrame"):
-        return _from_pandas(signal)
+        return replace(_from_pandas(signal), holder=signal)
     if is_instance(signal, "polars", "Series", "DataFrame"):
         return _from_polars(name, signal)
     if is_instance(signal, "obspy", "Trace"):
         return from_obspy(signal)
     if is_instance(signal, "gwpy.types", "Series") and signal.ndim == 1:
         return from_gwpy(signal)
+    if is_instance(signal, "neo", "AnalogSignal", "IrregularlySampledSignal"):
+        return from_neo(signal)
+    if is_instance(signal, "pynapple", "Tsd", "TsdFrame", "TsdTensor"):
+        return from_pynapple(signal)
     if isinstance(signal, list | tuple) and signal and not np.isscalar(signal[0]):
-        return _from_list(name, signal)
-    return _from_array(signal)
+        return replace(_from_list(name, signal), holder=signal)
+    refuse_wrapper(name, signal)
+    return replace(_from_array(signal), holder=signal)
 
 
 def _from_xarray(signal: Foreign) -> Source:
@@ -69,11 +76,11 @@ def _from_polars(name: str, signal: Foreign) -> Source:
 def _from_list(name: str, signals: Sequence[Foreign]) -> Source:
     """Several signals, in the unit of the first."""
     sources = [unwrap(name, signal) for signal in signals]
-    axes = [source.positions(-1) for source in sources]
+    axes = [source.positions(0 if source.is_time_first else -1) for source in sources]
     if any(axis is not None and not axis.is_count for axis in axes):
         warn(
             f"{name} is a list, so its members' own positions are not read: join them in a DataFrame, "
-            "or list their bare values"
+            "or list their bare values and give the positions as x="
         )
     unit = sources[0].unit
     members = []

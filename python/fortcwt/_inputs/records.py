@@ -13,7 +13,7 @@ from .containers import unwrap
 from .gaps import bridge, onto_grid
 from .labels import SignalLabels, read_labels
 from .options import Keywords, chooses_axis, fills_gaps, is_field
-from .signals import FEW_CHANNELS, ONE_REAL_SIGNAL, Signal, Takes, read_signal, to_the_end
+from .signals import ONE_REAL_SIGNAL, Signal, Takes, ends_in_channels, read_signal, to_the_end
 from .sources import Source
 from .unevenness import UnevenError
 from .units import NO_UNIT, SAMPLES, Unit, conversion, read_unit
@@ -95,10 +95,11 @@ def _is_plain(signal: Foreign, options: Keywords, takes: Takes) -> bool:
     """Whether these are finite numbers in a bare array, which no keyword but a bare dx says more about."""
     if type(signal) is not np.ndarray or signal.dtype.kind not in ("biufc" if takes.complex else "biuf"):
         return False
-    is_line = signal.ndim == 1 and signal.size >= 2
-    is_batch = takes.batches and signal.ndim > 1 and signal.size > 0 and signal.shape[-1] >= FEW_CHANNELS
+    is_line = signal.ndim == 1
+    is_batch = takes.batches and signal.ndim > 1 and signal.size > 0 and not ends_in_channels(signal.shape)
     return (
         (is_line or is_batch)
+        and signal.shape[-1] >= 2
         and not chooses_axis(options)
         and options.get("x") is None
         and options.get("unit") is None
@@ -135,7 +136,23 @@ def _read_field_axes(axes: Sequence[GivenAxis], wanted: Unit | None) -> list[Sam
     bare = [axis.title for axis in axes if axis.positions is None and axis.dx is None]
     if 0 < len(bare) < len(axes):
         warn(f"{bare[0]} has no positions, so its step is 1: give dx for every axis")
+    elif wanted != SAMPLES:
+        _doubt_unlike_axes(axes, is_named=wanted is not None)
     return _in_one_unit(axes, samplings)
+
+
+def _doubt_unlike_axes(axes: Sequence[GivenAxis], is_named: bool) -> None:
+    """Warn if plain numbers along one axis will be taken in another's unit. unit= names them, unless that is a time."""
+    plain = [axis for axis in axes if not axis.unit.name]
+    with_unit = [axis for axis in axes if axis.unit.name]
+    if is_named:
+        with_unit = [axis for axis in with_unit if axis.unit.seconds]
+    if plain and with_unit:
+        other = with_unit[0]
+        warn(
+            f"{other.title} is in {other.unit.name}, but {plain[0].title} has no unit, so a wavelet would mix them: "
+            "give both a unit, or give dx for every axis as plain numbers"
+        )
 
 
 def _in_one_unit(axes: Sequence[GivenAxis], samplings: list[Sampling]) -> list[Sampling]:
@@ -185,19 +202,23 @@ def _require_some(name: str, missing: Flags | None) -> None:
 def read_noise_series(series: Foreign, options: Keywords) -> Record:
     """One real series to fit noise to, by the keywords dx, x, unit and gaps. It may always hold NaN."""
     asks_for_a_grid = fills_gaps(options) or any(options.get(key) is not None for key in ("dx", "x", "unit"))
+    # Red noise counts in samples, so only a fit that takes dx has any use for a rate.
+    takes = ONE_REAL_SIGNAL._replace(unread="warn" if "dx" in options else "ignore")
     if asks_for_a_grid or type(series) is np.ndarray:
-        record = read_record(series, {**options, "gaps": "fill"}, ONE_REAL_SIGNAL, "series")
+        record = read_record(series, {**options, "gaps": "fill"}, takes, "series")
     else:
-        record = _read_in_order(unwrap("series", series))
+        record = _read_in_order(unwrap("series", series).without_lone_channel(), takes)
     if np.ptp(record.samples) == 0:
         raise ValueError("no noise fits a constant series")
     return record
 
 
-def _read_in_order(source: Source) -> Record:
+def _read_in_order(source: Source, takes: Takes) -> Record:
     """Its samples as they come. Its own axis gives only their spacing, and a warning if it is uneven."""
-    record = read_record(replace(source, dims=(), coords={}), {"gaps": "fill"}, ONE_REAL_SIGNAL, "series")
     own = source.positions(0)
+    holder = source.holder if own is None or own.is_count else None
+    bare = replace(source, dims=(), coords={}, is_time_first=False, holder=holder)
+    record = read_record(bare, {"gaps": "fill"}, takes, "series")
     if own is None or own.kind == "text":
         return record
     try:

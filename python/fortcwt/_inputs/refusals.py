@@ -7,6 +7,9 @@ import numpy as np
 
 from .._base import Foreign, is_instance
 
+#: By the name that MNE's users give each.
+_OF_MNE = {"raw": ("mne.io", "BaseRaw"), "epochs": ("mne", "BaseEpochs"), "evoked": ("mne", "Evoked")}
+
 
 def refuse_collections(name: str, signal: Foreign) -> None:
     if is_instance(signal, "astropy.table", "Table"):
@@ -18,9 +21,18 @@ def refuse_collections(name: str, signal: Foreign) -> None:
         raise TypeError(f"{name} is a Dataset: pass one of its variables, as in cwt(dataset[{first!r}])")
     if is_instance(signal, "obspy", "Stream"):
         raise TypeError(f"{name} is a Stream: pass one of its traces, as in cwt(stream.merge()[0], gaps='fill')")
-    if is_instance(signal, "mne.io", "BaseRaw") or is_instance(signal, "mne", "BaseEpochs", "Evoked"):
+    for noun, (module, kind) in _OF_MNE.items():
+        if is_instance(signal, module, kind):
+            raise TypeError(
+                f"{name} is an object of MNE: pass its numbers and its times, "
+                f"as in cwt({noun}.get_data(), x={noun}.times, unit='s')"
+            )
+    if is_instance(signal, "neo", "Block", "Segment"):
+        raise TypeError(f"{name} holds several of Neo's signals: pass one, as in cwt(segment.analogsignals[0])")
+    if is_instance(signal, "neo", "SpikeTrain", "Event") or is_instance(signal, "pynapple", "Ts", "TsGroup"):
         raise TypeError(
-            f"{name} is an object of MNE: pass its numbers, as in cwt(raw.get_data(), dx=1 / raw.info['sfreq'])"
+            f"{name} holds the times of events, and no samples: count them in even bins, "
+            "as numpy.histogram and pynapple's count do"
         )
 
 

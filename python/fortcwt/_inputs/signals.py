@@ -1,7 +1,7 @@
 """The one place that reads a signal: its container, its transformed axes and its numbers."""
 
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,9 +13,12 @@ from .gaps import BRIDGE_ADVICE, read_samples
 from .options import LAST_AXIS, Keywords, by_axis, chooses_axis, is_field
 from .positions import Positions, read_positions
 from .sources import Source
+from .units import SAMPLES, read_unit
+from .unread import Unread, find_unread, report_unread
 
-#: A last axis shorter than this, in a far longer array, is more likely its channels than its positions.
-FEW_CHANNELS = 16
+#: A last axis of up to so many is more likely channels than positions, if another axis is so many times longer.
+#: The longer it is, the likelier is a batch of short signals. The limits suit stereo, an EEG cap and a dense probe.
+_CHANNELS_AND_RATIOS = ((15, 4), (128, 32), (512, 64))
 NO_GAPS_ADVICE = "a field cannot have gaps, so fill them first, for instance with its mean"
 
 
@@ -26,6 +29,8 @@ class Takes(NamedTuple):
     batches: bool = False
     fields: bool = False
     lazy: bool = False
+    #: What to do with a signal whose own times or rate are not read. A pair, or a noise, may get them from elsewhere.
+    unread: Literal["refuse", "warn", "ignore"] = "refuse"
 
 
 ONE_REAL_SIGNAL = Takes()
@@ -49,6 +54,8 @@ class Signal(NamedTuple):
 def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fill: bool) -> Signal:
     """Unwrap and check a signal, by the keywords axis, x and dx. With fill, samples may be missing."""
     source = unwrap(name, signal)
+    if not (takes.batches and chooses_axis(options)):
+        source = source.without_lone_channel()
     shape = source.values.shape if hasattr(source.values, "shape") else as_array(name, source.values).shape
     if not shape:
         read_samples(name, source.values, fill=True)  # which says more of anything that is no number
@@ -69,9 +76,23 @@ def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fil
     if numbers.dtype.kind == "c" and (len(places) > 1 or not takes.complex):
         raise TypeError(f"{name} must be real: pass its real and imaginary parts one by one, or its modulus")
     _require_length(name, shape, places, options)
-    if len(shape) > 1 and not chooses_axis(options) and options.get("x") is None:
+    read = Signal(source, numbers, places, dims, axes)
+    if takes.unread != "ignore" and (unread := unread_sampling(name, read, options)):
+        report_unread(name, unread, may_refuse=takes.unread == "refuse")
+    if len(shape) > 1 and not (chooses_axis(options) or source.is_time_first) and options.get("x") is None:
         _doubt_layout(name, source, shape)
-    return Signal(source, numbers, places, dims, axes)
+    return read
+
+
+def unread_sampling(name: str, signal: Signal, options: Keywords) -> Unread | None:
+    """What a signal's container says of its sampling, if neither that nor the keywords have given it one."""
+    if any(options.get(key) is not None for key in ("dx", "x")) or read_unit(options.get("unit")) == SAMPLES:
+        return None
+    is_part_of_a_stack = 1 < len(signal.places) < signal.numbers.ndim  # whose rate is that of its frames
+    own = signal.axes[-1].positions
+    if is_part_of_a_stack or (own is not None and not own.is_count):
+        return None
+    return find_unread(name, signal.source, signal.places[-1], chooses_axis(options))
 
 
 def given_axes(
@@ -125,6 +146,8 @@ def _find_places(name: str, source: Source, shape: tuple[int, ...], options: Key
             f"{name} must be one signal, not an array of shape {shape}: pass one column, "
             "and any positions as x=; for the spectra of maps, give axis=(0, 1)"
         )
+    if source.is_time_first and not chooses_axis(options):
+        return (0,)
     if source.is_table and source.dims and not chooses_axis(options):
         raise ValueError("say which way a DataFrame's signals run: axis=0 for along its index, or axis=1")
     return (find_axis(axis, source.dims, len(shape)),)
@@ -152,13 +175,21 @@ def _doubt_layout(name: str, source: Source, shape: tuple[int, ...]) -> None:
             f"{name} is transformed along {source.dims[-1]!r}, its last dimension: "
             f"give axis={dated[0]!r} for time, or axis=-1 if that is meant"
         )
-    elif source.is_table or (shape[-1] < FEW_CHANNELS and max(shape) >= 4 * shape[-1]):
+    elif source.is_table or ends_in_channels(shape):
         longest = 0 if source.is_table else int(np.argmax(shape))
         hint = "; if one column holds the positions, pass it as x=, and the other alone" if shape[-1] == 2 else ""
         warn(
             f"{name} has shape {shape}, so each of its signals has only {shape[-1]} samples: "
             f"give axis={longest}, or axis=-1 if that is meant{hint}"
         )
+
+
+def ends_in_channels(shape: tuple[int, ...]) -> bool:
+    """Whether an array's last axis is too short, beside its longest, to be likely to hold the positions."""
+    last, longest = shape[-1], max(shape)
+    if longest == last:
+        return False
+    return any(last <= channels and longest >= ratio * last for channels, ratio in _CHANNELS_AND_RATIOS)
 
 
 def _is_time(dim: Hashable, positions: Positions | None) -> bool:

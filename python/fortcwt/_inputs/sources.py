@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from .._base import Foreign
 from .positions import Positions, read_positions
 from .units import NO_UNIT, Unit
@@ -30,11 +32,29 @@ class Source:
     is_table: bool = False
     #: Whether its owner thinks of its axes by name, as in xarray, and not by order.
     goes_by_names: bool = False
+    #: Whether it is a recording, whose first axis is time.
+    is_time_first: bool = False
+    #: The container itself, if it may know more of its sampling than has been read.
+    holder: Foreign = None
 
     def positions(self, axis: int) -> Positions | None:
         """The positions along an axis, if it has any."""
         given = self.axes.get(self.dims[axis]) if self.dims else None
         return None if given is None else read_positions(given)
+
+    def labels(self, axis: int) -> Positions | None:
+        """The positions along an axis, or else the names of its channels."""
+        own = self.positions(axis)
+        if own is None and self.dims and self.dims[axis] in self.coords:
+            return read_positions(self.coords[self.dims[axis]])
+        return own
+
+    def without_lone_channel(self) -> Source:
+        """A recording of one channel as one signal. Neo has no other way to hold that."""
+        if not self.is_time_first or np.shape(self.values)[1:] != (1,):
+            return self
+        time = self.dims[0]
+        return replace(self, values=self.values[:, 0], dims=(time,), coords={time: self.coords[time]})
 
     def ordered_as(self, other: Source) -> Source:
         """With its dimensions in another's order, if both go by names and the other has them all."""

@@ -64,7 +64,8 @@ class Plan:
         if layout.cells != planned.cells:
             is_filled = record.sampling is not None and record.sampling.rows is not None
             found = f"{_written(layout.cells)} once its gaps are filled" if is_filled else _written(layout.cells)
-            raise ValueError(f"this plan is for {_written(planned.cells)} samples, but the signal has {found}")
+            hint = ": give the plan axis=, to choose another axis" if planned.axis.n in record.batch else ""
+            raise ValueError(f"this plan is for {_written(planned.cells)} samples, but the signal has {found}{hint}")
         if layout.dx != tuple(axis.dx for axis in planned.axes):
             raise ValueError(
                 f"the signal's own spacing is {_written(layout.dx)}, but this plan was made without dx or x"
