@@ -14,6 +14,7 @@ from .._plot import draw_bicoherence
 from .._results import Result, rows_of
 from .._saving import ROWS, SECOND_ROWS, Measure, array, result
 
+_TAKES = ONE_SIGNAL.for_job("bicoherence")
 _DEFAULT_FREQUENCIES = 48
 _MOST_FREQUENCIES = 2048
 
@@ -58,7 +59,7 @@ def bicoherence(
     >>> print(fortcwt.bicoherence(triad, fortcwt.Morlet(16), frequencies=[0.05, 0.13]).bicoherence[0, 1].round(1))
     1.0
     """
-    record = read_record(signal, options, ONE_SIGNAL)
+    record = read_record(signal, options, _TAKES)
     if row_keyword(options) is None:
         if "voices" in options:
             raise TypeError("bicoherence spreads its frequencies evenly, so it takes frequencies, not voices")

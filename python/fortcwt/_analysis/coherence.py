@@ -17,6 +17,7 @@ from .._plot import PlaneStyle, draw_coherence
 from .._results import Plane, for_signal, pick_signal, read_noise_pair, rows_of
 from .._saving import POSITIONS, ROWS, array, attribute, result
 
+_TAKES = BATCHES.for_job("coherence")
 #: The core tallies each row's coherence in so many bins.
 _TALLY_BINS = 2048
 _MOST_TRIALS = 100_000
@@ -180,7 +181,7 @@ def coherence(
         raise ValueError(
             f"smoothing must be two multiples from 0 to {_MOST_SMOOTHING}, not both 0, but is {smoothing!r}"
         )
-    pair = read_pair(a, b, options, BATCHES)
+    pair = read_pair(a, b, options, _TAKES)
     setup = set_up(pair.a.layout, wavelet, options)
     axis = setup.settings.axis
     shape = (*pair.a.batch, setup.rows, axis.kept)

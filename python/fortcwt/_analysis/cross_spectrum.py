@@ -15,6 +15,8 @@ from .._saving import LENGTH, POWER, ROWS, array, result
 from .lazy_means import find_means
 from .means import Averaging
 
+_TAKES_OF_LINES = ONE_SIGNAL.for_job("cross spectrum")
+
 
 @result
 class CrossSpectrum(Spectrum):
@@ -109,7 +111,7 @@ def cross_spectrum(
     """
     if is_field(options) and max_lag:
         raise ValueError("max_lag is for signals along one axis: a field has no single direction to shift in")
-    pair = read_pair(a, b, options, ANYTHING if is_field(options) else ONE_SIGNAL)
+    pair = read_pair(a, b, options, ANYTHING if is_field(options) else _TAKES_OF_LINES)
     setup = set_up(pair.a.layout, wavelet, options)
     max_lag = whole("max_lag", max_lag, 0, setup.settings.axis.kept - 1)
     hops = [axis.hop for axis in setup.settings.axes]

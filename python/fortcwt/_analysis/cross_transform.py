@@ -15,6 +15,8 @@ from .._plot import PlaneStyle, draw_cross
 from .._results import NoiseTest, Plane, for_signal, pick_signal, rows_of
 from .._saving import POSITIONS, POWER, ROWS, array, attribute, result
 
+_TAKES = BATCHES.for_job("cross transform")
+
 
 @result
 class CrossTransform(Plane):
@@ -79,7 +81,7 @@ def cross_transform(
     >>> print(np.degrees(both.phase[0, 500]).round())
     90.0
     """
-    pair = read_pair(a, b, options, BATCHES)
+    pair = read_pair(a, b, options, _TAKES)
     setup = set_up(pair.a.layout, wavelet, options)
     shape = (*pair.a.batch, setup.rows, setup.settings.axis.kept)
     cross = allocate(shape, complex, "use hop=, or fewer scales", 2 * setup.working_bytes)

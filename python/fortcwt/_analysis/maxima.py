@@ -15,6 +15,7 @@ from .._plot import draw_chains
 from .._results import Result, rows_of
 from .._saving import MODULUS, POSITIONS, ROWS, array, result
 
+_TAKES = ONE_SIGNAL.for_job("modulus maxima")
 #: In cycles per sample, a quarter of Nyquist. Finer rows ring at a sharp feature.
 _FINEST_DEFAULT = 0.125
 
@@ -130,7 +131,7 @@ def modulus_maxima(
     0.6
     """
     threshold = real("threshold", threshold)
-    record = read_record(signal, options, ONE_SIGNAL)
+    record = read_record(signal, options, _TAKES)
     setup = set_up(record.layout, wavelet, options)
     if row_keyword(options) is None:
         is_useful = (setup.frequencies * record.dx <= _FINEST_DEFAULT) & (setup.count_outside_cone() > 0)

@@ -29,6 +29,7 @@ from .._plot import PeakMarks, draw_peaks, kind_of_rows, mark_peaks
 from .._results import Result, rows_of
 from .._saving import LENGTH, POSITIONS, SIGNAL, array, attribute, result
 
+_TAKES = ONE_REAL_SIGNAL.for_job("peaks")
 #: A Gaussian's full width at half height, over the width of the Mexican hat that suits it best.
 _WIDTH_RATIO = np.sqrt(8 * np.log(2) / 5)
 _BYTES_PER_SAMPLE = 400
@@ -74,8 +75,8 @@ class Peaks(Result):
         if self._labels.positions[0] is None or own.kind == "text":
             return unit.attach(self.index * axis.dx, 1)
         below = np.minimum(self.index.astype(int), axis.n - 2)
-        offsets = np.diff(own.offsets())[below] * (self.index - below)
-        if own.kind == "number":
+        offsets = own.steps()[below] * (self.index - below)
+        if own.kind == "number" and not own.are_large_integers:
             return unit.attach(own.values[below] + offsets, 1)
         is_slow = axis.dx * (unit.seconds or 1) > 1  # so that microseconds will do
         return own[below].moved(offsets.round(6) if is_slow else offsets)
@@ -182,7 +183,7 @@ def peaks(
 
 def _read_spectrum(signal: Foreign, options: Keywords) -> Record:
     try:
-        return read_record(signal, options, ONE_REAL_SIGNAL)
+        return read_record(signal, options, _TAKES)
     except UnevenError as error:
         if error.cause not in (Cause.IRREGULAR, Cause.REPEATED):  # for those the usual advice is wwz
             raise

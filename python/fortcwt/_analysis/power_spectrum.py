@@ -15,6 +15,8 @@ from .._saving import POWER, ROWS, array, attribute, result
 from .lazy_means import find_means
 from .means import Averaging
 
+_TAKES_WITH_ENVIRONMENT = ANYTHING.for_job("environments")
+
 
 @result
 class PowerSpectrum(Spectrum):
@@ -120,7 +122,7 @@ def power_spectrum(
     >>> print(spectrum.periods[spectrum.power.argmax()])
     20.0
     """
-    record = read_record(signal, options, ANYTHING)
+    record = read_record(signal, options, ANYTHING if environment is None else _TAKES_WITH_ENVIRONMENT)
     setup = set_up(record.layout, wavelet, options)
     hops = [axis.hop for axis in setup.settings.axes]
     values, edges = read_environment(environment, bins, record, hops, options)

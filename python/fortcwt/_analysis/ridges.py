@@ -16,6 +16,7 @@ from .._plot import draw_ridges, kind_of_rows
 from .._results import Positioned, pick_signal, rows_of
 from .._saving import FREQUENCY, MODULUS, POSITIONS, array, attribute, result
 
+_TAKES = BATCHES.for_job("ridges")
 _MOST_RIDGES = 100
 #: The core reports so many steps for each signal.
 _STEPS = 3
@@ -99,7 +100,7 @@ def ridges(
     40.0
     """
     count = whole("count", count, most=_MOST_RIDGES)
-    record = read_record(signal, options, BATCHES)
+    record = read_record(signal, options, _TAKES)
     setup = set_up(record.layout, wavelet, with_amplitude_norm("ridges", options))
     shape = (*record.batch, count, setup.settings.axis.kept)
     working = core.ridges_bytes(plan=setup.handle, count=count)

@@ -16,6 +16,7 @@ from .._results import rows_of
 from .._saving import result
 from .._transform.results import Scalogram, Transform
 
+_TAKES = BATCHES.for_job("synchrosqueezing")
 SQUEEZED_NOISE = "squeezing changes the statistics of noise: test the significance of cwt's result instead"
 #: The core holds the workspaces of up to so many transforms at once.
 _WORKSPACES = 8
@@ -94,7 +95,7 @@ def synchrosqueeze(
     array([0., 0., 3., 0., 0.])
     """
     order = whole("order", order, 1, 2)
-    record = read_record(signal, options, BATCHES)
+    record = read_record(signal, options, _TAKES)
     setup = set_up(record.layout, wavelet, with_amplitude_norm("synchrosqueeze", options))
     if bins is not None:
         bins = real_list("bins", record.unit.strip("bins", bins, -1))

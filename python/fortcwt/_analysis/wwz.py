@@ -276,6 +276,8 @@ def wwz(
     """
     arguments = locals()
     options = {name: arguments[name] for name in WWZ_KEYWORDS}
+    if unknown.keys() & {"axis", "dim"}:
+        raise TypeError("wwz takes one signal, so it has no axis to choose: pass each column or row in turn, with x=")
     refuse_unknown(unknown, (*WWZ_KEYWORDS, "progress"))
     fills_gaps({"gaps": gaps})
     return fit_record(read_uneven(signal, options), wavelet, options, progress)

@@ -1,5 +1,6 @@
 """The one place that reads an axis: its step, its direction, and the rows that it lacks."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,10 +9,20 @@ import numpy as np
 from .._base import Floats, Foreign, Integers, counted, warn
 from .._native import core
 from .arrays import doubles
-from .calendars import from_wall_clock, monthly_grid, seconds_in_months, wall_clock
+from .calendars import from_wall_clock, has_equal_months, keeps_its_day, monthly_grid, seconds_in_months, wall_clock
+from .clocks import jittered_step
 from .positions import Grid, Positions
-from .unevenness import Cause, UnevenError, are_written_dates, off_the_grid, out_of_order
-from .units import MONTHS, NO_UNIT, SAMPLES, SECONDS_IN, YEARS, Unit, count_in, read_spacing, split_unit
+from .unevenness import (
+    USE_WWZ,
+    Cause,
+    Remedy,
+    UnevenError,
+    are_written_dates,
+    doubt_day_and_month,
+    off_the_grid,
+    out_of_order,
+)
+from .units import MONTHS, NO_UNIT, SAMPLES, SECONDS_IN, YEARS, Unit, conversion, count_in, read_spacing, split_unit
 
 #: Filling may make a record this many times longer, at most.
 _MOST_GROWTH = 20
@@ -19,6 +30,14 @@ _MOST_GROWTH = 20
 _SHORTEST_MONTH = 25 * SECONDS_IN["d"]
 #: Dates written as numbers jump by at least this much at the turn of a month or a year.
 _LEAST_WRITTEN_JUMP = 60
+#: Positions within this share of a step of their grid are on it but for rounding. A leap day is 0.003 of a year.
+_EXACT_STRAY = 1e-6
+#: A dx within this share of a jittered clock's mean step is the device's own. Their crystals differ by less.
+_SAME_RATE = 0.01
+#: Stamps that jitter may be uneven, repeated or out of order.
+_LIKE_JITTER = (Cause.IRREGULAR, Cause.REPEATED, Cause.UNSORTED)
+#: Dates such as 01/02/2024, which may be read in two ways.
+_YEAR_LAST = re.compile(r"\s*\d\d?[/.-]\d\d?[/.-]\d\d")
 
 
 class GivenAxis(NamedTuple):
@@ -31,6 +50,10 @@ class GivenAxis(NamedTuple):
     dx: Foreign = None
     #: A spacing that the container states, which is more exact than its positions.
     stated_dx: float | None = None
+    remedy: Remedy = USE_WWZ
+    #: Whether the positions are the keyword x, and the labels that its rows had in pandas.
+    is_keyword: bool = False
+    index: Positions | None = None
 
     @property
     def unit(self) -> Unit:
@@ -59,37 +82,71 @@ def read_axis(axis: GivenAxis, wanted: Unit | None, fill: bool) -> Sampling:
     if axis.positions is None or wanted == SAMPLES:
         return Sampling(*read_spacing(axis.dx, wanted), axis.positions)
     if axis.dx is not None:
-        sampling = _overrule(axis.title, axis.positions, *read_spacing(axis.dx, wanted), fill)
-    elif axis.stated_dx is not None:
+        return _overrule(axis, axis.positions, *read_spacing(axis.dx, wanted), fill)
+    if axis.stated_dx is not None:
         factor, unit = count_in(axis.title, axis.positions.unit, wanted)
-        sampling = Sampling(axis.stated_dx * factor, unit, axis.positions.scaled(factor, unit))
-    else:
-        sampling = find_sampling(axis.title, axis.positions, wanted, fill)
-    if sampling.stray:
-        warn(
-            f"{axis.title} strays by up to {sampling.stray:.2f} of a step from an even grid, and is treated as even; "
-            "for one signal, fortcwt.wwz uses the positions as they are"
-        )
+        return Sampling(axis.stated_dx * factor, unit, axis.positions.scaled(factor, unit))
+    try:
+        sampling = find_sampling(axis.title, axis.positions, wanted, fill, axis.remedy)
+    except UnevenError as error:
+        if error.cause in _LIKE_JITTER and (step := _jittered_step(axis.positions, wanted)):
+            keyword = f"dx={step:.7g} in place of x" if axis.is_keyword else f"dx={step:.7g}"
+            raise error.offering(f"But if the samples are even, and only their clock jitters, give {keyword}") from None
+        raise
+    _doubt_stray(axis, sampling)
     return sampling
 
 
-def _overrule(title: str, positions: Positions, dx: float, unit: Unit, fill: bool) -> Sampling:
+def _doubt_stray(axis: GivenAxis, sampling: Sampling) -> None:
+    if sampling.stray:
+        other_way = "" if axis.remedy.job else "; for one signal, fortcwt.wwz uses the positions as they are"
+        warn(
+            f"{axis.title} strays by up to {sampling.stray:.2f} of a step from an even grid, and is treated as even"
+            f"{other_way}"
+        )
+
+
+def _jittered_step(positions: Positions, unit: Unit | None) -> float | None:
+    """The step of a clock that only jitters, in a unit if both have one."""
+    if positions.is_lost.any():
+        return None
+    step = jittered_step(positions.offsets())
+    factor = conversion(positions.unit, unit) if unit and unit.name and positions.unit.name else 1.0
+    return None if step is None or factor is None else step * factor
+
+
+def _overrule(axis: GivenAxis, positions: Positions, dx: float, unit: Unit, fill: bool) -> Sampling:
     """The caller's spacing, with a warning if the record's own axis shows that it misleads."""
+
+    def mends_jitter() -> bool:
+        step = _jittered_step(positions, unit)
+        return step is not None and abs(dx / step - 1) <= _SAME_RATE
+
     if positions.kind == "text":
         return Sampling(dx, unit, positions)
     try:
-        own = find_sampling(title, positions, fill=fill)
+        own = find_sampling(axis.title, positions, fill=fill, remedy=axis.remedy)
     except ValueError as error:
-        if fill and isinstance(error, UnevenError):
+        cause = error.cause if isinstance(error, UnevenError) else None
+        if cause in _LIKE_JITTER and mends_jitter():
+            return Sampling(dx, unit, positions)
+        if fill and cause is not None:
             raise
         warn(f"dx treats the samples as evenly spaced, but {error}")
         return Sampling(dx, unit, positions)
     if own.is_descending:
-        warn(f"{title} descends, but dx takes the samples to ascend, so every phase has the wrong sign: leave out dx")
+        warn(
+            f"{axis.title} descends, but dx takes the samples to ascend, so every phase has the wrong sign: "
+            "leave out dx"
+        )
+    if own.stray and not mends_jitter():
+        _doubt_stray(axis, own)
     return own._replace(dx=dx, unit=unit, is_descending=False)
 
 
-def find_sampling(title: str, positions: Positions, wanted: Unit | None = None, fill: bool = False) -> Sampling:
+def find_sampling(
+    title: str, positions: Positions, wanted: Unit | None = None, fill: bool = False, remedy: Remedy = USE_WWZ
+) -> Sampling:
     """The even grid that positions lie on."""
     require_readable(title, positions)
     rows = _rows_with_positions(title, positions, fill)
@@ -100,12 +157,14 @@ def find_sampling(title: str, positions: Positions, wanted: Unit | None = None, 
     sign = -1 if is_descending else 1
     offsets, steps = sign * offsets, sign * steps
     if steps.min() <= 0:
-        raise out_of_order(title, known, steps, rows)
+        raise out_of_order(title, known, steps, rows, remedy)
 
     grid = _read_grid(known, offsets, sign, wanted, fill)
     most_absent = _MOST_GROWTH * len(rows) if fill else 0
     if grid is None or grid.absent > most_absent:
-        raise off_the_grid(title, known, steps, rows, grid)
+        raise off_the_grid(title, known, steps, rows, grid, remedy)
+    if grid.absent > len(rows):
+        doubt_day_and_month(title, known)
 
     own_unit = MONTHS if grid.clock == "months" else known.unit
     factor, unit = count_in(title, own_unit, wanted or (YEARS if own_unit == MONTHS else None))
@@ -134,6 +193,8 @@ def require_readable(title: str, positions: Positions) -> None:
         advice = (
             f"holds text, such as {labels[0]!r}: parse it as dates or numbers, as pandas.to_datetime and to_numeric do"
         )
+        if _YEAR_LAST.match(labels[0]):
+            advice += ", with dayfirst=True if the day comes first"
     else:
         advice = f"holds neither numbers nor times, but such as {labels[0]!r}: give the positions as x="
     raise TypeError(f"{title} {advice}; or give dx")
@@ -152,29 +213,38 @@ def _rows_with_positions(title: str, positions: Positions, fill: bool) -> Intege
 
 
 def _read_grid(positions: Positions, offsets: Floats, sign: int, wanted: Unit | None, fill: bool) -> Grid | None:
-    """The first that fits: a straight line, whole months, or the best grid by either clock."""
+    """The first that fits: exact calendar months, exactly equal steps, rough months, or else the best grid."""
+    grid, is_exact = _fit_grid(positions, offsets, sign, fill)
+    may_be_months = positions.kind in ("date", "model", "instant") and np.diff(offsets).min() > _SHORTEST_MONTH
+    if may_be_months and (months := monthly_grid(positions, sign)):
+        if has_equal_months(positions, months.step):  # they count in seconds, but in years they are still twelfths
+            asks_for_months = wanted is not None and wanted.seconds in (YEARS.seconds, MONTHS.seconds)
+            is_by_calendar = asks_for_months or months.absent > 0
+        else:
+            is_by_calendar = keeps_its_day(positions)
+        if is_by_calendar or not is_exact:
+            return months
+    has_jumps = grid is not None and grid.absent and np.diff(grid.places).max() >= _LEAST_WRITTEN_JUMP
+    return None if has_jumps and are_written_dates(positions) else grid
+
+
+def _fit_grid(positions: Positions, offsets: Floats, sign: int, fill: bool) -> tuple[Grid | None, bool]:
+    """The best grid in elapsed time or by the wall clock, and whether the positions lie exactly on it."""
     number_type = positions.values.dtype.kind if positions.kind == "number" else None
     axis = {"offsets": offsets, "are_integers": number_type in ("i", "u"), "stored_precision": 0.0}
     if number_type == "f":
         axis |= {"floats": doubles(positions.values), "stored_precision": float(np.finfo(positions.values.dtype).eps)}
     places = np.empty(len(offsets), np.int64)
     found = core.find_grid(positions=axis, fills_gaps=fill, places=places)
-
-    # A model's months may be equally long, but counted in years they are still twelfths.
-    asks_for_months = (
-        positions.kind == "model" and wanted is not None and wanted.seconds in (YEARS.seconds, MONTHS.seconds)
-    )
-    may_be_months = positions.kind in ("date", "model", "instant") and np.diff(offsets).min() > _SHORTEST_MONTH
-    if may_be_months and (asks_for_months or not found.is_straight) and (months := monthly_grid(positions, sign)):
-        return months
     if positions.zone is not None and not found.is_straight:  # the wall clock is slow to read, so it waits till now
-        axis["wall_offsets"] = sign * wall_clock(positions).offsets()
-        found = core.find_grid(positions=axis, fills_gaps=fill, places=places)
+        wall_offsets = sign * wall_clock(positions).offsets()
+        found = core.find_grid(positions=axis | {"wall_offsets": wall_offsets}, fills_gaps=fill, places=places)
+        if found.is_by_wall_clock:
+            offsets = wall_offsets
     if not found.is_found:
-        return None
-    grid = Grid(found.step, places, "wall" if found.is_by_wall_clock else "elapsed", found.stray)
-    has_jumps = grid.absent and np.diff(places).max() >= _LEAST_WRITTEN_JUMP
-    return None if has_jumps and are_written_dates(positions) else grid
+        return None, False
+    is_exact = found.is_straight or np.abs(offsets / found.step - places).max() <= _EXACT_STRAY
+    return Grid(found.step, places, "wall" if found.is_by_wall_clock else "elapsed", found.stray), bool(is_exact)
 
 
 def _scale_step(step: float, factor: float) -> float:
@@ -214,5 +284,5 @@ def _complete(known: Positions, grid: Grid, sign: int) -> Positions:
 
 def _distances(known: Positions, grid: Grid, places: Integers, before: Integers) -> Floats:
     """How far these places of the grid lie beyond the known positions before them."""
-    offsets = known.offsets()
-    return np.interp(places, grid.places, offsets) - offsets[before]
+    steps = np.append(known.steps() / np.diff(grid.places), 0)
+    return steps[before] * (places - grid.places[before])

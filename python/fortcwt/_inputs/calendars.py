@@ -35,14 +35,32 @@ def from_wall_clock(dates: Array, zone: datetime.tzinfo) -> Array:
 
 def monthly_grid(positions: Positions, sign: int) -> Grid | None:
     """A grid of whole months, if the dates keep their place within the month. The sign is −1 if they descend."""
-    dates = times(np.array(positions.values.isot, "M8[ms]")) if positions.kind == "instant" else wall_clock(positions)
-    months = _months_of(dates)
+    months = _months_of(_as_written(positions))
     months = sign * (months - months[0])
     whole = np.round(months).astype(np.int64)
     steps = np.diff(whole)
     if np.ptp(months - whole) > _MONTHLY_SCATTER or steps.min() < 1 or np.gcd.reduce(steps) != steps.min():
         return None
     return Grid(float(steps.min()), whole // steps.min(), "months")
+
+
+def keeps_its_day(positions: Positions) -> bool:
+    """Whether all dates lie exactly as far from their months' starts, or from their ends."""
+    dates = _as_written(positions)
+    months = np.floor(_months_of(dates)).astype(np.int64)
+    distances = (_seconds_between(_month_starts(dates, edges), dates.values) for edges in (months, months + 1))
+    return any(np.ptp(seconds) == 0 for seconds in distances)
+
+
+def has_equal_months(positions: Positions, months: float) -> bool:
+    """Whether these are dates of a model's calendar in which a step of so many months is always as long."""
+    calendar = positions.values[0].calendar if positions.kind == "model" else None
+    return calendar == "360_day" or (calendar in ("noleap", "all_leap") and months % 12 == 0)
+
+
+def _as_written(positions: Positions) -> Positions:
+    """Dates as their owner's calendar shows them."""
+    return times(np.array(positions.values.isot, "M8[ms]")) if positions.kind == "instant" else wall_clock(positions)
 
 
 def seconds_in_months(dates: Positions, counts: Integers) -> Floats:

@@ -20,6 +20,8 @@ Kind = Literal["number", "date", "duration", "model", "instant", "text"]
 _KINDS: dict[str, Kind] = {"M": "date", "m": "duration", "O": "model"}
 #: Nanoseconds overflow in 292 years, so longer spans than about half of that are counted in whole seconds first.
 _LONG_SPAN = 2**32 * ONE_SECOND
+#: Beyond this, a double cannot hold every integer.
+_LARGEST_EXACT = 2**53
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,13 @@ class Positions:
     def is_count(self) -> bool:
         """Whether these are only the numbers that pandas gives to rows that have no labels."""
         return self.kind == "number" and np.array_equal(self.values, np.arange(len(self)))
+
+    @property
+    def are_large_integers(self) -> bool:
+        """Whether these would lose digits as doubles, as nanoseconds since 1970 do."""
+        if self.kind != "number" or self.values.dtype.kind == "f" or not len(self):
+            return False
+        return max(int(self.values.max()), -int(self.values.min())) > _LARGEST_EXACT
 
     @property
     def is_lost(self) -> Flags:
@@ -87,6 +96,12 @@ class Positions:
             return (whole - start) / ONE_SECOND + ((values - whole) - (origin - start)) / ONE_SECOND
         return (values - origin) / ONE_SECOND
 
+    def steps(self) -> Floats:
+        """From each to the next: in seconds for times."""
+        if self.are_large_integers:  # whose offsets may be too large for doubles as well
+            return np.diff(self.values.astype(np.int64)).astype(float)
+        return np.diff(self.offsets())
+
     def moved(self, offsets: Floats) -> Foreign:
         """The values, each moved by so much."""
         if self.kind == "instant":
@@ -94,6 +109,8 @@ class Positions:
         if self.kind == "model":
             return self.values + np.array([datetime.timedelta(seconds=offset) for offset in offsets])
         whole = np.round(offsets)
+        if self.are_large_integers:  # NumPy would add signed and unsigned ones as doubles
+            return self.values + whole.astype(np.int64).astype(self.values.dtype)
         if self.kind == "number":
             stays_whole = self.values.dtype.kind != "f" and np.allclose(offsets, whole, rtol=0, atol=1e-6)
             return self.values + (whole.astype(np.int64) if stays_whole else offsets)
@@ -183,6 +200,10 @@ def _from_objects(labels: Array, unit: Unit) -> Positions:
         return _from_index(sys.modules["pandas"].PeriodIndex(labels))
     if all(is_instance(item, "cftime", "datetime") for item in known):
         return times(labels)
+    if any(getattr(item, "nanosecond", 0) or getattr(item, "nanoseconds", 0) for item in known):
+        index = sys.modules["pandas"].Index(items)  # Python's own types stop at microseconds
+        if index.dtype != object:
+            return replace(_from_index(index), labels=labels)
     if are(datetime.date):
         dates = np.array([in_utc(item) for item in items], "M8[us]")
         return Positions(labels, dates, SECONDS, getattr(known[0], "tzinfo", None))

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .._base import Array, Foreign, computed, warn, whole
+from .._base import Array, Foreign, computed, is_instance, warn, whole
 from .arrays import BY_INDEX, Locator, as_array
 from .axes import GivenAxis
 from .containers import unwrap
@@ -13,7 +13,8 @@ from .gaps import BRIDGE_ADVICE, read_samples
 from .options import LAST_AXIS, Keywords, by_axis, chooses_axis, is_field
 from .positions import Positions, read_positions
 from .sources import Source
-from .units import SAMPLES, read_unit
+from .unevenness import USE_WWZ, Remedy
+from .units import SAMPLES, dtype_kind, read_unit
 from .unread import Unread, find_unread, report_unread
 
 #: A last axis of up to so many is more likely channels than positions, if another axis is so many times longer.
@@ -31,6 +32,11 @@ class Takes(NamedTuple):
     lazy: bool = False
     #: What to do with a signal whose own times or rate are not read. A pair, or a noise, may get them from elsewhere.
     unread: Literal["refuse", "warn", "ignore"] = "refuse"
+    #: What it gives and wwz does not, so that uneven positions are not sent there.
+    job: str = ""
+
+    def for_job(self, job: str) -> "Takes":
+        return self._replace(job=job)
 
 
 ONE_REAL_SIGNAL = Takes()
@@ -62,7 +68,8 @@ def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fil
         raise ValueError(f"{name} is a single number: a signal needs at least 2 samples")
     places = _find_places(name, source, shape, options, takes)
     dims = tuple(source.dims[place] if source.dims else None for place in places)
-    axes = given_axes(options, dims, source, places)
+    remedy = Remedy(takes.job, is_one_real_signal=len(shape) == 1 and dtype_kind(source.values) != "c")
+    axes = given_axes(options, dims, source, places, remedy)
     for axis, place in zip(axes, places, strict=True):
         if axis.positions is not None and np.shape(axis.positions.labels) != (shape[place],):
             found = f"{axis.title} has shape {np.shape(axis.positions.labels)}, but {name} has {shape[place]} samples"
@@ -96,20 +103,28 @@ def unread_sampling(name: str, signal: Signal, options: Keywords) -> Unread | No
 
 
 def given_axes(
-    options: Keywords, dims: Sequence[Hashable], source: Source | None = None, places: Sequence[int] = ()
+    options: Keywords,
+    dims: Sequence[Hashable],
+    source: Source | None = None,
+    places: Sequence[int] = (),
+    remedy: Remedy = USE_WWZ,
 ) -> tuple[GivenAxis, ...]:
     """What the keywords say of each transformed axis, and what a source says of its axes at these places."""
     if options.get("x") is not None and options.get("dx") is not None:
         raise ValueError("give x or dx, not both: x supplies the spacing")
+    if len(dims) > 1:
+        remedy = Remedy("fields")
     positions = by_axis(options, "x", None, dims)
     spacings = by_axis(options, "dx", None, dims)
     axes = []
-    for at, dim in enumerate(dims):
+    for at, (dim, x) in enumerate(zip(dims, positions, strict=True)):
         title = f"the axis {at if dim is None else dim!r}"
-        if positions[at] is not None:
-            axes.append(GivenAxis("x" if len(dims) == 1 else f"x for {title}", read_positions(positions[at])))
+        if x is not None:
+            index = read_positions(x.index) if is_instance(x, "pandas", "Series") else None
+            title = "x" if len(dims) == 1 else f"x for {title}"
+            axes.append(GivenAxis(title, read_positions(x), remedy=remedy, is_keyword=True, index=index))
         elif source is not None:
-            axes.append(GivenAxis(title, source.positions(places[at]), spacings[at], source.dx))
+            axes.append(GivenAxis(title, source.positions(places[at]), spacings[at], source.dx, remedy))
         else:
             axes.append(GivenAxis(title, dx=spacings[at]))
     return tuple(axes)

@@ -14,10 +14,13 @@ from .labels import SignalLabels
 from .options import Keywords
 from .positions import Positions, read_positions
 from .signals import ONE_REAL_SIGNAL, Signal, read_signal
+from .unevenness import doubt_day_and_month
 from .units import SAMPLES, YEARS, Unit, count_in, read_spacing, read_unit, required_conversion
 
 #: A fit has three parameters.
 _FEWEST_SAMPLES = 4
+#: Dates that lie more seconds apart than this are labelled to the microsecond.
+_SLOW_STEP = 1e-3
 
 
 @dataclass(frozen=True)
@@ -46,16 +49,33 @@ class UnevenRecord:
             raise TypeError(f"at must be of the same kind as the record's own positions, such as {example!r}")
         if positions.kind != "number":
             return positions.offsets(self.given.values[0]) * self.factor, positions.labels
-        in_unit = self.unit.strip("at", at, 1) if positions.unit.name else positions.values * self.factor
-        numbers = np.array(in_unit, float)
-        return numbers, numbers.copy()
+        if positions.unit.name and positions.unit.name != self.given.unit.name:
+            in_unit = np.array(self.unit.strip("at", at, 1), float)
+            positions = read_positions(in_unit / self.factor)
+        else:
+            in_unit = positions.values * self.factor
+        if not self.given.are_large_integers:
+            return in_unit.astype(float), in_unit.astype(float)
+        labels = positions.labels if self.factor == 1 else in_unit
+        return positions.offsets(self.given.values[0]) * self.factor, labels
 
     def spread(self, count: int) -> tuple[Floats, Foreign]:
         """As place, for so many even positions across the record."""
         numbers = np.linspace(self.times.min(), self.times.max(), count)
-        if self.given.kind == "number":
+        if not _counts_from_its_first(self.given):
             return numbers, numbers.copy()
-        return numbers, self.given[np.zeros(count, int)].moved(np.round(numbers / self.factor, 6))
+        offsets = numbers / self.factor
+        if self.given.kind == "number":
+            offsets = offsets.round()
+            labels = self.given[np.zeros(count, int)].moved(offsets)
+            return offsets * self.factor, labels if self.factor == 1 else labels * self.factor
+        is_slow = np.ptp(offsets) > _SLOW_STEP * count
+        return numbers, self.given[np.zeros(count, int)].moved(offsets.round(6) if is_slow else offsets)
+
+
+def _counts_from_its_first(given: Positions) -> bool:
+    """Whether doubles can hold only the differences of these positions."""
+    return given.kind != "number" or given.are_large_integers
 
 
 def read_uneven(signal: Foreign, options: Keywords, name: str = "signal") -> UnevenRecord:
@@ -69,6 +89,7 @@ def read_uneven(signal: Foreign, options: Keywords, name: str = "signal") -> Une
     else:
         given = axis.positions
         require_readable(axis.title, given)
+        doubt_day_and_month(axis.title, given)
         factor, unit = count_in(axis.title, given.unit, wanted or _natural_unit(given))
 
     is_kept = ~(given.is_lost | np.isnan(read.numbers))
@@ -83,7 +104,7 @@ def read_uneven(signal: Foreign, options: Keywords, name: str = "signal") -> Une
         raise ValueError(f"a fit needs at least {_FEWEST_SAMPLES} samples, but {name} has {count} that are not missing")
 
     given = given[is_kept]
-    times = (given.values.astype(float) if given.kind == "number" else given.offsets()) * factor
+    times = (given.offsets() if _counts_from_its_first(given) else given.values.astype(float)) * factor
     if np.ptp(times) == 0:
         raise ValueError(f"the times of {name} are all equal")
     source = read.source
@@ -92,11 +113,14 @@ def read_uneven(signal: Foreign, options: Keywords, name: str = "signal") -> Une
 
 
 def _natural_unit(given: Positions) -> Unit | None:
-    """Years for calendar months, as in cwt."""
-    if given.kind in ("date", "model"):
-        with contextlib.suppress(ValueError):
-            if find_sampling("x", given, fill=True).unit == YEARS:
-                return YEARS
+    """Years for calendar months, as in cwt, but in any order and with repeats."""
+    if given.kind not in ("date", "model", "instant") or given.is_lost.all():
+        return None
+    known = given[~given.is_lost]
+    _, in_order = np.unique(known.offsets(), return_index=True)
+    with contextlib.suppress(ValueError):
+        if find_sampling("x", known[in_order], fill=True).unit == YEARS:
+            return YEARS
     return None
 
 
