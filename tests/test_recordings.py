@@ -200,7 +200,7 @@ def netcdf_variable():
 )
 def test_a_note_of_the_sampling_draws_a_warning(make):
     signal = make()
-    with pytest.warns(DataWarning, match="counted in samples") as caught:
+    with pytest.warns(DataWarning, match="may have a sampling") as caught:
         cwt(signal, voices=1)
     check_tone(cwt(signal, **follow(caught[0].message, signal=signal), **ROWS))
 

@@ -164,7 +164,7 @@ def coherence(
     Parameters
     ----------
     a, b : array_like
-        Two signals that were sampled alike, or two batches of one shape.
+        Two signals that were sampled alike, two batches of one shape, or one signal and a batch.
     smoothing : pair of float
         Multiples of those two widths, from 0 to 1000. ``(1, 2)`` is what pycwt does.
     wavelet, progress, **options

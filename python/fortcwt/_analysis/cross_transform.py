@@ -72,7 +72,7 @@ def cross_transform(
 ) -> CrossTransform:
     """Where two signals are both strong, and how their phases differ there: W_a conj(W_b) over the whole plane.
 
-    `a` and `b` are sampled alike, and may be batches of one shape. Keywords are as in `cwt`.
+    `a` and `b` are sampled alike, and either or both may be a batch. Keywords are as in `cwt`.
 
     Examples
     --------

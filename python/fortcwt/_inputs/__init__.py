@@ -8,7 +8,6 @@ even grid and ready to transform.
 from .arrays import doubles, finite, floats, numeric, real_list
 from .axes import find_sampling
 from .bins import bin_numbers, count_in_bins, read_environment
-from .companions import Pair, read_pair
 from .labels import SignalLabels
 from .options import (
     LAST_AXIS,
@@ -23,6 +22,7 @@ from .options import (
     row_keyword,
     with_amplitude_norm,
 )
+from .pairs import Pair, read_pair
 from .positions import Positions, read_positions
 from .records import Layout, Record, read_layout, read_noise_series, read_record
 from .signals import ANYTHING, BATCHES, ONE_REAL_SIGNAL, ONE_SIGNAL, find_axis, given_axes

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -59,6 +59,17 @@ def read_labels(signal: Signal, samplings: Sequence[Sampling], has_x: bool, miss
     return SignalLabels(
         signal.places, dims, tuple(positions), batch_dims, coords, source.name, source.unit.name, zone, missing
     )
+
+
+def with_positions_of(labels: SignalLabels, other: SignalLabels, sampling: Sampling, is_on_grid: bool) -> SignalLabels:
+    """A batch's labels, with the positions of another line, which was sampled so."""
+    (dim,) = labels.dims if labels.batch_dims else other.dims
+    coords = dict(labels.coords) if labels.batch_dims else {}
+    if sampling.positions is not None and not is_on_grid:
+        if sampling.rows is not None:
+            coords = _onto_grid(coords, dim, sampling.positions.labels, sampling.rows)
+        coords[dim] = sampling.positions.labels
+    return replace(labels, dims=(dim,), positions=other.positions, coords=coords, zone=other.zone)
 
 
 def _onto_grid(

@@ -10,6 +10,7 @@ from .arrays import BY_INDEX, Locator, as_array
 from .axes import GivenAxis
 from .containers import unwrap
 from .gaps import BRIDGE_ADVICE, read_samples
+from .matching import doubt_labels, is_shuffled, label_mismatch
 from .options import LAST_AXIS, Keywords, by_axis, chooses_axis, is_field
 from .positions import Positions, read_positions
 from .sources import Source
@@ -59,10 +60,8 @@ class Signal(NamedTuple):
 
 def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fill: bool) -> Signal:
     """Unwrap and check a signal, by the keywords axis, x and dx. With fill, samples may be missing."""
-    source = unwrap(name, signal)
-    if not (takes.batches and chooses_axis(options)):
-        source = source.without_lone_channel()
-    shape = source.values.shape if hasattr(source.values, "shape") else as_array(name, source.values).shape
+    source = open_source(name, signal, options, takes)
+    shape = shape_of(name, source)
     if not shape:
         read_samples(name, source.values, fill=True)  # which says more of anything that is no number
         raise ValueError(f"{name} is a single number: a signal needs at least 2 samples")
@@ -74,6 +73,8 @@ def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fil
         if axis.positions is not None and np.shape(axis.positions.labels) != (shape[place],):
             found = f"{axis.title} has shape {np.shape(axis.positions.labels)}, but {name} has {shape[place]} samples"
             raise ValueError(found if len(shape) == 1 else f"{found}: its shape is {shape}, so see axis=")
+        if axis.index is not None and (own := source.positions(place)) is not None and is_shuffled(own, axis.index):
+            doubt_labels(f"{name} and x", source.dims[place], label_mismatch(own, axis.index))
 
     last = axes[-1].positions
     locator = BY_INDEX if last is None else Locator(places[-1], last.labels)
@@ -89,6 +90,16 @@ def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fil
     if len(shape) > 1 and not (chooses_axis(options) or source.is_time_first) and options.get("x") is None:
         _doubt_layout(name, source, shape)
     return read
+
+
+def open_source(name: str, signal: Foreign, options: Keywords, takes: Takes) -> Source:
+    """A signal, unwrapped. A recording of one channel is a batch only to a caller who counts its axes."""
+    source = unwrap(name, signal)
+    return source if takes.batches and chooses_axis(options) else source.without_lone_channel()
+
+
+def shape_of(name: str, source: Source) -> tuple[int, ...]:
+    return source.values.shape if hasattr(source.values, "shape") else as_array(name, source.values).shape
 
 
 def unread_sampling(name: str, signal: Signal, options: Keywords) -> Unread | None:

@@ -56,9 +56,13 @@ class Source:
         time = self.dims[0]
         return replace(self, values=self.values[:, 0], dims=(time,), coords={time: self.coords[time]})
 
+    def is_within(self, other: Source) -> bool:
+        """Whether both go by names, and the other has all of its dimensions."""
+        return self.goes_by_names and other.goes_by_names and set(self.dims) <= set(other.dims)
+
     def ordered_as(self, other: Source) -> Source:
         """With its dimensions in another's order, if both go by names and the other has them all."""
-        if not (self.goes_by_names and other.goes_by_names and set(self.dims) <= set(other.dims)):
+        if not self.is_within(other):
             return self
         dims = tuple(dim for dim in other.dims if dim in self.dims)
         return replace(self, dims=dims, values=self.values.transpose([self.dims.index(dim) for dim in dims]))

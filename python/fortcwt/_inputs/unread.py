@@ -66,7 +66,7 @@ def report_unread(name: str, unread: Unread, may_refuse: bool = True) -> None:
     advice = f"{unread.member} is not read: give {unread.keywords}; or give unit='sample' to count in samples"
     if may_refuse and not unread.is_note:
         raise ValueError(f"{name} has a sampling of its own, but {advice}")
-    warn(f"{name} is counted in samples, since {advice}")
+    warn(f"{name} may have a sampling of its own, but {advice}")
 
 
 def refuse_wrapper(name: str, holder: Foreign) -> None:
