@@ -128,7 +128,9 @@ CALLS = {
     "wwz errors": Call(
         lambda a, b, **o: wwz(a, errors=b, **o), "paired aligned same-unit skips-gaps fills-unasked saved"
     ),
-    "wwz series": Call(lambda a, b, **o: wwz(a, **o).significance(noise=b), "paired skips-gaps fills-unasked"),
+    "wwz series": Call(
+        lambda a, b, **o: wwz(a, **o).significance(noise=b), "paired same-unit skips-gaps fills-unasked"
+    ),
     "plot_overview": Call(lambda a, b, **o: overview(a, noise=b, **o), "paired same-unit skips-gaps fills-unasked"),
     "RedNoise": Call(lambda a, b, **o: red_fit(b, **o), "skips-gaps fills-unasked"),
     "SpectralNoise": Call(lambda a, b, **o: density_fit(b, **o), "skips-gaps fills-unasked"),

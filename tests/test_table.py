@@ -27,10 +27,7 @@ REVERSAL_ERRORS = {"coherence": 1e-4, "ridges": 1e-3}
 REFUSED = {("cwt_blocks", form): "in blocks already" for form in FORMS if "dask" in form}
 
 #: Cells that are wrong today, and how. Delete the line with the fault.
-FAULTY = {
-    ("wwz series", "descending"): "the noise is taken in the record's order, but at the sorted times",
-    ("wwz series", "descending dates"): "the same",
-}
+FAULTY = {}
 
 
 def cells(forms, having="", lacking=None):
@@ -161,7 +158,7 @@ def test_the_plain_array_gives_something_to_compare(name):
 @cells(LINES)
 def test_a_record_gives_the_plain_numbers_and_keeps_its_labels(name, form):
     result, expected = result_of(name, form), numbers(result_of(name, "plain"))
-    if form.startswith("descending"):
+    if form.startswith("descending") and name != "wwz series":  # whose thresholds are at rising positions
         check_same(in_rising_order(result), expected, but={"chain"}, error=REVERSAL_ERRORS.get(name, 1e-9))
     else:
         check_same(numbers(result), expected)

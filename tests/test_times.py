@@ -31,7 +31,7 @@ def test_calendar_steps_count_in_years_however_few_and_wherever_they_start(freq,
         dates = pd.date_range(start, periods=n, freq=freq)
         assert step_of(dates) == step_of(dates[::-1]) == step_of(dates.tz_localize("Europe/Paris")) == years
     model = xr.date_range("2001-07-01", periods=n, freq=freq, calendar="julian", use_cftime=True)
-    assert step_of(Time(dates)) == step_of(model) == years
+    assert step_of(Time(dates, scale="tt")) == step_of(model) == years
 
 
 @pytest.mark.parametrize("zone", [None, "Europe/Paris"])

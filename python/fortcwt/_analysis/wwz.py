@@ -13,6 +13,7 @@ from .._base import (
     Floats,
     Foreign,
     Gaps,
+    Integers,
     Progress,
     Seed,
     TimeUnit,
@@ -24,20 +25,21 @@ from .._base import (
 from .._engine import read_rows, read_settings, reporter, require_memory, watch
 from .._inputs import (
     ROW_KEYWORDS,
-    SECONDS_IN,
     Keywords,
     Layout,
     UnevenRecord,
+    UnevenSamples,
     doubles,
     fills_gaps,
     read_uneven,
+    read_uneven_noise,
     refuse_unknown,
 )
 from .._models import Noise, RedNoise, SpectralNoise, Wavelet, as_wavelet, draw
 from .._native import Call, core
 from .._plot import Caption, PlaneStyle, draw_fits, runs_outside
 from .._results import Positioned
-from .._saving import MODULUS, POSITIONS, ROWS, SIGNAL, array, result
+from .._saving import MODULUS, POSITIONS, ROWS, SIGNAL, array, attribute, result
 
 Shown = Literal["power", "amplitude", "z"]
 
@@ -77,6 +79,10 @@ class WWZ(Positioned):
     _sample_values: Floats = array("sample", unit=SIGNAL)
     _sample_errors: Floats | None = array("sample", default=None)
     _cell_times: Floats = array(POSITIONS)
+    #: Which rows of the signal the samples were, as in UnevenRecord. By these a series of noise is matched to them.
+    _sample_rows: Integers | None = array("sample", default=None)
+    _sample_keys: Floats | None = array("sample", default=None)
+    _row_count: int = attribute(int, default=0)
 
     @property
     def power(self) -> Floats:
@@ -111,8 +117,8 @@ class WWZ(Positioned):
         ----------
         noise : RedNoise, SpectralNoise or array_like, optional
             By default, red noise fitted to the record, with a white part that follows its errors if that fits better.
-            The `lag1` of a RedNoise is its correlation across the record's mean step. A series at the same times, or
-            with times of its own, stands for its fit.
+            The `lag1` of a RedNoise is its correlation across the record's mean step. A series with a value for each
+            of the record's rows, or with times of its own, stands for its fit.
         trials, seed
             For a SpectralNoise, the surrogates to draw. Red noise needs none.
         """
@@ -191,18 +197,13 @@ class WWZ(Positioned):
         return watch(lambda _: core.wwz_fit_noise(samples=samples), self.z.shape[0] * len(self._sample_times))
 
     def _read_noise_series(self, noise: Foreign) -> dict[str, Floats | None]:
-        """Its values, and its times if it has any."""
-        if np.ndim(noise) != 1:
+        """Its values, at the record's times or at its own."""
+        if callable(noise) or np.isscalar(noise):
             raise TypeError(f"noise must be a RedNoise, a SpectralNoise or a series, not {noise!r}")
-        unit = self._settings.unit.name
-        series = read_uneven(noise, {"unit": unit if unit in SECONDS_IN else None}, "noise")
-        if not series.given.is_count:
-            return {"times": series.times, "values": series.values, "errors": None}
-        if len(series.values) != len(self._sample_times):
-            raise ValueError(
-                f"noise has {len(series.values)} samples and no times, but the record has {len(self._sample_times)}"
-            )
-        return {"values": series.values}
+        record = UnevenSamples(
+            self._sample_times, self._sample_errors, self._sample_rows, self._row_count, self._sample_keys
+        )
+        return read_uneven_noise(noise, record, self._labels, self._settings.unit)
 
     def _sum_surrogates(
         self, noise: SpectralNoise, trials: int, generator: np.random.Generator, progress: Progress
@@ -307,6 +308,9 @@ def fit_record(record: UnevenRecord, wavelet: str | Wavelet, options: Keywords, 
         _sample_values=record.values,
         _sample_errors=record.errors,
         _cell_times=cell_times,
+        _sample_rows=record.rows,
+        _sample_keys=record.keys,
+        _row_count=record.row_count,
     )
     found._run(core.wwz, progress, planes=planes)
     if np.isnan(found.z).all():

@@ -9,6 +9,7 @@ from .arrays import doubles, finite, floats, numeric, real_list
 from .axes import find_sampling
 from .bins import bin_numbers, count_in_bins, read_environment
 from .labels import SignalLabels
+from .noise_series import UnevenSamples, read_even_noise, read_uneven_noise
 from .options import (
     LAST_AXIS,
     OPTIONS,

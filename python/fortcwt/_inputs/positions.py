@@ -55,6 +55,13 @@ class Positions:
         return self.kind == "number" and np.array_equal(self.values, np.arange(len(self)))
 
     @property
+    def may_be_row_numbers(self) -> bool:
+        """Whether these could be what is left of such a count, once its table has been sorted or filtered."""
+        return (
+            self.kind == "number" and self.values.dtype.kind in "iu" and not self.unit.name and self.values.min() >= 0
+        )
+
+    @property
     def are_large_integers(self) -> bool:
         """Whether these would lose digits as doubles, as nanoseconds since 1970 do."""
         if self.kind != "number" or self.values.dtype.kind == "f" or not len(self):

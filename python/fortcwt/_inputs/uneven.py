@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Floats, Foreign, computed
+from .._base import Floats, Foreign, Integers, computed
 from .arrays import doubles, refuse
 from .axes import find_sampling, require_readable
 from .companions import read_companion
@@ -18,7 +18,7 @@ from .unevenness import doubt_day_and_month
 from .units import SAMPLES, YEARS, Unit, count_in, read_spacing, read_unit, required_conversion
 
 #: A fit has three parameters.
-_FEWEST_SAMPLES = 4
+FEWEST_SAMPLES = 4
 #: Dates that lie more seconds apart than this are labelled to the microsecond.
 _SLOW_STEP = 1e-3
 
@@ -35,6 +35,11 @@ class UnevenRecord:
     #: The same times as their owner gave them, and what turns differences of those into the unit.
     given: Positions
     factor: float
+    #: Which of the signal's rows these samples were, and of how many.
+    rows: Integers
+    row_count: int
+    #: The labels that those rows had in their container, or else their times, as label_keys gives them.
+    keys: Floats | None
 
     def place(self, at: Foreign) -> tuple[Floats, Foreign]:
         """Other positions as numbers like the times, and as labels."""
@@ -100,16 +105,28 @@ def read_uneven(signal: Foreign, options: Keywords, name: str = "signal") -> Une
             refuse("errors", is_kept & (errors <= 0), "zero or negative", "errors must be positive")
         is_kept &= ~np.isnan(errors)
         errors = errors[is_kept]
-    if (count := np.count_nonzero(is_kept)) < _FEWEST_SAMPLES:
-        raise ValueError(f"a fit needs at least {_FEWEST_SAMPLES} samples, but {name} has {count} that are not missing")
+    if (count := np.count_nonzero(is_kept)) < FEWEST_SAMPLES:
+        raise ValueError(f"a fit needs at least {FEWEST_SAMPLES} samples, but {name} has {count} that are not missing")
 
+    own = next(one for one in (read.source.positions(0), axis.index, given) if one is not None)
+    keys = label_keys(own[is_kept])
     given = given[is_kept]
     times = (given.offsets() if _counts_from_its_first(given) else given.values.astype(float)) * factor
     if np.ptp(times) == 0:
         raise ValueError(f"the times of {name} are all equal")
     source = read.source
     labels = SignalLabels(dims=source.dims or ("x",), name=source.name, unit=source.unit.name, zone=given.zone)
-    return UnevenRecord(times, doubles(read.numbers[is_kept]), errors, unit, labels, given, factor)
+    values, rows = doubles(read.numbers[is_kept]), np.flatnonzero(is_kept)
+    return UnevenRecord(times, values, errors, unit, labels, given, factor, rows, len(is_kept), keys)
+
+
+def label_keys(labels: Positions) -> Floats | None:
+    """Numbers by which labels can be known again, and which any file can hold; or None for text."""
+    if labels.kind == "number":
+        return labels.values.astype(float)
+    if labels.kind in ("date", "duration"):
+        return labels.offsets(np.zeros((), labels.values.dtype)[()])
+    return None
 
 
 def _natural_unit(given: Positions) -> Unit | None:

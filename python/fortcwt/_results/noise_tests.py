@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from .._base import Floats, Foreign, computed, probability, warn
-from .._inputs import SAMPLES, Record, Unit, read_noise_series, required_conversion
+from .._inputs import Record, read_even_noise
 from .._models import Model, Noise, RedNoise, fit_noise
 from .._native import Call, core
 from .base import Result
@@ -50,9 +50,8 @@ def read_noise_pair(noise: Foreign, result: Result) -> list[Model]:
 
 def _read_series(noise: Foreign, result: Result) -> Record:
     """Read as the result's own signal was."""
-    labels, unit, dx = result._labels, result._settings.unit, result._settings.axis.dx
-    options = {"gaps": "raise" if labels.missing is None else "fill", "unit": unit.name if unit == SAMPLES else None}
-    series = read_noise_series(noise, options)
+    unit, dx = result._settings.unit, result._settings.axis.dx
+    series = read_even_noise(noise, result._labels, result._settings.axis.n, unit)
     if series.unit.seconds and unit.seconds:
         ratio = series.dx * series.unit.seconds / (dx * unit.seconds)
         if abs(ratio - 1) > _SAME_STEP:
@@ -60,10 +59,7 @@ def _read_series(noise: Foreign, result: Result) -> Record:
                 f"the noise is fitted to a series with steps of {series.dx:g} {series.unit.name}, "
                 f"but the signal's are {dx:g} {unit.name}"
             )
-    if not labels.unit:
-        return series
-    factor = required_conversion("the noise's series", Unit(series.labels.unit), Unit(labels.unit), "the signal")
-    return series._replace(samples=series.samples * factor)
+    return series
 
 
 def _looks_like_a_spectrum(values: Floats) -> bool:

@@ -51,7 +51,8 @@ def from_xarray(data: DataArray | Dataset, *, wavelet: str | Wavelet | None = No
     if uses(kind, POSITIONS):
         _require_all_positions(dataset, attrs, settings, labels)
 
-    members = {name: restore(attrs[name.lstrip("_")]) for name, restore in attributes_of(kind).items()}
+    saved_attributes = {name: restore for name, restore in attributes_of(kind).items() if name.lstrip("_") in attrs}
+    members = {name: restore(attrs[name.lstrip("_")]) for name, restore in saved_attributes.items()}
     for name, member in arrays_of(kind).items():
         if member.saved_as in dataset.variables:
             own_dims = saved_dims(member.dims, settings, labels.dims)
