@@ -1,6 +1,6 @@
 """Wavelet bicoherence: how steadily the phases at two frequencies add up to the phase at their sum."""
 
-from typing import Unpack
+from typing import ClassVar, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +33,8 @@ class Bicoherence(Result):
 
     bispectrum: Complexes = array(ROWS, SECOND_ROWS, unit=Measure(coefficient=3))
     bicoherence: Floats = array(ROWS, SECOND_ROWS)
+
+    _IS_OF_ONE_SIGNAL: ClassVar = True
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the bicoherence over both frequencies."""

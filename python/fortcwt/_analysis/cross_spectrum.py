@@ -41,14 +41,14 @@ class CrossSpectrum(Spectrum):
     cross: Complexes = array(ROWS, unit=POWER)
     power_a: Floats = array(ROWS, unit=POWER)
     power_b: Floats = array(ROWS, unit=POWER)
-    lags: Floats = array("lag", unit=LENGTH, names_unit=False)
+    lags: Floats = array("lag", unit=LENGTH, names_unit=False, is_shared=True)
     lagged_correlation: Floats = array(ROWS, "lag")
     env_cross: Complexes | None = array("bin", ROWS, unit=POWER, default=None)
     env_power_a: Floats | None = array("bin", ROWS, unit=POWER, default=None)
     env_power_b: Floats | None = array("bin", ROWS, unit=POWER, default=None)
     counts: Integers | None = array("bin", default=None)
     row_counts: Integers | None = array("bin", ROWS, default=None)
-    bin_edges: Floats | None = array("bin_edge", default=None)
+    bin_edges: Floats | None = array("bin_edge", is_shared=True, default=None)
 
     @property
     def phase(self) -> Floats:
@@ -58,7 +58,10 @@ class CrossSpectrum(Spectrum):
     @property
     def correlation(self) -> Floats:
         """The wavelet cross-correlation, Re(cross) / √(power_a power_b): from −1 to 1, or 0 without power."""
-        return self.lagged_correlation[..., len(self.lags) // 2].copy()
+        (unshifted,) = np.nonzero(np.asarray(self.lags) == 0)
+        if len(unshifted) == 0:
+            raise ValueError("the correlation is that at lag 0, which has been sliced away")
+        return self.lagged_correlation[..., unshifted[0]].copy()
 
     def plot(self, ax: Axes | None = None, *, x: RowAxis = "frequency", index: Index = ()) -> Axes:
         """Draw the cross spectrum's modulus against "frequency", "period" or "wavenumber".

@@ -1,7 +1,7 @@
 """The maxima of the modulus along position, chained across scales."""
 
 from dataclasses import dataclass
-from typing import Unpack
+from typing import ClassVar, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -72,6 +72,8 @@ class ModulusMaxima(Result):
     positions: Integers = array("maximum", points_into=POSITIONS)
     modulus: Floats = array("maximum", unit=MODULUS)
     chain: Integers = array("maximum")
+
+    _IS_OF_ONE_SIGNAL: ClassVar = True
 
     @property
     def x(self) -> Array:

@@ -1,7 +1,7 @@
 """The places, widths and heights of the lines in a spectrum."""
 
 from collections.abc import Hashable
-from typing import Never
+from typing import ClassVar, Never
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,6 +66,8 @@ class Peaks(Result):
     noise: float = attribute(float)
     _signal: Floats = array(POSITIONS, unit=SIGNAL)
     _are_dips: bool = attribute(bool, default=False)
+
+    _IS_OF_ONE_SIGNAL: ClassVar = True
 
     @property
     def x(self) -> Array:

@@ -42,7 +42,7 @@ class PowerSpectrum(Spectrum):
     env_power: Floats | None = array("bin", ROWS, unit=POWER, default=None)
     counts: Integers | None = array("bin", default=None)
     row_counts: Integers | None = array("bin", ROWS, default=None)
-    bin_edges: Floats | None = array("bin_edge", default=None)
+    bin_edges: Floats | None = array("bin_edge", is_shared=True, default=None)
     _excludes_coi: bool = attribute(bool, default=False)
     _is_real: bool = attribute(bool, default=True)
 

@@ -69,7 +69,7 @@ class Ridges(Positioned):
         return draw_ridges(ax, rows, self._position_axis(), self.coi[index])
 
     def __repr__(self) -> str:
-        present = np.mean(~np.isnan(self.amplitude))
+        present = float(np.mean(~np.isnan(self.amplitude)))
         return f"<Ridges: {self.amplitude.shape}, present in {present:.0%} of that, {self._summary()}>"
 
 

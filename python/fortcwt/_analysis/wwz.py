@@ -1,7 +1,7 @@
 """Foster's weighted wavelet Z-transform, for records at uneven times."""
 
 from dataclasses import replace
-from typing import Literal, Never, Unpack, get_args
+from typing import ClassVar, Literal, Never, Unpack, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -83,6 +83,9 @@ class WWZ(Positioned):
     _sample_rows: Integers | None = array("sample", default=None)
     _sample_keys: Floats | None = array("sample", default=None)
     _row_count: int = attribute(int, default=0)
+
+    _IS_OF_ONE_SIGNAL: ClassVar = True
+    _HAS_GRID: ClassVar = False
 
     @property
     def power(self) -> Floats:

@@ -53,7 +53,7 @@ class GivenAxis(NamedTuple):
     remedy: Remedy = USE_WWZ
     #: Whether the positions are the keyword x, and the labels that its rows had in pandas.
     is_keyword: bool = False
-    index: Positions | None = None
+    row_labels: Positions | None = None
 
     @property
     def unit(self) -> Unit:

@@ -56,7 +56,9 @@ def read_companion(
     for place, given in zip(signal.places, signal.axes, strict=True):
         own_axis = axes.index(place)
         if (theirs := source.positions(own_axis)) is not None:
-            ours = [one for one in (signal.source.positions(place), given.index, given.positions) if one is not None]
+            ours = [
+                one for one in (signal.source.positions(place), given.row_labels, given.positions) if one is not None
+            ]
             doubt_labels(names, source.dims[own_axis], _mismatch(ours, theirs, source.goes_by_names))
 
     values = to_the_end(values, [axes.index(place) for place in signal.places])

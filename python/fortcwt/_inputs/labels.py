@@ -20,7 +20,7 @@ class SignalLabels:
     #: Where those axes were, from 0.
     places: tuple[int, ...] = (0,)
     dims: tuple[Hashable, ...] = ("x",)
-    #: The signal's own, or None if it had none or dx overruled them. A reopened result has only those that hop kept.
+    #: The signal's own, or None if it had none or dx overruled them. A reopened result has only those that it kept.
     positions: tuple[Foreign, ...] = (None,)
     #: The names of the other axes, if they have any.
     batch_dims: tuple[Hashable, ...] = ()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._base import Array, Flags, Floats, is_instance, show, warn
+from .._base import Array, Flags, Floats, Foreign, is_instance, show, warn
 from .positions import Positions, read_positions
 from .sources import Source
 from .units import conversion
@@ -90,7 +90,7 @@ def doubt_dimensions(names: str, ours: Source, theirs: Source, axes: Iterable[tu
             return
     indexed = ours.axes.keys() & theirs.axes.keys()
     for key, coord in ours.coords.items():
-        twin = theirs.coords.get(key)
+        twin: Foreign = theirs.coords.get(key)
         is_comparable = is_instance(twin, "xarray", "Variable") and dict(twin.sizes) == dict(coord.sizes)
         if is_comparable and coord.dims and indexed.isdisjoint(coord.dims):
             flat = (read_positions(np.ravel(one.transpose(*coord.dims).values)) for one in (coord, twin))

@@ -73,8 +73,12 @@ def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fil
         if axis.positions is not None and np.shape(axis.positions.labels) != (shape[place],):
             found = f"{axis.title} has shape {np.shape(axis.positions.labels)}, but {name} has {shape[place]} samples"
             raise ValueError(found if len(shape) == 1 else f"{found}: its shape is {shape}, so see axis=")
-        if axis.index is not None and (own := source.positions(place)) is not None and is_shuffled(own, axis.index):
-            doubt_labels(f"{name} and x", source.dims[place], label_mismatch(own, axis.index))
+        if (
+            axis.row_labels is not None
+            and (own := source.positions(place)) is not None
+            and is_shuffled(own, axis.row_labels)
+        ):
+            doubt_labels(f"{name} and x", source.dims[place], label_mismatch(own, axis.row_labels))
 
     last = axes[-1].positions
     locator = BY_INDEX if last is None else Locator(places[-1], last.labels)
@@ -133,7 +137,7 @@ def given_axes(
         if x is not None:
             index = read_positions(x.index) if is_instance(x, "pandas", "Series") else None
             title = "x" if len(dims) == 1 else f"x for {title}"
-            axes.append(GivenAxis(title, read_positions(x), remedy=remedy, is_keyword=True, index=index))
+            axes.append(GivenAxis(title, read_positions(x), remedy=remedy, is_keyword=True, row_labels=index))
         elif source is not None:
             axes.append(GivenAxis(title, source.positions(places[at]), spacings[at], source.dx, remedy))
         else:

@@ -108,7 +108,7 @@ def read_uneven(signal: Foreign, options: Keywords, name: str = "signal") -> Une
     if (count := np.count_nonzero(is_kept)) < FEWEST_SAMPLES:
         raise ValueError(f"a fit needs at least {FEWEST_SAMPLES} samples, but {name} has {count} that are not missing")
 
-    own = next(one for one in (read.source.positions(0), axis.index, given) if one is not None)
+    own = next(one for one in (read.source.positions(0), axis.row_labels, given) if one is not None)
     keys = label_keys(own[is_kept])
     given = given[is_kept]
     times = (given.offsets() if _counts_from_its_first(given) else given.values.astype(float)) * factor

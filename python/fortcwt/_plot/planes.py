@@ -275,7 +275,7 @@ def draw_coherence(
     """Show the coherence, and with arrows the phase where it exceeds the threshold, or is strong."""
     plane = _Plane(frame, ax, style)
     # Coherence is a share, not a peak: a column shows its mean, or noise would fill the finest rows with ones.
-    sums = np.add.reduceat(coherence[:, : plane.bounds[-1]], plane.bounds[:-1], axis=1)
+    sums = np.add.reduceat(np.asarray(coherence[:, : plane.bounds[-1]]), plane.bounds[:-1], axis=1)
     means = sums[plane.order] / np.diff(plane.bounds)
     plane.fill(means, Caption("coherence"), "viridis", require("matplotlib.colors").Normalize(0, 1))
     if threshold is None:

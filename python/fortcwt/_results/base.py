@@ -39,6 +39,10 @@ class Result:
 
     #: Whether its arrays combine its rows, so that it cannot be sliced in frequency.
     _NEEDS_ALL_ROWS: ClassVar = False
+    #: Whether it is never of a batch. It was then made in memory, and is read back into memory.
+    _IS_OF_ONE_SIGNAL: ClassVar = False
+    #: Whether its positions are a grid, whose order matters.
+    _HAS_GRID: ClassVar = True
 
     @property
     def wavenumbers(self) -> Floats:

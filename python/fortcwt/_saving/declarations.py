@@ -41,6 +41,8 @@ class ArrayMember(NamedTuple):
     points_into: str | None
     #: Whether a file names its unit even where it is no Quantity.
     names_unit: bool
+    #: Whether all signals of a batch have the same one, so that it lacks the batch's dimensions.
+    is_shared: bool
 
 
 def array(
@@ -49,10 +51,11 @@ def array(
     saved_as: str | None = None,
     points_into: str | None = None,
     names_unit: bool = True,
+    is_shared: bool = False,
     default: object = dataclasses.MISSING,
 ) -> Any:
     """Declare a member that is saved as a variable. With a default of None, it may be absent."""
-    member = ArrayMember(dims, unit, saved_as, points_into, names_unit)
+    member = ArrayMember(dims, unit, saved_as, points_into, names_unit, is_shared)
     return dataclasses.field(default=default, metadata={"array": member})
 
 

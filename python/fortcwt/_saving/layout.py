@@ -10,13 +10,19 @@ import numpy as np
 
 from .._base import Foreign
 from .._engine import CORE_OPTIONS, GridAxis, PlanSettings
-from .._inputs import Unit, astropy_unit
+from .._inputs import Unit, astropy_unit, read_positions
 from .._models import Recipe, Wavelet, as_wavelet
 from .declarations import POSITIONS, ROWS
 
 FORMAT = 2
 #: The coordinates that belong to a result, and not to its signal.
 OWN_COORDS = ("frequency", "wavenumber", "scale", "period", "coi_frequency", "signal_mean", "signal_gaps")
+#: A coordinate with this prefix numbers the entries of a dimension, so that a change in their order can be seen.
+ORDER_PREFIX = "saved_order_"
+#: Besides positions, the dimensions that have one. Along any other, each entry holds all that it means.
+ORDERED_DIMS = ("angle", "bin", "bin_edge", "signal", "sample")
+#: Labels within this share of each other are the same, though one may have been stored in single precision.
+SAME_LABEL = 1e-6
 
 _SAVED_OPTIONS = [option for option in CORE_OPTIONS if option.metadata["is_saved"]]
 #: The attributes of a line's axis, or of a field's last one.
@@ -37,6 +43,14 @@ def saved_dims(dims: Sequence[str], settings: PlanSettings, position_dims: Seque
     if settings.angles:
         meanings[ROWS] = (ROWS, "angle")
     return [saved for dim in dims for saved in meanings.get(dim, (dim,))]
+
+
+def span_of(ends: Foreign) -> dict[str, float]:
+    """How far the second of two positions lies from the first, as an attribute; or nothing if they are text."""
+    positions = read_positions(ends)
+    if positions.kind == "text" or positions.is_lost.any():
+        return {}
+    return {"span" if positions.kind == "number" else "span_in_seconds": float(positions.offsets()[1])}
 
 
 def settings_as_attributes(settings: PlanSettings, places: tuple[int, ...]) -> dict[str, object]:

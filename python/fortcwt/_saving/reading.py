@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
+import dataclasses
 import datetime
 import json
 import re
 import zoneinfo
-from collections.abc import Hashable, Mapping
-from dataclasses import replace
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base import Array, DataArray, Dataset, Flags, Foreign, is_instance, require
+from .._base import Array, DataArray, Dataset, Flags, Foreign, computed, is_instance, require, warn
 from .._engine import PlanSettings
-from .._inputs import SignalLabels, find_sampling, read_positions
+from .._inputs import SignalLabels
 from .._models import Wavelet
-from .declarations import KINDS, POSITIONS, ROWS, SECOND_ROWS, arrays_of, attributes_of, uses
-from .layout import FORMAT, OWN_COORDS, REQUIRED_ATTRIBUTES, read_wavelet, saved_dims, settings_from_attributes
+from .declarations import KINDS, POSITIONS, ROWS, ArrayMember, arrays_of, attributes_of, uses
+from .layout import (
+    FORMAT,
+    ORDER_PREFIX,
+    OWN_COORDS,
+    REQUIRED_ATTRIBUTES,
+    read_wavelet,
+    saved_dims,
+    settings_from_attributes,
+)
+from .order import order_coordinate, require_whole_lists, with_its_positions
+from .rows import with_its_angles, with_its_rows
 
 if TYPE_CHECKING:
     from .._results.base import Result
@@ -29,7 +39,7 @@ def from_xarray(data: DataArray | Dataset, *, wavelet: str | Wavelet | None = No
     Parameters
     ----------
     data : DataArray or Dataset
-        As `to_xarray` gave it, or as xarray reads it from a file. It may be a slice in frequency, or of a batch.
+        As `to_xarray` gave it, or as xarray reads it from a file. It may be a slice in frequency or of a batch.
     wavelet : Wavelet, optional
         Only for a file of format 1 that was made with a wavelet of your own, which such files do not hold.
 
@@ -43,22 +53,21 @@ def from_xarray(data: DataArray | Dataset, *, wavelet: str | Wavelet | None = No
     kind, dataset, attrs = _open(data)
     settings, places = settings_from_attributes(attrs, read_wavelet(attrs, wavelet))
     if settings.angles:
-        if "angle" not in dataset.dims:
-            raise ValueError("this has lost its dimension 'angle': choose angles with a list, as in isel(angle=[0])")
-        settings = replace(settings, angles=tuple(dataset["angle"].values.tolist()))
-    dataset = _with_its_rows(dataset, kind, attrs)
+        settings = with_its_angles(dataset, settings)
+    _require_members(dataset, kind)
+    dataset = with_its_rows(dataset, kind, attrs)
+    require_whole_lists(dataset)
     labels = _read_labels(dataset, kind, attrs, settings, places)
     if uses(kind, POSITIONS):
-        _require_all_positions(dataset, attrs, settings, labels)
+        settings = with_its_positions(dataset, kind, attrs, settings, labels)
 
     saved_attributes = {name: restore for name, restore in attributes_of(kind).items() if name.lstrip("_") in attrs}
     members = {name: restore(attrs[name.lstrip("_")]) for name, restore in saved_attributes.items()}
     for name, member in arrays_of(kind).items():
         if member.saved_as in dataset.variables:
-            own_dims = saved_dims(member.dims, settings, labels.dims)
-            saved = dataset[member.saved_as]
-            batch_dims = [dim for dim in labels.batch_dims if dim in saved.dims]
-            values = _values(saved.transpose(*batch_dims, *own_dims).data)
+            values = _read_array(dataset, member, settings, labels)
+            is_large = not (kind._IS_OF_ONE_SIGNAL or member.is_shared or name.startswith("_"))
+            values = values if is_large else computed(values)
             members[name] = settings.unit.attach(values, member.unit.position) if member.unit.position else values
     return kind(
         scales=settings.unit.attach(dataset["scale"].values.copy(), -1),
@@ -111,54 +120,40 @@ def _attributes_of_format_1(data: DataArray) -> dict[str, object]:
     }
 
 
-def _with_its_rows(data: Dataset, kind: type[Result], attrs: Mapping[str, Foreign]) -> Dataset:
-    """Made whole again after a slice in frequency."""
-    members = arrays_of(kind).values()
-    if ROWS not in data.dims:  # choosing one frequency drops that dimension
-        labels = [name for name in ("frequency", "scale", "row") if name in data.coords]
-        rows = {name: (ROWS, data[name].values.ravel()) for name in labels}
-        data = data.drop_vars(rows)
-        names = [member.saved_as for member in members if ROWS in member.dims and member.saved_as in data]
-        data = data.assign({name: data[name].expand_dims(ROWS) for name in names}).assign_coords(rows)
-    if kind._NEEDS_ALL_ROWS and data.sizes[ROWS] != attrs["rows"]:
-        raise ValueError(f"a {kind.__name__} holds its whole band, so it cannot be sliced in frequency")
-    if uses(kind, SECOND_ROWS):
-        data = data.drop_duplicates(SECOND_ROWS).sel({SECOND_ROWS: data[ROWS].values})
-    for member in members:
-        if member.points_into == ROWS:
-            kept = data["row"].values
-            data = data.isel({member.dims[0]: np.isin(data[member.saved_as].values, kept)})
-            order = np.argsort(kept)
-            renumbered = order[np.searchsorted(kept[order], data[member.saved_as].values)]
-            data = data.assign({member.saved_as: (member.dims, renumbered)})
-    return data
-
-
 def _read_labels(
     data: Dataset, kind: type[Result], attrs: Mapping[str, Foreign], settings: PlanSettings, places: tuple[int, ...]
 ) -> SignalLabels:
     names = json.loads(attrs["field_dims"]) if "field_dims" in attrs else [attrs["position_dim"]]
-    dims = tuple(next((dim for dim in data.dims if str(dim) == name), name) for name in names)
+    dims = tuple(_present_name(data, name) for name in names)
     declared = [dim for member in arrays_of(kind).values() for dim in member.dims]
     own_dims = saved_dims([ROWS, POSITIONS, *declared], settings, dims)
     in_order = [dim for variable in data.data_vars.values() for dim in variable.dims]
     batch_dims = tuple(dim for dim in dict.fromkeys(in_order) if dim not in own_dims)
+    if batch_dims and kind._IS_OF_ONE_SIGNAL:
+        raise ValueError(
+            f"a {kind.__name__} is of one signal, but this has several along {batch_dims[0]!r}: choose one"
+        )
     if places and max(places) >= len(batch_dims) + settings.rank:  # some of a batch's axes were sliced away
         places = tuple(len(batch_dims) + sorted(places).index(place) for place in places)
 
     coords = {
         name: coord.variable
         for name, coord in data.coords.items()
-        if name not in (*OWN_COORDS, "row") and set(coord.dims) <= {*batch_dims, *dims}
+        if _is_the_signals(name) and set(coord.dims) <= {*batch_dims, *dims}
     }
     has_positions = "field_dims" in attrs or attrs.get("has_own_positions")
     missing = None
     if "signal_gaps" in data.coords:
-        missing = _read_gaps(data["signal_gaps"].transpose(*batch_dims).values, settings.axis.n)
+        missing = _read_gaps(_over_batch(data, "signal_gaps", batch_dims).values, settings.axis.n)
+    elif attrs.get("has_gaps"):
+        warn("this has lost 'signal_gaps', so its cone and its tests ignore the record's gaps: supply it again")
+    positions = [_read_positions(data[dim]) if has_positions and dim in data.coords else None for dim in dims]
+    if attrs.get("has_own_positions") and not uses(kind, POSITIONS):  # it had them, and has kept none
+        positions = [np.empty(0)]
     return SignalLabels(
         places=places,
         dims=dims,
-        positions=tuple(_read_positions(data[dim]) if has_positions and dim in data.coords else None for dim in dims),
+        positions=tuple(positions),
         batch_dims=batch_dims,
         coords=coords,
         name=attrs.get("signal_name") or None,
@@ -166,6 +161,56 @@ def _read_labels(
         zone=_read_zone(attrs.get("time_zone")),
         missing=missing,
     )
+
+
+def _present_name(data: Dataset, saved_name: str) -> Hashable:
+    """That of a dimension of position, which may have been renamed, or be no text."""
+    if (order := order_coordinate(data, saved_name)) is not None:
+        return order.dims[0]
+    return next((dim for dim in data.dims if str(dim) == saved_name), saved_name)
+
+
+def _is_the_signals(coordinate: Hashable) -> bool:
+    return coordinate not in (*OWN_COORDS, "row") and not str(coordinate).startswith(ORDER_PREFIX)
+
+
+def _require_members(data: Dataset, kind: type[Result]) -> None:
+    required = {field.name for field in dataclasses.fields(kind) if field.default is dataclasses.MISSING}
+    members = arrays_of(kind)
+    names = [member.saved_as for name, member in members.items() if name in required]
+    if any(member.points_into == ROWS for member in members.values()):
+        names.append("row")
+    if lacking := [name for name in names if name not in data.variables]:
+        raise ValueError(
+            f"this is not a whole {kind.__name__}, since it lacks {lacking[0]!r}: pass all that to_xarray gave"
+        )
+    for member in members.values():
+        if member.saved_as in data.variables:
+            lost = [dim for dim in member.dims if dim not in (ROWS, POSITIONS, *data[member.saved_as].dims)]
+            if lost:
+                raise ValueError(f"this has lost its dimension {lost[0]!r}: choose along it with a list or a slice")
+
+
+def _read_array(data: Dataset, member: ArrayMember, settings: PlanSettings, labels: SignalLabels) -> Array:
+    """With its dimensions in the result's order."""
+    own_dims = saved_dims(member.dims, settings, labels.dims)
+    values = _values(_over_batch(data, member.saved_as, labels.batch_dims, own_dims).data)
+    if not (member.is_shared and labels.batch_dims):
+        return values
+    of_each = np.asarray(values).reshape(-1, values.shape[-1])
+    if np.any(of_each != of_each[0]):
+        raise ValueError(f"this joins results whose {member.saved_as} differ: choose one of them")
+    return of_each[0].copy()
+
+
+def _over_batch(
+    data: Dataset, name: Hashable, batch_dims: Sequence[Hashable], own_dims: Sequence[Hashable] = ()
+) -> Foreign:
+    """A variable with the batch's dimensions first. Joining results leaves those out of what they have in common."""
+    variable: Foreign = data[name].variable
+    if not set(batch_dims) <= set(variable.dims):
+        variable = variable.set_dims({dim: data.sizes[dim] for dim in (*batch_dims, *own_dims)}).copy()
+    return variable.transpose(*batch_dims, *own_dims)
 
 
 def _read_positions(coordinate: DataArray) -> Foreign:
@@ -194,29 +239,6 @@ def _read_zone(name: str | None) -> datetime.tzinfo | None:
         return zoneinfo.ZoneInfo(name)
     except (ValueError, KeyError):  # the dates themselves are in UTC
         return datetime.UTC
-
-
-def _require_all_positions(
-    data: Dataset, attrs: Mapping[str, Foreign], settings: PlanSettings, labels: SignalLabels
-) -> None:
-    for dim, axis in zip(labels.dims, settings.axes, strict=True):
-        if data.sizes.get(dim, 1) != axis.kept:
-            raise ValueError(
-                f"this has {data.sizes.get(dim, 1)} of its {axis.kept} positions along {dim!r}, but the cone of "
-                "influence and the inverse need them all: slice only in frequency, and draw a stretch with plot(xlim=)"
-            )
-    # A file of format 1 may hold an axis that dx overruled.
-    gave_the_spacing = attrs.get("has_own_positions") and "fortcwt_format" in attrs and settings.unit.name != "sample"
-    if gave_the_spacing and _descends(data, labels.dims[0]) not in (None, settings.axis.is_descending):
-        raise ValueError(f"the order along {labels.dims[0]!r} has been reversed since to_xarray: put it back")
-
-
-def _descends(data: Dataset, dim: Hashable) -> bool | None:
-    """Or None, if the positions are no even grid."""
-    try:
-        return find_sampling(str(dim), read_positions(data[dim].variable)).is_descending
-    except (TypeError, ValueError):
-        return None
 
 
 def _values(values: Array) -> Array:

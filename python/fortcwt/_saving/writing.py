@@ -11,7 +11,16 @@ import numpy as np
 from .._base import Array, DataArray, Dataset, Flags, Foreign, computed, require
 from .._inputs import read_positions
 from .declarations import FREQUENCY, LENGTH, POSITIONS, ROWS, SECOND_ROWS, Measure, arrays_of, attributes_of, uses
-from .layout import FORMAT, OWN_COORDS, saved_dims, settings_as_attributes
+from .layout import (
+    FORMAT,
+    ORDER_PREFIX,
+    ORDERED_DIMS,
+    OWN_COORDS,
+    SAME_LABEL,
+    saved_dims,
+    settings_as_attributes,
+    span_of,
+)
 
 if TYPE_CHECKING:
     from .._results.base import Result
@@ -50,7 +59,25 @@ def _parts(result: Result) -> tuple[dict[Hashable, Foreign], dict[Hashable, Fore
         if hasattr(values, "unit"):
             values, units = values.value, units or {"units": str(values.unit)}
         variables[member.saved_as] = ([*batch_dims[:batch_rank], *own_dims], values, units)
-    return variables, _coordinates(result, batch_dims), _attributes(result)
+    coords = _coordinates(result, batch_dims)
+    return variables, coords | _order_coordinates(result, variables, coords), _attributes(result)
+
+
+def _order_coordinates(
+    result: Result, variables: dict[Hashable, Foreign], coords: dict[Hashable, Foreign]
+) -> dict[Hashable, Foreign]:
+    """The numbers of the entries along each dimension whose order matters."""
+    sizes: dict[Hashable, int] = {}
+    for dims, values, _ in variables.values():
+        sizes |= dict(zip(dims, np.shape(values), strict=True))
+    declared = [dim for member in arrays_of(result).values() for dim in member.dims]
+    own_dims = saved_dims(declared, result._settings, ())
+    attrs: dict[Hashable, dict[str, float]] = {
+        dim: {"count": sizes[dim]} for dim in ORDERED_DIMS if dim in own_dims and dim in sizes
+    }
+    if uses(result, POSITIONS):
+        attrs |= {dim: {"count": coords[dim].size, **span_of(coords[dim][[0, -1]])} for dim in result._labels.dims}
+    return {f"{ORDER_PREFIX}{dim}": ((dim,), np.arange(own["count"]), own) for dim, own in attrs.items()}
 
 
 def _units(result: Result, measure: Measure) -> dict[str, object]:
@@ -87,7 +114,8 @@ def _coordinates(result: Result, batch_dims: tuple[Hashable, ...]) -> dict[Hasha
 def _signal_coordinates(result: Result) -> dict[Hashable, Foreign]:
     """The signal's own, at the kept positions. A result without positions has only those of its batch."""
     labels = result._labels
-    storable = {name: _storable(name, values) for name, values in labels.coords.items()}
+    names = [name for name in labels.coords if not str(name).startswith(ORDER_PREFIX)]
+    storable = {name: _storable(name, labels.coords[name]) for name in names}
     coords = {name: variable for name, variable in storable.items() if variable is not None}
     if not uses(result, POSITIONS):
         return {name: variable for name, variable in coords.items() if set(labels.dims).isdisjoint(variable.dims)}
@@ -150,6 +178,12 @@ def _attributes(result: Result) -> dict[str, object]:
         attrs["has_own_positions"] = 1
     texts = {"signal_name": labels.name, "signal_units": labels.unit, "time_zone": labels.zone}
     attrs |= {name: str(text) for name, text in texts.items() if text is not None and str(text)}
+    if labels.missing is not None:
+        attrs["has_gaps"] = 1
+    is_wave = result._frequencies > 0  # a bin may lie at 0
+    ratios = np.asarray(result.scales)[is_wave] / result._frequencies[is_wave]
+    if len(ratios) and np.allclose(ratios, ratios[0], rtol=SAME_LABEL, atol=0):
+        attrs["scale_per_frequency"] = float(ratios[0])
     if result._NEEDS_ALL_ROWS:
         attrs["rows"] = len(result.scales)
     for name in attributes_of(result):
