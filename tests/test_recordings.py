@@ -168,14 +168,17 @@ class Subclass(np.ndarray):
         ArrayLike(TONE, index=pd.to_datetime(TIMES, unit="s")),
         ArrayLike(CHANNELS, timestamps=list(TIMES)),
         [ArrayLike(TONE, fs=RATE)] * 2,
+        [neo.AnalogSignal(TONE, "mV", sampling_rate=RATE * pq.Hz)] * 2,
+        [nap.Tsd(t=TIMES, d=TONE)] * 2,
         TONE.view(Subclass),
     ],
 )
 def test_any_other_array_with_a_sampling_is_told_the_keyword(signal):
     with pytest.raises(ValueError, match="sampling of its own") as refusal:
         cwt(signal)
-    check_tone(cwt(signal, **follow(refusal.value, signal=signal), **ROWS))
-    assert cwt(signal, unit="sample", axis=-1, voices=1).dx == 1
+    keywords = follow(refusal.value, signal=signal)
+    check_tone(cwt(signal, **keywords, **ROWS))
+    assert cwt(signal, unit="sample", axis=keywords.get("axis", -1), voices=1).dx == 1
 
 
 @pytest.mark.parametrize("signal", [Wrapper(TONE, time=TIMES), Wrapper(TONE, rate=RATE, timestamps=None)])

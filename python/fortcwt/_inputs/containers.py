@@ -76,8 +76,8 @@ def _from_polars(name: str, signal: Foreign) -> Source:
 def _from_list(name: str, signals: Sequence[Foreign]) -> Source:
     """Several signals, in the unit of the first."""
     sources = [unwrap(name, signal) for signal in signals]
-    axes = [source.positions(0 if source.is_time_first else -1) for source in sources]
-    if any(axis is not None and not axis.is_count for axis in axes):
+    # The times that recordings share are asked for later, unless the caller has given them.
+    if not _share_their_times(sources) and any(map(_has_own_positions, sources)):
         warn(
             f"{name} is a list, so its members' own positions are not read: join them in a DataFrame, "
             "or list their bare values and give the positions as x="
@@ -90,6 +90,18 @@ def _from_list(name: str, signals: Sequence[Foreign]) -> Source:
             return Source([source.values for source in sources])
         members.append(source.values if factor == 1 else source.values * factor)
     return Source(members, unit=unit)
+
+
+def _has_own_positions(source: Source) -> bool:
+    positions = source.positions(0 if source.is_time_first else -1)
+    return positions is not None and not positions.is_count
+
+
+def _share_their_times(sources: Sequence[Source]) -> bool:
+    """Whether all are recordings, at the same times."""
+    if not all(source.is_time_first for source in sources):
+        return False
+    return all(np.array_equal(source.coords["time"], sources[0].coords["time"]) for source in sources)
 
 
 def _from_array(signal: Foreign) -> Source:

@@ -109,6 +109,8 @@ def _shifts(ours: Positions, theirs: Positions) -> Floats | None:
     except TypeError:  # two calendars
         return None
     offsets = ours.offsets()
+    if np.array_equal(offsets, their_offsets):
+        return np.zeros(len(offsets))
     steps = np.diff(np.unique(offsets))
     return (their_offsets - offsets) / np.median(steps) if len(steps) else None
 

@@ -40,9 +40,10 @@ def read_even_noise(noise: Foreign, labels: SignalLabels, n: int, unit: Unit) ->
     missing = labels.missing if labels.missing is not None and labels.missing.ndim == 1 else None
     present = np.ones(n, bool) if missing is None else ~computed(missing)
     own = source.positions(0)
-    if len(shape_of("series", source)) == 1 and (own is None or _are_row_numbers(own, labels, present)):
+    shape = shape_of("series", source)
+    if len(shape) == 1 and (own is None or _are_row_numbers(own, labels, present)):
         source = Source(source.values, blanks=source.blanks)
-        if len(source.values) == np.count_nonzero(present) < n:  # it lacks the rows that the record lacks
+        if shape[0] == np.count_nonzero(present) < n:  # it lacks the rows that the record lacks
             values = read_signal("series", source, {}, _TAKES, fill=True).numbers
             source = Source(onto_grid(values, np.where(present, np.cumsum(present) - 1, -1)))
     options = {"gaps": "raise" if labels.missing is None else "fill", "unit": unit.name if unit == SAMPLES else None}

@@ -87,10 +87,10 @@ def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fil
     numbers = read_samples(name, values, source.blanks, fill, advice, locator)
     if numbers.dtype.kind == "c" and (len(places) > 1 or not takes.complex):
         raise TypeError(f"{name} must be real: pass its real and imaginary parts one by one, or its modulus")
-    _require_length(name, shape, places, options)
     read = Signal(source, numbers, places, dims, axes)
     if takes.unread != "ignore" and (unread := unread_sampling(name, read, options)):
         report_unread(name, unread, may_refuse=takes.unread == "refuse")
+    _require_length(name, shape, places, options)
     if len(shape) > 1 and not (chooses_axis(options) or source.is_time_first) and options.get("x") is None:
         _doubt_layout(name, source, shape)
     return read
@@ -128,7 +128,7 @@ def given_axes(
     if options.get("x") is not None and options.get("dx") is not None:
         raise ValueError("give x or dx, not both: x supplies the spacing")
     if len(dims) > 1:
-        remedy = Remedy("fields")
+        remedy = Remedy("transform of a field")
     positions = by_axis(options, "x", None, dims)
     spacings = by_axis(options, "dx", None, dims)
     axes = []

@@ -42,11 +42,11 @@ def find_unread(name: str, source: Source, place: int, is_chosen: bool) -> Unrea
     holder = source.holder
     if type(holder) in (list, tuple) and holder:
         name, holder = f"{name}[0]", holder[0]
-    if holder is None or type(holder) in (np.ndarray, list, tuple) or np.isscalar(holder):
+    if holder is None or type(holder) in (np.ndarray, np.ma.MaskedArray, list, tuple) or np.isscalar(holder):
         return None
     if is_instance(holder, "netCDF4", "Variable") and (dim := holder.dimensions[place]) in holder.group().variables:
         return Unread(f"the file's variable {dim!r}", f"x={name}.group()[{dim!r}]", is_note=True)
-    if is_instance(holder, "neo", "AnalogSignal"):  # with fewer rows than columns
+    if holder is source.holder and is_instance(holder, "neo", "AnalogSignal"):  # with fewer rows than columns
         return Unread(f"{name}.sampling_period", f"dx={name}.sampling_period, and the axis of time as axis=")
     if is_instance(holder, "pandas", "Series", "DataFrame") or is_instance(holder, "xarray", "DataArray"):
         return _in_notes(name, holder)  # their other attributes may be labels
@@ -133,10 +133,11 @@ def _is_telling(spacing: Foreign) -> bool:
 
 def _attribute(holder: object, key: str) -> Foreign:
     """Or None, if it is a method or cannot be had."""
-    with contextlib.suppress(Exception):  # a property may raise anything
-        value = getattr(holder, key)
-        return None if callable(value) else value
-    return None
+    try:
+        value = getattr(holder, key, None)
+    except Exception:  # a property may raise anything
+        return None
+    return None if callable(value) else value
 
 
 def _length(values: Foreign) -> int:
