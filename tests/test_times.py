@@ -42,6 +42,11 @@ def test_equal_steps_of_about_a_month_count_in_seconds_with_a_gap_or_without(day
     assert step_of(dates[kept], gaps="fill") == days * DAY
 
 
+def test_the_middles_of_months_count_in_years():
+    starts = pd.date_range("2001-03", periods=6, freq="MS")
+    assert step_of(starts[:-1] + (starts[1:] - starts[:-1]) / 2) == 1 / 12  # though all are 30.5 days apart
+
+
 def test_wwz_counts_months_in_years_in_any_order():
     months = pd.date_range("2000", periods=60, freq="MS")
     rows = np.random.default_rng(0).permutation(np.append(np.arange(60), 7))

@@ -45,11 +45,12 @@ def monthly_grid(positions: Positions, sign: int) -> Grid | None:
 
 
 def keeps_its_day(positions: Positions) -> bool:
-    """Whether all dates lie exactly as far from their months' starts, or from their ends."""
+    """Whether all dates lie exactly as far from their months' starts, from their ends, or from their middles."""
     dates = _as_written(positions)
     months = np.floor(_months_of(dates)).astype(np.int64)
-    distances = (_seconds_between(_month_starts(dates, edges), dates.values) for edges in (months, months + 1))
-    return any(np.ptp(seconds) == 0 for seconds in distances)
+    from_start = _seconds_between(_month_starts(dates, months), dates.values)
+    from_end = _seconds_between(_month_starts(dates, months + 1), dates.values)
+    return any(np.ptp(seconds) == 0 for seconds in (from_start, from_end, from_start + from_end))
 
 
 def has_equal_months(positions: Positions, months: float) -> bool:
