@@ -155,6 +155,10 @@ def test_relabelled_rows_are_restored_or_refused(name):
     check_same(numbers(result), numbers(original))
     with pytest.raises(ValueError, match="'scale' and 'frequency'"):
         from_xarray(saved.assign_coords(scale=2 * saved.scale))
+    if "frequency_2" in saved.dims:
+        check_same(
+            numbers(from_xarray(saved.assign_coords(frequency_2=saved.frequency.values[::-1]))), numbers(original)
+        )
     if "angle" in saved.dims:
         for angles in (np.degrees(saved.angle.values), saved.angle.values[::-1]):
             with pytest.raises(ValueError, match="'angle' has been relabelled"):

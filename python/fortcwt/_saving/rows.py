@@ -26,7 +26,7 @@ def with_its_rows(data: Dataset, kind: type[Result], attrs: Mapping[str, Foreign
         raise ValueError(f"a {kind.__name__} holds its whole band, so it cannot be sliced in frequency")
     frequencies = _true_frequencies(data, attrs)
     if uses(kind, SECOND_ROWS):
-        data = _with_second_rows(data, frequencies)
+        data = _with_second_rows(data)
     for member in arrays_of(kind).values():
         if member.points_into == ROWS:
             kept = data["row"].values
@@ -82,12 +82,13 @@ def _agree(frequencies: Floats, witness: Floats) -> bool:
     return bool(np.all(is_bin_at_0 | np.isclose(frequencies, witness, rtol=SAME_LABEL, atol=0)))
 
 
-def _with_second_rows(data: Dataset, frequencies: Floats) -> Dataset:
-    """The same rows along both dimensions."""
-    if SECOND_ROWS in data.indexes:
-        for labels in (frequencies, data[ROWS].values):
-            if np.isin(labels, data[SECOND_ROWS].values).all():
-                return data.drop_duplicates(SECOND_ROWS).sel({SECOND_ROWS: labels})
+def _with_second_rows(data: Dataset) -> Dataset:
+    """The same rows along both dimensions. They are matched by scale, if the file has that for both."""
+    first, second = ("scale", "scale_2") if "scale_2" in data.coords else (ROWS, SECOND_ROWS)
+    if second in data.coords and data[second].ndim == 1:
+        labels, places = np.unique(data[second].values, return_index=True)
+        if np.isin(data[first].values, labels).all():
+            return data.isel({SECOND_ROWS: places[np.searchsorted(labels, data[first].values)]})
     raise ValueError(f"{SECOND_ROWS!r} lacks some of the frequencies: choose rows along {ROWS!r} alone")
 
 

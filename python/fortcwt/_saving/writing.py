@@ -102,6 +102,7 @@ def _coordinates(result: Result, batch_dims: tuple[Hashable, ...]) -> dict[Hasha
         coords["angle"] = ("angle", np.array(settings.angles), {"units": "rad"})
     if uses(result, SECOND_ROWS):
         coords[SECOND_ROWS] = (SECOND_ROWS, result._frequencies, per_unit)
+        coords["scale_2"] = (SECOND_ROWS, np.asarray(result.scales), per_unit)
     if any(member.points_into == ROWS for member in arrays_of(result).values()):
         coords["row"] = (ROWS, np.arange(len(result.scales)))
     if (cone := getattr(result, "coi_frequencies", None)) is not None:
