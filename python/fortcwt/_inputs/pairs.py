@@ -106,27 +106,44 @@ def _join_lines(first: Record, second: Record, options: Keywords) -> Pair:
         )
     _doubt_batch_labels(wide, narrow)
 
-    ours, theirs = _grid_positions(first), _grid_positions(second)
-    only_second_has_unit = bool(second.unit.name) and not first.unit.name
-    along = second if theirs is not None and (ours is None or only_second_has_unit) else first
-    labels = along.labels
-    if wide is not along and wide.batch:
-        labels = wide.labels
-        if along.sampling is not None and along.sampling.positions is not None:
-            labels = with_positions_of(labels, along.labels, along.sampling, _grid_positions(wide) is not None)
+    along = _with_positions(first, second)
+    a, b = _on_one_grid(first, second, along, options)
+    if is_second_wider:
+        a = _broadcast(a, narrow_batch, wide.batch)
+    else:
+        b = _broadcast(b, narrow_batch, wide.batch)
+    return Pair(a, b, _joint_labels(wide, along))
 
-    on_grid = [_sampled_as(record, along) for record in (first, second)]
-    if on_grid[0].n != on_grid[1].n:
+
+def _with_positions(first: Record, second: Record) -> Record:
+    """The first, unless only the second has positions, or a unit for them."""
+    if _grid_positions(second) is None:
+        return first
+    only_second_has_unit = second.unit.name and not first.unit.name
+    return second if _grid_positions(first) is None or only_second_has_unit else first
+
+
+def _joint_labels(wide: Record, along: Record) -> SignalLabels:
+    """Those of one's batch, and of the other's positions."""
+    if wide is along or not wide.batch:
+        return along.labels
+    if along.sampling is None or along.sampling.positions is None:
+        return wide.labels
+    return with_positions_of(wide.labels, along.labels, along.sampling, _grid_positions(wide) is not None)
+
+
+def _on_one_grid(first: Record, second: Record, along: Record, options: Keywords) -> tuple[Record, Record]:
+    """Both on the grid of one of them, if their positions agree."""
+    ours, theirs = _grid_positions(first), _grid_positions(second)
+    a, b = _sampled_as(first, along), _sampled_as(second, along)
+    if a.n != b.n:
         hint = "" if ours is None and theirs is None else ": align them first"
-        raise ValueError(f"a and b must have the same length, not {on_grid[0].n} and {on_grid[1].n}{hint}")
+        raise ValueError(f"a and b must have the same length, not {a.n} and {b.n}{hint}")
     if options.get("x") is not None:
         _doubt_overruled_labels(first, second)
     elif ours is not None and theirs is not None:
         _require_same_positions(ours, theirs, options.get("dx") is not None, is_counted=first.unit == SAMPLES)
-
-    at = 0 if is_second_wider else 1
-    on_grid[at] = _broadcast(on_grid[at], narrow_batch, wide.batch)
-    return Pair(on_grid[0], on_grid[1], labels)
+    return a, b
 
 
 def _breadth(record: Record) -> tuple[int, ...]:
