@@ -33,7 +33,7 @@ subdir('kernels')
 foreach folder : [
   'splines', 'wavelets', 'fourier', 'methods', 'methods/auto', 'plans', 'fields',
   'analysis/spectra', 'analysis/coherence', 'analysis/inverse', 'analysis/statistics', 'analysis/uneven',
-  'analysis/maxima', 'analysis/ridges', 'analysis/peaks', 'analysis/fields', 'analysis/grids', 'api',
+  'analysis/maxima', 'analysis/ridges', 'analysis/peaks', 'analysis/fields', 'analysis/grids', 'analysis/gaps', 'api',
 ]
   subdir(folder)
 endforeach

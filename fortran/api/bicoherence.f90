@@ -54,7 +54,8 @@ contains
     call finish_call(job, status)
   end subroutine bicoherence
 
-  !> At every pair of the plan's rows, with their sum. The plan need not be prepared. A mean over nothing is NaN.
+  !> At every pair of the plan's rows, with their sum. The plan need not be prepared, and any gaps are filled already.
+  !> A mean over nothing is NaN.
   subroutine bicoherence_matrix(plan, signal, missing, exclude_coi, results, monitor, status)
     type(cwt_plan), intent(in) :: plan
     type(array_view), intent(in) :: signal, missing, monitor
@@ -68,6 +69,7 @@ contains
 
     rows = cwt_rows(plan)
     call begin_call(job, plan, monitor, only_rows=.true.)
+    job%is_filled = .true.
     call require(job, rows <= most_paired_rows, cwt_too_many_rows)
     call require_signals(job, signal, 1_ik)
     call require_shape(job, results%bispectrum, (/rows, rows/))

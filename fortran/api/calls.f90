@@ -5,10 +5,12 @@
 module fortcwt_api_calls
   use fortcwt_kinds, only: ik
   use fortcwt_api_plans, only: cwt_plan, plan_contents
-  use fortcwt_arrays, only: array_view, as_contiguous, complex_double, components_of, copy_array, flat_array, is_given, one_byte, &
-                            point_at, real_double, view_at
-  use fortcwt_batches, only: bridge_batch, signal_batch
+  use fortcwt_arrays, only: array_view, as_contiguous, complex_double, components_of, copy_array, flat_array, is_given, not_given, &
+                            one_byte, point_at, real_double, view_at
+  use fortcwt_batches, only: signal_batch
   use fortcwt_choices, only: is_set
+  use fortcwt_filling, only: fill_batch
+  use fortcwt_gaps, only: bridged
   use fortcwt_memory, only: allocate_in, pool, release
   use fortcwt_plans, only: plan_data
   use fortcwt_status, only: cwt_not_created, cwt_ok, cwt_out_of_memory, cwt_wrong_shape
@@ -16,7 +18,7 @@ module fortcwt_api_calls
   private
   public :: begin_call, finish_call, is_going
   public :: require, require_shape, require_signals
-  public :: take, take_mask, take_signals, batch_of, open_output, flatten
+  public :: take, take_copy, take_mask, take_signals, batch_of, open_output, flatten
 
   !> No routine of the API has more.
   integer, parameter :: most_outputs = 9
@@ -29,6 +31,9 @@ module fortcwt_api_calls
   type, public :: api_call
     integer :: status = cwt_ok
     type(plan_data), pointer :: plan => null()
+    !> The way in which take_signals fills gaps, which is that of any plan; unless the caller has filled them already.
+    integer :: gaps = bridged
+    logical :: is_filled = .false.
     !> The caller's monitor, or one that nobody watches.
     integer(ik), pointer :: monitor(:) => null()
     !> Holds the call's copies and workspaces until it finishes. If it fails, so does the call.
@@ -57,7 +62,9 @@ contains
 
     job%plan => plan_contents(plan)
     call require(job, associated(job%plan), cwt_not_created)
-    if (is_going(job)) call require(job, job%plan%is_prepared .or. only_rows, cwt_not_created)
+    if (.not. is_going(job)) return
+    call require(job, job%plan%is_prepared .or. only_rows, cwt_not_created)
+    job%gaps = job%plan%spec%gaps
   end subroutine take_plan
 
   !> A monitor is never copied, since another thread reads and writes it during the call.
@@ -154,25 +161,34 @@ contains
     call take(job, missing, flags, one_byte)
   end subroutine take_mask
 
-  !> Signals and their mask. If that is given, the signals are a copy with their gaps bridged.
+  !> Signals and their mask. If that is given, the signals are a copy with their gaps filled.
   subroutine take_signals(job, signals, missing, flat, flags)
     type(api_call), intent(inout) :: job
     type(array_view), intent(in) :: signals, missing
     type(flat_array), intent(out) :: flat, flags
-    type(array_view) :: new_array
 
     call take_mask(job, signals, missing, flags)
-    if (.not. is_given(missing)) then
+    if (job%is_filled .or. .not. is_given(missing)) then
       call take(job, signals, flat)
       return
     end if
-    new_array = signals
+    call take_copy(job, signals, flat)
+    if (.not. associated(job%monitor)) call take_monitor(job, not_given)
+    if (is_going(job)) call fill_batch(batch_of(flat, flags), job%gaps, job%monitor, job%status)
+  end subroutine take_signals
+
+  !> As take, but always a copy, which the call may change.
+  subroutine take_copy(job, array, flat)
+    type(api_call), intent(inout) :: job
+    type(array_view), intent(in) :: array
+    type(flat_array), intent(out) :: flat
+    type(array_view) :: new_array
+
+    new_array = array
     new_array%address = 0
     call flatten(job, new_array, flat)
-    if (.not. is_going(job)) return
-    call copy_array(signals, flat%view)
-    call bridge_batch(batch_of(flat, flags))
-  end subroutine take_signals
+    if (is_going(job)) call copy_array(array, flat%view)
+  end subroutine take_copy
 
   !> Signals and a mask that have been taken, as the core's record.
   type(signal_batch) function batch_of(flat, flags) result(batch)

@@ -1,16 +1,17 @@
-!> What the calls on maps and cubes add to fortcwt_api_calls: a field's plan, and the checks of its cells and bins.
+!> What the calls on maps and cubes add to fortcwt_api_calls: a field's plan, its gaps, and the checks of its cells and bins.
 module fortcwt_api_field_calls
-  use fortcwt_kinds, only: i1, ik
-  use fortcwt_api_calls, only: api_call, begin_call, is_going, require, take
+  use fortcwt_kinds, only: dp, i1, ik
+  use fortcwt_api_calls, only: api_call, begin_call, is_going, require, take, take_copy
   use fortcwt_api_field_plans, only: cwt_field_plan, field_plan_contents
   use fortcwt_arrays, only: array_view, element_count, flat_array, is_given, one_byte, short_integer
   use fortcwt_field_plans, only: field_axes, field_data
   use fortcwt_field_tables, only: field_tables
   use fortcwt_field_tallies, only: field_bins
+  use fortcwt_filling, only: fill_field
   use fortcwt_status, only: cwt_bad_index, cwt_not_created, cwt_wrong_shape
   implicit none
   private
-  public :: begin_field_call, require_cells, take_bins
+  public :: begin_field_call, require_cells, take_field_mask, take_inpainted, take_bins
 
   !> Each thread holds several sums for each bin, so more would take gigabytes.
   integer(ik), parameter :: most_bins = 2**24
@@ -44,6 +45,35 @@ contains
     has_planes = product(array%extents(self%rank + 1:)) == planes .and. all(array%extents >= 0)
     call require(job, is_given(array) .and. has_cells .and. has_planes, cwt_wrong_shape)
   end subroutine require_cells
+
+  !> The mask of one field, as flags of 0 and 1. It is empty if it is not given.
+  subroutine take_field_mask(job, self, missing, flags)
+    type(api_call), intent(inout) :: job
+    type(field_data), intent(in) :: self
+    type(array_view), intent(in) :: missing
+    type(flat_array), intent(out) :: flags
+
+    if (is_given(missing)) call require_cells(job, self, missing, self%n, 1_ik)
+    call take(job, missing, flags, one_byte)
+  end subroutine take_field_mask
+
+  !> A copy of a real field with these cells and steps, with its gaps inpainted. If it has no mask, the field itself.
+  subroutine take_inpainted(job, field, flags, cells, dx, filled)
+    type(api_call), intent(inout) :: job
+    type(array_view), intent(in) :: field
+    type(flat_array), intent(in) :: flags
+    integer(ik), intent(in) :: cells(3)
+    real(dp), intent(in) :: dx(3)
+    type(array_view), intent(out) :: filled
+    type(flat_array) :: copied
+
+    filled = field
+    if (.not. (is_going(job) .and. is_given(field))) return
+    if (element_count(flags%view) == 0) return
+    call take_copy(job, field, copied)
+    if (is_going(job)) call fill_field(cells, dx, flags%bytes, copied%doubles, job%monitor, job%status)
+    filled = copied%view
+  end subroutine take_inpainted
 
   !> Bins are bytes or whole numbers, from 0 to count. If they are not given, there are none.
   subroutine take_bins(job, array, count, bins)

@@ -3,7 +3,7 @@
 module fortcwt_api_fields
   use fortcwt_kinds, only: dp, ik
   use fortcwt_api_calls, only: api_call, finish_call, is_going, open_output, require
-  use fortcwt_api_field_calls, only: begin_field_call, require_cells, take_bins
+  use fortcwt_api_field_calls, only: begin_field_call, require_cells, take_bins, take_field_mask, take_inpainted
   use fortcwt_api_field_plans, only: cwt_field_plan
   use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, is_single, long_integer, real_double
   use fortcwt_choices, only: index_of
@@ -22,10 +22,10 @@ module fortcwt_api_fields
 
 contains
 
-  !> The coefficients may hold fewer rows than the plan, from first_row on.
-  subroutine transform_field(plan, field, coefficients, first_row, quantity, monitor, status)
+  !> The coefficients may hold fewer rows than the plan, from first_row on. Cells that are missing are inpainted.
+  subroutine transform_field(plan, field, missing, coefficients, first_row, quantity, monitor, status)
     type(cwt_field_plan), intent(in) :: plan
-    type(array_view), intent(in) :: field, coefficients, monitor
+    type(array_view), intent(in) :: field, missing, coefficients, monitor
     integer, intent(in) :: first_row
     character(len=*), intent(in) :: quantity
     integer, intent(out) :: status
@@ -33,7 +33,8 @@ contains
     type(field_data), pointer :: self
     type(field_tables), pointer :: tables
     type(field_request) :: wanted
-    type(flat_array) :: results
+    type(flat_array) :: flags, results
+    type(array_view) :: filled
     integer(ik) :: rows
 
     call begin_field_call(job, plan, monitor, .true., self, tables)
@@ -46,37 +47,38 @@ contains
       call require(job, wanted%quantity > 0, cwt_unknown_quantity)
       call require(job, components_of(field) == 1, cwt_wrong_type)
       call require(job, components_of(coefficients) == cell_components(self, wanted%quantity), cwt_wrong_type)
+      call take_field_mask(job, self, missing, flags)
+      call take_inpainted(job, field, flags, self%n, self%dx, filled)
       call open_output(job, coefficients, results, coefficients%element)
     end if
     if (is_going(job)) then
       wanted%first_plane = (first_row - 1)*size(self%angles) + 1
       wanted%last_plane = (first_row - 1 + int(rows))*size(self%angles)
       if (is_single(coefficients)) then
-        call execute_field(self, tables, field, wanted, job%monitor, job%status, single=results%singles)
+        call execute_field(self, tables, filled, wanted, job%monitor, job%status, single=results%singles)
       else
-        call execute_field(self, tables, field, wanted, job%monitor, job%status, double=results%doubles)
+        call execute_field(self, tables, filled, wanted, job%monitor, job%status, double=results%doubles)
       end if
     end if
     call finish_call(job, status)
   end subroutine transform_field
 
   !> means(1 + bins, products, planes) and counts(1 + bins, planes), as fortcwt_field_spectra defines them.
-  !> b and bins need not be given.
-  subroutine field_spectra(plan, a, b, bins, exclude_coi, means, counts, monitor, status)
+  !> b, bins and the mask of the cells that both fields lack need not be given.
+  subroutine field_spectra(plan, a, b, missing, bins, exclude_coi, means, counts, monitor, status)
     type(cwt_field_plan), intent(in) :: plan
-    type(array_view), intent(in) :: a, b, bins, means, counts, monitor
+    type(array_view), intent(in) :: a, b, missing, bins, means, counts, monitor
     logical, intent(in) :: exclude_coi
     integer, intent(out) :: status
     type(api_call) :: job
     type(field_data), pointer :: self
     type(field_tables), pointer :: tables
     type(tally_request) :: wanted
-    type(flat_array) :: found, counted
+    type(flat_array) :: flags, found, counted
     type(array_view) :: pair(2)
     integer(ik) :: regions
     integer :: fields
 
-    pair = (/a, b/)
     fields = merge(2, 1, is_given(b))
     wanted%exclude_coi = exclude_coi
     call begin_field_call(job, plan, monitor, .true., self, tables)
@@ -90,6 +92,10 @@ contains
       call require(job, is_given(means) .and. means%extents(1) == regions, cwt_wrong_shape)
       call require(job, element_count(means) == regions*fields**2*self%planes, cwt_wrong_shape)
       call require(job, is_given(counts) .and. element_count(counts) == regions*self%planes, cwt_wrong_shape)
+      call take_field_mask(job, self, missing, flags)
+      call take_inpainted(job, a, flags, self%n, self%dx, pair(1))
+      call take_inpainted(job, b, flags, self%n, self%dx, pair(2))
+      wanted%missing => flags%bytes
       call open_output(job, means, found, real_double)
       call open_output(job, counts, counted, long_integer)
     end if

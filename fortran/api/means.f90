@@ -3,7 +3,7 @@ module fortcwt_api_means
   use fortcwt_kinds, only: ik
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, flatten, is_going, open_output, require, require_shape, &
                                require_signals, take
-  use fortcwt_api_field_calls, only: begin_field_call, require_cells, take_field_bins => take_bins
+  use fortcwt_api_field_calls, only: begin_field_call, require_cells, take_field_bins => take_bins, take_field_mask
   use fortcwt_api_field_plans, only: cwt_field_plan
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
   use fortcwt_api_signals, only: require_pair, signal_pair, take_bins, take_pair
@@ -21,7 +21,7 @@ module fortcwt_api_means
   public :: line_means, field_means, tallied_means
 
   type, public :: means_request
-    !> A batch of lines or one field; or with b, a lone pair of either. The gaps of lines are bridged already.
+    !> A batch of lines or one field; or with b, a lone pair of either. Any gaps are filled already.
     type(array_view) :: a, b, missing
     !> Each kept position's bin, from 1 to bin_count or 0 for none. Lines may share one such line.
     type(array_view) :: bins
@@ -80,6 +80,7 @@ contains
     type(tally_request) :: wanted
     type(means_shape) :: sizes
     type(mean_arrays) :: means
+    type(flat_array) :: flags
     type(array_view) :: pair(2)
     integer :: fields
 
@@ -94,6 +95,8 @@ contains
       call require(job, components_of(request%a) == 1 .and. components_of(request%b) == 1, cwt_wrong_type)
       if (is_given(request%bins)) call require_cells(job, self, request%bins, self%positions, 1_ik)
       call take_field_bins(job, request%bins, request%bin_count, wanted%bins)
+      call take_field_mask(job, self, request%missing, flags)
+      wanted%missing => flags%bytes
       sizes%planes = self%planes
       sizes%bins = wanted%bins%count
       call open_means(job, results, sizes, means)

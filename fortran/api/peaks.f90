@@ -22,6 +22,7 @@ module fortcwt_api_peaks
 contains
 
   !> Counts the peaks, and stores as many as the columns hold. noise is the standard deviation that they were judged by.
+  !> Any gaps are filled already.
   subroutine peaks(signal, missing, options, columns, count, noise, monitor, status)
     type(array_view), intent(in) :: signal, missing, monitor
     type(peak_options), intent(in) :: options
@@ -34,7 +35,7 @@ contains
 
     count = 0
     call begin_call(job)
-    call list_peaks(signal, missing, options, list, noise, monitor, job%status)
+    call list_peaks(signal, missing, .true., options, list, noise, monitor, job%status)
     if (associated(list)) then
       count = size(list)
       call store_column(list%x, columns%x)
@@ -61,8 +62,9 @@ contains
   end subroutine peaks
 
   !> The same as a list, which the caller deallocates. On failure the pointer is null.
-  subroutine list_peaks(signal, missing, options, list, noise, monitor, status)
+  subroutine list_peaks(signal, missing, is_filled, options, list, noise, monitor, status)
     type(array_view), intent(in) :: signal, missing, monitor
+    logical, intent(in) :: is_filled
     type(peak_options), intent(in) :: options
     type(cwt_peak), pointer :: list(:)
     real(dp), intent(out) :: noise
@@ -77,6 +79,7 @@ contains
     noise = 0
     n = signal%extents(1)
     call begin_call(job, monitor=monitor)
+    job%is_filled = is_filled
     call require_shape(job, signal, (/n/))
     call require(job, components_of(signal) == 1, cwt_wrong_type)
     call require(job, is_positive(options%dx), cwt_bad_spacing)

@@ -5,6 +5,7 @@ module fortcwt_api_ridges
                                require_signals, take, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions
   use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, one_byte, real_double
+  use fortcwt_choices, only: is_set
   use fortcwt_companions, only: check_companion_plan
   use fortcwt_numbers, only: all_finite
   use fortcwt_ridge_cone, only: mark_ridge_cones
@@ -17,16 +18,19 @@ module fortcwt_api_ridges
 contains
 
   !> Each result is (positions, ridges, signals), and NaN where a ridge is absent. The plan's rows bound the search.
-  subroutine ridges(plan, signals, missing, frequency, amplitude, phase, monitor, status)
+  subroutine ridges(plan, signals, missing, frequency, amplitude, phase, monitor, status, is_filled)
     type(cwt_plan), intent(in) :: plan
     type(array_view), intent(in) :: signals, missing, frequency, amplitude, phase, monitor
     integer, intent(out) :: status
+    !> Whether the caller has filled the gaps already.
+    logical, intent(in), optional :: is_filled
     type(api_call) :: job
     type(flat_array) :: samples, flags, frequencies, amplitudes, phases
     integer(ik) :: count
 
     count = frequency%extents(2)
     call begin_call(job, plan, monitor, only_rows=.true.)
+    job%is_filled = is_set(is_filled)
     call take_measured_signals(job, signals, missing, signals%extents(2), samples, flags)
     call require(job, count >= 1 .and. count <= most_ridges, cwt_bad_line_request)
     call open_curves(frequency, frequencies)

@@ -1,7 +1,7 @@
 !> How the analyses take their signals, alone or in pairs, and the bins of an environment. Signals are (samples, signals).
 module fortcwt_api_signals
   use fortcwt_kinds, only: ik
-  use fortcwt_api_calls, only: api_call, batch_of, is_going, require, require_signals, take, take_mask, take_signals
+  use fortcwt_api_calls, only: api_call, batch_of, is_going, require, require_signals, take, take_signals
   use fortcwt_arrays, only: array_view, flat_array, not_given, short_integer
   use fortcwt_batches, only: signal_batch
   use fortcwt_bins, only: environment_bins
@@ -45,7 +45,7 @@ contains
     call require_signals(job, pair%b, count)
   end subroutine require_pair
 
-  !> Signals with their gaps bridged. They must then be finite.
+  !> Signals with their gaps filled. They must then be finite.
   subroutine take_batch(job, signals, missing, batch)
     type(api_call), intent(inout) :: job
     type(array_view), intent(in) :: signals, missing
@@ -54,7 +54,7 @@ contains
 
     call take_signals(job, signals, missing, samples, flags)
     batch = batch_of(samples, flags)
-    call require_finite(job, batch)
+    if (is_going(job)) call require(job, all_finite(batch%components*batch%samples*batch%count, batch%values), cwt_not_finite)
   end subroutine take_batch
 
   subroutine take_pair(job, pair, a, b)
@@ -62,34 +62,10 @@ contains
     type(signal_pair), intent(in) :: pair
     type(signal_batch), intent(out) :: a, b
 
-    call take_side(pair%a, pair%missing_a, a)
-    call take_side(pair%b, pair%missing_b, b)
-    call require_finite(job, a)
-    call require_finite(job, b)
-
-  contains
-
-    subroutine take_side(signals, missing, batch)
-      type(array_view), intent(in) :: signals, missing
-      type(signal_batch), intent(out) :: batch
-      type(flat_array) :: samples, flags
-
-      if (pair%is_bridged) then
-        call take_mask(job, signals, missing, flags)
-        call take(job, signals, samples)
-      else
-        call take_signals(job, signals, missing, samples, flags)
-      end if
-      batch = batch_of(samples, flags)
-    end subroutine take_side
+    job%is_filled = pair%is_bridged
+    call take_batch(job, pair%a, pair%missing_a, a)
+    call take_batch(job, pair%b, pair%missing_b, b)
   end subroutine take_pair
-
-  subroutine require_finite(job, batch)
-    type(api_call), intent(inout) :: job
-    type(signal_batch), intent(in) :: batch
-
-    if (is_going(job)) call require(job, all_finite(batch%components*batch%samples*batch%count, batch%values), cwt_not_finite)
-  end subroutine require_finite
 
   !> Each position's bin, which must lie from 1 to bin_count, or be 0 for none.
   subroutine take_bins(job, numbers, bin_count, bins)

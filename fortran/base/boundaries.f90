@@ -3,7 +3,7 @@ module fortcwt_boundaries
   use fortcwt_kinds, only: dp, ik
   implicit none
   private
-  public :: extend, natural_period
+  public :: extend, image_within, natural_period
 
   integer, parameter, public :: symmetric = 1, periodic = 2, zero = 3
   character(len=9), parameter, public :: boundary_names(3) = (/"symmetric", "periodic ", "zero     "/)
@@ -17,6 +17,15 @@ contains
 
     natural_period = merge(n, 2*n, boundary == periodic)
   end function natural_period
+
+  !> The sample of a periodic or symmetric record, from 0, that any position repeats.
+  elemental integer(ik) function image_within(position, n, boundary) result(image)
+    integer(ik), intent(in) :: position, n
+    integer, intent(in) :: boundary
+
+    image = modulo(position, natural_period(n, boundary))
+    image = min(image, 2*n - 1 - image)
+  end function image_within
 
   !> Copies count samples of the extended record, from position first, which may lie anywhere.
   pure subroutine extend(record, n, boundary, first, count, piece)

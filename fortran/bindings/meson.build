@@ -42,6 +42,7 @@ c_binding = static_library(
     'c/coherence.f90',
     'c/field_plans.f90',
     'c/fields.f90',
+    'c/gaps.f90',
     'c/messages.f90',
     'c/options.f90',
     'c/peaks.f90',

@@ -23,7 +23,8 @@ module fortcwt_field_plans
                             cwt_scale_out_of_range, cwt_scales_and_frequencies, cwt_tail_too_long, cwt_too_many_rows
   implicit none
   private
-  public :: describe_field, destroy_field, field_axes, valid_cells, corner_wavenumber, field_frequencies, field_gains, field_warning
+  public :: describe_field, destroy_field, field_axes, corner_wavenumber, field_frequencies, field_gains, field_warning
+  public :: e_folding_cells, valid_cells
 
   !> The limits that the texts of cwt_bad_angles and cwt_too_many_rows give.
   integer, parameter :: most_angles = 1024, most_planes = 2**16
@@ -234,19 +235,29 @@ contains
     field_warning = nyquist_warning(two_pi*maxval(field_frequencies(self))/corner_wavenumber(self))
   end function field_warning
 
+  !> A row's e-folding distance on each axis, in cells. A directional wavelet has that of its longer side.
+  pure function e_folding_cells(self, row) result(distances)
+    type(field_data), intent(in) :: self
+    integer, intent(in) :: row
+    real(dp) :: distances(3)
+    real(dp) :: e_folding
+
+    e_folding = self%spec%wavelet%e_folding*max(1.0_dp, self%profile%aspect)
+    distances = 0
+    where (self%n > 1) distances = e_folding/(self%spec%scales(row)*self%dx)
+  end function e_folding_cells
+
   !> On each axis, the first and last kept positions, from 0, that lie an e-folding distance or more from any edge.
   pure function valid_cells(self, row) result(valid)
     type(field_data), intent(in) :: self
     integer, intent(in) :: row
     integer(ik) :: valid(2, 3)
-    real(dp) :: e_folding, distance
+    real(dp) :: distances(3)
     integer :: d
 
-    e_folding = self%spec%wavelet%e_folding*max(1.0_dp, self%profile%aspect)
+    distances = merge(0.0_dp, e_folding_cells(self, row), self%boundary == periodic)
     do d = 1, 3
-      distance = 0
-      if (self%boundary(d) /= periodic) distance = e_folding/(self%spec%scales(row)*self%dx(d))
-      valid(:, d) = clear_range(distance, self%n(d), self%hop(d))
+      valid(:, d) = clear_range(distances(d), self%n(d), self%hop(d))
     end do
   end function valid_cells
 end module fortcwt_field_plans

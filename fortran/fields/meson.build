@@ -1,6 +1,7 @@
 core_sources += files(
   'cells_to_modes.f90',
   'field_bands.f90',
+  'field_cone.f90',
   'field_execution.f90',
   'field_options.f90',
   'field_plans.f90',

@@ -17,6 +17,8 @@ module fortcwt_specification
     !> Reals in a coefficient of a real signal: 2 for a complex wavelet.
     integer(ik) :: components = 1
     integer :: rows = 0, boundary = 0, variant = 0
+    !> The way in which any gaps are filled, which shapes their cone of influence.
+    integer :: gaps = 0
     real(dp) :: tol = 0
     !> The dimensionless scale of each row, w dx.
     real(dp), pointer :: scales(:) => null()

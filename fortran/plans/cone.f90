@@ -1,14 +1,16 @@
-!> The cone of influence: the cells that an end of the record, or a bridged gap, disturbs.
+!> The cone of influence: the cells that an end of the record, or a gap, disturbs.
 !>
 !> A bridge does two kinds of harm. It misses a tone at the row's wavenumber k, by the curvature that a straight line
 !> lacks. And it repeats the two samples at its ends, which adds their noise to rows much wider than the gap. Each is
 !> summed over all gaps under the wavelet's envelope, and a cell is disturbed where either passes its limit. So a lone
 !> missing sample marks a few cells of the finest rows, and none of the coarse ones.
+!>
+!> An inpainted gap adds nothing. At worst it loses what its samples held: their share of a tone, and of the power of noise.
 module fortcwt_cone
   use fortcwt_kinds, only: dp, i1, ik, pi, two_pi
-  use fortcwt_boundaries, only: natural_period, zero
+  use fortcwt_boundaries, only: image_within, zero
   use fortcwt_constants, only: reach_at
-  use fortcwt_gaps, only: next_gap
+  use fortcwt_gaps, only: inpainted, next_gap
   use fortcwt_kernels, only: fir
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: ceiling_ratio
@@ -19,10 +21,11 @@ module fortcwt_cone
   private
   public :: create_cone, find_runs, run_total, mark_row
 
-  !> The most by which a tone's amplitude may be off, and by which white noise's power may rise. At 0.1 more
-  !> power, a test at 5 per cent fires at 6.6. The amplitude is promised to 5 per cent, and a tenth of that is kept
-  !> for the ringing that the sums below cut off.
-  real(dp), parameter :: amplitude_limit = 0.045_dp, power_limit = 0.1_dp
+  !> For bridged and for inpainted gaps, the most by which a tone's amplitude may be off. With bridges it is promised to
+  !> 5 per cent, and a tenth of that is kept for the ringing that the sums below cut off.
+  real(dp), parameter :: amplitude_limits(2) = (/0.045_dp, 0.1_dp/)
+  !> The most by which white noise's power may rise, and fall. A test at 5 per cent then fires at 6.6, and at 2.9.
+  real(dp), parameter :: power_limits(2) = (/0.1_dp, 0.15_dp/)
   !> Gaps are gathered in bins, and the envelope is tabulated, this many to an e-folding distance; and so far at most.
   integer, parameter :: per_width = 8, most_widths = 48
   !> The cut at Nyquist rings as 1 / distance. Beyond this many samples, a lone gap's share is under half a per cent.
@@ -40,7 +43,7 @@ module fortcwt_cone
   !> Beats are followed until they fall to one part in this many of the limit.
   real(dp), parameter :: faintest_beat = 8
   !> What keeps a whole number from being rounded up: a count of the envelope's steps, and a position.
-  real(dp), parameter :: step_slack = 1.0e-9_dp, position_slack = 1.0e-6_dp
+  real(dp), parameter :: step_slack = 1.0e-9_dp, position_slack = 1.0e-4_dp
 
   type, public :: cone
     !> Each gap's first sample, from 0, and its length.
@@ -157,10 +160,10 @@ contains
     integer(ik), intent(in) :: bins, valid(2)
     real(dp), intent(in) :: harm(-most_reach:bins - 1 + most_reach, 2)
     integer(ik), intent(out) :: runs(*), count
-    real(dp) :: positions_per_bin
+    real(dp) :: width
     integer(ik) :: bin, start, first, last
 
-    positions_per_bin = real(spec%n, dp)/bins/spec%hop
+    width = real(spec%n, dp)/bins
     count = 0
     bin = 0
     do while (bin < bins)
@@ -170,8 +173,9 @@ contains
       do bin = start, bins - 1
         if (max(harm(bin, amplitude_harm), harm(bin, power_harm)) > 1) exit
       end do
-      first = max(ceiling(start*positions_per_bin - position_slack, ik), valid(1))
-      last = min(ceiling(bin*positions_per_bin - position_slack, ik) - 1, valid(2))
+      ! Sample i spans i to i + 1. It is clear if its middle lies strictly within the run, which treats both ends alike.
+      first = max(ceiling((start*width - 0.5_dp + position_slack)/spec%hop, ik), valid(1))
+      last = min(floor((bin*width - 0.5_dp - position_slack)/spec%hop, ik), valid(2))
       if (first <= last) call append_run(first, last, runs, count)
     end do
   end subroutine list_runs
@@ -205,12 +209,13 @@ contains
     integer(ik) :: reach(2)
     !> Harm that has been gathered in one bin, and is not yet spread.
     real(dp) :: pending(2)
-    integer(ik) :: open_bin, gap
+    integer(ik) :: open_bin, gap, gap_start, gap_end
 
     width = real(spec%n, dp)/bins
     k = min(scale/spec%wavelet%scale_per_wavenumber(amplitude), pi)
-    ! A complex wavelet sees half of a real tone, but all of an error.
-    per_error = spec%components/spec%wavelet%peak_gain/amplitude_limit
+    per_error = 1/spec%wavelet%peak_gain/amplitude_limits(spec%gaps)
+    ! A complex wavelet sees half of a real tone, and half of what inpainting loses of it, but all of a bridge's error.
+    if (spec%gaps /= inpainted) per_error = spec%components*per_error
     ringing = 0
     if (bins == spec%n) ringing = (abs(response_at(spec%wavelet, pi/scale)) + abs(response_at(spec%wavelet, -pi/scale)))/two_pi
     call find_spreads()
@@ -219,8 +224,14 @@ contains
     open_bin = 0
     pending = 0
     do gap = 1, self%gap_count
-      call add_gap(self%starts(gap), self%starts(gap) + self%lengths(gap))
-      if (ringing > 0) call add_beats(self%starts(gap), self%starts(gap) + self%lengths(gap))
+      gap_start = self%starts(gap)
+      gap_end = gap_start + self%lengths(gap)
+      if (spec%gaps == inpainted) then
+        call add_harm(gap_start, gap_end, (/1.0_dp, 1.0_dp/))
+      else
+        call add_bridge(gap_start, gap_end)
+      end if
+      if (ringing > 0) call add_beats(gap_start, gap_end)
     end do
     call spread_pending()
     if (spec%boundary /= zero) call fold_in_the_ends()
@@ -240,16 +251,15 @@ contains
         step = int(at)
         tap = scale*(self%envelope(step) + (at - step)*(self%envelope(step + 1) - self%envelope(step)))
         spreads(bin, amplitude_harm) = (tap + ringing/max(bin, 1_ik))*per_error
-        spreads(bin, power_harm) = tap**2/scale/power_limit
+        spreads(bin, power_harm) = tap**2/scale/power_limits(spec%gaps)
         spreads(-bin, :) = spreads(bin, :)
       end do
     end subroutine find_spreads
 
-    !> The gap from sample first, up to but not including after.
-    subroutine add_gap(first, after)
+    !> Over the gap from sample first, up to but not including after.
+    subroutine add_bridge(first, after)
       integer(ik), intent(in) :: first, after
-      real(dp) :: length, error, copies, overlap
-      integer(ik) :: bin
+      real(dp) :: length, error, copies
 
       ! The mean error on a unit tone: that of a held value at an end of the record, and otherwise that of a line.
       length = real(after - first, dp)
@@ -260,13 +270,26 @@ contains
         error = min(worst_error, k**2*(length + 1)*(length + 2)/12)
         copies = min(length/2, bridged_radians/k)
       end if
-      if (first > 0) call gather(int((first - 1)/width, ik), power_harm, copies*(1 + copies))
-      do bin = int(first/width, ik), int((after - 0.5_dp)/width, ik)
+      if (first > 0) call add_harm(first - 1, first, (/0.0_dp, copies*(1 + copies)/))
+      call add_harm(first, after, (/error, 0.0_dp/))
+      if (after < spec%n) call add_harm(after, after + 1, (/0.0_dp, copies*(1 + copies)/))
+    end subroutine add_bridge
+
+    !> So much of each kind of harm for each of these samples, shared among the bins that they overlap. It is spread only
+    !> when the bin changes, so that many gaps in one bin cost no more than one.
+    subroutine add_harm(first, after, amounts)
+      integer(ik), intent(in) :: first, after
+      real(dp), intent(in) :: amounts(2)
+      real(dp) :: overlap
+      integer(ik) :: bin
+
+      do bin = int((first + position_slack)/width, ik), int((after - position_slack)/width, ik)
+        if (bin /= open_bin) call spread_pending()
+        open_bin = bin
         overlap = min(real(after, dp), (bin + 1)*width) - max(real(first, dp), bin*width)
-        call gather(bin, amplitude_harm, error*overlap)
+        pending = pending + amounts*overlap
       end do
-      if (after < spec%n) call gather(int(after/width, ik), power_harm, copies*(1 + copies))
-    end subroutine add_gap
+    end subroutine add_harm
 
     !> Beyond the spread's reach, a tone near Nyquist still keeps in step with the ringing for half a beat. So does
     !> its image, at each of a gap's two ends.
@@ -283,24 +306,11 @@ contains
         sides = (/first - distance, after - 1 + distance/)
         do side = 1, 2
           bin = sides(side)
-          if (spec%boundary /= zero) bin = image_of(bin)
+          if (spec%boundary /= zero) bin = image_within(bin, bins, spec%boundary)
           if (bin >= 0 .and. bin < bins) harm(bin, amplitude_harm) = harm(bin, amplitude_harm) + strength/distance
         end do
       end do
     end subroutine add_beats
-
-    !> Harm is spread only when the bin changes, so that many gaps in one bin cost no more than one.
-    subroutine gather(bin, kind, amount)
-      integer(ik), intent(in) :: bin
-      integer, intent(in) :: kind
-      real(dp), intent(in) :: amount
-
-      if (bin /= open_bin) then
-        call spread_pending()
-        open_bin = min(bin, bins - 1)
-      end if
-      pending(kind) = pending(kind) + amount
-    end subroutine gather
 
     subroutine spread_pending()
       integer :: kind
@@ -315,21 +325,14 @@ contains
 
     !> What spills over an end comes back with the record's own continuation.
     subroutine fold_in_the_ends()
-      integer(ik) :: distance, before, beyond
+      integer(ik) :: distance, outside(2), images(2)
 
       do distance = 1, reach(amplitude_harm)
-        before = -distance
-        beyond = bins - 1 + distance
-        harm(image_of(before), :) = harm(image_of(before), :) + harm(before, :)
-        harm(image_of(beyond), :) = harm(image_of(beyond), :) + harm(beyond, :)
+        outside = (/-distance, bins - 1 + distance/)
+        images = image_within(outside, bins, spec%boundary)
+        harm(images(1), :) = harm(images(1), :) + harm(outside(1), :)
+        harm(images(2), :) = harm(images(2), :) + harm(outside(2), :)
       end do
     end subroutine fold_in_the_ends
-
-    !> The bin of the record that one outside it repeats.
-    pure integer(ik) function image_of(outside)
-      integer(ik), intent(in) :: outside
-      image_of = modulo(outside, natural_period(bins, spec%boundary))
-      image_of = min(image_of, 2*bins - 1 - image_of)
-    end function image_of
   end subroutine sum_harm
 end module fortcwt_cone

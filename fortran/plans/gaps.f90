@@ -1,9 +1,13 @@
-!> Missing samples: bridging them, and listing their runs.
+!> Missing samples: the ways to fill them, bridging them, and listing their runs.
 module fortcwt_gaps
   use fortcwt_kinds, only: dp, i1, ik
   implicit none
   private
   public :: bridge_gaps, next_gap
+
+  !> By straight lines, or by fortcwt_inpainting.
+  integer, parameter, public :: bridged = 1, inpainted = 2
+  character(len=7), parameter, public :: gap_names(2) = (/"fill   ", "inpaint"/)
 
 contains
 

@@ -6,10 +6,12 @@ module fortcwt_options
   use fortcwt_boundaries, only: boundary_names
   use fortcwt_choices, only: index_of
   use fortcwt_dispatch, only: has_own_parameters, method_names
+  use fortcwt_gaps, only: gap_names
   use fortcwt_numbers, only: is_finite, is_positive
   use fortcwt_shapes, only: amplitude, l2
   use fortcwt_status, only: cwt_bad_hop, cwt_bad_parameter, cwt_bad_spacing, cwt_bad_threads, cwt_bad_tolerance, cwt_bad_voices, &
-                            cwt_misplaced_parameter, cwt_ok, cwt_unknown_boundary, cwt_unknown_method, cwt_unknown_norm
+                            cwt_misplaced_parameter, cwt_ok, cwt_unknown_boundary, cwt_unknown_gaps, cwt_unknown_method, &
+                            cwt_unknown_norm
   implicit none
   private
   public :: set_option, check_options, narrowed, l2, amplitude
@@ -31,6 +33,8 @@ module fortcwt_options
     integer :: n_d = 0, n_chi = 0
     !> Whether the positions fall along the array. The result is then that of the reversed record, reversed.
     logical :: descending = .false.
+    !> What becomes of the samples that a call marks as missing.
+    character(len=32) :: gaps = "fill"
   end type cwt_options
 
   character(len=9), parameter, public :: norm_names(2) = (/"l2       ", "amplitude"/)
@@ -107,6 +111,8 @@ contains
       options%boundary = value
     case ("norm")
       options%norm = value
+    case ("gaps")
+      options%gaps = value
     case default
       status = cwt_misplaced_parameter
     end select
@@ -141,6 +147,8 @@ contains
       status = cwt_unknown_boundary
     else if (index_of(options%norm, norm_names) == 0) then
       status = cwt_unknown_norm
+    else if (index_of(options%gaps, gap_names) == 0) then
+      status = cwt_unknown_gaps
     else if (options%hop < 1) then
       status = cwt_bad_hop
     else if (options%tol <= 0 .or. options%tol >= 1) then

@@ -11,6 +11,7 @@ module fortcwt_plans
   use fortcwt_dispatch, only: create_method, destroy_method, highest_scale, is_spectral, is_too_fine, method_names, method_plan, &
                               settle_parameter
   use fortcwt_fftw, only: destroy_ffts, fft_store
+  use fortcwt_gaps, only: gap_names
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_numbers, only: ceiling_ratio
   use fortcwt_options, only: amplitude, check_options, cwt_options, norm_names
@@ -82,6 +83,7 @@ contains
     self%spec%positions = ceiling_ratio(n, self%spec%hop)
     self%spec%components = merge(2, 1, wavelet%is_complex)
     self%spec%boundary = index_of(options%boundary, boundary_names)
+    self%spec%gaps = index_of(options%gaps, gap_names)
     self%spec%tol = options%tol
     self%spec%variant = kernel_variant()
     call copy_wavelet(wavelet, self%spec%wavelet, self%memory)

@@ -12,7 +12,7 @@ module fortcwt_fftw
   use fortcwt_vectors, only: copy
   implicit none
   private
-  public :: plan_fft, destroy_ffts, run_fft, run_real_fft, is_smooth, smooth_size
+  public :: plan_fft, plan_real_box, destroy_ffts, run_fft, run_real_fft, is_smooth, smooth_size
 
   include "fftw3.f03"
 
@@ -21,7 +21,8 @@ module fortcwt_fftw
 
   type, public :: fft
     type(c_ptr) :: handle = c_null_ptr
-    integer(ik) :: length = 0
+    !> Its points in all; and for a real box, those on each axis but the fastest.
+    integer(ik) :: length = 0, slower(2) = 1
     integer :: direction = 0
     !> Long transforms are faster in place. They save a copy if given the same array twice.
     logical :: in_place = .false.
@@ -86,21 +87,32 @@ contains
 
     known => store%newest
     do while (associated(known))
-      if (known%length == length .and. known%direction == direction) then
+      if (known%length == length .and. known%direction == direction .and. all(known%slower == 1)) then
         plan = known
         return
       end if
       known => known%next
     end do
 
-    if (.not. store%failed) call add_plan(store, length, direction)
+    if (.not. store%failed) call add_plan(store, [length, 1_ik, 1_ik], direction)
     if (.not. store%failed) plan = store%newest
   end subroutine plan_fft
 
-  !> Makes a plan, as the store's newest.
-  subroutine add_plan(store, length, direction)
+  !> Makes a real plan over three axes, fastest first. Its modes lack the negative half of the first. Failure marks the store.
+  subroutine plan_real_box(store, lengths, direction, plan)
     type(fft_store), intent(inout) :: store
-    integer(ik), intent(in) :: length
+    integer(ik), intent(in) :: lengths(3)
+    integer, intent(in) :: direction
+    type(fft), intent(out) :: plan
+
+    if (.not. store%failed) call add_plan(store, lengths, direction)
+    if (.not. store%failed) plan = store%newest
+  end subroutine plan_real_box
+
+  !> Makes a plan, as the store's newest.
+  subroutine add_plan(store, lengths, direction)
+    type(fft_store), intent(inout) :: store
+    integer(ik), intent(in) :: lengths(3)
     integer, intent(in) :: direction
     !> What FFTW may allocate: for the planner itself; and for each point, its twiddle factors, or with a large prime factor
     !> the tables of Bluestein's or Rader's algorithm too.
@@ -109,14 +121,15 @@ contains
     real(dp) :: bytes
     integer :: failure
 
-    bytes = merge(smooth_point_bytes, rough_point_bytes, is_smooth(length))*real(length, dp)
+    bytes = merge(smooth_point_bytes, rough_point_bytes, is_smooth(lengths(1)))*real(sum(lengths), dp)
     store%failed = .not. has_memory(bytes + planner_bytes)
     if (store%failed) return
     allocate (added, stat=failure)
     store%failed = failure /= 0
     if (store%failed) return
 
-    added = fft(length=length, direction=direction, in_place=is_faster_in_place(length, direction), next=store%newest)
+    added = fft(length=product(lengths), slower=lengths(2:), direction=direction, next=store%newest)
+    added%in_place = all(added%slower == 1) .and. is_faster_in_place(added%length, direction)
     store%newest => added
     store%running_bytes = max(store%running_bytes, bytes/2)
     call make_handle(added)
@@ -138,7 +151,8 @@ contains
   subroutine make_handle(plan)
     type(fft), intent(inout) :: plan
     integer(c_int), parameter :: flags = ior(FFTW_ESTIMATE, FFTW_DESTROY_INPUT)
-    type(fftw_iodim64) :: dimensions(1)
+    type(fftw_iodim64) :: dimensions(3)
+    integer(c_int) :: rank
     type(pool) :: memory
     type(buffer) :: from, to
 
@@ -147,15 +161,15 @@ contains
     call allocate_in(memory, to, 4_ik)
     if (.not. memory%failed) then
       if (plan%in_place) to = from
-      dimensions(1) = fftw_iodim64(plan%length, 1, 1)
+      call list_dimensions(plan, dimensions, rank)
       call lock_planner()
       select case (plan%direction)
       case (real_forward)
-        plan%handle = fftw_plan_guru64_dft_r2c(1, dimensions, 0, dimensions, from%r, to%z, flags)
+        plan%handle = fftw_plan_guru64_dft_r2c(rank, dimensions, 0, dimensions, from%r, to%z, flags)
       case (real_backward)
-        plan%handle = fftw_plan_guru64_dft_c2r(1, dimensions, 0, dimensions, from%z, to%r, flags)
+        plan%handle = fftw_plan_guru64_dft_c2r(rank, dimensions, 0, dimensions, from%z, to%r, flags)
       case (forward, backward)
-        plan%handle = fftw_plan_guru64_dft(1, dimensions, 0, dimensions, from%z, to%z, &
+        plan%handle = fftw_plan_guru64_dft(rank, dimensions, 0, dimensions, from%z, to%z, &
                                            merge(FFTW_FORWARD, FFTW_BACKWARD, plan%direction == forward), flags)
       case default
         ! The handle stays null, which the caller takes for failure.
@@ -164,6 +178,28 @@ contains
     end if
     call release(memory)
   end subroutine make_handle
+
+  !> FFTW takes the axes slowest first, each with its length and its strides in the input and the output.
+  pure subroutine list_dimensions(plan, dimensions, rank)
+    type(fft), intent(in) :: plan
+    type(fftw_iodim64), intent(out) :: dimensions(3)
+    integer(c_int), intent(out) :: rank
+    integer(ik) :: fastest, strides(2)
+    integer :: axis
+
+    fastest = plan%length/product(plan%slower)
+    strides = [fastest, fastest/2 + 1]
+    if (plan%direction == real_backward) strides = strides(2:1:-1)
+    rank = 0
+    do axis = 2, 1, -1
+      if (plan%slower(axis) == 1) cycle
+      rank = rank + 1
+      dimensions(rank) = fftw_iodim64(plan%slower(axis), strides(1)*product(plan%slower(:axis - 1)), &
+                                      strides(2)*product(plan%slower(:axis - 1)))
+    end do
+    rank = rank + 1
+    dimensions(rank) = fftw_iodim64(fastest, 1, 1)
+  end subroutine list_dimensions
 
   !> Frees every plan of the store, which can then be used again.
   subroutine destroy_ffts(store)

@@ -29,11 +29,20 @@ module fortcwt_field_tallies
   type, public :: tally_request
     type(field_bins) :: bins
     logical :: exclude_coi = .false.
+    !> If the field has gaps: their mask; and once a plane's cone is to be left out, a flag for each kept cell in it.
+    integer(i1), pointer :: missing(:) => null(), is_in_cone(:) => null()
     !> Without it the counts are left at 0, for a caller who knows them already.
     logical :: is_counting = .true.
   end type tally_request
 
 contains
+
+  !> The totals have one more bin, for the cells in the cone of a gap.
+  pure integer function discard_bin(wanted)
+    type(tally_request), intent(in) :: wanted
+
+    discard_bin = wanted%bins%count + 1
+  end function discard_bin
 
   !> The sums lack the row's factor. Bin 0 of the sums and counts is that of all cells. The bins begin at the first slab.
   subroutine tally_slabs(reader, slabs, wanted, monitor, sums, counts, status)
@@ -51,7 +60,7 @@ contains
     integer(ik) :: totals_per_thread, width
 
     width = reader%plan%positions(1)
-    totals_per_thread = partial_sums*(wanted%bins%count + 1_ik)*(reader%fields**2 + 1)
+    totals_per_thread = partial_sums*(discard_bin(wanted) + 1_ik)*(reader%fields**2 + 1)
     call allocate_in(memory, totals, 1_ik, totals_per_thread*reader%threads)
     call as_contiguous(view_at(0_ik, short_integer, (/width*reader%threads/)), short_integer, memory, seen)
     status = pool_status(memory)
@@ -70,11 +79,10 @@ contains
     type(tally_request), intent(in) :: wanted
     integer(ik), intent(in) :: monitor(2)
     integer, intent(out) :: numbers(reader%plan%positions(1), reader%threads)
-    real(dp), intent(out) :: totals(partial_sums*(wanted%bins%count + 1_ik)*(reader%fields**2 + 1), reader%threads)
+    real(dp), intent(out) :: totals(partial_sums*(discard_bin(wanted) + 1_ik)*(reader%fields**2 + 1), reader%threads)
     integer(ik) :: valid(2, 3), first, last, slab
 
     totals = 0
-    numbers = 0
     valid(1, :) = 0
     valid(2, :) = reader%plan%positions - 1
     if (wanted%exclude_coi) valid = valid_cells(reader%plan, reader%tables%planes(slabs%plane)%band%row)
@@ -90,14 +98,14 @@ contains
     !$omp end parallel do
   end subroutine tally_on_threads
 
-  !> Adds the valid cells of one slab to a thread's totals. With no bins, the numbers must be 0.
+  !> Adds the valid cells of one slab to a thread's totals.
   subroutine tally_slab(reader, slabs, slab, wanted, valid, numbers, totals)
     type(field_reader), intent(in) :: reader
     type(plane_slabs), intent(in) :: slabs
     integer(ik), intent(in) :: slab, valid(2, 3)
     type(tally_request), intent(in) :: wanted
     integer, intent(inout) :: numbers(valid(1, 1):valid(2, 1))
-    real(dp), intent(inout) :: totals(partial_sums, 0:wanted%bins%count, ones:reader%fields**2)
+    real(dp), intent(inout) :: totals(partial_sums, 0:discard_bin(wanted), ones:reader%fields**2)
     type(field_data), pointer :: plan
     type(field_worker), pointer :: worker
     integer(ik) :: y, n, at, skipped
@@ -109,6 +117,7 @@ contains
     n = valid(2, 1) - valid(1, 1) + 1
     skipped = plan%spec%components*valid(1, 1)
     is_one_pass = reader%fields == 1 .and. plan%spec%components == 1 .and. associated(wanted%bins%bytes)
+    if (associated(wanted%is_in_cone)) is_one_pass = .false.
     first_kind = merge(ones, power_of_a, wanted%is_counting)
     call open_slab(reader, slabs, slab)
     do y = valid(1, 2), valid(2, 2)
@@ -121,8 +130,7 @@ contains
         if (wanted%is_counting) call count_bytes(n, wanted%bins%bytes(at:), totals(1, 0, ones))
         cycle
       end if
-      if (associated(wanted%bins%bytes)) call widen(n, wanted%bins%bytes(at:), numbers)
-      if (associated(wanted%bins%shorts)) numbers = wanted%bins%shorts(at:at + n - 1)
+      call read_bins(wanted, at, n, numbers)
       do kind = first_kind, reader%fields**2
         call find_products(kind, plan%spec%components, n, worker%fields(left_field(kind))%cells%r(skipped:), &
                            worker%fields(right_field(kind))%cells%r(skipped:), worker%spare%r)
@@ -131,10 +139,26 @@ contains
     end do
   end subroutine tally_slab
 
+  !> The bins of count kept cells from one on.
+  pure subroutine read_bins(wanted, first, count, numbers)
+    type(tally_request), intent(in) :: wanted
+    integer(ik), intent(in) :: first, count
+    integer, intent(out) :: numbers(count)
+
+    if (associated(wanted%bins%bytes)) then
+      call widen(count, wanted%bins%bytes(first:), numbers)
+    else if (associated(wanted%bins%shorts)) then
+      numbers = wanted%bins%shorts(first:first + count - 1)
+    else
+      numbers = 0
+    end if
+    if (associated(wanted%is_in_cone)) where (wanted%is_in_cone(first:first + count - 1) /= 0) numbers = discard_bin(wanted)
+  end subroutine read_bins
+
   !> Adds up the partial sums and the threads. Bin 0 held the cells of no bin, and now becomes that of all cells.
   pure subroutine collect(bins, products, threads, totals, sums, counts)
     integer, intent(in) :: bins, products, threads
-    real(dp), intent(in) :: totals(partial_sums, 0:bins, ones:products, threads)
+    real(dp), intent(in) :: totals(partial_sums, 0:bins + 1, ones:products, threads)
     real(dp), intent(out) :: sums(0:bins, products)
     integer(ik), intent(out) :: counts(0:bins)
     integer :: thread
@@ -142,10 +166,10 @@ contains
     sums = 0
     counts = 0
     do thread = 1, threads
-      sums(1:, :) = sums(1:, :) + sum(totals(:, 1:, power_of_a:, thread), 1)
-      sums(0, :) = sums(0, :) + sum(sum(totals(:, :, power_of_a:, thread), 1), 1)
-      counts(1:) = counts(1:) + nint(sum(totals(:, 1:, ones, thread), 1), ik)
-      counts(0) = counts(0) + nint(sum(totals(:, :, ones, thread)), ik)
+      sums(1:, :) = sums(1:, :) + sum(totals(:, 1:bins, power_of_a:, thread), 1)
+      sums(0, :) = sums(0, :) + sum(sum(totals(:, :bins, power_of_a:, thread), 1), 1)
+      counts(1:) = counts(1:) + nint(sum(totals(:, 1:bins, ones, thread), 1), ik)
+      counts(0) = counts(0) + nint(sum(totals(:, :bins, ones, thread)), ik)
     end do
   end subroutine collect
 

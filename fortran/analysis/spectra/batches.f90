@@ -1,13 +1,12 @@
 !> Signals as the analyses take them, and the rescaling that keeps products of their coefficients within range.
 module fortcwt_batches
   use fortcwt_kinds, only: dp, i1, ik
-  use fortcwt_gaps, only: bridge_gaps
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_plans, only: plan_data
   use fortcwt_vectors, only: safe_unit, signal_part
   implicit none
   private
-  public :: signal_of, mask_of, bridge_batch, join_masks, rescale, unit_octaves, raise_by_octaves
+  public :: signal_of, mask_of, join_masks, rescale, unit_octaves, raise_by_octaves
 
   !> Signals of one length, end to end. It owns none of its arrays.
   type, public :: signal_batch
@@ -47,18 +46,6 @@ contains
     ends = signal_part(signal, self%samples, int(size(self%missing), ik))
     missing => self%missing(ends(1):ends(2))
   end function mask_of
-
-  !> Bridges the gaps of every signal, in place.
-  subroutine bridge_batch(self)
-    type(signal_batch), intent(in) :: self
-    real(dp), pointer :: values(:)
-    integer(ik) :: signal
-
-    do signal = 1, self%count
-      values => signal_of(self, signal)
-      call bridge_gaps(self%components, mask_of(self, signal), values)
-    end do
-  end subroutine bridge_batch
 
   !> The samples that either of two lone signals lacks.
   subroutine join_masks(a, b, memory, missing)

@@ -15,6 +15,7 @@ core_sources += files(
   'red_fits.f90',
   'scale_average.f90',
   'significance.f90',
+  'smooth_spectrum.f90',
   'spectrum_fits.f90',
   'statistic.f90',
 )

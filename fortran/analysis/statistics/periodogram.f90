@@ -9,7 +9,7 @@ module fortcwt_periodogram
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory
   implicit none
   private
-  public :: take_periodogram
+  public :: take_periodogram, place_of, bin_at
 
   !> Modes are gathered in bins, so many to an octave below Nyquist.
   integer, parameter, public :: per_octave = 16, bin_count = 32*per_octave
@@ -44,6 +44,19 @@ module fortcwt_periodogram
   end type periodogram
 
 contains
+
+  !> How many bins a positive wavenumber lies below Nyquist.
+  elemental real(dp) function place_of(k)
+    real(dp), intent(in) :: k
+
+    place_of = per_octave*log(pi/k)/ln2
+  end function place_of
+
+  elemental integer function bin_at(place)
+    real(dp), intent(in) :: place
+
+    bin_at = min(bin_count, 1 + int(place))
+  end function bin_at
 
   !> Adds up those of the stretches between the gaps of a bridged series.
   subroutine take_periodogram(series, missing, request, self, status)
@@ -113,7 +126,7 @@ contains
     do i = 2, length/2 - 1
       k = two_pi*i/length
       power = gathered_power(request, squared(modes%z(i))/energy, k, self%unit)
-      bin = min(bin_count, 1 + int(per_octave*log(pi/k)/ln2))
+      bin = bin_at(place_of(k))
       self%counts(bin) = self%counts(bin) + real(n, dp)/length
       self%wavenumbers(bin) = self%wavenumbers(bin) + k*n/length
       self%powers(bin) = self%powers(bin) + power*n/length

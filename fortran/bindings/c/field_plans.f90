@@ -13,7 +13,7 @@ module fortcwt_c_field_plans
   use fortcwt_c_options, only: c_options, check_row_list, frequency_list, options_at, plan_options, read_wavelet, scale_list
   implicit none
   private
-  public :: held_at, c_create_field_plan, c_destroy_field_plan, c_field_rows, c_field_warning, c_field_labels
+  public :: held_at, row_from_one, c_create_field_plan, c_destroy_field_plan, c_field_rows, c_field_warning, c_field_labels
 
   !> cwt_field_options of fortcwt.h.
   type, bind(c) :: c_field_options
@@ -182,6 +182,13 @@ contains
     call c_f_pointer(address, held)
     copy = held
   end function held_at
+
+  !> The API counts rows from 1, and the largest integer must not overflow on its way to be refused.
+  pure integer function row_from_one(row)
+    integer(c_int), intent(in) :: row
+
+    row_from_one = min(row, huge(row) - 1) + 1
+  end function row_from_one
 
   subroutine c_destroy_field_plan(handle) bind(c, name="cwt_destroy_field_plan")
     type(c_ptr), intent(in), value :: handle

@@ -5,7 +5,7 @@ module fortcwt_c_fields
   use fortcwt_api_fields, only: field_spectra, inverse_field, transform_field
   use fortcwt_api_types, only: array_view, ik, long_integer, not_given, short_integer
   use fortcwt_c_arguments, only: array_at, doubles_at, samples_at, text_at
-  use fortcwt_c_field_plans, only: held_at, held_plan
+  use fortcwt_c_field_plans, only: held_at, held_plan, row_from_one
   implicit none
   private
   public :: c_execute_field, c_inverse_field, c_field_spectra
@@ -17,13 +17,11 @@ contains
     type(c_ptr), intent(in), value :: handle, field, results, quantity
     integer(c_int), intent(in), value :: field_type, first_row, rows, result_type
     type(held_plan) :: held
-    integer :: first
 
     held = held_at(handle)
-    ! The API counts rows from 1, and the largest integer must not overflow on its way to be refused.
-    first = min(first_row, huge(first) - 1) + 1
-    call transform_field(held%plan, samples_at(field, field_type, held%cells), planes_at(held, results, result_type, rows), &
-                         first, text_at(quantity, "coefficients"), not_given, status)
+    call transform_field(held%plan, samples_at(field, field_type, held%cells), not_given, &
+                         planes_at(held, results, result_type, rows), row_from_one(first_row), &
+                         text_at(quantity, "coefficients"), not_given, status)
   end function c_execute_field
 
   integer(c_int) function c_inverse_field(handle, coefficients, coefficient_type, mean, field) &
@@ -51,8 +49,9 @@ contains
     products = merge(4, 1, c_associated(other))
     planes = cwt_field_rows(held%plan)*held%angles
     call field_spectra(held%plan, samples_at(field, field_type, held%cells), samples_at(other, field_type, held%cells), &
-                       array_at(bins, short_integer, held%kept), exclude_coi /= 0, doubles_at(means, [regions, products, planes]), &
-                       array_at(counts, long_integer, [regions, planes]), not_given, status)
+                       not_given, array_at(bins, short_integer, held%kept), exclude_coi /= 0, &
+                       doubles_at(means, [regions, products, planes]), array_at(counts, long_integer, [regions, planes]), &
+                       not_given, status)
   end function c_field_spectra
 
   !> The coefficients of so many rows, at every angle.

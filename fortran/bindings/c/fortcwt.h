@@ -133,6 +133,22 @@ int cwt_inverse_field(const cwt_field_plan *plan, const void *coefficients, cwt_
 int cwt_field_spectra(const cwt_field_plan *plan, const void *field, const void *other, cwt_type field_type,
                       const int *bins, int bin_count, int exclude_coi, double *means, int64_t *counts);
 
+/* Gaps. A mask has a byte for each sample, which is not 0 where the sample is missing. Fill the gaps first, and then
+ * transform as usual. Missing samples are never read, and the others never change.
+ * gaps is "inpaint" or NULL, for their expected values; or "fill", for straight lines. missing is [count][samples]. */
+int cwt_fill_gaps(int64_t count, int64_t samples, void *signals, cwt_type signal_type, const unsigned char *missing,
+                  const char *gaps);
+/* is_inside is [rows][positions]: 1 where an end of one signal, or a gap that was filled in this way, disturbs a cell.
+ * missing may be NULL. */
+int cwt_cone(const cwt_plan *plan, const unsigned char *missing, const char *gaps, unsigned char *is_inside);
+
+/* The same for a map or a cube, which can only be inpainted. dx has a step for each axis, or is NULL if they are equal.
+ * is_inside is [row_count][kept cells of each axis], from first_row on. All angles share it. */
+int cwt_inpaint_field(int rank, const int64_t *cells, const double *dx, void *field, cwt_type field_type,
+                      const unsigned char *missing);
+int cwt_field_cone(const cwt_field_plan *plan, const unsigned char *missing, int first_row, int row_count,
+                   unsigned char *is_inside);
+
 /* Writes the text of a status, and returns text. */
 enum { CWT_MESSAGE_SIZE = 256 };
 char *cwt_message(int status, char text[CWT_MESSAGE_SIZE]);

@@ -33,7 +33,8 @@ contains
     if (.not. is_zero(dx)) options%dx = dx
     if (.not. is_zero(snr)) options%snr = snr
     options%dips = dips /= 0
-    call list_peaks(doubles_at(signal, [n]), not_given, options, list, noise, not_given, status)
+    call list_peaks(doubles_at(signal, [n]), not_given, is_filled=.false., options=options, list=list, noise=noise, &
+                    monitor=not_given, status=status)
     if (.not. associated(list)) return
     call c_f_pointer(found, count)
     count = size(list)

@@ -16,7 +16,7 @@ module fortcwt
                                   cwt_wavelet_from_function, cwt_wavelet_from_samples, cwt_wavelet_from_spectrum
   use fortcwt_fortran_coherence, only: cwt_coherence, cwt_coherence_thresholds, cwt_cross_transform
   use fortcwt_fortran_fields, only: cwt_create_field_plan, cwt_execute_field, cwt_field_spectra, cwt_inverse_field
-  use fortcwt_fortran_gaps, only: cwt_cone, cwt_fill_gaps
+  use fortcwt_fortran_gaps, only: cwt_cone, cwt_field_cone, cwt_fill_gaps, cwt_inpaint_field
   use fortcwt_fortran_inverse, only: cwt_inverse
   use fortcwt_fortran_maxima, only: cwt_modulus_maxima
   use fortcwt_fortran_monitors, only: cwt_cancel, cwt_monitor, cwt_progress

@@ -30,6 +30,7 @@ contains
       options%least_width = widths(1)
       options%greatest_width = widths(2)
     end if
-    call list_peaks(view(signal), mask_view(missing), options, peaks, noise_used, monitor_view(monitor), status)
+    call list_peaks(view(signal), mask_view(missing), is_filled=.false., options=options, list=peaks, noise=noise_used, &
+                    monitor=monitor_view(monitor), status=status)
   end subroutine cwt_peaks
 end module fortcwt_fortran_peaks

@@ -107,8 +107,8 @@ def ridges(
     frequency, amplitude, phase = allocate((3, *shape), float, "take fewer ridges, or use hop=", working)
     curves: Keywords = {"frequency": frequency, "amplitude": amplitude, "phase": phase}
     batch_size = math.prod(record.batch)
-    missing = record.labels.missing
-    setup.run(core.ridges, batch_size, progress, _STEPS * batch_size, signals=record.samples, missing=missing, **curves)
+    signals = {"signals": record.samples, "missing": record.labels.missing, "is_filled": True}
+    setup.run(core.ridges, batch_size, progress, _STEPS * batch_size, **signals, **curves)
     return Ridges(
         frequency=record.unit.attach(frequency, -1),
         amplitude=amplitude,

@@ -77,7 +77,7 @@ def bridge(samples: Array) -> tuple[Array, Flags | None]:
         return samples, None
     missing = np.ascontiguousarray(missing)
     bridged = doubles(samples).copy()
-    core.fill_gaps(signals=bridged, missing=missing)
+    core.fill_gaps(signals=bridged, missing=missing, gaps="fill")
     return bridged, missing
 
 

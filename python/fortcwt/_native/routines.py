@@ -94,7 +94,7 @@ GRID = record("found_grid", is_found=FLAG, is_straight=FLAG, is_by_wall_clock=FL
 PAIR = record("signal_pair", "signals", a=LINES, b=LINES, missing_a=LINES, is_bridged=FLAG)
 OF_LINES = record("means_request", a=LINES, b=LINES, missing=LINES, bins=LINES, bin_count=LONG, exclude_coi=FLAG,
                   max_lag=LONG)
-OF_FIELDS = record("means_request", a=BOX, b=BOX, bins=BOX, bin_count=LONG, exclude_coi=FLAG)
+OF_FIELDS = record("means_request", a=BOX, b=BOX, missing=BOX, bins=BOX, bin_count=LONG, exclude_coi=FLAG)
 MEANS = record("means_results", power=LINES, env_power=LINES, power_a=LINES, power_b=LINES, cross=LINES,
                env_power_a=LINES, env_power_b=LINES, env_cross=LINES, lagged_correlation=LINES, counts=LINES,
                row_counts=LINES)
@@ -140,8 +140,11 @@ ROUTINES = {
                        formula=TEXT, tables=changed(INVERSE_TABLES)),
     "free_inverse_tables": Routine("inverse", NO_STATUS, tables=changed(INVERSE_TABLES)),
     "find_grid": Routine("find_grid", positions=AXIS, fills_gaps=FLAG, places=LINES, grid=out(GRID)),
-    "fill_gaps": Routine("gaps", signals=LINES, missing=LINES),
+    "fill_gaps": Routine("gaps", MONITOR, signals=LINES, missing=LINES, gaps=TEXT),
+    "inpaint_field": Routine("gaps", MONITOR, field=BOX, missing=BOX, dx=LINES),
+    "inpaint_bytes": Routine("gaps", cells=LINES, missing_cells=LONG, bytes=out(REAL)),
     "mark_cone": Routine("gaps", plan=PLAN, missing=LINES, is_inside=LINES),
+    "mark_field_cone": Routine("gaps", MONITOR, QUICK, plan=FIELD_PLAN, missing=BOX, first_row=INTEGER, is_inside=BOX),
 
     "sort_into_bins": Routine("power_spectrum", values=LINES, edges=LINES, bins=LINES),
     "count_in_bins": Routine("power_spectrum", bins=LINES, counts=LINES),
@@ -165,8 +168,8 @@ ROUTINES = {
     "free_maxima": Routine("maxima", NO_STATUS, list=changed(MAXIMA)),
     "holder_exponent": Routine("maxima", scales=LINES, moduli=LINES, norm_power=REAL, alpha=out(REAL)),
 
-    "transform_field": Routine("fields", MONITOR, TABLES, QUICK, plan=FIELD_PLAN, field=BOX, coefficients=BOX,
-                               first_row=INTEGER, quantity=TEXT),
+    "transform_field": Routine("fields", MONITOR, TABLES, QUICK, plan=FIELD_PLAN, field=BOX, missing=BOX,
+                               coefficients=BOX, first_row=INTEGER, quantity=TEXT),
     "inverse_field": Routine("fields", MONITOR, plan=FIELD_PLAN, coefficients=BOX, mean=REAL, field=BOX),
     "slab_modes": Routine("slabs", plan=FIELD_PLAN, plane=INTEGER,
                           modes=out(record("pencil_modes", lowest=LONG, first_axis=LONG, middle_axis=LONG))),
@@ -205,7 +208,7 @@ ROUTINES = {
     "wwz_surrogate_significance": Routine("wwz", sums=SURROGATES, level=REAL, thresholds=LINES),
 
     "ridges": Routine("ridges", MONITOR, QUICK, plan=PLAN, signals=LINES, missing=LINES, frequency=PLANES,
-                      amplitude=PLANES, phase=PLANES),
+                      amplitude=PLANES, phase=PLANES, is_filled=FLAG),
     "ridges_bytes": Routine("ridges", plan=PLAN, count=INTEGER, bytes=out(REAL)),
     "ridges_cone": Routine("ridges", plan=PLAN, missing=LINES, frequency=PLANES, is_inside=PLANES),
     "synchrosqueeze": Routine("synchrosqueeze", MONITOR, plan=PLAN, signals=LINES, missing=LINES, order=INTEGER,
