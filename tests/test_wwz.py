@@ -216,12 +216,55 @@ def test_bad_input(call, error, text):
         call()
 
 
-def test_results_that_would_mislead_draw_a_warning():
+def nightly_times():
     generator = np.random.default_rng(0)
-    t = (generator.choice(400, 250, replace=False)[:, None] + generator.uniform(0, 0.3, (250, 3))).ravel()
-    flux = 0.3 * np.sin(2 * np.pi * t / 1.7) + 0.03 * generator.standard_normal(750)
-    result = fortcwt.wwz(flux, x=t, periods=np.geomspace(0.3, 50, 120))
-    with pytest.warns(fortcwt.DataWarning, match="period of a day"):
+    return (generator.choice(400, 250, replace=False)[:, None] + generator.uniform(0, 0.3, (250, 3))).ravel()
+
+
+def test_poor_fits_stay_out_of_the_spectrum():
+    t = nightly_times()
+    flux = 0.3 * np.sin(2 * np.pi * t / 3.7) + 0.2 * np.sin(t / 3) + 0.03 * noise(750)
+    result = wwz(flux, x=t, periods=np.geomspace(0.9, 150, 120))
+    assert np.nanmax(np.ma.masked_invalid(result.power).mean(axis=1)) > 0.2  # near a day they swell
+    assert np.nanmax(result.spectrum) == pytest.approx(0.3**2, rel=0.2)
+    assert result.coi[-1].all()  # but only for the record's ends, so it keeps its mean
+    assert result.spectrum[-1] == pytest.approx(result.power[-1].mean())
+
+
+def test_rows_beyond_a_stretchs_nyquist_frequency_are_in_the_cone():
+    """As in a stack of sediment cores, whose older part is sampled more sparsely."""
+    t = np.r_[np.arange(0, 600), np.arange(600, 2000, 2.5), np.arange(2000, 5000, 5)]
+    result = wwz(np.sin(2 * np.pi * t / 41) + 0.05 * noise(len(t)), x=t)
+    step = np.where(result.x < 600, 1, np.where(result.x < 2000, 2.5, 5))
+    is_inner = np.min(abs(result.x - np.array([[0], [600], [2000], [5000]])), axis=0) > 40
+    assert result.coi[(result.periods[:, None] < 2 * step) & is_inner].all()
+    assert not result.coi[(result.periods[:, None] > 2.3 * step) & (result.periods[:, None] < 20) & is_inner].any()
+    assert np.nanmax(result.spectrum[result.periods < 20]) < 0.01
+
+
+@pytest.mark.parametrize("dx", [None, 1])
+def test_a_threshold_does_not_depend_on_the_other_rows(dx):
+    t = np.random.default_rng(0).uniform(0, 2000, 2000)
+    white = fortcwt.SpectralNoise.fit(noise(50000), dx=dx)
+    expected = wwz(noise(2000), x=t, periods=[20]).significance(noise=RedNoise())
+    for others in ([], [2.2], [0.5]):
+        for model in (white, fortcwt.SpectralNoise(lambda f: 2)):
+            found = wwz(noise(2000), x=t, periods=[20, *others]).significance(noise=model, trials=50)
+            assert found[0].mean() == pytest.approx(expected.mean(), rel=0.07)
+
+
+def test_a_noise_fitted_to_a_finer_series_keeps_its_variance_at_sparse_times():
+    series = noise(20000)
+    t = np.sort(np.random.default_rng(0).choice(20000, 2000, replace=False))
+    result = wwz(series[t], x=t, periods=[200])
+    found = result.significance(noise=fortcwt.SpectralNoise.fit(series, dx=1, model="smooth"), trials=50)
+    assert found.mean() == pytest.approx(result.significance(noise=RedNoise()).mean(), rel=0.07)
+
+
+def test_results_that_would_mislead_draw_a_warning():
+    t = nightly_times()
+    result = wwz(t + noise(750), x=t, periods=[10, 50, 400])
+    with pytest.warns(fortcwt.DataWarning, match="wholly in the cone"):
         _ = result.spectrum
     with pytest.warns(fortcwt.DataWarning, match="give unit="):
-        fortcwt.wwz(flux, x=np.datetime64("2020") + (86400 * t).astype("m8[s]"), periods=[5, 50])
+        wwz(noise(750), x=np.datetime64("2020") + (86400 * t).astype("m8[s]"), periods=[5, 50])

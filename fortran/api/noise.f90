@@ -4,11 +4,11 @@ module fortcwt_api_noise
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require, require_shape, take, take_signals
   use fortcwt_arrays, only: array_view, components_of, copy_array, element_count, flat_array, is_given, real_double
   use fortcwt_colouring, only: colour_by_recursion, colour_by_spectrum, spectral_period
-  use fortcwt_fit_noise, only: compute_noise_fit, model_names, noise_fit
-  use fortcwt_memory, only: allocate_in
+  use fortcwt_fit_noise, only: compute_noise_fit, model_names, noise_fit, noise_series, smooth_density
+  use fortcwt_memory, only: allocate_in, release
   use fortcwt_misfit, only: find_misfit
   use fortcwt_noise, only: cwt_noise, is_valid_noise, list_density_frequencies, most_density_points
-  use fortcwt_numbers, only: all_finite, is_positive
+  use fortcwt_numbers, only: all_finite, is_finite, is_positive
   use fortcwt_status, only: cwt_bad_length, cwt_bad_noise, cwt_bad_spacing, cwt_not_finite, cwt_ok, cwt_wrong_shape, cwt_wrong_type
   implicit none
   private
@@ -21,23 +21,40 @@ module fortcwt_api_noise
     type(array_view) :: frequencies, densities
   end type noise_model
 
+  !> The frequencies, in cycles per sample, at which a smooth fit is to give its one-sided densities. Neither need be given.
+  type, public :: density_table
+    type(array_view) :: frequencies, densities
+  end type density_table
+
 contains
 
-  !> The model is "red", "corrected", "robust" or "power_law"; or "best", for the first of them that suits the series.
+  !> The model is "red", "corrected", "robust", "power_law" or "smooth"; or "best", for the first that suits the series.
   !> With is_checked, the fit also tells whether it is doubtful. The best one always does.
-  subroutine fit_noise(series, missing, model, is_checked, fit, status)
+  subroutine fit_noise(series, missing, model, is_checked, table, fit, status)
     type(array_view), intent(in) :: series, missing
     character(len=*), intent(in) :: model
     logical, intent(in) :: is_checked
+    type(density_table), intent(in) :: table
     type(noise_fit), intent(out) :: fit
     integer, intent(out) :: status
     type(api_call) :: job
-    type(flat_array) :: samples, flags
+    type(flat_array) :: samples, flags, frequencies, densities
+    type(noise_series) :: taken
 
     call begin_call(job)
     call take_series(job, series, missing, samples, flags)
     call require(job, any(model == model_names), cwt_bad_noise)
-    if (is_going(job)) call compute_noise_fit(samples%doubles, flags%bytes, model, is_checked, fit, job%status)
+    if (is_given(table%frequencies)) call require_shape(job, table%densities, table%frequencies%extents)
+    call take(job, table%frequencies, frequencies, real_double)
+    call open_output(job, table%densities, densities, real_double)
+    if (is_going(job)) call require(job, all(is_finite(frequencies%doubles)), cwt_not_finite)
+    if (is_going(job)) then
+      taken%values => samples%doubles
+      taken%missing => flags%bytes
+      call compute_noise_fit(taken, model, is_checked, fit, job%status)
+    end if
+    if (is_going(job) .and. fit%family == "smooth") densities%doubles = smooth_density(taken, frequencies%doubles)
+    call release(taken%memory)
     call finish_call(job, status)
   end subroutine fit_noise
 

@@ -8,17 +8,18 @@ module fortcwt_api_significance
   use fortcwt_api_noise, only: noise_model, take_noise
   use fortcwt_api_plans, only: cwt_plan, cwt_rows
   use fortcwt_arrays, only: array_view, flat_array, is_given, one_byte, real_double
+  use fortcwt_band_weights, only: band_request
   use fortcwt_choices, only: is_set
   use fortcwt_memory, only: allocate_in
   use fortcwt_moments, only: power_moments
   use fortcwt_noise, only: cwt_noise, is_valid_noise
   use fortcwt_numbers, only: is_positive
   use fortcwt_own_shape, only: shape_noise
-  use fortcwt_scale_average, only: band_request
   use fortcwt_significance, only: batch_gaps, compute_confidence_interval, compute_cross_significance, compute_significance
   use fortcwt_statistic, only: band_moments, chance_anywhere, count_positions, row_moments, significance_request, &
-                               statistic_names, values_in, wrap_matters
+                               statistic_names, values_in
   use fortcwt_status, only: cwt_bad_level, cwt_bad_noise, cwt_unknown_statistic, cwt_wrong_shape
+  use fortcwt_wrap, only: wrap_matters
   implicit none
   private
   public :: significance_request, significance, cross_significance, confidence_interval, cwt_noise_moments, cwt_chance_anywhere, &
@@ -26,27 +27,31 @@ module fortcwt_api_significance
 
 contains
 
-  !> What a statistic of noise stays below. A band holds all the plan's rows, and has one threshold for each signal.
+  !> What a statistic of noise stays below. A band has one threshold for each signal.
   !> It also tells whether a periodic boundary will raise false alarms above the stated rate.
-  subroutine significance(plan, noise, request, missing, thresholds, is_wrap_harmful, status)
+  subroutine significance(plan, noise, request, band, missing, thresholds, is_wrap_harmful, status)
     type(cwt_plan), intent(in) :: plan
     type(noise_model), intent(in) :: noise
     type(significance_request), intent(in) :: request
+    type(band_request), intent(in) :: band
     type(array_view), intent(in) :: missing, thresholds
     logical, intent(out) :: is_wrap_harmful
     integer, intent(out) :: status
     type(api_call) :: job
+    type(significance_request) :: wanted
     type(cwt_noise) :: taken
     type(batch_gaps) :: gaps
     type(flat_array) :: found
 
     is_wrap_harmful = .false.
+    wanted = request
+    wanted%band = band
     call begin_test(job, plan, request, missing, gaps)
     call take_noise(job, noise, taken)
     call open_result(job, request, gaps, thresholds, found)
     if (is_going(job)) then
-      call compute_significance(job%plan, taken, request, gaps, found%doubles, job%status)
-      is_wrap_harmful = wrap_matters(job%plan, taken, request%statistic)
+      call compute_significance(job%plan, taken, wanted, gaps, found%doubles, job%status)
+      is_wrap_harmful = wrap_matters(job%plan, taken, wanted)
     end if
     call finish_call(job, status)
   end subroutine significance
@@ -74,7 +79,7 @@ contains
     call open_result(job, local, gaps, thresholds, found)
     if (is_going(job)) then
       call compute_cross_significance(job%plan, a, b, local, gaps, found%doubles, job%status)
-      is_wrap_harmful = wrap_matters(job%plan, a, local%statistic) .or. wrap_matters(job%plan, b, local%statistic)
+      is_wrap_harmful = wrap_matters(job%plan, a, local) .or. wrap_matters(job%plan, b, local)
     end if
     call finish_call(job, status)
   end subroutine cross_significance
@@ -124,6 +129,7 @@ contains
     integer(ik), intent(in), optional :: counts(:)
     type(api_call) :: job
     type(significance_request) :: request
+    type(power_moments) :: moments
     integer(ik), pointer :: counted(:)
 
     request%statistic = statistic
@@ -135,7 +141,9 @@ contains
     if (present(counts)) call require(job, size(counts) == size(mean), cwt_wrong_shape)
     call require(job, is_valid_noise(noise), cwt_bad_noise)
     if (statistic == "band") then
-      call give_band_moments(job, noise, mean, freedom, band)
+      if (is_going(job)) call band_moments(job%plan, noise, band_between(band), .false., moments, job%status)
+      if (is_going(job)) mean = moments%mean
+      if (is_going(job)) freedom = moments%freedom
     else
       call take_counts(job, request, counted, counts)
       if (is_going(job)) call row_moments(job%plan, noise, request, counted, mean, freedom, job%status)
@@ -143,29 +151,21 @@ contains
     call finish_call(job, status)
   end subroutine cwt_noise_moments
 
-  subroutine give_band_moments(job, noise, mean, freedom, ends)
-    type(api_call), intent(inout) :: job
-    type(cwt_noise), intent(in) :: noise
-    real(dp), intent(inout) :: mean(:), freedom(:)
+  !> Without ends, it is all that the rows cover.
+  pure type(band_request) function band_between(ends) result(band)
     real(dp), intent(in), optional :: ends(2)
-    type(band_request) :: band
-    type(power_moments) :: moments
+    type(band_request) :: all_rows
 
-    if (.not. is_going(job)) return
-    if (present(ends)) then
-      band%low = ends(1)
-      band%high = ends(2)
-    end if
-    call band_moments(job%plan, noise, band, .false., moments, job%status)
-    if (.not. is_going(job)) return
-    mean = moments%mean
-    freedom = moments%freedom
-  end subroutine give_band_moments
+    band = all_rows
+    if (.not. present(ends)) return
+    band%low = ends(1)
+    band%high = ends(2)
+  end function band_between
 
   !> The chance with which noise may pass in one cell of a statistic, for it to pass nowhere outside the cone with
   !> probability level. counts are each row's positions outside the cone, or for "global" those in its mean.
   !> A band's tail is that of a shifted chi-squared variable, whose freedom it gives on request.
-  subroutine cwt_chance_anywhere(plan, noise, statistic, level, chance, status, counts, tail_freedom)
+  subroutine cwt_chance_anywhere(plan, noise, statistic, level, chance, status, counts, tail_freedom, band)
     type(cwt_plan), intent(in) :: plan
     type(cwt_noise), intent(in) :: noise
     character(len=*), intent(in) :: statistic
@@ -174,12 +174,14 @@ contains
     integer, intent(out) :: status
     integer(ik), intent(in), optional :: counts(:)
     real(dp), intent(inout), optional :: tail_freedom
+    real(dp), intent(in), optional :: band(2)
     type(api_call) :: job
     type(significance_request) :: request
     integer(ik), pointer :: counted(:)
 
     request%statistic = statistic
     request%level = level
+    request%band = band_between(band)
     call begin_call(job, plan, only_rows=.true.)
     call require(job, any(statistic == statistic_names), cwt_unknown_statistic)
     call require(job, is_valid_noise(noise), cwt_bad_noise)

@@ -2,13 +2,14 @@
 !>
 !> Times and positions come in any order. A sample whose time, value or error is not finite is left out.
 module fortcwt_api_wwz
-  use fortcwt_kinds, only: dp, ik
+  use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, flatten, is_going, open_output, require, require_shape, take
   use fortcwt_api_significance, only: require_level
   use fortcwt_arrays, only: array_view, complex_double, components_of, copy_array, element_count, flat_array, is_given, &
                             long_integer, one_byte, real_double, view_at
   use fortcwt_cell_moments, only: compute_cell_moments
   use fortcwt_families, only: define_formula, formula
+  use fortcwt_memory, only: allocate_in
   use fortcwt_memory_fit, only: is_valid_red_noise, red_noise, red_noise_of
   use fortcwt_numbers, only: all_finite, is_finite, is_positive
   use fortcwt_plans, only: most_rows
@@ -105,31 +106,39 @@ contains
     call finish_call(job, status)
   end subroutine wwz_frequencies
 
-  !> The mean power of each row's defined cells, or NaN if it has none; and whether the strongest row lies wholly in the
-  !> cone, although some other does not. It does not read n_eff.
-  subroutine wwz_spectrum(planes, spectrum, is_strongest_in_cone, status)
+  !> The mean power of each row's trusted cells; and whether the strongest row lies wholly in the cone, although some other
+  !> does not. It does not read n_eff.
+  subroutine wwz_spectrum(samples, cells, planes, spectrum, is_strongest_in_cone, status)
+    type(uneven_samples), intent(in) :: samples
+    type(wwz_cells), intent(in) :: cells
     type(wwz_planes), intent(in) :: planes
     type(array_view), intent(in) :: spectrum
     logical, intent(out) :: is_strongest_in_cone
     integer, intent(out) :: status
     type(api_call) :: job
+    type(uneven_record) :: record
+    type(cell_grid) :: grid
     type(flat_array) :: coefficients, z, coi, means
-    integer(ik) :: extents(2)
+    type(fitted_planes) :: fitted
+    integer(i1), pointer :: states(:)
 
     is_strongest_in_cone = .false.
-    extents = planes%coefficients%extents(:2)
     call begin_call(job)
-    call require_shape(job, planes%coefficients, extents)
-    call require_shape(job, planes%z, extents)
-    call require_shape(job, planes%coi, extents)
-    call require_shape(job, spectrum, extents(2:))
+    call take_record(job, samples, record)
+    call take_cells(job, cells, record, grid)
+    call require_shape(job, planes%coefficients, plane_extents(cells))
+    call require_shape(job, planes%z, plane_extents(cells))
+    call require_shape(job, planes%coi, plane_extents(cells))
+    call require_shape(job, spectrum, cells%frequencies%extents)
     call take(job, planes%coefficients, coefficients, complex_double)
     call take(job, planes%z, z, real_double)
     call take(job, planes%coi, coi, one_byte)
     call open_output(job, spectrum, means, real_double)
-    if (is_going(job)) then
-      call compute_wwz_spectrum(extents(1), coefficients%complexes, z%doubles, coi%bytes, means%doubles, is_strongest_in_cone)
-    end if
+    call allocate_in(job%memory, states, 1_ik, element_count(cells%positions))
+    fitted%coefficients => coefficients%complexes
+    fitted%z => z%doubles
+    fitted%coi => coi%bytes
+    if (is_going(job)) call compute_wwz_spectrum(record, grid, fitted, states, means%doubles, is_strongest_in_cone)
     call finish_call(job, status)
   end subroutine wwz_spectrum
 
@@ -210,20 +219,25 @@ contains
     call finish_call(job, status)
   end subroutine wwz_significance
 
-  !> The even grid on which to draw a surrogate for these rows, and the place on it, from 0, of each time.
-  subroutine wwz_surrogate_grid(times, frequencies, grid, places, status)
-    type(array_view), intent(in) :: times, frequencies, places
+  !> The even grid on which to draw a surrogate, and the place on it, from 0, of each time. If the noise was fitted to an
+  !> even series, own_nyquist is the Nyquist frequency of that, and otherwise 0.
+  subroutine wwz_surrogate_grid(samples, own_nyquist, grid, places, status)
+    type(uneven_samples), intent(in) :: samples
+    real(dp), intent(in) :: own_nyquist
+    type(array_view), intent(in) :: places
     type(surrogate_grid), intent(out) :: grid
     integer, intent(out) :: status
     type(api_call) :: job
-    type(flat_array) :: t, rows, picked
+    type(default_grid) :: suited
+    type(flat_array) :: t, picked
 
     call begin_call(job)
-    call take_times(job, times, t)
-    if (is_going(job)) call take_frequencies(job, frequencies, maxval(t%doubles) - minval(t%doubles), rows)
-    call require_shape(job, places, times%extents)
+    call wwz_grid(samples, 1, suited, job%status)
+    call require(job, is_finite(own_nyquist), cwt_bad_noise)
+    call take_times(job, samples%times, t)
+    call require_shape(job, places, samples%times%extents)
     call open_output(job, places, picked, long_integer)
-    if (is_going(job)) call place_on_fine_grid(t%doubles, maxval(rows%doubles), grid, picked%longs)
+    if (is_going(job)) call place_on_fine_grid(t%doubles, suited, own_nyquist, grid, picked%longs)
     call finish_call(job, status)
   end subroutine wwz_surrogate_grid
 

@@ -8,7 +8,9 @@ module fortcwt_filling
   use fortcwt_status, only: cwt_not_finite, cwt_ok
   implicit none
   private
-  public :: fill_batch, fill_field
+  public :: fill_batch, fill_field, inpaint_series
+
+  real(dp), parameter :: unit_steps(3) = 1
 
 contains
 
@@ -24,7 +26,7 @@ contains
 
     status = cwt_ok
     if (all(batch%missing == 0)) return
-    if (way == inpainted) call create_inpainter(painter, (/batch%samples, 1_ik, 1_ik/), (/1.0_dp, 1.0_dp, 1.0_dp/), status)
+    if (way == inpainted) call create_inpainter(painter, (/batch%samples, 1_ik, 1_ik/), unit_steps, status)
     do signal = 1, batch%count
       if (status /= cwt_ok) exit
       values => signal_of(batch, signal)
@@ -52,6 +54,16 @@ contains
     if (status == cwt_ok) call inpaint_record(painter, missing, 1, values, monitor, status)
     call destroy_inpainter(painter)
   end subroutine fill_field
+
+  !> One real line, which nobody watches.
+  subroutine inpaint_series(missing, values, status)
+    real(dp), intent(inout) :: values(:)
+    integer(i1), intent(in) :: missing(size(values))
+    integer, intent(out) :: status
+    integer(ik), parameter :: no_monitor(2) = 0
+
+    call fill_field((/int(size(values), ik), 1_ik, 1_ik/), unit_steps, missing, values, no_monitor, status)
+  end subroutine inpaint_series
 
   !> The real and imaginary parts of a complex record are each inpainted alone.
   subroutine inpaint_record(painter, missing, components, values, monitor, status)

@@ -14,7 +14,7 @@ module fortcwt_inpainting
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_monitor, only: is_cancelled
   use fortcwt_periodogram, only: bin_count, per_octave, periodogram
-  use fortcwt_smooth_spectrum, only: smooth, steepest_slope
+  use fortcwt_smooth_spectrum, only: smooth
   use fortcwt_spline_levels, only: create_levels, find_known_shares, spline_levels, spread_by_splines, weigh_levels
   use fortcwt_status, only: cwt_cancelled, cwt_cannot_inpaint, cwt_ok
   use fortcwt_vectors, only: clear, safe_unit
@@ -36,6 +36,8 @@ module fortcwt_inpainting
   real(dp), parameter :: deepest = 1.0e-14_dp
   !> Nor as weaker than this beside any faster mode. The splines do not help there, and rounds grow as its inverse root.
   real(dp), parameter :: deepest_below_faster = 1.0e-6_dp
+  !> Nor may the spectrum change faster than k**steepest_slope. Cubic splines are too rough for that.
+  real(dp), parameter :: steepest_slope = 8
 
   !> What records of one shape share.
   type, public :: inpainter

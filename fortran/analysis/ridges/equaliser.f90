@@ -4,6 +4,7 @@
 !> divided by that gain. Where the boundary keeps this from being exact, fortcwt_equalising finishes it.
 module fortcwt_equaliser
   use fortcwt_kinds, only: dp, ik, pi, two_pi
+  use fortcwt_band_weights, only: log_scale_step
   use fortcwt_boundaries, only: natural_period, periodic, symmetric
   use fortcwt_fftw, only: destroy_ffts, fft, fft_store, plan_fft, real_backward, real_forward, run_real_fft
   use fortcwt_gains, only: mode_range, sample_gains
@@ -13,7 +14,6 @@ module fortcwt_equaliser
   use fortcwt_options, only: amplitude
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: has_memory
-  use fortcwt_scale_average, only: log_scale_step
   use fortcwt_status, only: cwt_cancelled, cwt_ok, cwt_out_of_memory, cwt_scales_too_sparse
   use fortcwt_vectors, only: take_less_mean
   implicit none

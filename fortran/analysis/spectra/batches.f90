@@ -6,7 +6,7 @@ module fortcwt_batches
   use fortcwt_vectors, only: safe_unit, signal_part
   implicit none
   private
-  public :: signal_of, mask_of, join_masks, rescale, unit_octaves, raise_by_octaves
+  public :: signal_of, mask_of, is_blank, join_masks, rescale, unit_octaves, raise_by_octaves
 
   !> Signals of one length, end to end. It owns none of its arrays.
   type, public :: signal_batch
@@ -46,6 +46,14 @@ contains
     ends = signal_part(signal, self%samples, int(size(self%missing), ik))
     missing => self%missing(ends(1):ends(2))
   end function mask_of
+
+  !> Whether a signal of a batch with a mask has no two samples present.
+  logical function is_blank(self, signal)
+    type(signal_batch), intent(in) :: self
+    integer(ik), intent(in) :: signal
+
+    is_blank = count(mask_of(self, signal) == 0) < 2
+  end function is_blank
 
   !> The samples that either of two lone signals lacks.
   subroutine join_masks(a, b, memory, missing)

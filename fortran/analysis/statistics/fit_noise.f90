@@ -1,9 +1,10 @@
 !> Fits a model of noise to a series, or chooses one, and tells what is doubtful in the fit. All counts in samples.
 module fortcwt_fit_noise
   use fortcwt_kinds, only: dp, i1, ik
-  use fortcwt_memory, only: pool, pool_status, release
-  use fortcwt_misfit, only: find_misfit
-  use fortcwt_noise, only: allocate_density, cwt_noise, is_valid_noise
+  use fortcwt_background, only: fit_background
+  use fortcwt_memory, only: pool, pool_status
+  use fortcwt_misfit, only: find_misfit, misfit_rule
+  use fortcwt_noise, only: allocate_density, cwt_noise, interpolate, is_valid_noise
   use fortcwt_numbers, only: is_positive
   use fortcwt_periodogram, only: periodogram, periodogram_request, take_periodogram
   use fortcwt_red_fits, only: fit_corrected, fit_plain, fit_robust
@@ -11,13 +12,14 @@ module fortcwt_fit_noise
   use fortcwt_status, only: cwt_bad_noise, cwt_ok, cwt_out_of_memory, cwt_too_few_samples
   implicit none
   private
-  public :: compute_noise_fit
+  public :: compute_noise_fit, smooth_density
 
-  character(len=9), parameter, public :: model_names(5) = (/"red      ", "corrected", "robust   ", "power_law", "best     "/)
+  character(len=9), parameter, public :: model_names(6) = (/"red      ", "corrected", "robust   ", "power_law", "smooth   ", &
+                                                            "best     "/)
 
   type, public :: noise_fit
-    !> Whether the model is the density floor (1 + (knee / f)**slope), or else red noise.
-    logical :: is_power_law = .false.
+    !> "red" noise; the "power_law" floor (1 + (knee / f)**slope); or the series' own "smooth" background.
+    character(len=9) :: family = "red"
     real(dp) :: variance = 1, lag1 = 0
     real(dp) :: slope = 0, knee = 0, floor = 0
     !> The series' power over the model's where they plainly differ, or else 1; and the frequency there.
@@ -28,50 +30,81 @@ module fortcwt_fit_noise
     real(dp) :: likelier_lag1 = 0, excess = 1
   end type noise_fit
 
+  !> A series with its gaps filled and flagged; and its smooth background, once a fit has needed that.
+  type, public :: noise_series
+    real(dp), pointer :: values(:) => null()
+    integer(i1), pointer :: missing(:) => null()
+    type(cwt_noise) :: background
+    type(pool) :: memory
+  end type noise_series
+
   !> The plain fit is noticeably biased in a series of fewer memories than this.
   real(dp), parameter :: few_memories = 20
 
 contains
 
   !> The model is one of model_names. With is_checked, the fit also tells whether it is doubtful; the best one always does.
-  subroutine compute_noise_fit(series, missing, model, is_checked, fit, status)
-    real(dp), intent(in) :: series(:)
-    integer(i1), intent(in) :: missing(size(series))
+  !> Release the series' memory afterwards.
+  subroutine compute_noise_fit(series, model, is_checked, fit, status)
+    type(noise_series), intent(inout) :: series
     character(len=*), intent(in) :: model
     logical, intent(in) :: is_checked
     type(noise_fit), intent(out) :: fit
     integer, intent(out) :: status
 
     if (model == "best") then
-      call choose_model(series, missing, fit, status)
-    else
-      call fit_model(series, missing, model, fit, status)
-      if (status == cwt_ok .and. is_checked) call check_fit(series, missing, model, fit, status)
+      call choose_model(series, fit, status)
+      return
     end if
+    call fit_model(series, model, fit, status)
+    if (status /= cwt_ok .or. .not. is_checked) return
+    ! A user should hear only one doubt.
+    if (model == "red") call check_length(series%values, series%missing, fit, status)
+    if (status == cwt_ok .and. .not. fit%is_too_short) call measure_misfit(series, model, fit, status)
   end subroutine compute_noise_fit
 
+  !> The one-sided density of a smooth fit.
+  elemental real(dp) function smooth_density(series, frequency)
+    type(noise_series), intent(in) :: series
+    real(dp), intent(in) :: frequency
+
+    smooth_density = interpolate(series%background%frequencies, series%background%densities, frequency)
+  end function smooth_density
+
   !> The model is any of model_names but "best".
-  subroutine fit_model(series, missing, model, fit, status)
-    real(dp), intent(in) :: series(:)
-    integer(i1), intent(in) :: missing(size(series))
+  subroutine fit_model(series, model, fit, status)
+    type(noise_series), intent(inout) :: series
     character(len=*), intent(in) :: model
     type(noise_fit), intent(out) :: fit
     integer, intent(out) :: status
     type(cwt_noise) :: red
 
     if (model == "power_law") then
-      call fit_power_law(series, missing, fit, status)
-      return
+      call fit_power_law(series%values, series%missing, fit, status)
+    else if (model == "smooth") then
+      fit%family = "smooth"
+      call need_background(series, status)
     else if (model == "robust") then
-      call fit_robust(series, missing, red, status)
+      call fit_robust(series%values, series%missing, red, status)
     else if (model == "corrected") then
-      call fit_corrected(series, missing, red, status)
+      call fit_corrected(series%values, series%missing, red, status)
     else
-      call fit_plain(series, missing, red, status)
+      call fit_plain(series%values, series%missing, red, status)
     end if
     fit%variance = red%variance
     fit%lag1 = red%lag1
   end subroutine fit_model
+
+  subroutine need_background(series, status)
+    type(noise_series), intent(inout) :: series
+    integer, intent(out) :: status
+    type(cwt_noise) :: background
+
+    status = cwt_ok
+    if (associated(series%background%densities)) return
+    call fit_background(series%values, series%missing, series%memory, background, status)
+    if (status == cwt_ok) series%background = background
+  end subroutine need_background
 
   subroutine fit_power_law(series, missing, fit, status)
     real(dp), intent(in) :: series(:)
@@ -86,28 +119,11 @@ contains
     if (status /= cwt_ok) return
     law = likeliest_power_law(seen)
     if (.not. is_positive(law%floor)) status = cwt_too_few_samples
-    fit%is_power_law = .true.
+    fit%family = "power_law"
     fit%slope = law%slope
     fit%knee = law%knee
     fit%floor = law%floor
   end subroutine fit_power_law
-
-  !> Adds to a fit of this model the one doubt that its user should hear, if there is any.
-  subroutine check_fit(series, missing, model, fit, status)
-    real(dp), intent(in) :: series(:)
-    integer(i1), intent(in) :: missing(size(series))
-    character(len=*), intent(in) :: model
-    type(noise_fit), intent(inout) :: fit
-    integer, intent(out) :: status
-
-    if (model == "red") then
-      call check_length(series, missing, fit, status)
-      if (status /= cwt_ok .or. fit%is_too_short) return
-    end if
-    call measure_misfit(series, missing, fit, status)
-    ! An excess may be the very tone that a robust fit has left out.
-    if (model == "robust") fit%misfit = min(fit%misfit, 1.0_dp)
-  end subroutine check_fit
 
   !> Whether the series is so short that its plain fit is biased enough to matter.
   subroutine check_length(series, missing, fit, status)
@@ -134,24 +150,40 @@ contains
     memories_in = size(series)*(1 - lag1)
   end function memories_in
 
-  subroutine measure_misfit(series, missing, fit, status)
-    real(dp), intent(in) :: series(:)
-    integer(i1), intent(in) :: missing(size(series))
+  !> A model that leaves out the series' tones is judged without them.
+  subroutine measure_misfit(series, model, fit, status)
+    type(noise_series), intent(inout) :: series
+    character(len=*), intent(in) :: model
     type(noise_fit), intent(inout) :: fit
     integer, intent(out) :: status
+    !> A smooth spectrum follows a series to this factor, and whatever stands above it is what its user looks for.
+    real(dp), parameter :: smooth_factor = 2
     type(cwt_noise) :: noise
-    type(pool) :: memory
+    type(misfit_rule) :: rule
 
-    if (fit%is_power_law) then
-      call tabulate_power_law(fit, int(size(series), ik), noise, memory)
+    status = cwt_ok
+    if (model == "robust" .or. model == "smooth") then
+      call need_background(series, status)
+      rule%modes%leaves_out_tones = .true.
+      rule%modes%background = series%background
+    end if
+    if (status /= cwt_ok) return
+
+    if (fit%family == "power_law") then
+      call tabulate_power_law(fit, int(size(series%values), ik), noise, series%memory)
+    else if (fit%family == "smooth") then
+      noise = series%background
+      rule%modes%shortens_taper = .true.
+      rule%least_ratio = 1/smooth_factor
+      rule%greatest_ratio = huge(smooth_factor)
     else
       noise%variance = fit%variance
       noise%lag1 = fit%lag1
     end if
-    status = pool_status(memory)
+    status = pool_status(series%memory)
     if (status == cwt_ok) status = merge(cwt_ok, cwt_bad_noise, is_valid_noise(noise))
-    if (status == cwt_ok) call find_misfit(series, missing, noise, 1.0_dp, fit%misfit, fit%misfit_frequency, status)
-    call release(memory)
+    if (status /= cwt_ok) return
+    call find_misfit(series%values, series%missing, noise, 1.0_dp, fit%misfit, fit%misfit_frequency, status, rule)
   end subroutine measure_misfit
 
   subroutine tabulate_power_law(fit, n, noise, memory)
@@ -169,54 +201,28 @@ contains
   end subroutine tabulate_power_law
 
   !> The first model that the series does not plainly misfit: its red noise, that under its tones, or a power law.
-  !> Failing those, the noise under a strong tone; and failing that, its red noise with the misfit.
-  subroutine choose_model(series, missing, fit, status)
-    real(dp), intent(in) :: series(:)
-    integer(i1), intent(in) :: missing(size(series))
+  !> The last resort is its smooth background, with any misfit.
+  subroutine choose_model(series, fit, status)
+    type(noise_series), intent(inout) :: series
     type(noise_fit), intent(out) :: fit
     integer, intent(out) :: status
-    !> A robust fit with less than this share of the variance has left out a strong tone.
-    real(dp), parameter :: share_under_tone = 0.9_dp
-    type(noise_fit) :: robust, law
-    logical :: has_robust, has_law
+    character(len=9), parameter :: others(3) = (/"robust   ", "power_law", "smooth   "/)
+    type(noise_fit) :: other
+    integer :: i
 
-    call fit_model(series, missing, "red", fit, status)
+    call fit_model(series, "red", fit, status)
     if (status /= cwt_ok) return
-    if (memories_in(series, fit%lag1) < few_memories) call fit_model(series, missing, "corrected", fit, status)
-    if (status == cwt_ok) call measure_misfit(series, missing, fit, status)
-    if (status /= cwt_ok .or. is_close(fit)) return
-
-    call try_model(series, missing, "robust", robust, has_robust, status)
-    if (status /= cwt_ok) return
-    if (has_robust .and. is_close(robust)) then
-      fit = robust
-      return
-    end if
-
-    call try_model(series, missing, "power_law", law, has_law, status)
-    if (has_law .and. is_close(law)) then
-      fit = law
-    else if (has_robust .and. robust%misfit > 1 .and. robust%variance < share_under_tone*fit%variance) then
-      ! Its excess is only the skirt of that tone.
-      fit = robust
-      fit%misfit = 1
-    end if
+    if (memories_in(series%values, fit%lag1) < few_memories) call fit_model(series, "corrected", fit, status)
+    if (status == cwt_ok) call measure_misfit(series, "red", fit, status)
+    do i = 1, size(others)
+      if (status /= cwt_ok .or. is_close(fit)) return
+      call fit_model(series, others(i), other, status)
+      if (status == cwt_ok) call measure_misfit(series, others(i), other, status)
+      if (status == cwt_ok) fit = other
+      ! It is no failure if the series cannot support that model.
+      if (status /= cwt_out_of_memory) status = cwt_ok
+    end do
   end subroutine choose_model
-
-  !> Fits a model and measures its misfit. It is no failure if the series cannot support that model.
-  subroutine try_model(series, missing, model, fit, is_fitted, status)
-    real(dp), intent(in) :: series(:)
-    integer(i1), intent(in) :: missing(size(series))
-    character(len=*), intent(in) :: model
-    type(noise_fit), intent(out) :: fit
-    logical, intent(out) :: is_fitted
-    integer, intent(out) :: status
-
-    call fit_model(series, missing, model, fit, status)
-    if (status == cwt_ok) call measure_misfit(series, missing, fit, status)
-    is_fitted = status == cwt_ok
-    if (status /= cwt_out_of_memory) status = cwt_ok
-  end subroutine try_model
 
   pure logical function is_close(fit)
     type(noise_fit), intent(in) :: fit

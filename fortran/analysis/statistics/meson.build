@@ -1,5 +1,7 @@
 core_sources += files(
   'anywhere.f90',
+  'background.f90',
+  'band_weights.f90',
   'chi_squared.f90',
   'colouring.f90',
   'fit_noise.f90',
@@ -18,4 +20,6 @@ core_sources += files(
   'smooth_spectrum.f90',
   'spectrum_fits.f90',
   'statistic.f90',
+  'tones.f90',
+  'wrap.f90',
 )

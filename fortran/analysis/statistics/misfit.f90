@@ -15,32 +15,47 @@ module fortcwt_misfit
   !> In standard deviations: how unusual all octaves together must be, which chance gives under 1 time in 200, and how
   !> unusual the one that is named.
   real(dp), parameter :: rare_overall = 2.6_dp, rare_octave = 2
-  !> A smaller ratio of powers, either way, changes the rate of false alarms too little to matter.
-  real(dp), parameter :: least_ratio = 1.25_dp
+
+  !> How a model is judged.
+  type, public :: misfit_rule
+    !> Ratios of powers between these do not count. By default they change the rate of false alarms too little to matter.
+    real(dp) :: least_ratio = 0.8_dp, greatest_ratio = 1.25_dp
+    !> How the series' modes are taken. find_misfit adds the model.
+    type(periodogram_request) :: modes
+  end type misfit_rule
 
 contains
 
   !> The series' power over the model's in the octave where they differ most plainly, and that octave's frequency.
   !> The ratio is 1 unless the misfit is both rare and large.
-  subroutine find_misfit(series, missing, model, dx, ratio, frequency, status)
+  subroutine find_misfit(series, missing, model, dx, ratio, frequency, status, rule)
     real(dp), intent(in) :: series(:), dx
     integer(i1), intent(in) :: missing(size(series))
     type(cwt_noise), intent(in) :: model
     real(dp), intent(out) :: ratio, frequency
     integer, intent(out) :: status
+    type(misfit_rule), intent(in), optional :: rule
+    type(misfit_rule) :: chosen
+    type(periodogram_request) :: request
     type(periodogram) :: seen
     real(dp) :: k
 
     ratio = 1
     frequency = 0
-    call take_periodogram(series, missing, periodogram_request(over_model, model, dx), seen, status)
+    if (present(rule)) chosen = rule
+    request = chosen%modes
+    request%gathered = over_model
+    request%model = model
+    request%dx = dx
+    call take_periodogram(series, missing, request, seen, status)
     if (status /= cwt_ok) return
-    call find_worst_octave(seen, ratio, k)
+    call find_worst_octave(seen, chosen, ratio, k)
     frequency = k/(two_pi*dx)
   end subroutine find_misfit
 
-  pure subroutine find_worst_octave(seen, ratio, k)
+  pure subroutine find_worst_octave(seen, rule, ratio, k)
     type(periodogram), intent(in) :: seen
+    type(misfit_rule), intent(in) :: rule
     real(dp), intent(out) :: ratio, k
     real(dp) :: modes, mean, z, worst, squares
     integer :: first, last, octaves
@@ -60,7 +75,7 @@ contains
       z = normal_score(mean, 2*modes/redundancy)
       squares = squares + z**2
       octaves = octaves + 1
-      matters = mean >= least_ratio .or. mean <= 1/least_ratio
+      matters = mean >= rule%greatest_ratio .or. mean <= rule%least_ratio
       if (matters .and. abs(z) >= worst) then
         worst = abs(z)
         ratio = mean

@@ -1,11 +1,11 @@
 !> The Gaussian noise that significance is judged against.
 module fortcwt_noise
-  use fortcwt_kinds, only: dp, ik, pi, two_pi
+  use fortcwt_kinds, only: dp, ik, two_pi
   use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: is_finite, is_positive
   implicit none
   private
-  public :: is_valid_noise, noise_spectrum, interpolate, list_density_frequencies, allocate_density, wrap_excess
+  public :: is_valid_noise, noise_spectrum, interpolate, list_density_frequencies, allocate_density
 
   !> Each sample is lag1 times the last, plus something new. Set components by name: more may follow.
   type, public :: cwt_noise
@@ -127,24 +127,5 @@ contains
     noise%frequencies => frequencies(:count)
     call allocate_in(memory, noise%densities, 1_ik, count)
   end subroutine allocate_density
-
-  !> A periodic boundary joins the ends of n samples by a step. This is how far that step raises the mean power of a
-  !> fine row, in standard deviations of that mean.
-  pure real(dp) function wrap_excess(noise, n, dx)
-    type(cwt_noise), intent(in) :: noise
-    integer(ik), intent(in) :: n
-    real(dp), intent(in) :: dx
-    integer, parameter :: points = 512
-    real(dp) :: k(points), log_step, fine_spectrum, jump
-    integer :: j
-
-    log_step = log(real(n, dp))/points
-    k = pi*exp(-log_step*(/(j - 0.5_dp, j=1, points)/))
-    fine_spectrum = max(noise_spectrum(noise, pi/2, dx), tiny(dx))
-    ! The step's variance, less that of any other step, is twice the covariance of neighbours less that of the ends.
-    jump = 2/pi*log_step*sum(noise_spectrum(noise, k, dx)/fine_spectrum*cos(k)*k)
-    ! At k = pi / 2 it adds jump / (2 n) to the spectrum, and a row there has about n / 4 degrees of freedom.
-    wrap_excess = abs(jump)/(2*n)*sqrt(n/8.0_dp)
-  end function wrap_excess
 
 end module fortcwt_noise

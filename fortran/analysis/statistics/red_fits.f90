@@ -86,13 +86,16 @@ contains
     type(cwt_noise), intent(out) :: noise
     integer, intent(out) :: status
     integer, parameter :: rounds = 5
+    type(periodogram_request) :: request
     type(periodogram) :: seen
     integer :: round
 
     call fit_plain(series, missing, noise, status)
     if (status /= cwt_ok) return
+    request%gathered = without_tones
     do round = 1, rounds
-      call take_periodogram(series, missing, periodogram_request(without_tones, noise, 1), seen, status)
+      request%model = noise
+      call take_periodogram(series, missing, request, seen, status)
       if (status /= cwt_ok) return
       noise = likeliest_red_spectrum(seen)
       if (.not. is_valid_noise(noise)) then

@@ -10,7 +10,6 @@ module fortcwt_significance
   use fortcwt_noise, only: cwt_noise
   use fortcwt_numbers, only: not_a_number
   use fortcwt_plans, only: plan_data
-  use fortcwt_scale_average, only: band_request
   use fortcwt_statistic, only: band_moments, chance_anywhere, count_positions, row_moments, significance_request
   use fortcwt_status, only: cwt_ok
   implicit none
@@ -79,14 +78,13 @@ contains
     type(batch_gaps), intent(in) :: gaps
     real(dp), intent(inout) :: thresholds(:)
     integer, intent(out) :: status
-    type(band_request) :: all_rows
     type(power_moments) :: band
     type(pool) :: memory
     integer(ik), pointer :: counts(:)
     real(dp) :: stretch, quantile
     integer(ik) :: signal
 
-    call band_moments(plan, noise, all_rows, request%anywhere, band, status)
+    call band_moments(plan, noise, request%band, request%anywhere, band, status)
     if (status /= cwt_ok) return
     if (.not. request%anywhere) then
       thresholds = band%mean*upper_quantile(1 - request%level, band%freedom)

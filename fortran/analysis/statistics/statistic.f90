@@ -3,17 +3,17 @@
 module fortcwt_statistic
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_anywhere, only: chance_in_band, chance_in_rows
+  use fortcwt_band_weights, only: band_request, weigh_band
   use fortcwt_boundaries, only: periodic, symmetric
   use fortcwt_cone_cells, only: count_cells_outside
   use fortcwt_memory, only: pool, pool_status, release
   use fortcwt_moments, only: global_moments, local_moments, power_moments
-  use fortcwt_noise, only: cwt_noise, wrap_excess
+  use fortcwt_noise, only: cwt_noise
   use fortcwt_plans, only: plan_data
-  use fortcwt_scale_average, only: band_request, band_weights
   use fortcwt_status, only: cwt_ok, cwt_out_of_memory, cwt_too_many_rows
   implicit none
   private
-  public :: values_in, count_positions, row_moments, band_moments, chance_anywhere, wrap_matters
+  public :: values_in, count_positions, row_moments, band_moments, chance_anywhere
 
   character(len=6), parameter, public :: statistic_names(3) = (/"local ", "global", "band  "/)
 
@@ -24,6 +24,7 @@ module fortcwt_statistic
     logical :: anywhere = .false.
     !> Whether a global mean leaves out the cone of influence.
     logical :: exclude_coi = .false.
+    type(band_request) :: band
   end type significance_request
 
   !> The moments of a band cost the square of its rows.
@@ -92,12 +93,14 @@ contains
     logical, intent(in) :: with_tail
     type(power_moments), intent(out) :: moments
     integer, intent(out) :: status
+    type(band_request) :: covered
     real(dp), allocatable :: weights(:)
     integer :: rows(widest_band), row, used
 
     allocate (weights(plan%spec%rows), stat=status)
     status = merge(cwt_ok, cwt_out_of_memory, status == 0)
-    if (status == cwt_ok) call band_weights(plan, band, weights, status)
+    covered = band
+    if (status == cwt_ok) call weigh_band(plan, covered, weights, status)
     if (status /= cwt_ok) return
     if (count(weights > 0) > widest_band) then
       status = cwt_too_many_rows
@@ -113,7 +116,7 @@ contains
   end subroutine band_moments
 
   !> The chance with which noise may pass in one cell, for it to pass at none of the counted positions with the
-  !> request's probability. A band holds all the plan's rows. Only for a band is tail_freedom set.
+  !> request's probability. Only for a band is tail_freedom set.
   subroutine chance_anywhere(plan, noise, request, counts, chance, status, tail_freedom)
     type(plan_data), intent(in) :: plan
     type(cwt_noise), intent(in) :: noise
@@ -122,11 +125,10 @@ contains
     real(dp), intent(inout) :: chance
     integer, intent(out) :: status
     real(dp), intent(inout), optional :: tail_freedom
-    type(band_request) :: all_rows
     type(power_moments) :: moments
 
     if (request%statistic == "band") then
-      call band_moments(plan, noise, all_rows, .true., moments, status)
+      call band_moments(plan, noise, request%band, .true., moments, status)
       if (status /= cwt_ok) return
       chance = chance_in_band(moments, counts, request%level)
       if (present(tail_freedom)) tail_freedom = moments%skewed_freedom
@@ -134,18 +136,5 @@ contains
       call chance_in_rows(plan, noise, request%statistic == "global", counts, request%level, chance, status)
     end if
   end subroutine chance_anywhere
-
-  !> Whether the step that joins a periodic record's ends raises the statistic's false alarms, from 5 per cent to 7 or more.
-  pure logical function wrap_matters(plan, noise, statistic)
-    type(plan_data), intent(in) :: plan
-    type(cwt_noise), intent(in) :: noise
-    character(len=*), intent(in) :: statistic
-    !> The excess that does so. A global mean takes in all of the step, but only a few local cells see it.
-    real(dp), parameter :: global_limit = 0.15_dp, local_limit = 1
-
-    wrap_matters = .false.
-    if (plan%spec%boundary /= periodic) return
-    wrap_matters = wrap_excess(noise, plan%spec%n, plan%options%dx) > merge(global_limit, local_limit, statistic == "global")
-  end function wrap_matters
 
 end module fortcwt_statistic

@@ -20,11 +20,11 @@ module fortcwt_wwz
   use fortcwt_status, only: cwt_cancelled, cwt_ok
   use fortcwt_window_sums, only: allocate_sweep, first_window_mean, lone_reach, longest_stretch, measure, most_summed, &
                                  open_stretch, sum_windows, sweep, usual_reach
-  use fortcwt_wwz_cone, only: in_cone, mark_positions, unsupported
+  use fortcwt_wwz_cone, only: in_cone, mark_aliases, mark_positions, unsupported
   use fortcwt_wwz_grids, only: cell_grid, threads_for_cells, window_width
   implicit none
   private
-  public :: compute_wwz
+  public :: compute_wwz, row_of
 
   !> Each is (positions, rows), laid flat.
   type, public :: fitted_planes
@@ -116,7 +116,7 @@ contains
     first = last - size(grid%positions) + 1
     cells%coefficients => planes%coefficients(first:last)
     cells%z => planes%z(first:last)
-    cells%n_eff => planes%n_eff(first:last)
+    if (associated(planes%n_eff)) cells%n_eff => planes%n_eff(first:last)
     cells%coi => planes%coi(first:last)
   end function row_of
 
@@ -134,6 +134,7 @@ contains
     self%searched_to = -huge(1.0_dp)
     self%outlier_variance = 0
     call mark_positions(record, self%along%width, grid%positions, self%states)
+    call mark_aliases(record, self%along%frequency, self%along%width, grid%positions, self%states)
   end subroutine begin_row
 
   !> Each stretch begins at a supported position, so a long gap costs no sums.

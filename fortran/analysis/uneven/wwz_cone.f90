@@ -1,11 +1,11 @@
-!> The positions of a row of the Z-transform that an end or a gap disturbs, and those too far from any sample to fit.
+!> The positions of a row of the Z-transform that an end, a gap or aliasing disturbs, and those too far from any sample.
 module fortcwt_wwz_cone
   use fortcwt_kinds, only: dp, i1, ik
   use fortcwt_samples, only: uneven_record
   use fortcwt_sorting, only: count_below
   implicit none
   private
-  public :: mark_positions
+  public :: mark_positions, mark_aliases
 
   !> The states of a position, from best to worst. The first two are also the flags of the cone of influence.
   integer(i1), parameter, public :: clear_of_cone = 0, in_cone = 1, unsupported = 2
@@ -24,7 +24,7 @@ contains
     real(dp), intent(in) :: width, positions(:)
     integer(i1), intent(out) :: states(size(positions))
     real(dp) :: e_folding, far, longest_harmless, start, finish
-    integer(ik) :: i, low, high
+    integer(ik) :: i
 
     e_folding = sqrt(2.0_dp)*width
     far = farthest_sample*width
@@ -40,9 +40,7 @@ contains
     if (record%longest_step <= longest_harmless) return
     do i = 1, record%n - 1
       if (record%times(i + 1) - record%times(i) <= longest_harmless) cycle
-      low = before(record%times(i) - e_folding) + 1
-      high = before(record%times(i + 1) + e_folding)
-      states(low:high) = max(states(low:high), in_cone)
+      call mark_between(record%times(i) - e_folding, record%times(i + 1) + e_folding, positions, states)
       states(before(record%times(i) + far) + 1:before(record%times(i + 1) - far)) = unsupported
     end do
   contains
@@ -53,5 +51,37 @@ contains
       before = count_below(positions, time)
     end function before
   end subroutine mark_positions
+
+  !> Where no two samples within a width lie closer than half a period, they cannot tell the wave from a slower one. The
+  !> row is beyond the Nyquist frequency of that stretch, and shows what it aliases.
+  pure subroutine mark_aliases(record, frequency, width, positions, states)
+    type(uneven_record), intent(in) :: record
+    real(dp), intent(in) :: frequency, width, positions(:)
+    integer(i1), intent(inout) :: states(size(positions))
+    real(dp) :: half_period, step, resolved_to
+    integer(ik) :: i
+
+    half_period = 0.5_dp/frequency
+    if (record%longest_step < half_period) return
+    resolved_to = -huge(width)
+    do i = 1, record%n - 1
+      step = record%times(i + 1) - record%times(i)
+      if (step >= half_period .or. step <= 0) cycle
+      if (record%times(i) - width > resolved_to) call mark_between(resolved_to, record%times(i) - width, positions, states)
+      resolved_to = record%times(i + 1) + width
+    end do
+    call mark_between(resolved_to, huge(width), positions, states)
+  end subroutine mark_aliases
+
+  !> Puts the positions from one time to another in the cone.
+  pure subroutine mark_between(from, to, positions, states)
+    real(dp), intent(in) :: from, to, positions(:)
+    integer(i1), intent(inout) :: states(size(positions))
+    integer(ik) :: low, high
+
+    low = count_below(positions, from) + 1
+    high = count_below(positions, to)
+    states(low:high) = max(states(low:high), in_cone)
+  end subroutine mark_between
 
 end module fortcwt_wwz_cone

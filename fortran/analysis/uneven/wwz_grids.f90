@@ -31,6 +31,9 @@ module fortcwt_wwz_grids
     integer(ik) :: length = 0
   end type surrogate_grid
 
+  !> The cycles of the highest default row in a step. At half a cycle no phase can be fitted.
+  real(dp), parameter :: most_cycles_in_step = 0.45_dp
+
 contains
 
   !> Gives the grid these positions.
@@ -75,8 +78,8 @@ contains
     integer, intent(in) :: voices
     type(default_grid), intent(out) :: grid
     type(pool), intent(inout) :: memory
-    !> The cycles in the record of the lowest row, and in a step of the highest. At half a cycle no phase can be fitted.
-    real(dp), parameter :: fewest_cycles = 2, most_cycles_in_step = 0.45_dp
+    !> The cycles in the record of the lowest row.
+    real(dp), parameter :: fewest_cycles = 2
     !> Clustered samples get at most so many positions each, unless that leaves too few to draw.
     integer(ik), parameter :: positions_per_sample = 2, enough_to_draw = 1000
     real(dp), pointer :: times(:), longest(:)
@@ -141,23 +144,27 @@ contains
     end do
   end subroutine list_frequencies
 
-  !> The even grid from which surrogates are picked, for rows up to a frequency, and each time's nearest place on it, from 0.
-  pure subroutine place_on_fine_grid(times, highest_row, grid, places)
-    real(dp), intent(in) :: times(:), highest_row
+  !> The even grid from which surrogates are picked, and each time's nearest place on it, from 0. It does not depend on the rows.
+  !>
+  !> A noise that was fitted to an even series ends at that series' Nyquist frequency. For any other that is 0, and it ends
+  !> at that of the record's densest parts, which have the default grid. It always reaches that of the mean step.
+  pure subroutine place_on_fine_grid(times, suited, own_nyquist, grid, places)
+    real(dp), intent(in) :: times(:), own_nyquist
+    type(default_grid), intent(in) :: suited
     type(surrogate_grid), intent(out) :: grid
     integer(ik), intent(out) :: places(:)
-    !> The highest row sees little beyond so many times its frequency.
-    real(dp), parameter :: row_reach = 1.5_dp
     !> Moving a time to its place then turns the fastest wave by a tenth of a radian at most.
     real(dp), parameter :: places_per_cycle = 32
-    real(dp) :: start, mean_nyquist
+    !> No memory holds more places, and they stay far from overflow.
+    real(dp), parameter :: most_places = 2.0_dp**50
+    real(dp) :: start, mean_nyquist, dense_nyquist
 
     start = minval(times)
-    ! Samples a mean step apart hold the noise up to that step's Nyquist frequency, as even ones do.
     mean_nyquist = 0.5_dp*(size(times) - 1)/(maxval(times) - start)
-    grid%highest = max(mean_nyquist, row_reach*highest_row)
+    dense_nyquist = 0.5_dp*suited%highest/most_cycles_in_step
+    grid%highest = max(mean_nyquist, merge(own_nyquist, dense_nyquist, own_nyquist > 0))
     grid%step = 1/(places_per_cycle*grid%highest)
-    places = nearest_even((times - start)*places_per_cycle*grid%highest)
+    places = nearest_even(min((times - start)*places_per_cycle*grid%highest, most_places))
     grid%length = maxval(places) + 1
   end subroutine place_on_fine_grid
 

@@ -20,7 +20,7 @@ module fortcwt
   use fortcwt_fortran_inverse, only: cwt_inverse
   use fortcwt_fortran_maxima, only: cwt_modulus_maxima
   use fortcwt_fortran_monitors, only: cwt_cancel, cwt_monitor, cwt_progress
-  use fortcwt_fortran_noise, only: cwt_fit_background, cwt_fit_noise, cwt_fit_power_law, cwt_noise_misfit
+  use fortcwt_fortran_noise, only: cwt_fit_background, cwt_fit_noise, cwt_fit_power_law, cwt_fit_smooth, cwt_noise_misfit
   use fortcwt_fortran_peaks, only: cwt_peaks
   use fortcwt_fortran_plans, only: cwt_create_plan
   use fortcwt_fortran_ridges, only: cwt_ridges

@@ -24,7 +24,7 @@ from .._inputs import (
     row_keyword,
     split_unit,
 )
-from .._models import Model, Noise, PowerLaw, RedNoise, SpectralNoise, Wavelet, best_fit
+from .._models import Model, Noise, PowerLaw, RedNoise, SmoothDensity, SpectralNoise, Wavelet, best_fit
 from .._plot import (
     Axis,
     as_text,
@@ -40,7 +40,7 @@ from .._results import NoiseTest, position_axis, read_noise
 from .._saving import POWER, VARIANCE
 from .._transform.results import Transform
 from .._transform.transform import transform_record
-from .scale_average import average_rows, mostly_inside, rows_in_band
+from .scale_average import average_rows, find_band, mostly_inside
 from .wwz import WWZ, WWZ_KEYWORDS, fit_record
 
 _STYLE_KEYWORDS = ("xlim", "cmap", "vmin", "vmax", "coi")
@@ -84,8 +84,8 @@ def plot_overview(
     signal, wavelet
         One real signal, as in `cwt`.
     noise : RedNoise, SpectralNoise, array_like or False, optional
-        What to test against. By default it is red noise fitted to the record, or a power law if only that fits.
-        False draws no significance.
+        What to test against. By default it is red noise fitted to the record, or if that does not fit a power
+        law, or as a last resort its own smooth spectrum. False draws no significance.
     band : pair of frequencies, optional
         Adds a panel with the variance between them, as `scale_average` gives it. Two times, such as
         ``(15, 30) * u.day``, are taken for periods.
@@ -195,7 +195,9 @@ def _name_of(noise: object) -> str:
         return f"red noise\nvariance {noise.variance:.3g}, lag1 {noise.lag1:.3g}"
     if not isinstance(noise, SpectralNoise):
         return "red noise"
-    return f"a power law\nof slope {noise.density.slope:.3g}" if isinstance(noise.density, PowerLaw) else "the noise"
+    if isinstance(noise.density, PowerLaw):
+        return f"a power law\nof slope {noise.density.slope:.3g}"
+    return "a smooth\nbackground" if isinstance(noise.density, SmoothDensity) else "the noise"
 
 
 def _as_frequencies(band: Foreign, unit: Unit) -> list[Foreign]:
@@ -209,16 +211,14 @@ def _as_frequencies(band: Foreign, unit: Unit) -> list[Foreign]:
 def _band_panel(panels: _Panels, band: Foreign, level: float, kind: RowAxis) -> Callable[[Axes], None]:
     """Checks the band, and gives what draws it. The title names as much of the band as the rows cover."""
     result, unit = panels.result, panels.result._settings.unit
-    asked = _as_frequencies(band, unit)
-    is_in_band = rows_in_band(result, *asked)
+    found = find_band(result, *_as_frequencies(band, unit))
     stored = result.quantity if isinstance(result, Transform) else "coefficients"
-    average = average_rows(result, is_in_band, result.coefficients, stored, is_real=True)
+    average = average_rows(result, found, result.coefficients, stored, is_real=True)
     threshold = None if panels.model is None else float(average._thresholds(panels.model, level, anywhere=False))
-    cone = mostly_inside(result.coi[is_in_band])
+    cone = mostly_inside(result.coi[found.rows])
     caption = with_unit("variance", result._unit(VARIANCE))
 
-    frequencies = [unit.strip("band", end, -1) for end in asked]
-    covered = result._row_axis(kind, np.clip(frequencies, result._frequencies.min(), result._frequencies.max()))
+    covered = result._row_axis(kind, np.array([found.low, found.high]))
     rows = result._row_axis(kind)
     shown = " to ".join(write_tick(rows.seconds, end, digits=2) for end in np.sort(covered.values))
 

@@ -67,7 +67,8 @@ class WWZ(Positioned):
     n_eff : ndarray
         The effective number of samples in the window.
     coi : ndarray
-        True near an end or a gap, where the samples crowd at two phases of the wave, and where a cell is NaN.
+        True near an end or a gap; where the samples crowd at two phases of the wave, or are too sparse to tell it
+        from a slower one; and where a cell is NaN.
     """
 
     coefficients: Complexes = array(ROWS, POSITIONS, unit=MODULUS)
@@ -94,14 +95,20 @@ class WWZ(Positioned):
 
     @property
     def spectrum(self) -> Floats:
-        """The mean power of each row's defined cells, or NaN if it has none."""
+        """The mean power of each row outside the cone, where fits are poor and amplitudes swell.
+
+        A row so slow that all of it is near an end or a gap takes its defined cells. Any other row without
+        clear cells is NaN.
+        """
         means = np.empty(len(self.scales))
         planes = {name: np.ascontiguousarray(getattr(self, name)) for name in ("coefficients", "z", "coi")}
-        is_strongest_in_cone = core.wwz_spectrum(planes=planes, spectrum=means)
+        is_strongest_in_cone = core.wwz_spectrum(
+            samples=self._samples(), cells=self._cells(), planes=planes, spectrum=means
+        )
         if is_strongest_in_cone:
             warn(
-                "the strongest row lies wholly in the cone of influence, where amplitudes swell; with nightly samples "
-                "that is often the period of a day: compare the rows by np.nanmean(result.z, axis=1) instead"
+                "the strongest row lies wholly in the cone of influence, where amplitudes swell; if that is a "
+                "trend, remove it, or compare the rows by np.nanmean(result.z, axis=1) instead"
             )
         return means
 
@@ -172,16 +179,19 @@ class WWZ(Positioned):
         errors = None if self._sample_errors is None else doubles(self._sample_errors)
         return {"times": doubles(self._sample_times), "values": doubles(self._sample_values), "errors": errors}
 
-    def _run(self, call: Call, progress: Progress, values: Floats | None = None, **arguments: object) -> None:
-        """Call a routine on these cells, for the record or for other values at its times."""
-        samples = self._samples() if values is None else self._samples() | {"values": values}
-        cells = {
+    def _cells(self) -> dict[str, object]:
+        return {
             "frequencies": self._frequencies,
             "positions": doubles(self._cell_times),
             "omega0": self.wavelet.omega0,
             "sense": self.wavelet.sense,
             "threads": self._settings.threads,
         }
+
+    def _run(self, call: Call, progress: Progress, values: Floats | None = None, **arguments: object) -> None:
+        """Call a routine on these cells, for the record or for other values at its times."""
+        samples = self._samples() if values is None else self._samples() | {"values": values}
+        cells = self._cells()
         rows = len(self.scales)
         size = rows * (len(self._sample_times) + len(self._cell_times))
         watch(lambda monitor: call(monitor, samples=samples, cells=cells, **arguments), size, False, rows, progress)
@@ -212,19 +222,24 @@ class WWZ(Positioned):
         self, noise: SpectralNoise, trials: int, generator: np.random.Generator, progress: Progress
     ) -> dict[str, Foreign]:
         """The moments of the transforms of surrogates, each picked from a fine even grid."""
-        unit = self._settings.unit
+        unit, mean_step = self._settings.unit, self._settings.axis.dx
+        noise._require_suited(mean_step, unit)
         places = np.empty(len(self._sample_times), np.int64)
-        grid = core.wwz_surrogate_grid(times=doubles(self._sample_times), frequencies=self._frequencies, places=places)
+        grid = core.wwz_surrogate_grid(
+            samples=self._samples(), own_nyquist=noise._own_nyquist(mean_step, unit), places=places
+        )
         if grid.length - 1 > _MOST_SURROGATE_SAMPLES:
             raise ValueError(
-                "the record spans too many cycles to simulate a SpectralNoise: use red noise, or lower rows"
+                f"the record spans too many cycles to simulate a SpectralNoise up to the frequency {grid.highest:.3g}: "
+                "use red noise, or fit the noise to a series with longer steps"
             )
-        band_limited = SpectralNoise(lambda f: noise._density(f, 0.5 / grid.highest, unit) * (f <= grid.highest))
+        coloured, white_variance = noise._split_floor(grid.highest, mean_step, unit)
         sums = {"power": np.zeros(self.z.shape), "squares": np.zeros(self.z.shape, complex)}
         with reporter(progress, trials, "trial") as report:
             for trial in range(trials):
-                (even,) = draw([band_limited], 1, grid.length, generator, grid.step, unit)
-                self._run(core.wwz_add_surrogate, False, even[0, places], trials=trials, sums=sums)
+                (even,) = draw([coloured], 1, grid.length, generator, grid.step, unit)
+                white = np.sqrt(white_variance) * generator.standard_normal(len(places))
+                self._run(core.wwz_add_surrogate, False, even[0, places] + white, trials=trials, sums=sums)
                 report(trial + 1)
         return sums
 

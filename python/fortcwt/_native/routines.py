@@ -100,9 +100,11 @@ MEANS = record("means_results", power=LINES, env_power=LINES, power_a=LINES, pow
                row_counts=LINES)
 SMOOTHING = record("coherence_options", hop=LONG, position_smoothing=REAL, scale_smoothing=REAL)
 NOISE = record("noise_model", "noise", variance=REAL, lag1=REAL, frequencies=LINES, densities=LINES)
-FIT = record("noise_fit", is_power_law=FLAG, variance=REAL, lag1=REAL, slope=REAL, knee=REAL, floor=REAL, misfit=REAL,
+FIT = record("noise_fit", family=TEXT, variance=REAL, lag1=REAL, slope=REAL, knee=REAL, floor=REAL, misfit=REAL,
              misfit_frequency=REAL, is_too_short=FLAG, likelier_lag1=REAL, excess=REAL)
 TEST = record("significance_request", statistic=TEXT, level=REAL, anywhere=FLAG, exclude_coi=FLAG)
+BAND = record("band_request", "scale_average", low=REAL, high=REAL, is_cut=FLAG, is_unknown=FLAG,
+              is_complex_signal=FLAG)
 SAMPLES = record("uneven_samples", times=LINES, values=LINES, errors=LINES)
 CELLS = record("wwz_cells", frequencies=LINES, positions=LINES, omega0=REAL, sense=INTEGER, threads=INTEGER)
 FITS = record("wwz_planes", coefficients=LINES, z=LINES, n_eff=LINES, coi=LINES)
@@ -178,31 +180,33 @@ ROUTINES = {
     "tally_pencils": Routine("slabs", plan=FIELD_PLAN, plane=INTEGER, first=LONG, a=BOX, b=BOX, bins=BOX,
                              exclude_coi=FLAG, tallies=record("slab_tallies", sums=LINES, counts=LINES)),
 
-    "fit_noise": Routine("noise", series=LINES, missing=LINES, model=TEXT, is_checked=FLAG, fit=out(FIT)),
+    "fit_noise": Routine("noise", series=LINES, missing=LINES, model=TEXT, is_checked=FLAG, fit=out(FIT),
+                         table=record("density_table", frequencies=LINES, densities=LINES)),
     "density_frequencies": Routine("noise", n=LONG, dx=REAL, frequencies=LINES, count=out(LONG)),
     "colour_red_noise": Routine("noise", variance=REAL, lag1=REAL, series=LINES),
     "colouring_period": Routine("noise", n=LONG, period=out(LONG)),
     "colour_spectral_noise": Routine("noise", white=LINES, densities=LINES, dx=REAL, series=LINES),
-    "significance": Routine("significance", plan=PLAN, noise=NOISE, request=TEST, missing=LINES, thresholds=LINES,
-                            is_wrap_harmful=out(FLAG)),
+    "significance": Routine("significance", plan=PLAN, noise=NOISE, request=TEST, band=BAND, missing=LINES,
+                            thresholds=LINES, is_wrap_harmful=out(FLAG)),
     "cross_significance": Routine("significance", plan=PLAN, noise_a=NOISE, noise_b=NOISE, request=TEST, missing=LINES,
                                   thresholds=LINES, is_wrap_harmful=out(FLAG)),
     "confidence_interval": Routine("significance", plan=PLAN, noise=NOISE, own_power=LINES, request=TEST, missing=LINES,
                                    lower=LINES, upper=LINES),
-    "band_rows": Routine("scale_average", frequencies=LINES, low=REAL, high=REAL, is_in_band=LINES, count=out(INTEGER)),
-    "scale_average": Routine("scale_average", plan=PLAN, stored=PLANES, variance=LINES, octaves=out(REAL),
-                             request=record("band_request", low=REAL, high=REAL, quantity=TEXT)),
+    "band_weights": Routine("scale_average", plan=PLAN, band=BAND, weights=LINES, covered=out(BAND)),
+    "scale_average": Routine("scale_average", plan=PLAN, band=BAND, variance=LINES, octaves=out(REAL),
+                             stored=record("stored_rows", values=PLANES, quantity=TEXT)),
 
     "wwz": Routine("wwz", MONITOR, samples=SAMPLES, cells=CELLS, planes=FITS),
     "wwz_grid": Routine("wwz", samples=SAMPLES, voices=INTEGER,
                         grid=out(record("default_grid", highest=REAL, rows=LONG, positions=LONG))),
     "wwz_frequencies": Routine("wwz", highest=REAL, voices=INTEGER, frequencies=LINES),
-    "wwz_spectrum": Routine("wwz", planes=FITS, spectrum=LINES, is_strongest_in_cone=out(FLAG)),
+    "wwz_spectrum": Routine("wwz", samples=SAMPLES, cells=CELLS, planes=FITS, spectrum=LINES,
+                            is_strongest_in_cone=out(FLAG)),
     "wwz_fit_noise": Routine("wwz", samples=SAMPLES, noise=out(RED_NOISE)),
     "wwz_red_noise": Routine("wwz", times=LINES, variance=REAL, lag1=REAL, noise=out(RED_NOISE)),
     "wwz_significance": Routine("wwz", MONITOR, samples=SAMPLES, cells=CELLS, noise=RED_NOISE, level=REAL, z=LINES,
                                 thresholds=LINES),
-    "wwz_surrogate_grid": Routine("wwz", times=LINES, frequencies=LINES, places=LINES,
+    "wwz_surrogate_grid": Routine("wwz", samples=SAMPLES, own_nyquist=REAL, places=LINES,
                                   grid=out(record("surrogate_grid", highest=REAL, step=REAL, length=LONG))),
     "wwz_add_surrogate": Routine("wwz", MONITOR, samples=SAMPLES, cells=CELLS, trials=INTEGER, sums=SURROGATES),
     "wwz_surrogate_significance": Routine("wwz", sums=SURROGATES, level=REAL, thresholds=LINES),

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base import Floats, Foreign, computed, probability, warn
 from .._inputs import Record, read_even_noise
-from .._models import Model, Noise, RedNoise, fit_noise
+from .._models import Model, Noise, RedNoise, SpectralNoise, fit_noise
 from .._native import Call, core
 from .base import Result
 
@@ -22,6 +22,8 @@ _SPECTRUM_ADVICE = (
 
 def read_noise(noise: Noise, result: Result) -> Model:
     """The model that the caller gave, or the red noise of their series, in the unit of a result's signal."""
+    if isinstance(noise, SpectralNoise):
+        noise._require_suited(result._settings.axis.dx, result._settings.unit)
     if isinstance(noise, Model):
         return noise
     if callable(noise) or hasattr(noise, "frequencies"):
@@ -69,6 +71,12 @@ def _looks_like_a_spectrum(values: Floats) -> bool:
     return bool(values.min() >= 0 and high > 4 * low)
 
 
+def band_for_core(ends: tuple[float, ...]) -> dict[str, object]:
+    """A band that has been cut to what some rows cover. Without ends, each row counts whole."""
+    low, high = ends or (0, 0)
+    return {"low": low, "high": high, "is_cut": True, "is_unknown": not ends, "is_complex_signal": False}
+
+
 class NoiseTest:
     """One statistic of a line's result, at a level: in each cell, or with anywhere in all of them."""
 
@@ -97,9 +105,10 @@ class NoiseTest:
         batch = () if self._missing is None else self._missing.shape[:-1]
         self._shape = (*batch, 1 if statistic == "band" else len(result.scales))
 
-    def thresholds(self, noise: Noise) -> Floats:
-        """What the statistic of this noise stays below."""
-        return self._thresholds(core.significance, noise=self._for_core(read_noise(noise, self._result)))
+    def thresholds(self, noise: Noise, band: tuple[float, ...] = ()) -> Floats:
+        """What the statistic of this noise stays below. That of a band needs its ends."""
+        model = self._for_core(read_noise(noise, self._result))
+        return self._thresholds(core.significance, noise=model, band=band_for_core(band))
 
     def cross_thresholds(self, noise: Foreign) -> Floats:
         """What the cross power of a pair of noises stays below."""

@@ -1,0 +1,98 @@
+!> The smooth spectrum of a series, under any narrow lines in it.
+!>
+!> The modes round whatever stands far above a running median are left out, and the rest are smoothed. A strong line
+!> raises that median by its own leakage, so each further round also leaves out what stands above the last estimate.
+module fortcwt_background
+  use fortcwt_kinds, only: dp, i1, ik, two_pi
+  use fortcwt_filling, only: inpaint_series
+  use fortcwt_memory, only: allocate_in, pool, pool_status, release
+  use fortcwt_noise, only: cwt_noise, is_valid_noise
+  use fortcwt_periodogram, only: bin_at, bin_count, periodogram, periodogram_request, place_of, take_periodogram, wavenumber_at
+  use fortcwt_smooth_spectrum, only: smooth
+  use fortcwt_status, only: cwt_bad_noise, cwt_ok, cwt_too_few_samples
+  implicit none
+  private
+  public :: fit_background
+
+  !> It has settled once no part changes by this factor. A very strong line takes several rounds to sink.
+  real(dp), parameter :: settled_factor = 1.05_dp
+  integer, parameter :: most_rounds = 10
+  !> A stretch between gaps tells of waves that it holds so many cycles of.
+  real(dp), parameter :: fewest_cycles = 4
+
+contains
+
+  !> The background as a noise, whose densities are at each whole place and lie in the pool. All counts in samples.
+  subroutine fit_background(series, missing, memory, background, status)
+    real(dp), intent(in) :: series(:)
+    integer(i1), intent(in) :: missing(size(series))
+    type(pool), intent(inout) :: memory
+    type(cwt_noise), intent(out) :: background
+    integer, intent(out) :: status
+    type(pool) :: own_memory
+    real(dp), pointer :: filled(:)
+    integer :: place
+
+    call allocate_in(memory, background%frequencies, 1_ik, bin_count + 1_ik)
+    call allocate_in(memory, background%densities, 1_ik, bin_count + 1_ik)
+    call allocate_in(own_memory, filled, 1_ik, int(size(series), ik))
+    status = max(pool_status(memory), pool_status(own_memory))
+    if (status == cwt_ok) then
+      background%frequencies = wavenumber_at((/(real(place, dp), place=bin_count, 0, -1)/))/two_pi
+      filled = series
+      call inpaint_series(missing, filled, status)
+    end if
+    if (status == cwt_ok) call sink_lines(filled, missing, background, status)
+    call release(own_memory)
+  end subroutine fit_background
+
+  subroutine sink_lines(filled, missing, background, status)
+    real(dp), intent(in) :: filled(:)
+    integer(i1), intent(in) :: missing(size(filled))
+    type(cwt_noise), intent(inout) :: background
+    integer, intent(out) :: status
+    type(periodogram_request) :: request
+    type(periodogram) :: seen
+    real(dp) :: spectrum(0:bin_count), previous(0:bin_count)
+    integer :: round
+
+    previous = 0
+    request%shortens_taper = .true.
+    request%leaves_out_tones = .true.
+    do round = 1, most_rounds
+      call take_joint_periodogram(filled, missing, request, seen, status)
+      if (status /= cwt_ok) return
+      ! If nothing is left but lines, the last estimate stands.
+      if (sum(seen%powers) <= 0) exit
+      spectrum = smooth(seen)
+      background%densities = 2*(spectrum(bin_count:0:-1)*seen%unit*seen%unit)
+      if (.not. is_valid_noise(background)) status = cwt_bad_noise
+      if (status /= cwt_ok .or. all(max(spectrum, previous) < settled_factor*min(spectrum, previous))) return
+      previous = spectrum
+      request%background = background
+    end do
+    if (round == 1) status = cwt_too_few_samples
+  end subroutine sink_lines
+
+  !> The stretches between gaps give the periods that they can hold, since no line leaks through a gap there.
+  !> The whole inpainted series gives the longer ones, once the power that its gaps lose is made up.
+  subroutine take_joint_periodogram(filled, missing, request, seen, status)
+    real(dp), intent(in) :: filled(:)
+    integer(i1), intent(in) :: missing(size(filled))
+    type(periodogram_request), intent(in) :: request
+    type(periodogram), intent(out) :: seen
+    integer, intent(out) :: status
+    type(periodogram) :: whole
+    integer :: first
+
+    call take_periodogram(filled, missing, request, seen, status)
+    if (status /= cwt_ok .or. seen%typical_stretch >= size(filled)) return
+    call take_periodogram(filled, missing(:0), request, whole, status)
+    first = 1
+    if (seen%typical_stretch > 2*fewest_cycles) first = bin_at(place_of(two_pi*fewest_cycles/seen%typical_stretch))
+    seen%counts(first:) = whole%counts(first:)
+    seen%wavenumbers(first:) = whole%wavenumbers(first:)
+    seen%powers(first:) = whole%powers(first:)*size(filled)/count(missing == 0)
+  end subroutine take_joint_periodogram
+
+end module fortcwt_background
