@@ -111,7 +111,7 @@ def test_a_call_that_is_ended_while_it_analyses_the_signal_writes_no_wrong_row(m
     plan = fortcwt.Plan(len(signal), hop=4, voices=2)
     right = plan(signal).coefficients
     for seconds in (1e-4, 1e-3, 3e-3, 1e-2):
-        monkeypatch.setattr("fortcwt._engine.progress._POLL_SECONDS", seconds)
+        monkeypatch.setattr("fortcwt._native.progress._POLL_SECONDS", seconds)
         out = np.zeros_like(right)
         with pytest.raises(KeyboardInterrupt):
             plan(signal, out, progress=give_up)

@@ -5,8 +5,8 @@ from typing import ClassVar, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Axes, Complexes, Floats, Progress
-from .._engine import allocate, set_up, warn_of_range
+from .._base import Axes, Complexes, Floats, Progress, allocate
+from .._engine import set_up, warn_of_range
 from .._inputs import ONE_SIGNAL, Options, read_record, row_keyword
 from .._models import Wavelet
 from .._native import core

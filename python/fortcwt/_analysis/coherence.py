@@ -8,11 +8,11 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Axes, Floats, Foreign, Index, Progress, Seed, probability, whole
-from .._engine import Setup, allocate, recent_setup, reporter, require_memory, set_up
+from .._base import Axes, Floats, Foreign, Index, Progress, Seed, allocate, probability, require_memory, whole
+from .._engine import Setup, recent_setup, set_up
 from .._inputs import BATCHES, Options, Record, read_pair, real_list
 from .._models import Model, Noise, RedNoise, Wavelet, draw
-from .._native import core
+from .._native import core, reporter
 from .._plot import PlaneStyle, draw_coherence
 from .._results import Plane, for_signal, pick_signal, read_noise_pair, rows_of
 from .._saving import POSITIONS, ROWS, array, attribute, result

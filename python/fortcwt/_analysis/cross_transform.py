@@ -6,8 +6,8 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Axes, Complexes, Floats, Index, Progress
-from .._engine import allocate, set_up, warn_of_range
+from .._base import Axes, Complexes, Floats, Index, Progress, allocate
+from .._engine import set_up, warn_of_range
 from .._inputs import BATCHES, Options, read_pair
 from .._models import Noise, Wavelet
 from .._native import core

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base import Array, Flags, Foreign, Progress, is_lazy, require
-from .._engine import SLABS_ADVICE, require_memory, whole_signals
+from .._base import Array, Flags, Foreign, Progress, is_lazy, require, require_memory, whole_signals
+from .._engine import SLABS_ADVICE
 from .._pickles import lasting
 from .._results import for_signal
 from .means import Averaging, Means

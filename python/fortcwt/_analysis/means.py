@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._base import Array, Flags, Floats, Foreign, Progress
-from .._engine import Setup, require_memory, warn_of_range
+from .._base import Array, Flags, Floats, Foreign, Progress, require_memory
+from .._engine import Setup, warn_of_range
 from .._inputs import bin_numbers, doubles, floats
 from .._native import core
 from .._pickles import lasting

@@ -6,8 +6,8 @@ from typing import ClassVar, Never
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Array, Axes, Dataset, Floats, Foreign, Gaps, Progress, TimeUnit, positive
-from .._engine import read_settings, recent_setup, require_memory, watch
+from .._base import Array, Axes, Dataset, Floats, Foreign, Gaps, Progress, TimeUnit, positive, require_memory
+from .._engine import read_settings, recent_setup
 from .._inputs import (
     LAST_AXIS,
     ONE_REAL_SIGNAL,
@@ -24,7 +24,7 @@ from .._inputs import (
     split_unit,
 )
 from .._models import DOG, Wavelet, as_wavelet
-from .._native import core
+from .._native import core, watch
 from .._plot import PeakMarks, draw_peaks, kind_of_rows, mark_peaks
 from .._results import Result, rows_of
 from .._saving import LENGTH, POSITIONS, SIGNAL, array, attribute, result

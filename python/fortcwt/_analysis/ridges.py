@@ -7,8 +7,8 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Array, Axes, Flags, Floats, Index, Progress, RowAxis, whole
-from .._engine import allocate, set_up
+from .._base import Array, Axes, Flags, Floats, Index, Progress, RowAxis, allocate, whole
+from .._engine import set_up
 from .._inputs import BATCHES, Keywords, Options, doubles, read_record, with_amplitude_norm
 from .._models import Wavelet
 from .._native import core

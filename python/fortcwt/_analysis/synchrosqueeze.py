@@ -6,8 +6,8 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Array, Axes, Foreign, Formula, Index, Progress, Shown, whole
-from .._engine import Storage, allocate, set_up, warn_of_range
+from .._base import Array, Axes, Foreign, Formula, Index, Progress, Shown, allocate, whole
+from .._engine import Storage, set_up, warn_of_range
 from .._inputs import BATCHES, Options, finite, read_record, real_list, with_amplitude_norm
 from .._models import Wavelet
 from .._native import core

@@ -19,10 +19,11 @@ from .._base import (
     TimeUnit,
     one_of,
     probability,
+    require_memory,
     warn,
     whole,
 )
-from .._engine import read_rows, read_settings, reporter, require_memory, watch
+from .._engine import read_rows, read_settings
 from .._inputs import (
     ROW_KEYWORDS,
     Keywords,
@@ -36,7 +37,7 @@ from .._inputs import (
     refuse_unknown,
 )
 from .._models import Noise, RedNoise, SpectralNoise, Wavelet, as_wavelet, draw
-from .._native import Call, core
+from .._native import Call, core, reporter, watch
 from .._plot import Caption, PlaneStyle, draw_fits, runs_outside
 from .._results import Positioned
 from .._saving import MODULUS, POSITIONS, ROWS, SIGNAL, array, attribute, result

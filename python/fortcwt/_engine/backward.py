@@ -5,10 +5,9 @@ import math
 
 import numpy as np
 
-from .._base import Array, Foreign, Formula
+from .._base import Array, Foreign, Formula, allocate
 from .._inputs import doubles, finite, floats, numeric
 from .._native import Handle, core, new_handle
-from .memory import allocate
 from .setup import Setup
 
 #: The bytes that the core works in: for each sample of a line, for each coefficient of one that it must iterate on,

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from .._base import Array, Progress
+from .._base import Array, Progress, allocate, require_memory
 from .._native import core
-from .memory import allocate, require_memory
 from .setup import Setup
 from .storage import Storage, check_out, warn_of_range
 

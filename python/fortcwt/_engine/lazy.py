@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from .._base import Array, Foreign, require
+from .._base import Array, Foreign, require, whole_signals
 from .._inputs import doubles, floats
 from .._pickles import lasting
 from .forward import compute
@@ -15,21 +15,8 @@ from .storage import Storage
 
 #: The rows that Nyquist cuts ring far beyond their wavelet, so overlaps are this long if chunks allow.
 _WANTED_OVERLAP = 4096
-#: The longest line, and the largest field, that one task may hold whole.
-_MOST_SAMPLES = 2**26
-_MOST_CELLS = 2**28
 _DASK_BOUNDARIES = {"symmetric": "reflect", "periodic": "periodic", "zero": 0}
 SLABS_ADVICE = "its power_spectrum and cross_spectrum work in slabs, under the periodic and symmetric boundaries"
-
-
-def whole_signals(samples: Foreign, rank: int, advice: str) -> Foreign:
-    """The same Dask array, with each line or field in one chunk."""
-    if math.prod(samples.numblocks[-rank:]) == 1:
-        return samples
-    size = math.prod(samples.shape[-rank:])
-    if size > (_MOST_SAMPLES if rank == 1 else _MOST_CELLS):
-        raise ValueError(f"{size} samples are too many to hand to one task: {advice}")
-    return samples.rechunk(("auto",) * (samples.ndim - rank) + (-1,) * rank)
 
 
 def lazy_transform(setup: Setup, storage: Storage, samples: Foreign) -> Array:

@@ -11,11 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base import Array, Flags, Floats, Foreign, Integers, Progress
-from .._native import Call, Handle, core, new_handle
+from .._base import Array, Flags, Floats, Foreign, Integers, Progress, require_memory
+from .._native import Call, Handle, core, new_handle, watch
 from .._pickles import lasting
-from .memory import require_memory
-from .progress import watch
 from .settings import CORE_OPTIONS, GridAxis, PlanSettings
 
 #: A row's tables, and its share of a call, cost about as much as so many of its samples.

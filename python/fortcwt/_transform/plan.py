@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import Array, Floats, Foreign, Precision, Progress, Quantity, whole
-from .._engine import Setup, Storage, set_up, watch
+from .._engine import Setup, Storage, set_up
 from .._inputs import ANYTHING, Keywords, Layout, Options, Record, given_axes, is_field, read_layout, read_record
 from .._models import Wavelet
+from .._native import watch
 from .results import Transform
 from .transform import transform_record
 

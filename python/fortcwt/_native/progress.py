@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from .._base import Integers, Progress, require
-from .._native import core
+from .calls import core
 
 #: Calls on fewer coefficients than these end too soon to be worth another thread: those that are as quick as the
 #: transform itself, and all others.

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._base import Array
+from .types import Array
 
 #: Fewer bytes than this are not worth asking about.
 _UNCHECKED = 2**25
