@@ -167,7 +167,7 @@ def test_a_record_gives_the_plain_numbers_and_keeps_its_labels(name, form):
 
 
 @cells(["NaN"], lacking="skips-gaps")
-def test_a_gap_is_bridged_by_a_straight_line(name, form):
+def test_a_gap_is_filled_by_a_straight_line(name, form):
     present = ~table.IS_MISSING
     bridged = [np.interp(table.STEPS, table.STEPS[present], y[present]) for y in (SIGNAL, OTHER)]
     found = numbers(result_of(name, form))

@@ -146,7 +146,7 @@ contains
     pair%a = request%a
     pair%b = request%b
     pair%missing_a = request%missing
-    pair%is_bridged = .true.
+    pair%is_filled = .true.
     wanted%is_pair = is_given(request%b)
     wanted%exclude_coi = request%exclude_coi
     wanted%max_lag = request%max_lag

@@ -17,7 +17,7 @@ module fortcwt_api_signals
     !> The mask of each, if it has gaps.
     type(array_view) :: missing_a, missing_b
     !> Whether the caller has bridged those gaps already. The masks then only widen the cone, and the signals are not copied.
-    logical :: is_bridged = .false.
+    logical :: is_filled = .false.
   end type signal_pair
 
 contains
@@ -32,7 +32,7 @@ contains
     pair%missing_a = not_given
     if (present(missing)) pair%missing_a = missing
     pair%missing_b = pair%missing_a
-    pair%is_bridged = .false.
+    pair%is_filled = .false.
   end function pair_of
 
   !> Each side must be so many signals of the plan's length.
@@ -62,7 +62,7 @@ contains
     type(signal_pair), intent(in) :: pair
     type(signal_batch), intent(out) :: a, b
 
-    job%is_filled = pair%is_bridged
+    job%is_filled = pair%is_filled
     call take_batch(job, pair%a, pair%missing_a, a)
     call take_batch(job, pair%b, pair%missing_b, b)
   end subroutine take_pair

@@ -112,7 +112,7 @@ class Coherence(Plane):
         for start in range(0, len(trials), at_a_time):
             some = trials[start : start + at_a_time]
             a, b = draw(models, len(some), axis.n, generator, axis.dx, self._settings.unit)
-            noise = {"a": a, "b": b, "is_bridged": True}
+            noise = {"a": a, "b": b, "is_filled": True}
             setup.run_each(core.coherence_thresholds, [{"noise": noise, **request}], 2 * len(some))
             for trial in some:
                 report(trial)

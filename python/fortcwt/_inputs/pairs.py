@@ -30,7 +30,7 @@ class Pair(NamedTuple):
     labels: SignalLabels
 
     def for_core(self) -> dict[str, object]:
-        return {"a": self.a.samples, "b": self.b.samples, "missing_a": self.labels.missing, "is_bridged": True}
+        return {"a": self.a.samples, "b": self.b.samples, "missing_a": self.labels.missing, "is_filled": True}
 
 
 def read_pair(a: Foreign, b: Foreign, options: Keywords, takes: Takes) -> Pair:

@@ -91,7 +91,7 @@ PARAMETERS = record("cwt_parameters", w_max=REAL, n_q=INTEGER, h=REAL, n_d=INTEG
 AXIS = record("axis_positions", offsets=LINES, wall_offsets=LINES, floats=LINES, stored_precision=REAL,
               are_integers=FLAG)
 GRID = record("found_grid", is_found=FLAG, is_straight=FLAG, is_by_wall_clock=FLAG, step=REAL, stray=REAL)
-PAIR = record("signal_pair", "signals", a=LINES, b=LINES, missing_a=LINES, is_bridged=FLAG)
+PAIR = record("signal_pair", "signals", a=LINES, b=LINES, missing_a=LINES, is_filled=FLAG)
 OF_LINES = record("means_request", a=LINES, b=LINES, missing=LINES, bins=LINES, bin_count=LONG, exclude_coi=FLAG,
                   max_lag=LONG)
 OF_FIELDS = record("means_request", a=BOX, b=BOX, missing=BOX, bins=BOX, bin_count=LONG, exclude_coi=FLAG)
