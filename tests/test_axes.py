@@ -184,8 +184,8 @@ def test_straying_warns_and_then_is_refused():
 @pytest.mark.parametrize(
     ("index", "text"),
     [
-        (dated("D", 123).index.delete([50, 51, 52]), r"index 49 \(2001-02-19\) to 50 \(2001-02-23\).*gaps='fill'"),
-        (dated("MS", 121).index.delete(7), "2001-07-01.*gaps='fill'"),
+        (dated("D", 123).index.delete([50, 51, 52]), r"index 49 \(2001-02-19\) to 50 \(2001-02-23\).*gaps='inpaint'"),
+        (dated("MS", 121).index.delete(7), "2001-07-01.*gaps='inpaint'"),
         (dated("B").index, "unit='sample'"),
         (np.append(np.arange(60) * 2.5, 150 + np.arange(60) * 5), "wwz"),
         (np.sort(noise(120)), "wwz"),
@@ -224,7 +224,7 @@ def test_dx_warns_of_a_reversed_record_and_of_pairs_out_of_step():
         ({"x": dated("D").index, "unit": "moons"}, "cannot be counted.*'yr'"),
         ({"unit": "sample", "dx": 2}, "no dx"),
         ({"x": np.arange(120) * u.m, "unit": "d"}, "cannot be counted"),
-        ({"x": np.append(np.arange(119.0), 1e9), "gaps": "fill"}, "too many to bridge"),
+        ({"x": np.append(np.arange(119.0), 1e9), "gaps": "fill"}, "too many to fill in"),
         ({"gaps": "drop"}, "unknown gaps"),
     ],
 )

@@ -136,7 +136,7 @@ def test_noise_is_fitted_to_the_samples_that_are_present():
         )
     result = cwt(series.dropna(), gaps="fill", periods=[9])
     assert fortcwt.significance(result, series.dropna()) == pytest.approx(fortcwt.significance(result, fitted))
-    with pytest.warns(DataWarning, match="gaps='fill'"):
+    with pytest.warns(DataWarning, match="gaps='inpaint'"):
         RedNoise.fit(series.dropna())
 
 
@@ -165,5 +165,5 @@ def test_signals_with_nothing_in_them():
 def test_the_inverse_of_a_lazy_transform_names_the_chunk_with_an_unfilled_gap():
     y = noise(64)
     y[40] = np.nan
-    with pytest.raises(ValueError, match=r"a chunk of signal has 1 NaN .* at index 40: give gaps='fill'"):
+    with pytest.raises(ValueError, match=r"a chunk of signal has 1 NaN .* at index 40: give gaps='inpaint'"):
         fortcwt.icwt(cwt(da.from_array(y, 32)))

@@ -64,7 +64,7 @@ def netcdf_variable():
     ],
 )
 def test_a_mask_is_a_gap_however_it_arrives(make):
-    with pytest.raises(ValueError, match=r"index 17.*gaps='fill'"):
+    with pytest.raises(ValueError, match=r"index 17.*gaps='inpaint'"):
         cwt(make())
     expected = cwt(np.where(IS_MISSING, np.nan, Y), gaps="fill").coefficients
     np.testing.assert_array_equal(cwt(make(), gaps="fill").coefficients, expected)
@@ -190,7 +190,7 @@ def test_rows_in_the_wrong_unit_warn():
     [
         ("2020-01-03,n.d.\n2020-01-04,4", r"'n\.d\.' at index 2 \(2020-01-03\).*na_values="),
         ("2020-01-03,3\nTotal,6", "'Total' at index 3"),
-        ("2020-01-03,\n2020-01-04,4", r"index 2 \(2020-01-03\).*gaps='fill'"),
+        ("2020-01-03,\n2020-01-04,4", r"index 2 \(2020-01-03\).*gaps='inpaint'"),
     ],
 )
 def test_a_bad_cell_is_named_with_its_label(rows, text):

@@ -17,7 +17,7 @@ import fortcwt
 import table
 from table import BARE, BATCHES, CALLS, FORMS, GAPS, LINES, MAP, MAPS, OTHER, OTHER_MAP, SIGNAL, N
 
-FILL = {"gaps": "fill"}
+FILL, INPAINT = {"gaps": "fill"}, {"gaps": "inpaint"}
 SECOND_SIGNAL, SECOND_OTHER = np.roll(SIGNAL, -30), OTHER[::-1]
 
 #: Coherence is smoothed only to this accuracy, and a ridge's frequency is smoothed from one end.
@@ -181,15 +181,40 @@ def test_every_kind_of_gap_is_as_nan(name, form):
     check_labels(result_of(name, form), form)
 
 
+@cells(["NaN"], lacking="skips-gaps")
+def test_an_inpainted_gap_gives_the_numbers_of_the_inpainted_record(name, form):
+    inpainted = [fortcwt.icwt(fortcwt.cwt(table.with_nan(y), **INPAINT)) for y in (SIGNAL, OTHER)]
+    check_same(numbers(run(name, form, **INPAINT)), numbers(CALLS[name].run(*inpainted, **BARE)), but={"coi"})
+
+
+@cells(["absent rows", "dask NaN"])
+def test_other_kinds_of_gap_are_inpainted_as_nan_is(name, form):
+    check_same(numbers(run(name, form, **INPAINT)), numbers(run(name, "NaN", **INPAINT)))
+
+
+@cells(["absent rows"], "saved")
+def test_an_inpainted_result_reopens_whole(name, form):
+    result = run(name, form, **INPAINT)
+    check_same(numbers(fortcwt.from_xarray(result.to_xarray())), numbers(result))
+
+
+@cells(["xarray map", "dask strips"], "maps")
+def test_a_map_is_inpainted_in_every_form(name, form):
+    a, b = np.where(MAP > 2, np.nan, MAP), np.where(OTHER_MAP > 7, np.nan, OTHER_MAP)
+    expected = CALLS[name].run(a, b, **table.BARE_MAP, **INPAINT)
+    result = CALLS[name].run(*map(MAPS[form].dress, (a, b)), **MAPS[form].keywords, **INPAINT)
+    check_same(numbers(result), numbers(expected))
+
+
 @cells([form for form in GAPS if form != "dask NaN"], lacking="fills-unasked")
 def test_a_gap_is_refused_with_the_keyword_to_give(name, form):
-    with pytest.raises(ValueError, match="gaps='fill'"):
+    with pytest.raises(ValueError, match="gaps='inpaint'"):
         run(name, form)
 
 
 @cells(["dask NaN"], "saved", lacking="fills-unasked")
 def test_a_lazy_gap_is_refused_once_it_is_computed(name, form):
-    with pytest.raises(ValueError, match="gaps='fill'"):
+    with pytest.raises(ValueError, match="gaps='inpaint'"):
         numbers(run(name, form))
 
 
@@ -201,7 +226,7 @@ def test_the_other_refusals_say_why(name, form):
 
 @cells(["NaN", "masked"], "fills-unasked")
 def test_some_functions_take_gaps_unasked(name, form):
-    check_same(numbers(run(name, form)), numbers(result_of(name, "NaN")))
+    check_same(numbers(run(name, form)), numbers(run(name, "NaN", **INPAINT)))
 
 
 def check_batch(found, alone):

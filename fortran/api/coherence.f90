@@ -4,7 +4,7 @@ module fortcwt_api_coherence
   use fortcwt_kinds, only: dp, ik
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require, require_shape
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows, plan_length
-  use fortcwt_api_signals, only: require_pair, signal_pair, take_batch, take_pair
+  use fortcwt_api_signals, only: blank_results, require_pair, signal_pair, take_batch, take_pair
   use fortcwt_arrays, only: array_view, components_of, copy_array, flat_array, is_given, long_integer, real_double
   use fortcwt_batches, only: signal_batch
   use fortcwt_coherence, only: coherence_options, coherence_working_bytes, compute_coherence, compute_coherence_thresholds
@@ -57,6 +57,10 @@ contains
     call open_output(job, results%coherence, squares, real_double)
     call open_output(job, results%phase, phase, real_double)
     if (is_going(job)) call compute_coherence(job%plan, a, b, options, job%monitor, squares%doubles, phase%doubles, job%status)
+    call blank_results(job, a, squares)
+    call blank_results(job, b, squares)
+    call blank_results(job, a, phase)
+    call blank_results(job, b, phase)
     call finish_call(job, status)
   end subroutine coherence
 

@@ -3,7 +3,7 @@ module fortcwt_api_cross_transform
   use fortcwt_kinds, only: ik
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require_shape
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
-  use fortcwt_api_signals, only: require_pair, signal_pair, take_pair
+  use fortcwt_api_signals, only: blank_results, require_pair, signal_pair, take_pair
   use fortcwt_arrays, only: array_view, complex_double, flat_array
   use fortcwt_batches, only: signal_batch
   use fortcwt_cross_transform, only: compute_cross_transform
@@ -31,6 +31,8 @@ contains
     call take_pair(job, pair, a, b)
     call open_output(job, cross, products, complex_double)
     if (is_going(job)) call compute_cross_transform(job%plan, a, b, job%monitor, products%doubles, job%status)
+    call blank_results(job, a, products)
+    call blank_results(job, b, products)
     call finish_call(job, status)
   end subroutine cross_transform
 

@@ -3,7 +3,7 @@ module fortcwt_api_power_spectrum
   use fortcwt_kinds, only: ik
   use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require_shape, require_signals, take
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
-  use fortcwt_api_signals, only: take_batch, take_bins
+  use fortcwt_api_signals, only: blank_results, take_batch, take_bins
   use fortcwt_arrays, only: array_view, flat_array, is_given, long_integer, not_given, short_integer
   use fortcwt_batches, only: signal_batch
   use fortcwt_bins, only: count_bins, environment_bins, find_bins
@@ -62,6 +62,8 @@ contains
       call compute_power_spectrum(job%plan, batch, environment, exclude_coi, job%monitor, &
                                   power%doubles, env_power%doubles, counts%longs, job%status)
     end if
+    call blank_results(job, batch, power)
+    call blank_results(job, batch, env_power)
     call finish_call(job, status)
   end subroutine power_spectrum
 

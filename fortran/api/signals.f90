@@ -1,22 +1,22 @@
 !> How the analyses take their signals, alone or in pairs, and the bins of an environment. Signals are (samples, signals).
 module fortcwt_api_signals
-  use fortcwt_kinds, only: ik
+  use fortcwt_kinds, only: ik, sp
   use fortcwt_api_calls, only: api_call, batch_of, is_going, require, require_signals, take, take_signals
-  use fortcwt_arrays, only: array_view, flat_array, not_given, short_integer
-  use fortcwt_batches, only: signal_batch
+  use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, is_single, not_given, short_integer
+  use fortcwt_batches, only: is_blank, signal_batch
   use fortcwt_bins, only: environment_bins
-  use fortcwt_numbers, only: all_finite
+  use fortcwt_numbers, only: all_finite, not_a_number
   use fortcwt_status, only: cwt_bad_index, cwt_not_finite
   implicit none
   private
-  public :: pair_of, require_pair, take_batch, take_pair, take_bins
+  public :: pair_of, require_pair, take_batch, take_pair, take_bins, blank_results
 
   !> Two signals to compare, or two batches of one shape.
   type, public :: signal_pair
     type(array_view) :: a, b
     !> The mask of each, if it has gaps.
     type(array_view) :: missing_a, missing_b
-    !> Whether the caller has bridged those gaps already. The masks then only widen the cone, and the signals are not copied.
+    !> Whether the caller has filled those gaps already. The masks then only widen the cone, and the signals are not copied.
     logical :: is_filled = .false.
   end type signal_pair
 
@@ -81,5 +81,25 @@ contains
     bins%numbers => flat%shorts
     call require(job, all(bins%numbers >= 0 .and. bins%numbers <= bins%count), cwt_bad_index)
   end subroutine take_bins
+
+  !> A signal of which no two samples are present gives NaN. The results' last axis is that of the signals.
+  subroutine blank_results(job, batch, results)
+    type(api_call), intent(in) :: job
+    type(signal_batch), intent(in) :: batch
+    type(flat_array), intent(in) :: results
+    integer(ik) :: reals, signal
+
+    if (.not. (is_going(job) .and. is_given(results%view))) return
+    if (size(batch%missing) == 0) return
+    reals = components_of(results%view)*element_count(results%view)/batch%count
+    do signal = 1, batch%count
+      if (.not. is_blank(batch, signal)) cycle
+      if (is_single(results%view)) then
+        results%singles((signal - 1)*reals + 1:signal*reals) = real(not_a_number(), sp)
+      else
+        results%doubles((signal - 1)*reals + 1:signal*reals) = not_a_number()
+      end if
+    end do
+  end subroutine blank_results
 
 end module fortcwt_api_signals

@@ -1,9 +1,10 @@
 !> The synchrosqueezed transform. docs/ridges.md defines it.
 module fortcwt_api_synchrosqueeze
   use fortcwt_kinds, only: dp, ik
-  use fortcwt_api_calls, only: api_call, begin_call, finish_call, is_going, open_output, require, require_shape, take
+  use fortcwt_api_calls, only: api_call, batch_of, begin_call, finish_call, is_going, open_output, require, require_shape, take
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
   use fortcwt_api_ridges, only: take_measured_signals
+  use fortcwt_api_signals, only: blank_results
   use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, real_double
   use fortcwt_numbers, only: all_finite
   use fortcwt_plans, only: most_rows
@@ -45,6 +46,8 @@ contains
     if (is_going(job)) then
       call compute_synchrosqueeze(job%plan, request, samples%doubles, job%monitor, sums%complexes, offsets%doubles, job%status)
     end if
+    call blank_results(job, batch_of(samples, flags), sums)
+    call blank_results(job, batch_of(samples, flags), offsets)
     call finish_call(job, status)
   end subroutine synchrosqueeze
 

@@ -1,14 +1,13 @@
 !> The transform. Signals are (samples, signals), and coefficients (positions, rows, signals).
 module fortcwt_api_transform
-  use fortcwt_kinds, only: ik, sp
+  use fortcwt_kinds, only: ik
   use fortcwt_api_calls, only: api_call, batch_of, begin_call, finish_call, is_going, open_output, require, require_shape, &
                                require_signals, take_signals
   use fortcwt_api_plans, only: cwt_plan, cwt_positions, cwt_rows
-  use fortcwt_arrays, only: array_view, components_of, flat_array, is_given, is_single
-  use fortcwt_batches, only: is_blank, signal_batch
+  use fortcwt_api_signals, only: blank_results
+  use fortcwt_arrays, only: array_view, components_of, flat_array, is_single
   use fortcwt_choices, only: index_of
   use fortcwt_execution, only: execute, quantity_names, request, stored_components
-  use fortcwt_numbers, only: not_a_number
   use fortcwt_status, only: cwt_bad_index, cwt_unknown_quantity, cwt_wrong_type
   implicit none
   private
@@ -55,24 +54,8 @@ contains
         call execute(job%plan, wanted, samples%doubles, job%monitor, job%status, double=results%doubles)
       end if
     end if
-    if (is_going(job) .and. is_given(missing)) call blank_empty_signals(batch_of(samples, flags), results)
+    call blank_results(job, batch_of(samples, flags), results)
     call finish_call(job, status)
   end subroutine transform
-
-  subroutine blank_empty_signals(batch, results)
-    type(signal_batch), intent(in) :: batch
-    type(flat_array), intent(in) :: results
-    integer(ik) :: reals, signal
-
-    reals = components_of(results%view)*product(results%view%extents(:2))
-    do signal = 1, batch%count
-      if (.not. is_blank(batch, signal)) cycle
-      if (is_single(results%view)) then
-        results%singles((signal - 1)*reals + 1:signal*reals) = real(not_a_number(), sp)
-      else
-        results%doubles((signal - 1)*reals + 1:signal*reals) = not_a_number()
-      end if
-    end do
-  end subroutine blank_empty_signals
 
 end module fortcwt_api_transform

@@ -120,6 +120,6 @@ def cross_spectrum(
     hops = [axis.hop for axis in setup.settings.axes]
     values, edges = read_environment(environment, bins, pair.a, hops, options)
     wanted = Averaging(setup, is_pair=True, exclude_coi=bool(exclude_coi), edges=edges, max_lag=max_lag)
-    means = find_means(wanted, [pair.a.samples, pair.b.samples], pair.labels.missing, values, progress)
+    means = find_means(wanted, [pair.a, pair.b], pair.labels.missing, values, progress)
     lags = pair.a.unit.attach(np.arange(-max_lag, max_lag + 1) * setup.settings.axis.step, 1)
     return CrossSpectrum(**means, bin_edges=edges, lags=lags, **rows_of(setup, pair.labels))

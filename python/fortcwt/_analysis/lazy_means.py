@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base import Array, Flags, Foreign, Progress, is_lazy, require, require_memory, whole_signals
 from .._engine import SLABS_ADVICE
+from .._inputs import Record, blank_out
 from .._pickles import lasting
 from .._results import for_signal
 from .means import Averaging, Means
@@ -20,9 +21,23 @@ _LINE_ADVICE = "take the mean of cwt(..., quantity='power') instead"
 
 
 def find_means(
+    wanted: Averaging, records: Sequence[Record], missing: Flags | None, environment: Foreign, progress: Progress
+) -> Means:
+    """The arrays of a power spectrum, or of a pair's cross spectrum. They are lazy if the first signal is.
+
+    The cone is that of the samples that either lacks. Whatever is made of a blank signal is NaN.
+    """
+    means = _means_of(wanted, [record.samples for record in records], missing, environment, progress)
+    for record, others_power in zip(records, ("power_b", "power_a"), strict=False):
+        for name in means:
+            if not name.endswith(("counts", others_power)):
+                means[name] = blank_out(means[name], record.labels.missing, wanted.setup.settings.rank)
+    return means
+
+
+def _means_of(
     wanted: Averaging, signals: Sequence[Foreign], missing: Flags | None, environment: Foreign, progress: Progress
 ) -> Means:
-    """The arrays of a power spectrum, or of a pair's cross spectrum. They are lazy if the first signal is."""
     settings = wanted.setup.settings
     rank = settings.rank
     batch = signals[0].shape[:-rank]

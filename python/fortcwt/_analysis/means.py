@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._base import Array, Flags, Floats, Foreign, Progress, require_memory
-from .._engine import Setup, warn_of_range
+from .._engine import Setup, of_signal, warn_of_range
 from .._inputs import bin_numbers, doubles, floats
 from .._native import core
 from .._pickles import lasting
@@ -60,7 +60,7 @@ class Averaging:
         require_memory(len(signals) * setup.working_bytes, "the spectra", "chunk it with Dask, or take fewer scales")
         means: Means = {name: np.empty((*batch, *shape), kind) for name, kind, shape in self.members()}
         missing = np.ascontiguousarray(missing) if self.exclude_coi and missing is not None else None
-        options = {"missing": missing, "bin_count": self.bins, "exclude_coi": self.exclude_coi, "max_lag": self.max_lag}
+        options = {"bin_count": self.bins, "exclude_coi": self.exclude_coi, "max_lag": self.max_lag}
         if self.edges is not None:
             numbers = bin_numbers(np.asarray(environment), self.edges, self.number_type)
         elif rank == 1 and not self.is_pair:
@@ -71,6 +71,7 @@ class Averaging:
         calls = []
         for part in parts:
             request = {"a": signals[0][part], "b": signals[1][part] if self.is_pair else None, **options}
+            request["missing"] = of_signal(missing, part)
             request["bins"] = for_signal(numbers, part, rank) if self.bins else None
             calls.append({"request": request, "results": {name: mean[part] for name, mean in means.items()}})
         count = math.prod(batch)

@@ -44,7 +44,7 @@ from .scale_average import average_rows, find_band, mostly_inside
 from .wwz import WWZ, WWZ_KEYWORDS, fit_record
 
 _STYLE_KEYWORDS = ("xlim", "cmap", "vmin", "vmax", "coi")
-#: With more gaps than this to a sample, their bridges would leave nothing outside the cone.
+#: With more gaps than this to a sample, the cone would hide much that wwz can show.
 _MOST_GAPS = 0.04
 #: If more than this share of more than so many rows is significant, the noise is to blame.
 _MOST_SIGNIFICANT = 0.8
@@ -76,8 +76,8 @@ def plot_overview(
 ) -> Figure:
     """Draw a record, its scalogram and its global spectrum in one figure, with what is significant.
 
-    Gaps are bridged. A record at uneven times, or with `errors`, is drawn by `wwz` instead. So is one with more
-    than 4 gaps in 100 samples, unless you give ``gaps="fill"``.
+    Gaps are inpainted. A record at uneven times, or with `errors`, is drawn by `wwz` instead. So is one with more
+    than 4 gaps in 100 samples, unless you give `gaps`.
 
     Parameters
     ----------
@@ -141,12 +141,16 @@ def plot_overview(
     return figure
 
 
+def _with_gaps(options: Keywords) -> Keywords:
+    return {"gaps": "inpaint", **options}
+
+
 def _on_a_grid(signal: Foreign, options: Keywords) -> Record | None:
     """The record, unless it is better fitted at its own times."""
     if "errors" in options or "at" in options:
         return None
     try:
-        record = read_record(signal, {"gaps": "fill", **options}, ONE_REAL_SIGNAL)
+        record = read_record(signal, _with_gaps(options), ONE_REAL_SIGNAL)
     except UnevenError as error:
         if options.get("gaps") == "raise" or error.cause is Cause.WRITTEN_DATES:
             raise
@@ -158,7 +162,7 @@ def _on_a_grid(signal: Foreign, options: Keywords) -> Record | None:
 
 
 def _even_panels(record: Record, wavelet: str | Wavelet, noise: Foreign, level: float, options: Keywords) -> _Panels:
-    setup = set_up(record.layout, wavelet, options)
+    setup = set_up(record.layout, wavelet, _with_gaps(options))
     result = transform_record(setup, Storage("power"), record)
     model = None
     if noise is not False:

@@ -128,7 +128,7 @@ def power_spectrum(
     values, edges = read_environment(environment, bins, record, hops, options)
     wanted = Averaging(setup, is_pair=False, exclude_coi=bool(exclude_coi), edges=edges)
     return PowerSpectrum(
-        **find_means(wanted, [record.samples], record.labels.missing, values, progress),
+        **find_means(wanted, [record], record.labels.missing, values, progress),
         bin_edges=edges,
         _excludes_coi=wanted.exclude_coi,
         _is_real=record.is_real,

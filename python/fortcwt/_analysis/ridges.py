@@ -107,7 +107,7 @@ def ridges(
     frequency, amplitude, phase = allocate((3, *shape), float, "take fewer ridges, or use hop=", working)
     curves: Keywords = {"frequency": frequency, "amplitude": amplitude, "phase": phase}
     batch_size = math.prod(record.batch)
-    signals = {"signals": record.samples, "missing": record.labels.missing, "is_filled": True}
+    signals: Keywords = {"signals": record.samples, "missing": record.labels.missing, "is_filled": True}
     setup.run(core.ridges, batch_size, progress, _STEPS * batch_size, **signals, **curves)
     return Ridges(
         frequency=record.unit.attach(frequency, -1),

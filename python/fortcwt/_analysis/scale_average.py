@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base import Array, Axes, Flags, Floats, Foreign, Index, Quantity, is_lazy, real, warn
 from .._engine import PlanSettings, Setup, recent_setup, warn_of_range
-from .._inputs import floats
+from .._inputs import Keywords, floats
 from .._models import Noise
 from .._native import core
 from .._pickles import lasting
@@ -148,7 +148,7 @@ def _settings_for_band(result: Result) -> PlanSettings:
 def average_rows(result: Result, band: Band, stored: Foreign, quantity: Quantity, is_real: bool) -> ScaleAverage:
     """The variance in a band, from what a result stores of all of its rows."""
     ends = (band.low, band.high)
-    request = {"band": band_for_core(ends) | {"is_complex_signal": not is_real}, "quantity": quantity}
+    request: Keywords = {"band": band_for_core(ends) | {"is_complex_signal": not is_real}, "quantity": quantity}
     settings, frequencies = _settings_for_band(result), result._frequencies
     if is_lazy(stored):
         rows = stored[..., band.rows, :].rechunk({stored.ndim - 2: -1})

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._base import Array, Axes, Foreign, Formula, Index, Progress, Shown, allocate, whole
 from .._engine import Storage, set_up, warn_of_range
-from .._inputs import BATCHES, Options, finite, read_record, real_list, with_amplitude_norm
+from .._inputs import BATCHES, Options, blank_out, finite, read_record, real_list, with_amplitude_norm
 from .._models import Wavelet
 from .._native import core
 from .._plot import PlaneStyle
@@ -116,4 +116,5 @@ def synchrosqueeze(
         scales = 2 * np.pi * setup.settings.c_w * np.where(bins > 0, bins, bins[1] / 2)
         rows["frequencies"] = record.unit.attach(bins, -1)
         rows["scales"] = record.unit.attach(scales, -1)
-    return Synchrosqueezed(coefficients=plane, mean=means[()], **rows)
+    plane, mean = (blank_out(values, record.labels.missing, 1) for values in (plane, means[()]))
+    return Synchrosqueezed(coefficients=plane, mean=mean, **rows)

@@ -31,7 +31,7 @@ Progress: TypeAlias = bool | Callable[[int, int], object]
 
 Boundary = Literal["symmetric", "periodic", "zero"]
 Formula = Literal["exact", "single"]
-Gaps = Literal["raise", "fill"]
+Gaps = Literal["raise", "inpaint", "fill"]
 Method = Literal["auto", "fft", "v97", "m02", "a19"]
 Norm = Literal["l2", "amplitude"]
 Precision = Literal["double", "single"]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base import Array, Flags, Floats, Foreign, Integers, Progress, require_memory
+from .._base import Array, Flags, Floats, Foreign, Integers, Progress, allocate, require_memory
 from .._native import Call, Handle, core, new_handle, watch
 from .._pickles import lasting
 from .settings import CORE_OPTIONS, GridAxis, PlanSettings
@@ -136,6 +136,8 @@ class Setup:
             choose("aspect", float, settings.aspect)
         if settings.rank == 1 and settings.axis.is_descending:
             choose("descending", int, True)
+        if settings.rank == 1 and settings.inpaints:
+            choose("gaps", str, "inpaint")
         return options
 
     def _core_angles(self) -> Floats | None:
@@ -232,6 +234,20 @@ class Setup:
         is_inside = np.empty((*batch, self.rows, self.settings.axis.kept), bool)
         for one in np.ndindex(batch):
             core.mark_cone(plan=self.handle, missing=of_signal(missing, one), is_inside=is_inside[one])
+        return is_inside
+
+    def field_cone(self, missing: Flags | None, rows: range) -> Flags:
+        """A field's, as (rows, kept cells), for some consecutive rows. All angles share it."""
+        rank = self.settings.rank
+        batch = () if missing is None else missing.shape[:-rank]
+        kept = [axis.kept for axis in self.settings.axes]
+        is_inside = allocate((*batch, len(rows), *kept), bool, "select fewer rows first")
+        calls = [
+            {"missing": of_signal(missing, one), "first_row": rows.start + 1, "is_inside": is_inside[one]}
+            for one in np.ndindex(batch)
+        ]
+        if is_inside.size:
+            self.run_each(core.mark_field_cone, calls, len(calls))
         return is_inside
 
     def count_outside_cone(self) -> Integers:

@@ -8,6 +8,7 @@ even grid and ready to transform.
 from .arrays import doubles, finite, floats, numeric, real_list
 from .axes import find_sampling
 from .bins import bin_numbers, count_in_bins, read_environment
+from .filling import blank_out, find_blanks
 from .labels import SignalLabels
 from .noise_series import UnevenSamples, read_even_noise, read_uneven_noise
 from .options import (

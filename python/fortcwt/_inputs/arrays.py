@@ -137,7 +137,7 @@ def _advise_on_cell(array: Array, items: Sequence[object], at: int) -> str:
         return (
             "if that is part of the heading, skip it as you read the file; if it marks a missing value, give na_values="
         )
-    return "if that marks a missing value, read the file with na_values=, and give gaps='fill'"
+    return "if that marks a missing value, read the file with na_values=, and give gaps='inpaint'"
 
 
 def _reads_as_number(item: Foreign) -> bool:

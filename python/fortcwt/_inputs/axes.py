@@ -205,7 +205,7 @@ def _rows_with_positions(title: str, positions: Positions, fill: bool) -> Intege
     if is_lost.any() and not fill:
         lost = counted(int(is_lost.sum()), "NaN, infinite or masked value")
         finding = f"{title} has {lost}, the first at index {is_lost.argmax()}"
-        raise UnevenError(Cause.LOST, finding, "Give gaps='fill' to leave those rows out")
+        raise UnevenError(Cause.LOST, finding, "Give gaps='inpaint' to leave those rows out")
     rows = np.flatnonzero(~is_lost)
     if len(rows) < 2:
         raise ValueError(f"{title} needs at least 2 positions, but has {len(rows)}")

@@ -10,8 +10,7 @@ from .._native import core
 from .._pickles import lasting
 from .arrays import finite, floats, numeric
 from .companions import read_companion, signal_of
-from .gaps import onto_grid
-from .options import Keywords, fills_gaps, is_field
+from .options import Keywords, fills_gaps
 from .records import Record
 from .units import Unit, required_conversion, split_unit
 
@@ -32,10 +31,9 @@ def read_environment(
         if bins is not None:
             raise ValueError("bins need an environment to sort")
         return None, None
-    fill = fills_gaps(options) and not is_field(options)
-    advice = "gaps='fill' leaves those out of every bin"
-    companion = read_companion("environment", environment, signal_of(record), fill, advice)
-    values: Foreign = onto_grid(companion.values, None if record.sampling is None else record.sampling.rows)
+    advice = "gaps='inpaint' leaves those out of every bin"
+    companion = read_companion("environment", environment, signal_of(record), fills_gaps(options), advice)
+    values: Foreign = record.onto_grid(companion.values)
     values = values[(..., *(slice(None, None, hop) for hop in hops))]
     if bins is None and companion.is_boolean:
         return values, np.array([-0.5, 0.5, 1.5])

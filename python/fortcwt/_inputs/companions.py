@@ -10,7 +10,7 @@ from .gaps import read_samples
 from .matching import doubt_batches, doubt_dimensions, doubt_labels, is_shuffled, position_mismatch, slight_shift
 from .positions import Positions
 from .records import Record
-from .signals import NO_GAPS_ADVICE, Signal, to_the_end
+from .signals import Signal, to_the_end
 from .sources import Source
 from .units import Unit, dtype_kind
 
@@ -37,8 +37,7 @@ def read_companion(
     source = unwrap(name, companion).ordered_as(signal.source)
     if source.is_time_first and source.values.shape != signal.numbers.shape:
         source = source.without_lone_channel()
-    rank = len(signal.places)
-    values = read_samples(name, source.values, source.blanks, fill, advice if rank == 1 else NO_GAPS_ADVICE)
+    values = read_samples(name, source.values, source.blanks, fill, advice)
     if values.dtype.kind == "c":
         raise TypeError(f"{name} must be real")
 

@@ -30,7 +30,7 @@ class SignalLabels:
     #: The unit of its values, and the time zone of its dates.
     unit: str = ""
     zone: datetime.tzinfo | None = None
-    #: Which samples were bridged, with position last. None if there are none.
+    #: Which samples were filled in, with the transformed axes last. None if there are none.
     missing: Flags | None = None
 
 

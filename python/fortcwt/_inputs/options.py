@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from typing import TypeAlias, TypedDict
+from typing import TypeAlias, TypedDict, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,7 @@ class _LastAxis(int):
 
 
 LAST_AXIS = _LastAxis(-1)
+GAPS = get_args(Gaps)
 ROW_KEYWORDS = ("scales", "frequencies", "periods", "wavenumbers", "widths")
 
 
@@ -70,7 +71,7 @@ _GUESSES = {
     "errors=, which wwz takes": "dy yerr err sigma weights",
     "angles=": "angle theta thetas orientations",
     "wavelet=Morlet({})": "omega0 w0 n_cycles",
-    "gaps='fill'": "nan_policy skipna interpolate fill",
+    "gaps='inpaint'": "nan_policy skipna interpolate fill",
 }
 
 
@@ -104,8 +105,9 @@ def chooses_axis(options: Keywords) -> bool:
 
 
 def fills_gaps(options: Keywords) -> bool:
-    """Whether the caller allows missing samples."""
-    return one_of("gaps", options.get("gaps", "raise"), ("raise", "fill")) == "fill"
+    """Whether the caller allows missing samples. A field has no straight lines to fill them by."""
+    gaps = one_of("gaps", options.get("gaps", "raise"), GAPS)
+    return gaps == "inpaint" or (gaps == "fill" and not is_field(options))
 
 
 def by_axis(options: Keywords, key: str, default: Foreign, dims: Sequence[Hashable]) -> list[Foreign]:

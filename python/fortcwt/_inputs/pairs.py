@@ -1,5 +1,6 @@
 """Two signals that are compared: put on one grid and in one batch, whichever of them says how."""
 
+import functools
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,12 +9,13 @@ import numpy as np
 
 from .._base import Array, Foreign, warn
 from .companions import read_companion, signal_of
-from .gaps import bridge, onto_grid
+from .filling import fill_gaps
+from .gaps import INPAINT_ADVICE, onto_grid
 from .labels import SignalLabels, with_positions_of
 from .matching import doubt_batches, doubt_dimensions, doubt_labels, is_shuffled, position_mismatch, slight_shift
-from .options import LAST_AXIS, Keywords, chooses_axis, is_field
+from .options import LAST_AXIS, Keywords, chooses_axis, fills_gaps, is_field
 from .positions import Positions
-from .records import Record, read_record
+from .records import Record, filled_samples, read_record
 from .signals import Takes, open_source, shape_of, unread_sampling
 from .sources import Source
 from .units import SAMPLES
@@ -43,7 +45,7 @@ def read_pair(a: Foreign, b: Foreign, options: Keywords, takes: Takes) -> Pair:
     else:
         first, second, labels = _join_lines(*_read_lines(a, b, options, takes), options)
     masks = [record.labels.missing for record in (first, second) if record.labels.missing is not None]
-    missing = np.any(masks, axis=0) if masks else None
+    missing = functools.reduce(np.logical_or, masks) if masks else None
     unit = first.labels.unit if first.labels.unit == second.labels.unit else ""
     return Pair(first, second, replace(labels, missing=missing, name=first.labels.name, unit=unit))
 
@@ -53,9 +55,12 @@ def _read_fields(a: Foreign, b: Foreign, options: Keywords, takes: Takes) -> Pai
     sources = {"a": open_source("a", a, options, takes), "b": open_source("b", b, options, takes)}
     leader, follower = sorted(sources, key=lambda name: (-len(sources[name].axes), -len(sources[name].dims)))
     lead = read_record(sources[leader], options, takes, leader)
-    companion = read_companion(follower, sources[follower], signal_of(lead), fill=False, owner=leader)
-    own_labels = replace(lead.labels, name=sources[follower].name, unit=companion.unit.name)
-    records = {leader: lead, follower: lead._replace(samples=companion.values, labels=own_labels)}
+    companion = read_companion(
+        follower, sources[follower], signal_of(lead), fills_gaps(options), INPAINT_ADVICE, leader
+    )
+    samples, missing = filled_samples(follower, lead.onto_grid(companion.values), lead.layout, options)
+    own_labels = replace(lead.labels, name=sources[follower].name, unit=companion.unit.name, missing=missing)
+    records = {leader: lead, follower: lead._replace(samples=samples, labels=own_labels)}
     if records[follower].batch != lead.batch:
         raise ValueError(f"a and b must have the same shape, not {np.shape(a)} and {np.shape(b)}")
     return Pair(records["a"], records["b"], lead.labels)
@@ -135,7 +140,7 @@ def _joint_labels(wide: Record, along: Record) -> SignalLabels:
 def _on_one_grid(first: Record, second: Record, along: Record, options: Keywords) -> tuple[Record, Record]:
     """Both on the grid of one of them, if their positions agree."""
     ours, theirs = _grid_positions(first), _grid_positions(second)
-    a, b = _sampled_as(first, along), _sampled_as(second, along)
+    a, b = _sampled_as(first, along, options), _sampled_as(second, along, options)
     if a.n != b.n:
         hint = "" if ours is None and theirs is None else ": align them first"
         raise ValueError(f"a and b must have the same length, not {a.n} and {b.n}{hint}")
@@ -188,7 +193,7 @@ def _grid_positions(record: Record) -> Positions | None:
     return record.signal.axes[0].positions if record.sampling.rows is None else record.sampling.positions
 
 
-def _sampled_as(record: Record, other: Record) -> Record:
+def _sampled_as(record: Record, other: Record, options: Keywords) -> Record:
     """On the other's grid. If it has no positions, it lacks the rows that the other lacks."""
     if record is other or other.sampling is None or other.sampling.positions is None:
         return record
@@ -196,11 +201,11 @@ def _sampled_as(record: Record, other: Record) -> Record:
     signal, rows = signal_of(other), other.sampling.rows
     is_bare = _grid_positions(record) is None
     if is_bare and rows is not None and record.n == signal.numbers.shape[signal.places[0]]:
-        unbridged = samples if missing is None else np.where(missing, np.nan, samples)
-        samples, missing = bridge(onto_grid(unbridged, rows))
+        unfilled = samples if missing is None else np.where(missing, np.nan, samples)
+        samples, missing = fill_gaps(onto_grid(unfilled, rows), options["gaps"])
     layout = other.layout._replace(cells=samples.shape[-1:])
     record = record._replace(samples=samples, layout=layout, labels=replace(record.labels, missing=missing))
-    return record._replace(signal=other.signal, sampling=other.sampling) if is_bare else record
+    return record._replace(signal=other.signal, samplings=other.samplings) if is_bare else record
 
 
 def _require_same_positions(ours: Positions, theirs: Positions, has_dx: bool, is_counted: bool) -> None:

@@ -10,12 +10,13 @@ from .._base import Array, Flags, Foreign, is_lazy, positive, warn
 from .arrays import doubles, floats
 from .axes import GivenAxis, Sampling, find_sampling, read_axis
 from .containers import unwrap
-from .gaps import bridge, onto_grid
+from .filling import fill_gaps, find_blanks
+from .gaps import onto_grid
 from .labels import SignalLabels, read_labels
-from .options import Keywords, chooses_axis, fills_gaps, is_field
+from .options import GAPS, Keywords, chooses_axis, fills_gaps
 from .signals import ONE_REAL_SIGNAL, Signal, Takes, ends_in_channels, read_signal, to_the_end
 from .sources import Source
-from .unevenness import UnevenError
+from .unevenness import Cause, UnevenError
 from .units import NO_UNIT, SAMPLES, Unit, conversion, read_unit
 
 _LINE_LABELS = SignalLabels()
@@ -38,9 +39,14 @@ class Record(NamedTuple):
     samples: Array
     layout: Layout
     labels: SignalLabels
-    #: What they were read from, and how they lie on the last axis' grid. A plain array has neither.
+    #: What they were read from, and how they lie on each axis' grid. A plain array has neither.
     signal: Signal | None = None
-    sampling: Sampling | None = None
+    samplings: tuple[Sampling, ...] = ()
+
+    @property
+    def sampling(self) -> Sampling | None:
+        """That of the last axis."""
+        return self.samplings[-1] if self.samplings else None
 
     @property
     def n(self) -> int:
@@ -65,6 +71,10 @@ class Record(NamedTuple):
     def is_real(self) -> bool:
         return self.samples.dtype.kind != "c"
 
+    def onto_grid(self, values: Array) -> Array:
+        """Values that go with the rows that it was given, at the points of its grid."""
+        return onto_grid(values, *(sampling.rows for sampling in self.samplings))
+
 
 def read_record(signal: Foreign, options: Keywords, takes: Takes, name: str = "signal") -> Record:
     """Unwrap and check a signal, and put it on its grid, by the keywords axis, dx, x, unit and gaps."""
@@ -73,22 +83,28 @@ def read_record(signal: Foreign, options: Keywords, takes: Takes, name: str = "s
         labels = _LINE_LABELS if signal.ndim == 1 else SignalLabels((signal.ndim - 1,))
         return Record(doubles(signal), Layout(signal.shape[-1:], (dx,)), labels)
 
-    fill = fills_gaps(options) and not is_field(options)
-    read = read_signal(name, signal, options, takes, fill)
+    read = read_signal(name, signal, options, takes, fills_gaps(options))
     rank = len(read.places)
     layout, samplings = read_layout([read.numbers.shape[at] for at in read.places], read.dims, read.axes, options)
     if rank == 1 and read.axes[0].positions is None and options.get("dx") is None and options.get("unit") is None:
         _doubt_unread_times(name, read)
 
-    samples = onto_grid(to_the_end(read.numbers, read.places), samplings[-1].rows)
+    samples = onto_grid(to_the_end(read.numbers, read.places), *(sampling.rows for sampling in samplings))
+    samples, missing = filled_samples(name, samples, layout, options)
+    labels = read_labels(read, samplings, options.get("x") is not None, missing)
+    return Record(samples, layout, labels, read, tuple(samplings))
+
+
+def filled_samples(name: str, samples: Array, layout: Layout, options: Keywords) -> tuple[Array, Flags | None]:
+    """Samples on their grid as the core takes them, with any gaps filled; and where those were."""
+    rank = len(layout.cells)
     missing = None
-    if fill:
-        samples, missing = bridge(samples)
-        _require_some(name, missing)
+    if fills_gaps(options):
+        samples, missing = fill_gaps(samples, options["gaps"], layout.dx)
+        _require_some(name, missing, rank)
     if not is_lazy(samples):
         samples = doubles(samples) if rank == 1 else floats(samples)
-    labels = read_labels(read, samplings, options.get("x") is not None, missing)
-    return Record(samples, layout, labels, read, samplings[-1])
+    return samples, missing
 
 
 def _is_plain(signal: Foreign, options: Keywords, takes: Takes) -> bool:
@@ -104,7 +120,7 @@ def _is_plain(signal: Foreign, options: Keywords, takes: Takes) -> bool:
         and options.get("x") is None
         and options.get("unit") is None
         and type(options.get("dx")) in (type(None), float, int)
-        and options.get("gaps", "raise") in ("raise", "fill")
+        and options.get("gaps", "raise") in GAPS
         and np.count_nonzero(np.isfinite(signal)) == signal.size
     )
 
@@ -114,8 +130,8 @@ def read_layout(
 ) -> tuple[Layout, list[Sampling]]:
     """The grid of axes with so many rows, and the sampling of each in the grid's unit."""
     wanted = read_unit(options.get("unit"))
-    is_line = len(axes) == 1
-    samplings = [read_axis(axes[0], wanted, fills_gaps(options))] if is_line else _read_field_axes(axes, wanted)
+    fill = fills_gaps(options)
+    samplings = [read_axis(axes[0], wanted, fill)] if len(axes) == 1 else _read_field_axes(axes, wanted, fill)
     layout = Layout(
         cells=tuple(n if one.rows is None else len(one.rows) for n, one in zip(lengths, samplings, strict=True)),
         dx=tuple(one.dx for one in samplings),
@@ -126,12 +142,14 @@ def read_layout(
     return layout, samplings
 
 
-def _read_field_axes(axes: Sequence[GivenAxis], wanted: Unit | None) -> list[Sampling]:
+def _read_field_axes(axes: Sequence[GivenAxis], wanted: Unit | None, fill: bool) -> list[Sampling]:
     if wanted == SAMPLES:
         axes = [axis._replace(positions=None) for axis in axes]
     try:
-        samplings = [read_axis(axis, wanted, fill=False) for axis in axes]
+        samplings = [read_axis(axis, wanted, fill) for axis in axes]
     except UnevenError as error:
+        if error.cause in (Cause.ABSENT_ROWS, Cause.LOST):  # which gaps= mends
+            raise
         raise error.advising("A field needs an even grid: interpolate it onto one") from None
     bare = [axis.title for axis in axes if axis.positions is None and axis.dx is None]
     if 0 < len(bare) < len(axes):
@@ -186,17 +204,14 @@ def _doubt_unread_times(name: str, signal: Signal) -> None:
             return
 
 
-def _require_some(name: str, missing: Flags | None) -> None:
+def _require_some(name: str, missing: Flags | None, rank: int) -> None:
     if missing is None or is_lazy(missing):
         return
-    is_blank = np.count_nonzero(~missing, axis=-1) < 2
+    is_blank = find_blanks(missing, rank)
     if is_blank.all():
         raise ValueError(f"{name} needs at least 2 samples that are not missing")
     if is_blank.any():
-        warn(
-            f"{np.count_nonzero(is_blank)} of the {is_blank.size} signals have no two samples, "
-            "so all of their transform lies in the cone of influence"
-        )
+        warn(f"{np.count_nonzero(is_blank)} of the {is_blank.size} signals have no two samples, so they give NaN")
 
 
 def read_noise_series(series: Foreign, options: Keywords) -> Record:

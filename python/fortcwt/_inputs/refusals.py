@@ -20,7 +20,7 @@ def refuse_collections(name: str, signal: Foreign) -> None:
         first = next(iter(signal), "name")
         raise TypeError(f"{name} is a Dataset: pass one of its variables, as in cwt(dataset[{first!r}])")
     if is_instance(signal, "obspy", "Stream"):
-        raise TypeError(f"{name} is a Stream: pass one of its traces, as in cwt(stream.merge()[0], gaps='fill')")
+        raise TypeError(f"{name} is a Stream: pass one of its traces, as in cwt(stream.merge()[0], gaps='inpaint')")
     for noun, (module, kind) in _OF_MNE.items():
         if is_instance(signal, module, kind):
             raise TypeError(
@@ -42,7 +42,7 @@ def refuse_table(name: str, noun: str, columns: Sequence[str], time: str | None 
     values = _column_among(others, "flux", "pdcsap_flux", "mag") or _column_among(others, "sap_flux") or others[0]
     raise TypeError(
         f"{name} is a whole {noun}: pass one column, and its positions as x=, "
-        f"as in cwt({noun}[{values!r}], x={noun}[{time!r}], gaps='fill')"
+        f"as in cwt({noun}[{values!r}], x={noun}[{time!r}], gaps='inpaint')"
     )
 
 

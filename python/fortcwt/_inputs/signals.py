@@ -9,7 +9,7 @@ from .._base import Array, Foreign, computed, is_instance, warn, whole
 from .arrays import BY_INDEX, Locator, as_array
 from .axes import GivenAxis
 from .containers import unwrap
-from .gaps import BRIDGE_ADVICE, read_samples
+from .gaps import INPAINT_ADVICE, read_samples
 from .matching import doubt_labels, is_shuffled, label_mismatch
 from .options import LAST_AXIS, Keywords, by_axis, chooses_axis, is_field
 from .positions import Positions, read_positions
@@ -21,7 +21,7 @@ from .unread import Unread, find_unread, report_unread
 #: A last axis of up to so many is more likely channels than positions, if another axis is so many times longer.
 #: The longer it is, the likelier is a batch of short signals. The limits suit stereo, an EEG cap and a dense probe.
 _CHANNELS_AND_RATIOS = ((15, 4), (128, 32), (512, 64))
-NO_GAPS_ADVICE = "a field cannot have gaps, so fill them first, for instance with its mean"
+_FIELD_ADVICE = "give gaps='inpaint', the only way to fill in the cells of a field"
 
 
 class Takes(NamedTuple):
@@ -83,7 +83,7 @@ def read_signal(name: str, signal: Foreign, options: Keywords, takes: Takes, fil
     last = axes[-1].positions
     locator = BY_INDEX if last is None else Locator(places[-1], last.labels)
     values = source.values if takes.lazy else computed(source.values)
-    advice = BRIDGE_ADVICE if len(places) == 1 else NO_GAPS_ADVICE
+    advice = INPAINT_ADVICE if len(places) == 1 else _FIELD_ADVICE
     numbers = read_samples(name, values, source.blanks, fill, advice, locator)
     if numbers.dtype.kind == "c" and (len(places) > 1 or not takes.complex):
         raise TypeError(f"{name} must be real: pass its real and imaginary parts one by one, or its modulus")

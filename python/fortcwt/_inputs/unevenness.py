@@ -14,7 +14,7 @@ from .positions import Grid, Positions
 from .units import SECONDS_IN
 
 _DAY = SECONDS_IN["d"]
-#: If gaps follow more than this share of the samples, bridging them would leave little outside the cone.
+#: If gaps follow more than this share of the samples, filling them would leave little outside the cone.
 _MOST_GAPPY = 0.2
 #: With more than this share of repeats, float32 is to blame and not the record.
 _MANY_REPEATS = 0.01
@@ -125,14 +125,12 @@ def _diagnose(positions: Positions, grid: Grid | None, remedy: Remedy) -> tuple[
     if grid is None:
         return Cause.IRREGULAR, f"For uneven positions {remedy}"
     if _are_trading_days(positions, grid):
-        advice = (
-            "These look like trading days: give unit='sample' to count in them, or gaps='fill' to bridge the weekends"
-        )
+        advice = "These look like trading days: give unit='sample' to count in them, or gaps='inpaint' for the weekends"
         return Cause.TRADING_DAYS, advice
     absent = counted(grid.absent, "more row")
     if grid.absent > len(positions) or np.mean(np.diff(grid.places) > 1) > _MOST_GAPPY:
-        return Cause.IRREGULAR, f"An even grid would need {absent}, too many to bridge: {remedy}"
-    return Cause.ABSENT_ROWS, f"An even grid would have {absent}: give gaps='fill' to bridge the gaps"
+        return Cause.IRREGULAR, f"An even grid would need {absent}, too many to fill in: {remedy}"
+    return Cause.ABSENT_ROWS, f"An even grid would have {absent}: give gaps='inpaint' to fill in the gaps"
 
 
 def _are_trading_days(positions: Positions, grid: Grid) -> bool:

@@ -275,8 +275,8 @@ def fit_noise(record: Record, fit: Fit, is_checked: bool = True) -> Foreign:
     octaves = np.log2(0.5 * record.n / _FEWEST_CYCLES)
     frequencies = 0.5 * 2 ** (np.arange(-np.ceil(_SMOOTH_VOICES * octaves), 1) / _SMOOTH_VOICES)
     table = {"frequencies": frequencies, "densities": np.empty(len(frequencies))}
-    series = {"series": record.samples, "missing": record.labels.missing}
-    found = core.fit_noise(**series, model=fit, is_checked=is_checked, table=table)
+    missing = record.labels.missing
+    found = core.fit_noise(series=record.samples, missing=missing, model=fit, is_checked=is_checked, table=table)
     vars(found).update(table)
     if found.is_too_short:
         warn(

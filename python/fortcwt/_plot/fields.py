@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
-from .._base import Array, Axes, Figure, Integers, Shown, require
+from .._base import Array, Axes, Figure, Flags, Shown, require
 from .axes import Axis, Look, as_text, open_axes, refuse_strangers, set_limits, with_unit
 
 if TYPE_CHECKING:
@@ -40,8 +40,8 @@ class Picture:
     values: Array
     show: Shown
     axes: tuple[Axis, Axis]
-    #: For each axis, the first cell outside the cone of influence, and one past the last.
-    clear: Integers
+    #: True inside the cone of influence.
+    cone: Flags
     title: str
     unit: str = ""
 
@@ -50,10 +50,10 @@ def draw_picture(ax: Axes | None, picture: Picture, style: PictureStyle) -> Axes
     """One picture, with a veil over its cone of influence."""
     refuse_strangers(style, PictureStyle)
     ax = open_axes(ax, (5.2, 4.2))
-    clear = tuple(slice(start, max(start, stop)) for start, stop in picture.clear)
+    clear = ~picture.cone
     values = picture.values
     shows_cone = style.get("coi", True)
-    norm = _colour_scale(values[clear] if shows_cone and values[clear].size else values, picture.show, style)
+    norm = _colour_scale(values[clear] if shows_cone and clear.any() else values, picture.show, style)
     (bottom, top), (left, right) = map(_span, picture.axes)
     is_to_scale = 1 / _MOST_ASPECT < abs((right - left) / (top - bottom)) < _MOST_ASPECT
     place: Look = {
@@ -63,7 +63,7 @@ def draw_picture(ax: Axes | None, picture: Picture, style: PictureStyle) -> Axes
     }
     cmap = style.get("cmap", "RdBu_r" if picture.show == "real" else "viridis")
     image = ax.imshow(np.maximum(values, 1e-300) if style.get("log") else values, cmap=cmap, norm=norm, **place)
-    if shows_cone and values[clear].size < values.size:
+    if shows_cone and not clear.all():
         veil = np.full((*values.shape, 4), _VEIL, np.uint8)
         veil[clear] = 0
         ax.imshow(veil, interpolation="nearest", **place)
@@ -78,7 +78,7 @@ def draw_picture(ax: Axes | None, picture: Picture, style: PictureStyle) -> Axes
 
 def _colour_scale(trusted: Array, show: Shown, style: PictureStyle) -> Normalize:
     colors = require("matplotlib.colors")
-    peak = float(np.abs(trusted).max()) or 1.0
+    peak = float(np.abs(trusted).max(initial=0, where=np.isfinite(trusted))) or 1.0
     if style.get("log"):
         norm = colors.LogNorm(peak / _LOG_RANGE, peak)
     else:

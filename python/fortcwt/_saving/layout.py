@@ -14,7 +14,9 @@ from .._inputs import Unit, astropy_unit, read_positions
 from .._models import Recipe, Wavelet, as_wavelet
 from .declarations import POSITIONS, ROWS
 
-FORMAT = 2
+#: Format 3 added inpainted gaps. A result without any is written as format 2, which earlier releases open too.
+FORMAT = 3
+FORMAT_WITHOUT_INPAINTING = 2
 #: The coordinates that belong to a result, and not to its signal.
 OWN_COORDS = ("frequency", "wavenumber", "scale", "period", "coi_frequency", "signal_mean", "signal_gaps")
 #: A coordinate with this prefix numbers the entries of a dimension, so that a change in their order can be seen.
@@ -82,6 +84,7 @@ def settings_from_attributes(attrs: Mapping[str, Foreign], wavelet: Wavelet) -> 
     name = attrs.get("dx_units", "")
     unit = Unit(name, astropy_unit(name) if attrs.get("labels_are_quantities") else None)
     options = {option.name: plain(option.name) for option in _SAVED_OPTIONS if option.name in attrs}
+    options["inpaints"] = attrs.get("gaps") == "inpaint"
     if "field" not in attrs:
         axis = GridAxis(**{name: plain(name) for name in _AXIS_ATTRIBUTES}, is_descending="is_descending" in attrs)
         return PlanSettings((axis,), wavelet, unit, **options), (plain("axis"),)

@@ -93,6 +93,15 @@ def with_its_positions(
     return replace(settings, axes=tuple(axes))
 
 
+def with_its_gaps(labels: SignalLabels, saved: PlanSettings, settings: PlanSettings) -> SignalLabels:
+    """The labels, with their gaps reversed along each axis that has been."""
+    if labels.missing is None:
+        return labels
+    pairs = enumerate(zip(saved.axes, settings.axes, strict=True), -settings.rank)
+    reversed_axes = [number for number, (then, now) in pairs if then.is_descending != now.is_descending]
+    return replace(labels, missing=np.flip(labels.missing, tuple(reversed_axes)).copy())
+
+
 def _name_of_order(data: Dataset, dim: Hashable) -> str | None:
     names = (str(name) for name, coord in data.coords.items() if coord.dims == (dim,))
     return next((name for name in names if name.startswith(ORDER_PREFIX)), None)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import datetime
 import json
+import math
 import re
 import zoneinfo
 from collections.abc import Hashable, Mapping, Sequence
@@ -26,7 +27,7 @@ from .layout import (
     saved_dims,
     settings_from_attributes,
 )
-from .order import order_coordinate, require_whole_lists, with_its_positions
+from .order import order_coordinate, require_whole_lists, with_its_gaps, with_its_positions
 from .rows import with_its_angles, with_its_rows
 
 if TYPE_CHECKING:
@@ -59,7 +60,9 @@ def from_xarray(data: DataArray | Dataset, *, wavelet: str | Wavelet | None = No
     require_whole_lists(dataset)
     labels = _read_labels(dataset, kind, attrs, settings, places)
     if uses(kind, POSITIONS):
+        saved_settings = settings
         settings = with_its_positions(dataset, kind, attrs, settings, labels)
+        labels = with_its_gaps(labels, saved_settings, settings)
 
     saved_attributes = {name: restore for name, restore in attributes_of(kind).items() if name.lstrip("_") in attrs}
     members = {name: restore(attrs[name.lstrip("_")]) for name, restore in saved_attributes.items()}
@@ -144,7 +147,7 @@ def _read_labels(
     has_positions = "field_dims" in attrs or attrs.get("has_own_positions")
     missing = None
     if "signal_gaps" in data.coords:
-        missing = _read_gaps(_over_batch(data, "signal_gaps", batch_dims).values, settings.axis.n)
+        missing = _read_gaps(_over_batch(data, "signal_gaps", batch_dims).values, settings.cells)
     elif attrs.get("has_gaps"):
         warn("this has lost 'signal_gaps', so its cone and its tests ignore the record's gaps: supply it again")
     positions = [_read_positions(data[dim]) if has_positions and dim in data.coords else None for dim in dims]
@@ -222,12 +225,12 @@ def _read_positions(coordinate: DataArray) -> Foreign:
     return times
 
 
-def _read_gaps(texts: Array, n: int) -> Flags:
-    missing = np.zeros((*texts.shape, n), bool)
+def _read_gaps(texts: Array, cells: tuple[int, ...]) -> Flags:
+    missing = np.zeros((*texts.shape, math.prod(cells)), bool)
     for signal in np.ndindex(texts.shape):
         for start, stop in re.findall(r"(\d+):(\d+)", str(texts[signal])):
             missing[signal][int(start) : int(stop)] = True
-    return missing
+    return missing.reshape(*texts.shape, *cells)
 
 
 def _read_zone(name: str | None) -> datetime.tzinfo | None:

@@ -13,6 +13,7 @@ from .._inputs import read_positions
 from .declarations import FREQUENCY, LENGTH, POSITIONS, ROWS, SECOND_ROWS, Measure, arrays_of, attributes_of, uses
 from .layout import (
     FORMAT,
+    FORMAT_WITHOUT_INPAINTING,
     ORDER_PREFIX,
     ORDERED_DIMS,
     OWN_COORDS,
@@ -108,7 +109,7 @@ def _coordinates(result: Result, batch_dims: tuple[Hashable, ...]) -> dict[Hasha
     if (cone := getattr(result, "coi_frequencies", None)) is not None:
         coords["coi_frequency"] = (labels.dims, np.asarray(cone), per_unit)
     if labels.missing is not None:
-        coords["signal_gaps"] = (batch_dims, _write_gaps(computed(labels.missing)))
+        coords["signal_gaps"] = (batch_dims, _write_gaps(computed(labels.missing), settings.rank))
     return coords
 
 
@@ -162,11 +163,14 @@ def _storable(name: Hashable, coordinate: Foreign) -> Foreign:
     return None if isinstance(data[0], tuple) else variable(dims, positions.labels, attrs)
 
 
-def _write_gaps(missing: Flags) -> Array:
-    """Each signal's gaps as text, "start:stop start:stop", which stays right when rows or signals are sliced."""
-    texts = np.empty(missing.shape[:-1], object)
+def _write_gaps(missing: Flags, rank: int) -> Array:
+    """Each signal's gaps as text, "start:stop start:stop", which stays right when rows or signals are sliced.
+
+    A field's cells are counted in C order.
+    """
+    texts = np.empty(missing.shape[:-rank], object)
     for signal in np.ndindex(texts.shape):
-        runs = np.flatnonzero(np.diff(missing[signal], prepend=False, append=False)).reshape(-1, 2)
+        runs = np.flatnonzero(np.diff(missing[signal].ravel(), prepend=False, append=False)).reshape(-1, 2)
         texts[signal] = " ".join(f"{start}:{stop}" for start, stop in runs) or "none"
     return texts
 
@@ -174,7 +178,11 @@ def _write_gaps(missing: Flags) -> Array:
 def _attributes(result: Result) -> dict[str, object]:
     labels = result._labels
     attrs = settings_as_attributes(result._settings, labels.places)
-    attrs |= {"fortcwt_format": FORMAT, "fortcwt_result": type(result).__name__, "position_dim": str(labels.dims[-1])}
+    if labels.missing is not None and result._settings.inpaints:
+        attrs |= {"fortcwt_format": FORMAT, "gaps": "inpaint"}
+    else:
+        attrs["fortcwt_format"] = FORMAT_WITHOUT_INPAINTING
+    attrs |= {"fortcwt_result": type(result).__name__, "position_dim": str(labels.dims[-1])}
     if result._settings.rank == 1 and labels.positions[0] is not None:
         attrs["has_own_positions"] = 1
     texts = {"signal_name": labels.name, "signal_units": labels.unit, "time_zone": labels.zone}

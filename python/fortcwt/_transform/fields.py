@@ -6,7 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
-from .._base import Array, Axes, Figure, Flags, Floats, Index, Shown, along, whole
+from .._base import Array, Axes, Figure, Flags, Floats, Index, Shown, along, computed, whole
 from .._inputs import SignalLabels, find_axis, read_positions
 from .._plot import Axis, Picture, PictureStyle, draw_picture, draw_sheet
 from .._results import Coefficients, pick_signal, position_axis
@@ -40,12 +40,17 @@ class FieldTransform(Coefficients):
 
     @cached_property
     def coi(self) -> Flags:
-        """The cone of influence, in the shape of one field's coefficients: True where an edge matters."""
-        is_inside = np.ones((len(self.scales), *self._settings.row_shape), bool)
-        if len(self.scales):
-            for row, box in zip(is_inside, self._setup().clear, strict=True):
-                row[(..., *(slice(start, max(start, stop)) for start, stop in box))] = False
-        return is_inside
+        """The cone of influence, in the shape of one field's coefficients: True where an edge, or a gap, matters.
+
+        If a batch has gaps, its other axes come first.
+        """
+        settings = self._settings
+        if len(self.scales) == 0:
+            return np.ones((0, *settings.row_shape), bool)
+        is_inside = self._setup().field_cone(computed(self._labels.missing), range(len(self.scales)))
+        if not settings.angles:
+            return is_inside
+        return np.repeat(np.expand_dims(is_inside, -3), len(settings.angles), axis=-3)
 
     def plot(
         self,
@@ -95,13 +100,22 @@ class FieldTransform(Coefficients):
         By default it shows up to six, spread over the scales that have cells outside the cone of influence.
         """
         if rows is None:
-            useful = np.flatnonzero(self._setup().count_outside_cone())
-            if len(useful) == 0:
-                useful = np.arange(len(self.scales))
+            useful = np.array(self._rows_with_clear_cells(index) or range(len(self.scales)))
             rows = np.unique(useful[np.linspace(0, len(useful) - 1, _USUAL_PANELS).round().astype(int)]).tolist()
         if not 1 <= len(rows) <= _MOST_PANELS:
             raise ValueError(f"a sheet shows 1 to {_MOST_PANELS} rows, not {len(rows)}")
         return draw_sheet([self._picture(row, angle, cut, show, index, style) for row in rows], style)
+
+    def _rows_with_clear_cells(self, index: Index) -> list[int]:
+        rows = np.flatnonzero(self._setup().count_outside_cone()).tolist()
+        if self._labels.missing is None:
+            return rows
+        return [row for row in rows if not self._cone_of_row(row, index).all()]
+
+    def _cone_of_row(self, row: int, index: Index) -> Flags:
+        missing = self._labels.missing
+        own = None if missing is None else np.ascontiguousarray(pick_signal(missing, index, self._settings.rank))
+        return self._setup().field_cone(own, range(row, row + 1))[0]
 
     def _picture(
         self, row: int, angle: int | None, cut: Cut | None, show: Shown | None, index: Index, style: PictureStyle
@@ -111,15 +125,14 @@ class FieldTransform(Coefficients):
         values = pick_signal(self.coefficients, index, 1 + len(settings.row_shape))[row]
         title = f"period {1 / self._frequencies[row]:.3g} {settings.unit.name}".strip()
         axes = [self._axis(number) for number in range(settings.rank)]
-        clear = self._setup().clear[row]
+        cone = self._cone_of_row(row, index)
 
         if settings.rank == 3:
             across, cell = self._read_cut(cut)
             values = along(values, across, cell)
             cutting = axes.pop(across)
             title += f"\nat {cutting.label} = {cutting.values[cell]:.4g}"
-            start, stop = clear[across]
-            clear = np.delete(clear, across, axis=0) if start <= cell < stop else np.zeros((2, 2), int)
+            cone = along(cone, across, cell)
         elif cut is not None:
             raise ValueError("cut is for a cube, but this is a map")
         if angle is not None:
@@ -130,9 +143,7 @@ class FieldTransform(Coefficients):
             title += f", {np.degrees(settings.angles[angle]):.3g}°"
 
         values, show = self._shown(np.asarray(values), show, bool(style.get("log")))
-        return Picture(
-            values, show, (axes[0], axes[1]), clear, title, self._unit(POWER if show == "power" else MODULUS)
-        )
+        return Picture(values, show, (axes[0], axes[1]), cone, title, self._unit(POWER if show == "power" else MODULUS))
 
     def _read_cut(self, cut: Cut | None) -> tuple[int, int]:
         axes = self._settings.axes

@@ -1,8 +1,11 @@
 """The inverse transform."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._base import Array, Formula, warn
+from .._inputs import blank_out, find_blanks
 from .._results import Coefficients
 
 
@@ -60,7 +63,17 @@ def _sees_one_sense(result: Coefficients) -> bool:
 def _inverse(result: Coefficients, formula: Formula) -> Array:
     if result.quantity != "coefficients":
         raise ValueError(f"the {result.quantity} alone cannot be inverted: it has lost the phase")
-    return result._inverse(formula)
+    missing, rank = result._labels.missing, result._settings.rank
+    if missing is None or not np.isnan(result.mean).any():
+        return result._inverse(formula)
+
+    # A signal that was blank is NaN throughout, which the core would refuse.
+    missing = np.asarray(missing)
+    is_blank = find_blanks(missing, rank)
+    coefficients, mean = np.array(result.coefficients), np.array(result.mean)
+    coefficients[is_blank] = 0
+    mean[is_blank] = 0
+    return blank_out(replace(result, coefficients=coefficients, mean=mean)._inverse(formula), missing, rank)
 
 
 def _as_given(signal: Array, result: Coefficients) -> Array:

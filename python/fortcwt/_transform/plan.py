@@ -63,7 +63,7 @@ class Plan:
         if (last := self._last) is not None and last[0] == layout:
             return last[1]
         if layout.cells != planned.cells:
-            is_filled = record.sampling is not None and record.sampling.rows is not None
+            is_filled = any(sampling.rows is not None for sampling in record.samplings)
             found = f"{_written(layout.cells)} once its gaps are filled" if is_filled else _written(layout.cells)
             hint = ": give the plan axis=, to choose another axis" if planned.axis.n in record.batch else ""
             raise ValueError(f"this plan is for {_written(planned.cells)} samples, but the signal has {found}{hint}")

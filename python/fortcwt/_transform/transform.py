@@ -20,7 +20,7 @@ from .._base import (
     whole,
 )
 from .._engine import ALL_ROWS, Setup, Storage, compute, lazy_transform, mean_of, set_up
-from .._inputs import ANYTHING, LAST_AXIS, OPTIONS, Options, Record, read_record, refuse_unknown
+from .._inputs import ANYTHING, LAST_AXIS, OPTIONS, Options, Record, blank_out, read_record, refuse_unknown
 from .._models import Wavelet
 from .._results import rows_of
 from .fields import FieldTransform
@@ -78,9 +78,10 @@ def cwt(
     unit : str, optional
         What to count times in: "s", "ms", "min", "h", "d", "month" or "yr". By default that is seconds, or years for
         calendar months. Plain numbers may be given any name. ``"sample"`` counts any axis in samples, unchecked.
-    gaps : {"raise", "fill"}
-        With ``"fill"``, NaN, masked samples and absent rows are bridged by straight lines, and the cone of
-        influence marks the cells that they disturb.
+    gaps : {"raise", "inpaint", "fill"}
+        What to do with NaN, masked samples and absent rows. ``"inpaint"`` gives each its expected value under the
+        record's own spectrum, and joins the chunks of a lazy signal to do so. ``"fill"`` draws straight lines across
+        the gaps of a line. The cone of influence marks the cells that they disturb.
     frequencies, periods, wavenumbers, widths, scales : array_like, optional
         The rows, by at most one of these. Scales are inverse widths. By default the rows run from half a
         cycle in the record up to Nyquist.
@@ -161,7 +162,8 @@ def transform_record(
         coefficients = lazy_transform(setup, storage, record.samples)
     rank = setup.settings.rank
     kind = Transform if rank == 1 else cast("type[Transform]", FieldTransform)
-    mean = mean_of(record.samples, rank)
+    coefficients = blank_out(coefficients, record.labels.missing, rank)
+    mean = blank_out(mean_of(record.samples, rank), record.labels.missing, rank)
     return kind(coefficients=coefficients, mean=mean, quantity=storage.quantity, **rows_of(setup, record.labels, rows))
 
 
