@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -111,10 +112,17 @@ def growth(calls: dict[int, Call], wavelet: str, method: str) -> float:
     return float(long / short)
 
 
+def with_gaps(samples: np.ndarray) -> np.ndarray:
+    """It lacks 1% of its cells at random, and a twentieth of its last axis in one stretch."""
+    n = samples.shape[-1]
+    is_missing = (np.random.default_rng(1).random(samples.shape) < 0.01) | (np.arange(n) // (n // 20) == 7)
+    return np.where(is_missing, np.nan, samples)
+
+
 def gaps() -> None:
     n = 2**18
     heading(f"time with 1% of samples missing and one long gap, over that with none, N = {n}")
-    broken = np.where((np.random.default_rng(1).random(n) < 0.01) | (np.arange(n) // (n // 20) == 7), np.nan, noise(n))
+    broken = with_gaps(noise(n))
     calls: dict[str, Callable[..., object]] = {
         "cwt": fortcwt.cwt,
         "cwt and its coi": lambda *signal, **options: fortcwt.cwt(*signal, **options).coi,
@@ -130,3 +138,21 @@ def gaps() -> None:
             3,
         )
         report(case, t["gaps"] / t["none"], most=1.5)
+    inpainting()
+
+
+def inpainting() -> None:
+    heading("time of cwt with gaps='inpaint', over that with gaps='fill'")
+    for n in (4300, 20_000, 2**18):
+        for name, samples in {"white noise": noise(n), "a random walk": noise(n).cumsum()}.items():
+            call = functools.partial(fortcwt.cwt, with_gaps(samples), threads=1)
+            t = race({way: functools.partial(call, gaps=way) for way in ("inpaint", "fill")}, 3)
+            report(f"{name}, N = {n}", t["inpaint"] / t["fill"], most=5)
+
+    heading("time of inpainting for each cell, in a record 64 times as large over that in a small one")
+    for small, large in [((2**15,), (2**21,)), ((200, 200), (1600, 1600)), ((40, 40, 40), (160, 160, 160))]:
+        axis = tuple(range(len(small))) if len(small) > 1 else 0
+        call = functools.partial(fortcwt.cwt, axis=axis, gaps="inpaint", periods=[8], threads=1)
+        walks = {shape: noise(math.prod(shape)).reshape(shape).cumsum(axis=-1) for shape in (small, large)}
+        t = race({shape: functools.partial(call, with_gaps(walk)) for shape, walk in walks.items()}, 2)
+        report(f"{large} over {small}", t[large] / t[small] / 64, most=3)

@@ -139,7 +139,7 @@ def test_meson_watches_every_file_of_loops():
         assert sorted(re.findall(r"loops/\w+\.fypp", (kernels / listing).read_text())) == files, listing
 
 
-@pytest.mark.parametrize("name", ["native", "forms", "analysis", "legacy"])
+@pytest.mark.parametrize("name", ["native", "forms", "analysis", "gaps", "legacy"])
 def test_programs_pass_in_a_host_that_traps_floating_point_errors(installed, tmp_path, name):
     assert (
         run(link(PROJECT / f"tests/fortran/{name}.f90", installed, tmp_path, "-ffpe-trap=invalid,zero,overflow")) == ""

@@ -1,4 +1,4 @@
-/* What examples/c leaves out of fortcwt.h: labels, batches, bins, parameters, errors, fields and analysis. */
+/* What examples/c leaves out of fortcwt.h: labels, batches, bins, parameters, errors, fields, analysis and gaps. */
 #include <assert.h>
 #include <fortcwt.h>
 #include <math.h>
@@ -66,6 +66,44 @@ static void test_analysis(void) {
   cwt_destroy_plan(plan);
 }
 
+/* A slow wave is smooth enough to be carried across a short gap. */
+static void test_gaps(void) {
+  const double frequency = 0.2, dx[2] = {1, 2};
+  const int64_t cells[2] = {20, 30};
+  float wave[N];
+  double map[20][30];
+  unsigned char missing[N] = {0}, cone[N], dead[20][30] = {{0}}, field_cone[20][30];
+  cwt_options options = {.frequencies = &frequency, .rows = 1, .boundary = "periodic"};
+  cwt_plan *plan;
+  cwt_field_plan *field_plan;
+
+  for (int i = 0; i < N; i++) {
+    missing[i] = i >= 100 && i < 105;
+    wave[i] = missing[i] ? NAN : (float)cos(i / 4.0);
+  }
+  assert(cwt_fill_gaps(1, N, wave, CWT_FLOAT, missing, "spline") != CWT_OK && isnan(wave[102]));
+  assert(cwt_fill_gaps(1, N, wave, CWT_FLOAT, NULL, NULL) != CWT_OK);
+  assert(cwt_fill_gaps(1, N, wave, CWT_FLOAT, missing, NULL) == CWT_OK && fabs(wave[102] - cos(102 / 4.0)) < 0.01);
+  assert(cwt_fill_gaps(1, N, wave, CWT_FLOAT, missing, "fill") == CWT_OK && fabs(2 * wave[102] - wave[99] - wave[105]) < 1e-6);
+  assert(cwt_create_plan(&plan, N, "morlet", &options) == CWT_OK);
+  assert(cwt_cone(plan, missing, NULL, cone) == CWT_OK && cone[102] && !cone[50]);
+  assert(cwt_cone(plan, NULL, NULL, cone) == CWT_OK && !cone[102]);
+  assert(cwt_cone(NULL, missing, NULL, cone) != CWT_OK);
+  cwt_destroy_plan(plan);
+
+  for (int i = 0; i < 20; i++)
+    for (int j = 0; j < 30; j++) {
+      dead[i][j] = i >= 9 && i < 12 && j >= 19 && j < 22;
+      map[i][j] = dead[i][j] ? NAN : cos(i / 4.0 + j / 3.0);
+    }
+  assert(cwt_inpaint_field(4, cells, dx, map, CWT_DOUBLE, dead[0]) != CWT_OK);
+  assert(cwt_inpaint_field(2, cells, dx, map, CWT_DOUBLE, dead[0]) == CWT_OK && fabs(map[10][20] - cos(2.5 + 20 / 3.0)) < 0.01);
+  assert(cwt_create_field_plan(&field_plan, 2, cells, "mexican_hat", &options, NULL) == CWT_OK);
+  assert(cwt_field_cone(field_plan, dead[0], 0, 1, field_cone[0]) == CWT_OK && field_cone[10][20] && !field_cone[10][5]);
+  assert(cwt_field_cone(field_plan, dead[0], 1, 1, field_cone[0]) != CWT_OK);
+  cwt_destroy_field_plan(field_plan);
+}
+
 int main(void) {
   const double scales[2] = {0.05, 9};
   double signals[2][N], rows[2][2][N], labels[2], power[2], env_power[2][2];
@@ -105,5 +143,6 @@ int main(void) {
   assert(cwt_create_plan(&plan, N, "paul", &options) != CWT_OK && cwt_create_plan(&plan, N, "gdw", &options) != CWT_OK);
   test_fields();
   test_analysis();
+  test_gaps();
   return 0;
 }

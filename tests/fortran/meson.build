@@ -1,4 +1,4 @@
-foreach name : ['native', 'forms', 'analysis', 'legacy', 'threaded_host']
+foreach name : ['native', 'forms', 'analysis', 'gaps', 'legacy', 'threaded_host']
   test(
     name,
     executable(

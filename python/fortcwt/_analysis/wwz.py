@@ -96,7 +96,7 @@ class WWZ(Positioned):
 
     @property
     def spectrum(self) -> Floats:
-        """The mean power of each row outside the cone, where fits are poor and amplitudes swell.
+        """The mean power of each row outside the cone. Inside it, fits are poor and amplitudes swell.
 
         A row so slow that all of it is near an end or a gap takes its defined cells. Any other row without
         clear cells is NaN.
