@@ -43,6 +43,17 @@ def test_the_smooth_fit_follows_a_spectrum_under_strong_lines(name, gaps):
     assert 0.65 < ratios.min() <= ratios.max() < 1.5
 
 
+def test_neither_a_trend_nor_a_cycle_that_short_stretches_cut_raises_the_smooth_fit():
+    """As in weekly carbon dioxide, whose first years are broken by gaps."""
+    t = np.arange(2300)
+    ratios = []
+    for seed in range(8):
+        series = SpectralNoise(DENSITIES["red"]).sample(len(t), seed) + t / 300 + 0.4 * np.sin(2 * np.pi * t / 52.18)
+        series[(t < 500) & (t % 70 < 6)] = np.nan
+        ratios.append(over_the_truth(SpectralNoise.fit(series, model="smooth"), DENSITIES["red"]))
+    assert 0.5 < np.mean(ratios, axis=0).min() <= np.mean(ratios, axis=0).max() < 2
+
+
 @pytest.mark.parametrize("name", DENSITIES)
 def test_noise_passes_its_own_smooth_fit_one_time_in_twenty(name):
     rates = []
@@ -90,6 +101,13 @@ def test_a_robust_fit_under_a_tone_is_seldom_doubted(amplitude):
         for seed in range(40):
             RedNoise.fit(RedNoise(1, 0.6).sample(3000, seed) + tone, robust=True)
     assert len(caught) <= 2
+
+
+def test_the_stop_band_of_a_filter_is_no_misfit():
+    band_pass = dsp.butter(6, [0.1, 0.2], "band", output="sos")
+    for seed in range(10):
+        fitted = SpectralNoise.fit(dsp.sosfilt(band_pass, noise(5000, seed))[1000:], model="smooth")
+        assert 1 < fitted.density(0.07) < 4
 
 
 def test_a_wall_is_no_smooth_spectrum():

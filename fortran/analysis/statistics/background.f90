@@ -18,7 +18,7 @@ module fortcwt_background
   real(dp), parameter :: settled_factor = 1.05_dp
   integer, parameter :: most_rounds = 10
   !> A stretch between gaps tells of waves that it holds so many cycles of.
-  real(dp), parameter :: fewest_cycles = 4
+  integer(ik), parameter :: fewest_cycles = 4
 
 contains
 
@@ -58,6 +58,7 @@ contains
 
     previous = 0
     request%shortens_taper = .true.
+    request%removes_trend = .true.
     request%leaves_out_tones = .true.
     do round = 1, most_rounds
       call take_joint_periodogram(filled, missing, request, seen, status)
@@ -82,12 +83,16 @@ contains
     type(periodogram_request), intent(in) :: request
     type(periodogram), intent(out) :: seen
     integer, intent(out) :: status
+    type(periodogram_request) :: of_stretches
     type(periodogram) :: whole
     integer :: first
 
-    call take_periodogram(filled, missing, request, seen, status)
-    if (status /= cwt_ok .or. seen%typical_stretch >= size(filled)) return
     call take_periodogram(filled, missing(:0), request, whole, status)
+    seen = whole
+    if (status /= cwt_ok .or. all(missing == 0)) return
+    of_stretches = request
+    of_stretches%first_mode = fewest_cycles
+    call take_periodogram(filled, missing, of_stretches, seen, status)
     first = 1
     if (seen%typical_stretch > 2*fewest_cycles) first = bin_at(place_of(two_pi*fewest_cycles/seen%typical_stretch))
     seen%counts(first:) = whole%counts(first:)

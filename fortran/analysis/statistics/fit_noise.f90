@@ -158,6 +158,8 @@ contains
     integer, intent(out) :: status
     !> A smooth spectrum follows a series to this factor, and whatever stands above it is what its user looks for.
     real(dp), parameter :: smooth_factor = 2
+    !> So far below its peak, as in a filter's stop band, a spectrum cannot be told from the leakage of the taper.
+    real(dp), parameter :: leakage = 1.0e-6_dp
     type(cwt_noise) :: noise
     type(misfit_rule) :: rule
 
@@ -174,6 +176,7 @@ contains
     else if (fit%family == "smooth") then
       noise = series%background
       rule%modes%shortens_taper = .true.
+      rule%modes%removes_trend = .true.
       rule%least_ratio = 1/smooth_factor
       rule%greatest_ratio = huge(smooth_factor)
     else
@@ -184,6 +187,8 @@ contains
     if (status == cwt_ok) status = merge(cwt_ok, cwt_bad_noise, is_valid_noise(noise))
     if (status /= cwt_ok) return
     call find_misfit(series%values, series%missing, noise, 1.0_dp, fit%misfit, fit%misfit_frequency, status, rule)
+    if (fit%family /= "smooth" .or. .not. fit%misfit_frequency > 0) return
+    if (smooth_density(series, fit%misfit_frequency) < leakage*maxval(noise%densities)) fit%misfit = 1
   end subroutine measure_misfit
 
   subroutine tabulate_power_law(fit, n, noise, memory)

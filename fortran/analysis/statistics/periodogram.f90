@@ -41,6 +41,10 @@ module fortcwt_periodogram
     logical :: leaves_out_tones = .false.
     type(cwt_noise) :: background
     logical :: shortens_taper = .false.
+    !> Whether each stretch loses its straight trend, which would leak into its first few dozen modes.
+    logical :: removes_trend = .false.
+    !> The first mode is mostly the trend.
+    integer(ik) :: first_mode = 2
   end type periodogram_request
 
   type, public :: periodogram
@@ -49,6 +53,11 @@ module fortcwt_periodogram
     !> The mean length of the stretch that a sample lies in.
     real(dp) :: typical_stretch = 0
   end type periodogram
+
+  !> A straight line, from a stretch's first value and in the periodogram's unit: its height at the middle, and its slope.
+  type :: baseline
+    real(dp) :: middle, slope
+  end type baseline
 
   !> What the stretches share: their samples, then their modes; and each mode's power, the level of the noise there,
   !> and whether it is left out.
@@ -142,19 +151,22 @@ contains
     type(periodogram_request), intent(in) :: request
     type(workspace), intent(inout) :: work
     type(fft) :: to_modes
+    type(baseline) :: line
     real(dp) :: energy
     integer(ik) :: length, shortened, first, last, i
 
     length = smooth_size(int(size(stretch), ik))
     call plan_fft(work%ffts, length, real_forward, to_modes)
     if (work%ffts%failed) return
-    ! The first mode is mostly the trend, and Nyquist's has only one degree of freedom.
-    first = 2
+    line = mean_of(stretch, self%unit)
+    if (request%removes_trend) line = trend_of(stretch, self%unit)
+    ! Nyquist's mode has only one degree of freedom.
+    first = request%first_mode
     shortened = 1
     do while (first < length/2)
       last = length/2 - 1
       if (request%shortens_taper) last = min(last, first_shortened*shortened - 1)
-      call taper_stretch(stretch, self%unit, tapered/shortened, work%samples%r(:length - 1), energy)
+      call taper_stretch(stretch, self%unit, line, tapered/shortened, work%samples%r(:length - 1), energy)
       call run_real_fft(to_modes, work%samples%r, work%modes%z)
       do i = 1, length/2
         work%powers(i) = squared(work%modes%z(i))/energy
@@ -203,23 +215,50 @@ contains
     end subroutine leave_out_tones
   end subroutine add_stretch
 
-  !> The stretch less its mean, under a cosine bell over this share of each end, and then zeros.
-  !> energy is the sum of the bell's squares.
-  pure subroutine taper_stretch(stretch, unit, share, samples, energy)
-    real(dp), intent(in) :: stretch(0:), unit, share
-    real(dp), intent(out) :: samples(0:), energy
-    real(dp) :: mean, from_end, taper
+  pure type(baseline) function mean_of(stretch, unit) result(line)
+    real(dp), intent(in) :: stretch(0:), unit
+
+    line = baseline(sum((stretch - stretch(0))/unit)/size(stretch), 0.0_dp)
+  end function mean_of
+
+  !> The best straight line under a bell. Without that, chance values at the ends would give it a slope of their own.
+  pure type(baseline) function trend_of(stretch, unit) result(line)
+    real(dp), intent(in) :: stretch(0:), unit
+    real(dp) :: from_middle, weight, height, weights, moment
     integer(ik) :: n, i
 
     n = size(stretch)
-    mean = sum((stretch - stretch(0))/unit)/n
+    line = baseline(0.0_dp, 0.0_dp)
+    weights = 0
+    moment = 0
+    do i = 0, n - 1
+      from_middle = i - (n - 1)/2.0_dp
+      weight = (1 - (2*from_middle/n)**2)**2
+      height = (stretch(i) - stretch(0))/unit
+      line%middle = line%middle + weight*height
+      line%slope = line%slope + weight*height*from_middle
+      weights = weights + weight
+      moment = moment + weight*from_middle**2
+    end do
+    line = baseline(line%middle/weights, line%slope/moment)
+  end function trend_of
+
+  !> The stretch less its baseline, under a cosine bell over this share of each end, and then zeros.
+  pure subroutine taper_stretch(stretch, unit, line, share, samples, energy)
+    real(dp), intent(in) :: stretch(0:), unit, share
+    type(baseline), intent(in) :: line
+    real(dp), intent(out) :: samples(0:), energy
+    real(dp) :: from_end, taper
+    integer(ik) :: n, i
+
+    n = size(stretch)
     energy = 0
     samples(n:) = 0
     do i = 0, n - 1
       from_end = min(i, n - 1 - i) + 0.5_dp
       taper = 1
       if (from_end < share*n) taper = sin(pi/2*from_end/(share*n))**2
-      samples(i) = taper*((stretch(i) - stretch(0))/unit - mean)
+      samples(i) = taper*((stretch(i) - stretch(0))/unit - line%middle - line%slope*(i - (n - 1)/2.0_dp))
       energy = energy + taper**2
     end do
   end subroutine taper_stretch

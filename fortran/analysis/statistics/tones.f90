@@ -46,7 +46,7 @@ contains
     integer :: mode, reach
 
     is_raised = 0
-    do mode = 2, size(powers)
+    do mode = 1, size(powers)
       height = powers(mode)/max(levels(mode), least_level)
       if (height <= tone_height) cycle
       reach = int(min(per_cycle*leaking_reach(height, taper_share), real(size(powers), dp)))
