@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fortcwt
-from fortcwt._engine import memory
+from fortcwt._base import memory
 from helpers import METHODS, noise, row_errors
 
 pytestmark = pytest.mark.core

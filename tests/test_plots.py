@@ -249,10 +249,10 @@ def test_the_overview_shows_the_records_own_statistics():
     values = model.sample(800, 0) + np.cos(2 * np.pi * np.arange(800) / 48)
     record = xr.DataArray(values, {"time": months}, name="sst", attrs={"units": "K"}).drop_isel(time=range(300, 320))
     axes = panels(fortcwt.plot_overview(record, noise=model, band=(1 / 8, 1 / 2)))
-    spectrum = fortcwt.power_spectrum(record, gaps="fill", exclude_coi=True)
+    spectrum = fortcwt.power_spectrum(record, gaps="inpaint", exclude_coi=True)
     power, threshold = (line.get_xdata()[::-1] for line in axes["spectrum"].lines)
     np.testing.assert_allclose([power, threshold], [spectrum.power, fortcwt.significance(spectrum, model)], 1e-9)
-    band = fortcwt.scale_average(fortcwt.cwt(record, gaps="fill"), 1 / 8, 1 / 2)
+    band = fortcwt.scale_average(fortcwt.cwt(record, gaps="inpaint"), 1 / 8, 1 / 2)
     np.testing.assert_allclose(axes["band"].lines[0].get_ydata()[:300], band.variance[:300])
     assert np.isnan(axes["record"].lines[0].get_ydata()[300:320]).all()
     assert axes["record"].get_ylabel() == "sst (K)"

@@ -39,6 +39,7 @@ _OLD_MODULES = {
     "_wavelets": "DOG Morlet Morse Paul Wavelet",
     "_analysis.field_spectra": "_field_table",
     "_analysis.slabs": "_count_slab _slab_to_lines _tally_slab",
+    "_inputs.gaps": "_bridge_chunk _present_ends",
     "_transform.fields": "_field_planes",
 }
 
