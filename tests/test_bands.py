@@ -10,7 +10,7 @@ import fortcwt
 from fortcwt import DataWarning, Paul, RedNoise, cwt, scale_average, significance
 from helpers import noise
 
-pytestmark = pytest.mark.core
+pytestmark = [pytest.mark.core, pytest.mark.filterwarnings("ignore:the rows in this band")]
 
 GRIDS = {
     "default": {},
@@ -96,3 +96,11 @@ def test_a_stored_band_without_its_ends_keeps_the_threshold_of_its_whole_rows():
     rows = cwt(noise((200, 1000)), frequencies=old.frequencies)
     variance = (rows.power * rows.scales[:, None]).sum(axis=1) / 8 / 0.776
     assert (variance[:, 100:-100] > significance(old, RedNoise())).mean() == pytest.approx(0.05, abs=0.01)
+
+
+def test_rows_so_sparse_that_a_tone_falls_between_them_warn_and_the_advice_works():
+    tone = np.sin(2 * np.pi * np.arange(4000) / 14)
+    with pytest.warns(fortcwt.DataWarning, match=r"factor of 4 apart.*within a factor of 1\.18"):
+        fortcwt.scale_average(fortcwt.cwt(tone, periods=[5, 20, 80]), 0.03, 0.2)
+    advised = fortcwt.cwt(tone, periods=5 * 1.18 ** np.arange(14))
+    assert fortcwt.scale_average(advised, 0.03, 0.2).variance[2000] == pytest.approx(0.5, rel=0.01)

@@ -6,6 +6,7 @@ import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -152,7 +153,15 @@ def test_a_saved_result_keeps_its_cone_and_names_its_format():
     for reopened in (fortcwt.from_xarray(saved), pickle.loads(pickle.dumps(result))):
         np.testing.assert_array_equal(reopened.coi, result.coi)
     assert cwt(y, gaps="fill").to_xarray().attrs["fortcwt_format"] == 2
-    assert cwt(noise(1000), **INPAINT).to_xarray().attrs["fortcwt_format"] == 2
+
+
+@pytest.mark.parametrize("gaps", ["inpaint", "fill"])
+def test_results_with_and_without_gaps_are_joined(gaps):
+    records = [noise(600), np.where(like_a_satellite(600), np.nan, noise(600, 1))]
+    for order in (records, records[::-1]):
+        saved = [cwt(y, gaps=gaps, periods=[8, 16]).to_xarray() for y in order]
+        joined = xr.concat(saved, "station", coords="different", compat="equals")
+        np.testing.assert_array_equal(fortcwt.from_xarray(joined).coi, cwt(order, gaps=gaps, periods=[8, 16]).coi)
 
 
 def test_a_lazy_signal_too_long_to_join_is_refused_with_the_way_round():
@@ -191,7 +200,7 @@ OF_A_BATCH = {
 @pytest.mark.parametrize("gaps", ["inpaint", "fill"])
 @pytest.mark.parametrize("name", OF_A_BATCH)
 def test_a_blank_signal_gives_nan_and_leaves_its_batch_alone(name, gaps):
-    with pytest.warns(DataWarning, match="2 of the 3 signals have no two samples"):
+    with pytest.warns(DataWarning, match="2 of the 3 signals have fewer than two samples"):
         found = OF_A_BATCH[name](BLANK_BATCH, gaps=gaps)
     expected = OF_A_BATCH[name](BLANK_BATCH[0])
     assert found.dtype == expected.dtype

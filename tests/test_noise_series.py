@@ -80,3 +80,20 @@ def test_an_even_records_column_is_fitted_at_its_positions(absent):
     expected = significance(result, RedNoise.fit(table.f.to_numpy(), x=table.t.to_numpy(), gaps="fill"))
     for series in (table.f, table.f.to_numpy(), table.set_index("t").f):
         np.testing.assert_allclose(significance(result, series), expected)
+
+
+@pytest.mark.parametrize("model", [fortcwt.RedNoise, fortcwt.SpectralNoise])
+def test_a_fitted_noise_is_converted_to_the_signals_unit(model):
+    series = fortcwt.RedNoise(1, 0.5).sample(600, 0) * u.K
+    even, uneven = fortcwt.cwt(series, periods=[10]), fortcwt.wwz(series, periods=[10])
+    own, other = model.fit(series), pickle.loads(pickle.dumps(model.fit(series.to("mK"))))
+    np.testing.assert_allclose(fortcwt.significance(even, other), fortcwt.significance(even, own), rtol=1e-4)
+    np.testing.assert_allclose(*(uneven.significance(noise=one, trials=10) for one in (own, other)), rtol=1e-4)
+    with pytest.warns(fortcwt.DataWarning, match="series in m, but the signal is in K"):
+        fortcwt.significance(even, model.fit(series.value * u.m))
+
+
+def test_red_noise_that_was_fitted_at_another_step_warns():
+    hourly = pd.Series(fortcwt.RedNoise(1, 0.9).sample(4800, 0), pd.date_range("2020", periods=4800, freq="h"))
+    with pytest.warns(fortcwt.DataWarning, match="steps of 1 h, but the signal's are 24 h"):
+        fortcwt.significance(fortcwt.cwt(hourly[::24], unit="h"), fortcwt.RedNoise.fit(hourly))

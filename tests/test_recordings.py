@@ -250,3 +250,18 @@ def test_dates_are_never_mixed_with_plain_numbers_in_silence(axis, keywords):
     with pytest.raises(ValueError, match=r"one unit|cannot be counted"):
         cwt(hovmoller(units="degrees_east"), axis=axis, unit=keywords.get("unit"))
     assert cwt(hovmoller(), axis=axis, dx=(1, 2), voices=1).dx == (1, 2)
+
+
+def test_a_rate_that_is_given_as_dx_warns():
+    signal = neo.AnalogSignal(noise(600), units="mV", sampling_rate=1 * pq.kHz)
+    with pytest.warns(fortcwt.DataWarning, match="dx=1 / rate"):
+        fortcwt.cwt(signal, dx=signal.sampling_rate)
+
+
+def test_a_plan_warns_of_a_signal_at_other_positions_than_its_own():
+    days, hours = (pd.date_range("2020", periods=600, freq=step) for step in "Dh")
+    plan = fortcwt.Plan(600, x=days, voices=1)
+    for fitting in (noise(600), pd.Series(noise(600)), pd.Series(noise(600), days)):
+        assert plan(fitting).dx == 86400
+    with pytest.warns(fortcwt.DataWarning, match="not the plan's x"):
+        plan(pd.Series(noise(600), hours))

@@ -25,6 +25,8 @@ _HIGHEST = 1e300
 _ROUNDED = 1.001
 #: In cycles of the finest row, a step that no Morlet wavelet feels.
 _FINE_STEP = 0.01
+#: Between rows so many of the wavelet's widths apart, a tone is all but lost. For Morlet that is just over an octave.
+_MOST_WIDTHS_APART = 4.5
 
 
 class Band(NamedTuple):
@@ -109,10 +111,11 @@ def find_band(result: Result, low: Foreign, high: Foreign) -> Band:
         raise ValueError(
             f"the band from {low} to {high} must overlap the range of two rows or more: its ends are rising "
             f"frequencies, and the rows run from {frequencies.min(initial=np.inf):.3g} to "
-            f"{frequencies.max(initial=0):.3g}{hint}"
+            f"{frequencies.max(initial=0):.3g}{hint}. For periods, give 1 / the longer and 1 / the shorter"
         ) from None
     band = Band(covered.low, covered.high, weights > 0)
     _doubt_band(result, lowest, highest, band)
+    _doubt_sparse_rows(result, band)
     return band
 
 
@@ -136,6 +139,19 @@ def _doubt_band(result: Result, low: float, high: float, covered: Band) -> None:
         f"the band from {low:g} to {high:g} reaches beyond the rows, so this is only the variance from "
         f"{covered.low:.3g} to {covered.high:.3g}. {advice}"
     )
+
+
+def _doubt_sparse_rows(result: Result, band: Band) -> None:
+    """Noise has its variance on any grid, but a tone may fall between two rows."""
+    rows = np.unique(result._frequencies)
+    borders_band = (rows[1:] > band.low * _ROUNDED) & (rows[:-1] * _ROUNDED < band.high)
+    step = np.log(rows[1:] / rows[:-1])[borders_band].max(initial=0)
+    width = np.sqrt(2) * result.wavelet.c_w_amplitude / result.wavelet.e_folding  # in log frequency
+    if step > _MOST_WIDTHS_APART * width:
+        warn(
+            f"the rows in this band lie up to a factor of {np.exp(step):.3g} apart, so a tone between them is missed: "
+            f"give cwt more voices, or rows within a factor of {np.exp(width):.3g}"
+        )
 
 
 def _settings_for_band(result: Result) -> PlanSettings:

@@ -39,7 +39,7 @@ from .._inputs import (
 from .._models import Noise, RedNoise, SpectralNoise, Wavelet, as_wavelet, draw
 from .._native import Call, core, reporter, watch
 from .._plot import Caption, PlaneStyle, draw_fits, runs_outside
-from .._results import Positioned
+from .._results import Positioned, suit_model
 from .._saving import MODULUS, POSITIONS, ROWS, SIGNAL, array, attribute, result
 
 Shown = Literal["power", "amplitude", "z"]
@@ -137,6 +137,8 @@ class WWZ(Positioned):
         trials = whole("trials", trials, _FEWEST_TRIALS, _MOST_TRIALS)
         require_memory(_PLANES_TO_TEST * self.z.nbytes, "the test", "take fewer rows or positions")
         thresholds = np.empty(self.z.shape)
+        if isinstance(noise, RedNoise | SpectralNoise):
+            noise = suit_model(noise, self)
         if isinstance(noise, SpectralNoise):
             sums = self._sum_surrogates(noise, trials, np.random.default_rng(seed), progress)
             core.wwz_surrogate_significance(sums=sums, level=level, thresholds=thresholds)
@@ -202,7 +204,9 @@ class WWZ(Positioned):
         samples = self._samples()
         if isinstance(noise, RedNoise):
             if noise.lag1 < 0:
-                raise ValueError("noise at uneven times cannot have a negative lag1")
+                raise ValueError(
+                    "noise at uneven times cannot have a negative lag1: make it 0, or leave out noise to have it fitted"
+                )
             return core.wwz_red_noise(times=samples["times"], variance=noise.variance, lag1=noise.lag1)
         if noise is not None:
             samples |= self._read_noise_series(noise)
@@ -224,7 +228,6 @@ class WWZ(Positioned):
     ) -> dict[str, Foreign]:
         """The moments of the transforms of surrogates, each picked from a fine even grid."""
         unit, mean_step = self._settings.unit, self._settings.axis.dx
-        noise._require_suited(mean_step, unit)
         places = np.empty(len(self._sample_times), np.int64)
         grid = core.wwz_surrogate_grid(
             samples=self._samples(), own_nyquist=noise._own_nyquist(mean_step, unit), places=places

@@ -60,8 +60,8 @@ class PlanSettings:
     aspect: float = 1.0
     #: False only for the paper's demonstration of what M02 and A19 lose without segments.
     is_segmented: bool = True
-    #: Whether any gaps are inpainted. They then disturb fewer cells than straight lines do.
-    inpaints: bool = False
+    #: What the caller chose to do with any gaps. Inpainted ones disturb fewer cells than straight lines do.
+    gaps: str = "raise"
 
     voices: int = _option(8, small_whole, is_saved=False)
     method: str = _option("auto", core_name)
@@ -130,8 +130,8 @@ def read_settings(layout: Layout, wavelet: str | Wavelet, options: Keywords) -> 
             given[option.name] = option.metadata["check"](option.name, value)
     angles = _read_angles(options.get("angles"))
     aspect = real("aspect", options.get("aspect", 1.0))
-    inpaints = options.get("gaps") == "inpaint"
-    settings = PlanSettings(axes, as_wavelet(wavelet), layout.unit, angles, aspect, inpaints=inpaints, **given)
+    gaps = options.get("gaps", "raise")
+    settings = PlanSettings(axes, as_wavelet(wavelet), layout.unit, angles, aspect, gaps=gaps, **given)
     _require_suited(settings)
     return settings
 

@@ -136,7 +136,7 @@ class Setup:
             choose("aspect", float, settings.aspect)
         if settings.rank == 1 and settings.axis.is_descending:
             choose("descending", int, True)
-        if settings.rank == 1 and settings.inpaints:
+        if settings.rank == 1 and settings.gaps == "inpaint":
             choose("gaps", str, "inpaint")
         return options
 

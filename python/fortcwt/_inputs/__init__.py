@@ -26,7 +26,7 @@ from .options import (
 )
 from .pairs import Pair, read_pair
 from .positions import Positions, read_positions
-from .records import Layout, Record, read_layout, read_noise_series, read_record
+from .records import Layout, Record, doubt_planned_positions, read_layout, read_noise_series, read_record
 from .signals import ANYTHING, BATCHES, ONE_REAL_SIGNAL, ONE_SIGNAL, find_axis, given_axes
 from .uneven import UnevenRecord, read_uneven
 from .unevenness import Cause, UnevenError

@@ -22,7 +22,19 @@ from .unevenness import (
     off_the_grid,
     out_of_order,
 )
-from .units import MONTHS, NO_UNIT, SAMPLES, SECONDS_IN, YEARS, Unit, conversion, count_in, read_spacing, split_unit
+from .units import (
+    MONTHS,
+    NO_UNIT,
+    SAMPLES,
+    SECONDS,
+    SECONDS_IN,
+    YEARS,
+    Unit,
+    conversion,
+    count_in,
+    read_spacing,
+    split_unit,
+)
 
 #: Filling may make a record this many times longer, at most.
 _MOST_GROWTH = 20
@@ -124,6 +136,8 @@ def _overrule(axis: GivenAxis, positions: Positions, dx: float, unit: Unit, fill
 
     if positions.kind == "text":
         return Sampling(dx, unit, positions)
+    if positions.unit.seconds and unit.name and conversion(unit, SECONDS, -1) is not None:
+        warn(f"dx is the time between samples, but is given in {unit.name}: give dx=1 / rate, or leave it out")
     try:
         own = find_sampling(axis.title, positions, fill=fill, remedy=axis.remedy)
     except ValueError as error:

@@ -13,6 +13,7 @@ from .containers import unwrap
 from .filling import fill_gaps, find_blanks
 from .gaps import onto_grid
 from .labels import SignalLabels, read_labels
+from .matching import position_mismatch
 from .options import GAPS, Keywords, chooses_axis, fills_gaps
 from .signals import ONE_REAL_SIGNAL, Signal, Takes, ends_in_channels, read_signal, to_the_end
 from .sources import Source
@@ -192,6 +193,22 @@ def _in_one_unit(axes: Sequence[GivenAxis], samplings: list[Sampling]) -> list[S
     return converted
 
 
+def doubt_planned_positions(record: Record) -> None:
+    """Warn if a plan's x has replaced positions of the same kind that are not the same."""
+    signal = record.signal
+    if signal is None:
+        return
+    for place, axis in zip(signal.places, signal.axes, strict=True):
+        own = signal.source.positions(place)
+        if axis.positions is None or own is None or own.is_count or own.kind != axis.positions.kind:
+            continue
+        if where := position_mismatch(own, axis.positions):
+            warn(
+                f"the signal's own positions are not the plan's x, which replaces them: {where}; make a plan for "
+                "its positions, or if that is meant pass its bare values"
+            )
+
+
 def _doubt_unread_times(name: str, signal: Signal) -> None:
     """Warn if a signal that is counted in samples has times beside its axis."""
     (place,) = signal.places
@@ -211,7 +228,9 @@ def _require_some(name: str, missing: Flags | None, rank: int) -> None:
     if is_blank.all():
         raise ValueError(f"{name} needs at least 2 samples that are not missing")
     if is_blank.any():
-        warn(f"{np.count_nonzero(is_blank)} of the {is_blank.size} signals have no two samples, so they give NaN")
+        warn(
+            f"{np.count_nonzero(is_blank)} of the {is_blank.size} signals have fewer than two samples, so they give NaN"
+        )
 
 
 def read_noise_series(series: Foreign, options: Keywords) -> Record:

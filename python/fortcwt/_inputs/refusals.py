@@ -24,7 +24,7 @@ def refuse_collections(name: str, signal: Foreign) -> None:
     for noun, (module, kind) in _OF_MNE.items():
         if is_instance(signal, module, kind):
             raise TypeError(
-                f"{name} is an object of MNE: pass its numbers and its times, "
+                f"{name} is an object of MNE: pass its numbers, or one signal of them, and its times, "
                 f"as in cwt({noun}.get_data(), x={noun}.times, unit='s')"
             )
     if is_instance(signal, "neo", "Block", "Segment"):

@@ -173,7 +173,7 @@ def _find_places(name: str, source: Source, shape: tuple[int, ...], options: Key
         return places
     if len(shape) > 1 and not takes.batches:
         raise ValueError(
-            f"{name} must be one signal, not an array of shape {shape}: pass one column, "
+            f"{name} must be one signal, not an array of shape {shape}: pass one column or row, "
             "and any positions as x=; for the spectra of maps, give axis=(0, 1)"
         )
     if source.is_time_first and not chooses_axis(options):

@@ -125,7 +125,7 @@ def _diagnose(positions: Positions, grid: Grid | None, remedy: Remedy) -> tuple[
     if grid is None:
         return Cause.IRREGULAR, f"For uneven positions {remedy}"
     if _are_trading_days(positions, grid):
-        advice = "These look like trading days: give unit='sample' to count in them, or gaps='inpaint' for the weekends"
+        advice = f"These look like trading days: give unit='sample' to count in them, or else {remedy}"
         return Cause.TRADING_DAYS, advice
     absent = counted(grid.absent, "more row")
     if grid.absent > len(positions) or np.mean(np.diff(grid.places) > 1) > _MOST_GAPPY:

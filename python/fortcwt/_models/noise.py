@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,8 +41,20 @@ _MISFITS: dict[Fit, tuple[str, str]] = {
 }
 
 
+class _Fitted:
+    """What a noise remembers of the series that it was fitted to. It plays no part in equality."""
+
+    #: The unit of that series' values, and the seconds between its samples; if it had those.
+    _values_unit = ""
+    _step_seconds = 0.0
+
+    def _remembering(self, series: Record) -> Self:
+        vars(self).update(_values_unit=series.labels.unit, _step_seconds=series.dx * (series.unit.seconds or 0))
+        return self
+
+
 @dataclass(frozen=True)
-class RedNoise:
+class RedNoise(_Fitted):
     """Gaussian noise in which each sample is `lag1` times the last, plus something new. It is white if `lag1` is 0.
 
     Attributes
@@ -90,11 +102,15 @@ class RedNoise:
             raise ValueError("give corrected or robust, not both")
         record = read_noise_series(series, {"x": x, "gaps": gaps})
         found = fit_noise(record, "robust" if robust else "corrected" if corrected else "red")
-        return cls(found.variance, found.lag1)
+        return cls(found.variance, found.lag1)._remembering(record)
 
     def sample(self, n: int, seed: Seed = None) -> Floats:
         """`n` samples of it. `seed` is anything that `numpy.random.default_rng` takes."""
         return draw([self], 1, whole("n", n), np.random.default_rng(seed))[0][0]
+
+    def _scaled(self, factor: float) -> RedNoise:
+        """That of its series times a factor."""
+        return RedNoise(self.variance * factor**2, self.lag1)
 
     def _white_length(self, n: int) -> int:
         return n
@@ -137,7 +153,7 @@ class SmoothDensity:
 
 
 @dataclass(frozen=True)
-class SpectralNoise:
+class SpectralNoise(_Fitted):
     """Gaussian noise with any spectrum.
 
     Attributes
@@ -187,11 +203,15 @@ class SpectralNoise:
         record = read_noise_series(series, {"dx": dx, "x": x, "unit": unit, "gaps": gaps})
         density = _density_of(fit_noise(record, one_of("model", model, ("power_law", "smooth"))), record.dx)
         has_spacing = dx is not None or record.dx != 1 or record.unit.name
-        return cls(density, record.unit.name if has_spacing else SAMPLES.name, record.dx)
+        return cls(density, record.unit.name if has_spacing else SAMPLES.name, record.dx)._remembering(record)
 
     def sample(self, n: int, seed: Seed = None, *, dx: float = 1.0) -> Floats:
         """`n` samples of it, `dx` apart. `seed` is anything that `numpy.random.default_rng` takes."""
         return draw([self], 1, whole("n", n), np.random.default_rng(seed), positive("dx", dx))[0][0]
+
+    def _scaled(self, factor: float) -> SpectralNoise:
+        """That of its series times a factor."""
+        return SpectralNoise(lambda f: factor**2 * np.asarray(self.density(f)), self._unit, self._step)
 
     def _require_suited(self, dx: float, unit: Unit) -> None:
         """Doubt a signal whose spacing suggests another unit than that of the fit, where names cannot tell."""
@@ -215,7 +235,10 @@ class SpectralNoise:
             return dx
         factor = conversion(Unit(self._unit), unit) if self._unit and unit.name else 1.0
         if factor is None:
-            raise ValueError(f"the noise was fitted along {self._unit}, but the signal runs along {unit.name}")
+            raise ValueError(
+                f"the noise was fitted along {self._unit}, but the signal runs along {unit.name}: give both the same "
+                "unit=, or fit the bare values, which then take the signal's spacing"
+            )
         return factor
 
     def _own_nyquist(self, dx: float, unit: Unit) -> float:

@@ -2,5 +2,5 @@
 
 from .base import Plane, Positioned, Result, Spectrum, for_signal, pick_signal, rows_of
 from .coefficients import Coefficients
-from .noise_tests import NoiseTest, band_for_core, read_noise, read_noise_pair
+from .noise_tests import NoiseTest, band_for_core, read_noise, read_noise_pair, suit_model
 from .plot_axes import position_axis

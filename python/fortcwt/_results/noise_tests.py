@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from .._base import Floats, Foreign, computed, probability, warn
-from .._inputs import Record, read_even_noise
+from .._inputs import Record, Unit, conversion, read_even_noise
 from .._models import Model, Noise, RedNoise, SpectralNoise, fit_noise
 from .._native import Call, core
 from .base import Result
@@ -22,10 +22,8 @@ _SPECTRUM_ADVICE = (
 
 def read_noise(noise: Noise, result: Result) -> Model:
     """The model that the caller gave, or the red noise of their series, in the unit of a result's signal."""
-    if isinstance(noise, SpectralNoise):
-        noise._require_suited(result._settings.axis.dx, result._settings.unit)
     if isinstance(noise, Model):
-        return noise
+        return suit_model(noise, result)
     if callable(noise) or hasattr(noise, "frequencies"):
         raise TypeError(f"noise must be a model or a series, not {type(noise).__name__}: {_SPECTRUM_ADVICE}")
     if np.isscalar(noise) or getattr(noise, "shape", None) == ():
@@ -43,6 +41,29 @@ def read_noise(noise: Noise, result: Result) -> Model:
     return RedNoise(found.variance, found.lag1)
 
 
+def suit_model(model: Model, result: Result) -> Model:
+    """A model in the unit of a result's signal, with a warning if it was fitted to a series of another kind."""
+    if isinstance(model, SpectralNoise):
+        model._require_suited(result._settings.axis.dx, result._settings.unit)
+    else:
+        _doubt_step(model._step_seconds, result)
+    theirs, ours = model._values_unit, result._labels.unit
+    factor = conversion(Unit(theirs), Unit(ours)) if theirs and ours else 1.0
+    if factor is None:
+        warn(f"the noise was fitted to a series in {theirs}, but the signal is in {ours}: convert one of them first")
+    return model if factor is None or factor == 1 else model._scaled(factor)
+
+
+def _doubt_step(seconds: float, result: Result) -> None:
+    """Red noise counts in samples, so it suits only a signal with the step of its series. 0 is an unknown step."""
+    unit, dx = result._settings.unit, result._settings.axis.dx
+    if seconds and unit.seconds and abs(seconds / (dx * unit.seconds) - 1) > _SAME_STEP:
+        warn(
+            f"the noise is fitted to a series with steps of {seconds / unit.seconds:g} {unit.name}, but the signal's "
+            f"are {dx:g} {unit.name}: fit one with the signal's own steps, or use SpectralNoise.fit"
+        )
+
+
 def read_noise_pair(noise: Foreign, result: Result) -> list[Model]:
     """As read_noise, for a result of two signals."""
     if not (isinstance(noise, tuple | list) and len(noise) == 2):
@@ -52,15 +73,8 @@ def read_noise_pair(noise: Foreign, result: Result) -> list[Model]:
 
 def _read_series(noise: Foreign, result: Result) -> Record:
     """Read as the result's own signal was."""
-    unit, dx = result._settings.unit, result._settings.axis.dx
-    series = read_even_noise(noise, result._labels, result._settings.axis.n, unit)
-    if series.unit.seconds and unit.seconds:
-        ratio = series.dx * series.unit.seconds / (dx * unit.seconds)
-        if abs(ratio - 1) > _SAME_STEP:
-            warn(
-                f"the noise is fitted to a series with steps of {series.dx:g} {series.unit.name}, "
-                f"but the signal's are {dx:g} {unit.name}"
-            )
+    series = read_even_noise(noise, result._labels, result._settings.axis.n, result._settings.unit)
+    _doubt_step(series.dx * (series.unit.seconds or 0), result)
     return series
 
 

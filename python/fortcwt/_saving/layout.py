@@ -14,7 +14,7 @@ from .._inputs import Unit, astropy_unit, read_positions
 from .._models import Recipe, Wavelet, as_wavelet
 from .declarations import POSITIONS, ROWS
 
-#: Format 3 added inpainted gaps. A result without any is written as format 2, which earlier releases open too.
+#: Format 3 added inpainted gaps. Any other result is written as format 2, which earlier releases open too.
 FORMAT = 3
 FORMAT_WITHOUT_INPAINTING = 2
 #: The coordinates that belong to a result, and not to its signal.
@@ -63,6 +63,7 @@ def settings_as_attributes(settings: PlanSettings, places: tuple[int, ...]) -> d
         if option.default or getattr(settings, option.name):
             attrs[option.name] = getattr(settings, option.name)
     rare = {
+        "gaps": "" if settings.gaps == "raise" else settings.gaps,
         "dx_units": settings.unit.name,
         "labels_are_quantities": int(settings.unit.quantity is not None),
         "is_descending": int(settings.rank == 1 and settings.axis.is_descending),
@@ -84,7 +85,7 @@ def settings_from_attributes(attrs: Mapping[str, Foreign], wavelet: Wavelet) -> 
     name = attrs.get("dx_units", "")
     unit = Unit(name, astropy_unit(name) if attrs.get("labels_are_quantities") else None)
     options = {option.name: plain(option.name) for option in _SAVED_OPTIONS if option.name in attrs}
-    options["inpaints"] = attrs.get("gaps") == "inpaint"
+    options["gaps"] = attrs.get("gaps", "raise")
     if "field" not in attrs:
         axis = GridAxis(**{name: plain(name) for name in _AXIS_ATTRIBUTES}, is_descending="is_descending" in attrs)
         return PlanSettings((axis,), wavelet, unit, **options), (plain("axis"),)

@@ -225,12 +225,12 @@ def _read_positions(coordinate: DataArray) -> Foreign:
     return times
 
 
-def _read_gaps(texts: Array, cells: tuple[int, ...]) -> Flags:
+def _read_gaps(texts: Array, cells: tuple[int, ...]) -> Flags | None:
     missing = np.zeros((*texts.shape, math.prod(cells)), bool)
     for signal in np.ndindex(texts.shape):
         for start, stop in re.findall(r"(\d+):(\d+)", str(texts[signal])):
             missing[signal][int(start) : int(stop)] = True
-    return missing.reshape(*texts.shape, *cells)
+    return missing.reshape(*texts.shape, *cells) if missing.any() else None
 
 
 def _read_zone(name: str | None) -> datetime.tzinfo | None:

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from .._results.base import Result
     from .._results.coefficients import Coefficients
 
+_NO_GAPS = "none"
+
 
 def to_dataset(result: Result) -> Dataset:
     """A variable for each of a result's arrays."""
@@ -60,17 +62,17 @@ def _parts(result: Result) -> tuple[dict[Hashable, Foreign], dict[Hashable, Fore
         if hasattr(values, "unit"):
             values, units = values.value, units or {"units": str(values.unit)}
         variables[member.saved_as] = ([*batch_dims[:batch_rank], *own_dims], values, units)
-    coords = _coordinates(result, batch_dims)
-    return variables, coords | _order_coordinates(result, variables, coords), _attributes(result)
+    sizes = {
+        dim: size for dims, values, _ in variables.values() for dim, size in zip(dims, np.shape(values), strict=True)
+    }
+    coords = _coordinates(result, batch_dims, tuple(sizes[dim] for dim in batch_dims))
+    return variables, coords | _order_coordinates(result, sizes, coords), _attributes(result)
 
 
 def _order_coordinates(
-    result: Result, variables: dict[Hashable, Foreign], coords: dict[Hashable, Foreign]
+    result: Result, sizes: dict[Hashable, int], coords: dict[Hashable, Foreign]
 ) -> dict[Hashable, Foreign]:
     """The numbers of the entries along each dimension whose order matters."""
-    sizes: dict[Hashable, int] = {}
-    for dims, values, _ in variables.values():
-        sizes |= dict(zip(dims, np.shape(values), strict=True))
     declared = [dim for member in arrays_of(result).values() for dim in member.dims]
     own_dims = saved_dims(declared, result._settings, ())
     attrs: dict[Hashable, dict[str, float]] = {
@@ -86,7 +88,9 @@ def _units(result: Result, measure: Measure) -> dict[str, object]:
     return {"units": unit} if unit else {}
 
 
-def _coordinates(result: Result, batch_dims: tuple[Hashable, ...]) -> dict[Hashable, Foreign]:
+def _coordinates(
+    result: Result, batch_dims: tuple[Hashable, ...], batch_shape: tuple[int, ...]
+) -> dict[Hashable, Foreign]:
     settings, labels = result._settings, result._labels
     coords = _signal_coordinates(result)
     reserved = {*OWN_COORDS, *saved_dims([ROWS], settings, ())} - {"period"}
@@ -110,6 +114,8 @@ def _coordinates(result: Result, batch_dims: tuple[Hashable, ...]) -> dict[Hasha
         coords["coi_frequency"] = (labels.dims, np.asarray(cone), per_unit)
     if labels.missing is not None:
         coords["signal_gaps"] = (batch_dims, _write_gaps(computed(labels.missing), settings.rank))
+    elif settings.gaps != "raise":  # so that it can be joined to a result that has some
+        coords["signal_gaps"] = (batch_dims, np.full(batch_shape, _NO_GAPS, object))
     return coords
 
 
@@ -171,17 +177,14 @@ def _write_gaps(missing: Flags, rank: int) -> Array:
     texts = np.empty(missing.shape[:-rank], object)
     for signal in np.ndindex(texts.shape):
         runs = np.flatnonzero(np.diff(missing[signal].ravel(), prepend=False, append=False)).reshape(-1, 2)
-        texts[signal] = " ".join(f"{start}:{stop}" for start, stop in runs) or "none"
+        texts[signal] = " ".join(f"{start}:{stop}" for start, stop in runs) or _NO_GAPS
     return texts
 
 
 def _attributes(result: Result) -> dict[str, object]:
     labels = result._labels
     attrs = settings_as_attributes(result._settings, labels.places)
-    if labels.missing is not None and result._settings.inpaints:
-        attrs |= {"fortcwt_format": FORMAT, "gaps": "inpaint"}
-    else:
-        attrs["fortcwt_format"] = FORMAT_WITHOUT_INPAINTING
+    attrs["fortcwt_format"] = FORMAT if result._settings.gaps == "inpaint" else FORMAT_WITHOUT_INPAINTING
     attrs |= {"fortcwt_result": type(result).__name__, "position_dim": str(labels.dims[-1])}
     if result._settings.rank == 1 and labels.positions[0] is not None:
         attrs["has_own_positions"] = 1

@@ -9,7 +9,18 @@ from numpy.typing import ArrayLike
 
 from .._base import Array, Floats, Foreign, Precision, Progress, Quantity, whole
 from .._engine import Setup, Storage, set_up
-from .._inputs import ANYTHING, Keywords, Layout, Options, Record, given_axes, is_field, read_layout, read_record
+from .._inputs import (
+    ANYTHING,
+    Keywords,
+    Layout,
+    Options,
+    Record,
+    doubt_planned_positions,
+    given_axes,
+    is_field,
+    read_layout,
+    read_record,
+)
 from .._models import Wavelet
 from .._native import watch
 from .results import Transform
@@ -56,6 +67,8 @@ class Plan:
     def __call__(self, signal: ArrayLike, out: Array | None = None, *, progress: Progress = False) -> Transform:
         """The same result as `cwt` gives."""
         record = read_record(signal, self._reading, ANYTHING)
+        if self._reading.get("x") is not None:
+            doubt_planned_positions(record)
         return transform_record(self._suited_to(record), self._storage, record, out, progress)
 
     def _suited_to(self, record: Record) -> Setup:
