@@ -3,13 +3,14 @@ module fortcwt_api_ridges
   use fortcwt_kinds, only: dp, ik
   use fortcwt_api_calls, only: api_call, batch_of, begin_call, finish_call, is_going, open_output, require, require_shape, &
                                require_signals, take, take_signals
+  use fortcwt_api_noise, only: noise_model, take_noise
   use fortcwt_api_plans, only: cwt_plan, cwt_positions
   use fortcwt_arrays, only: array_view, components_of, element_count, flat_array, is_given, one_byte, real_double
   use fortcwt_choices, only: is_set
   use fortcwt_companions, only: check_companion_plan
   use fortcwt_numbers, only: all_finite
   use fortcwt_ridge_cone, only: mark_ridge_cones
-  use fortcwt_ridges, only: find_batch_ridges, most_ridges, ridge_search_bytes
+  use fortcwt_ridges, only: find_batch_ridges, most_ridges, ridge_request, ridge_search_bytes
   use fortcwt_status, only: cwt_bad_line_request, cwt_not_finite
   implicit none
   private
@@ -18,13 +19,17 @@ module fortcwt_api_ridges
 contains
 
   !> Each result is (positions, ridges, signals), and NaN where a ridge is absent. The plan's rows bound the search.
-  subroutine ridges(plan, signals, missing, frequency, amplitude, phase, monitor, status, is_filled)
+  subroutine ridges(plan, signals, missing, frequency, amplitude, phase, monitor, status, is_filled, noise, has_noise)
     type(cwt_plan), intent(in) :: plan
     type(array_view), intent(in) :: signals, missing, frequency, amplitude, phase, monitor
     integer, intent(out) :: status
     !> Whether the caller has filled the gaps already.
     logical, intent(in), optional :: is_filled
+    !> With has_noise, ridges must stand above this noise, and not above that which the signal shows.
+    type(noise_model), intent(in), optional :: noise
+    logical, intent(in), optional :: has_noise
     type(api_call) :: job
+    type(ridge_request) :: request
     type(flat_array) :: samples, flags, frequencies, amplitudes, phases
     integer(ik) :: count
 
@@ -33,11 +38,14 @@ contains
     job%is_filled = is_set(is_filled)
     call take_measured_signals(job, signals, missing, signals%extents(2), samples, flags)
     call require(job, count >= 1 .and. count <= most_ridges, cwt_bad_line_request)
+    request%has_noise = present(noise) .and. is_set(has_noise)
+    if (request%has_noise) call take_noise(job, noise, request%noise)
     call open_curves(frequency, frequencies)
     call open_curves(amplitude, amplitudes)
     call open_curves(phase, phases)
     if (is_going(job)) then
-      call find_batch_ridges(job%plan, batch_of(samples, flags), int(count), job%monitor, &
+      request%count = int(count)
+      call find_batch_ridges(job%plan, batch_of(samples, flags), request, job%monitor, &
                              frequencies%doubles, amplitudes%doubles, phases%doubles, job%status)
     end if
     call finish_call(job, status)

@@ -68,7 +68,7 @@ contains
     low = minval(values, values > 0)
     high = maxval(values)
     wanted = share*below(high)
-    do while (high > closest_ratio*low)
+    do while (high/closest_ratio > low)
       middle = sqrt(low)*sqrt(high)
       if (below(middle) >= wanted) then
         high = middle

@@ -89,12 +89,18 @@ contains
     real(dp), dimension(n, 2) :: frequency, amplitude, phase
     complex(dp), allocatable :: plane(:, :)
     type(cwt_peak), pointer :: peaks(:)
+    type(cwt_noise) :: loud
     real(dp) :: mean
 
     call cwt_create_plan(plan, n, "morlet", status)
     call cwt_ridges(plan, tone, frequency, amplitude, phase, status)
     call expect(status == cwt_ok .and. abs(frequency(500, 1) - 0.05_dp) + abs(amplitude(500, 1) - 3) < 1.0e-9_dp, "a ridge")
-    call expect(all(transfer(amplitude(:, 2), [0_cwt_int]) > transfer(huge(1.0_dp), 0_cwt_int)), "and NaN for a second one")
+    call expect(is_absent(amplitude(:, 2:)), "and NaN for a second one")
+    loud%variance = 1.0e4_dp
+    call cwt_ridges(plan, tone, frequency, amplitude, phase, status, noise=loud)
+    call expect(status == cwt_ok .and. is_absent(amplitude), "no ridge stands above a loud noise")
+    call cwt_ridges(plan, 0*tone, frequency, amplitude, phase, status)
+    call expect(status == cwt_ok .and. is_absent(amplitude), "zeros have none")
     allocate (plane(n, cwt_rows(plan)))
     mean = 0
     call cwt_synchrosqueeze(plan, tone + t/n, plane, mean, status)
@@ -105,4 +111,11 @@ contains
     call expect(all(abs([peaks(1)%x, peaks(1)%width, peaks(1)%height] - [200, 15, 2]) < 1.0e-5_dp), "its place and size")
     deallocate (peaks)
   end subroutine test_components
+
+  !> Whether all are NaN, by their bits, since comparing those would trap.
+  logical function is_absent(values)
+    real(dp), intent(in) :: values(:, :)
+
+    is_absent = all(transfer(values, [0_cwt_int]) > transfer(huge(1.0_dp), 0_cwt_int))
+  end function is_absent
 end program analysis

@@ -8,23 +8,15 @@ module fortcwt_modes
   use fortcwt_plans, only: plan_data
   use fortcwt_platform, only: this_thread
   use fortcwt_rows, only: threads_for
+  use fortcwt_search_grid, only: search_grid
   use fortcwt_shapes, only: respond, wavelet_data
+  use fortcwt_sorting, only: quantile
   use fortcwt_specification, only: chunk
   use fortcwt_status, only: cwt_cancelled, cwt_ok
-  use fortcwt_tracks, only: power_plane
   use fortcwt_vectors, only: clear
   implicit none
   private
   public :: measure_modes
-
-  type, public :: search_grid
-    type(power_plane) :: plane
-    real(dp), pointer :: scales(:) => null()
-    !> The samples from one column to the next.
-    integer(ik) :: stride = 1
-    !> The wavelet's relative width, and the power that the noise has in a row of scale 1.
-    real(dp) :: width = 0, noise = 0
-  end type search_grid
 
   !> Each of several components is measured again, so many times, with the others subtracted.
   integer, parameter :: refinements = 2
@@ -38,7 +30,7 @@ contains
     type(plan_data), intent(in) :: plan
     integer, intent(in) :: components, count
     real(dp), intent(inout) :: signal(components, 0:plan%spec%n - 1)
-    integer(ik), intent(in) :: paths(0:grid%plane%columns - 1, count), monitor(2)
+    integer(ik), intent(in) :: paths(0:grid%columns - 1, count), monitor(2)
     real(dp), intent(out), dimension(0:plan%spec%positions - 1, count) :: wavenumber, amplitude, phase
     integer, intent(out) :: status
     type(companions) :: rows
@@ -46,10 +38,14 @@ contains
     type(buffer) :: workspaces, modes
     real(dp), pointer :: rates(:), errors(:), work(:)
     integer(ik), pointer :: used(:)
+    real(dp) :: white
     integer(ik) :: n
     integer :: found, alive, threads, round, ridge, other, j
 
     n = plan%spec%n
+    ! Estimates are smoothed only as far as the noise in the quietest quarter of the band calls for, since components
+    ! may have raised that of the rest.
+    white = quantile(grid%noise/grid%scales, 0.25_dp, weights=grid%scales)
     wavenumber = 0
     amplitude = 0
     phase = 0
@@ -58,8 +54,8 @@ contains
       if (all(paths(:, alive + 1) == 0)) exit
       alive = alive + 1
     end do
-    threads = threads_for(plan, int(grid%plane%rows, ik))
-    call allocate_in(memory, used, 0_ik, int(grid%plane%rows, ik))
+    threads = threads_for(plan, int(grid%rows, ik))
+    call allocate_in(memory, used, 0_ik, int(grid%rows, ik))
     call allocate_in(memory, workspaces, 5*chunk*threads)
     call allocate_in(memory, modes, n*alive)
     call allocate_in(memory, rates, 0_ik, n - 1)
@@ -96,12 +92,12 @@ contains
 
       used = 0
       do j = 1, alive
-        do column = 0, grid%plane%columns - 1
+        do column = 0, grid%columns - 1
           used(paths(column, j)) = 1
         end do
       end do
       found = 0
-      do j = 1, grid%plane%rows
+      do j = 1, grid%rows
         if (used(j) == 0) cycle
         found = found + 1
         used(found) = j
@@ -113,7 +109,7 @@ contains
     pure integer(ik) function column_of(sample)
       integer(ik), intent(in) :: sample
 
-      column_of = min((sample + grid%stride/2)/grid%stride, grid%plane%columns - 1)
+      column_of = min((sample + grid%stride/2)/grid%stride, grid%columns - 1)
     end function column_of
 
     subroutine measure_row(place, values, mode)
@@ -133,9 +129,9 @@ contains
         do at = first, last
           if (paths(column_of(at), ridge) /= used(place)) cycle
           five(:rows%count) = cmplx(values(1, at - first, :rows%count), values(2, at - first, :rows%count), dp)
-          call read_mode(plan%spec%wavelet, grid%width, grid%noise*scale, five, u, mode(at))
+          call read_mode(plan%spec%wavelet, grid%relative_width, white*scale, five, u, mode(at))
           rates(at) = scale*abs(u)
-          errors(at) = grid%noise*scale/(squared(five(1)) + 1.0e-70_dp)*(grid%width*rates(at)/2)**2
+          errors(at) = white*scale/(squared(five(1)) + 1.0e-70_dp)*(grid%relative_width*rates(at)/2)**2
         end do
       end do
     end subroutine measure_row
@@ -149,7 +145,7 @@ contains
         do at = 0, n - 1
           here = paths(column_of(at), ridge)
           there = paths(column_of(at), other)
-          if (there == 0 .or. abs(here - there) > grid%plane%width) cycle
+          if (there == 0 .or. abs(here - there) > grid%width) cycle
           mode(at) = 0
           rates(at) = 0
         end do
@@ -175,11 +171,12 @@ contains
         last = angle
         if (mod(at, plan%spec%hop) == 0) phase(at/plan%spec%hop, ridge) = angle + two_pi*turns
       end do
-      call calm(n, grid%width, errors, rates, work)
+      call calm(n, grid%relative_width, errors, rates, work)
       wavenumber(:, ridge) = rates(::plan%spec%hop)
       amplitude(:, ridge) = sqrt(squared(mode(::plan%spec%hop)))
       do other = 1, ridge - 1
-        where (amplitude(:, other) > 0 .and. abs(wavenumber(:, ridge) - wavenumber(:, other)) < grid%width*wavenumber(:, other)/2)
+        where (amplitude(:, other) > 0 .and. &
+               abs(wavenumber(:, ridge) - wavenumber(:, other)) < grid%relative_width*wavenumber(:, other)/2)
           amplitude(:, ridge) = 0
         end where
       end do

@@ -18,7 +18,7 @@ module fortcwt_ridge_cone
 
 contains
 
-  !> For so many ridges of each of some signals. Where a ridge is absent, it lies outside.
+  !> For so many ridges of each of some signals. Where a ridge is absent, it lies inside only in a gap.
   subroutine mark_ridge_cones(plan, missing, count, signals, frequency, is_inside, status)
     type(plan_data), intent(in) :: plan
     integer(i1), intent(in) :: missing(:)
@@ -46,6 +46,7 @@ contains
     type(pool) :: memory
     integer(ik), pointer :: steps(:)
     integer(i1), pointer :: flags(:)
+    integer :: ridge
 
     is_inside = 0
     call allocate_in(memory, steps, 1_ik, plan%spec%positions*count)
@@ -53,6 +54,10 @@ contains
     status = pool_status(memory)
     if (status == cwt_ok) call mark_steps(steps)
     call release(memory)
+    if (size(missing) == 0) return
+    do ridge = 1, count
+      where (.not. is_positive(frequency(:, ridge))) is_inside(:, ridge) = missing(::plan%spec%hop)
+    end do
 
   contains
 
@@ -60,7 +65,7 @@ contains
       integer(ik), intent(out) :: below(plan%spec%positions, count)
       type(plan_data) :: grid
       type(cone) :: disturbed
-      integer :: lowest, highest, step, ridge
+      integer :: lowest, highest, step
 
       below = step_below(frequency)
       if (all(below == absent)) return

@@ -12,7 +12,7 @@ module fortcwt_background
   use fortcwt_status, only: cwt_bad_noise, cwt_ok, cwt_too_few_samples
   implicit none
   private
-  public :: fit_background
+  public :: fit_background, sketch_background
 
   !> It has settled once no part changes by this factor. A very strong line takes several rounds to sink.
   real(dp), parameter :: settled_factor = 1.05_dp
@@ -31,24 +31,46 @@ contains
     integer, intent(out) :: status
     type(pool) :: own_memory
     real(dp), pointer :: filled(:)
+
+    call allocate_background(memory, background)
+    call allocate_in(own_memory, filled, 1_ik, int(size(series), ik))
+    status = max(pool_status(memory), pool_status(own_memory))
+    if (status == cwt_ok) then
+      filled = series
+      call inpaint_series(missing, filled, status)
+    end if
+    if (status == cwt_ok) call sink_lines(filled, missing, .false., background, status)
+    call release(own_memory)
+  end subroutine fit_background
+
+  !> The same in one round and with one taper, for a series whose gaps are filled. A strong line still raises it a little.
+  subroutine sketch_background(filled, missing, memory, background, status)
+    real(dp), intent(in) :: filled(:)
+    integer(i1), intent(in) :: missing(:)
+    type(pool), intent(inout) :: memory
+    type(cwt_noise), intent(out) :: background
+    integer, intent(out) :: status
+
+    call allocate_background(memory, background)
+    status = pool_status(memory)
+    if (status == cwt_ok) call sink_lines(filled, missing, .true., background, status)
+  end subroutine sketch_background
+
+  subroutine allocate_background(memory, background)
+    type(pool), intent(inout) :: memory
+    type(cwt_noise), intent(inout) :: background
     integer :: place
 
     call allocate_in(memory, background%frequencies, 1_ik, bin_count + 1_ik)
     call allocate_in(memory, background%densities, 1_ik, bin_count + 1_ik)
-    call allocate_in(own_memory, filled, 1_ik, int(size(series), ik))
-    status = max(pool_status(memory), pool_status(own_memory))
-    if (status == cwt_ok) then
-      background%frequencies = wavenumber_at((/(real(place, dp), place=bin_count, 0, -1)/))/two_pi
-      filled = series
-      call inpaint_series(missing, filled, status)
-    end if
-    if (status == cwt_ok) call sink_lines(filled, missing, background, status)
-    call release(own_memory)
-  end subroutine fit_background
+    if (pool_status(memory) /= cwt_ok) return
+    background%frequencies = wavenumber_at((/(real(place, dp), place=bin_count, 0, -1)/))/two_pi
+  end subroutine allocate_background
 
-  subroutine sink_lines(filled, missing, background, status)
+  subroutine sink_lines(filled, missing, is_sketch, background, status)
     real(dp), intent(in) :: filled(:)
-    integer(i1), intent(in) :: missing(size(filled))
+    integer(i1), intent(in) :: missing(:)
+    logical, intent(in) :: is_sketch
     type(cwt_noise), intent(inout) :: background
     integer, intent(out) :: status
     type(periodogram_request) :: request
@@ -57,7 +79,7 @@ contains
     integer :: round
 
     previous = 0
-    request%shortens_taper = .true.
+    request%shortens_taper = .not. is_sketch
     request%removes_trend = .true.
     request%leaves_out_tones = .true.
     do round = 1, most_rounds
@@ -68,7 +90,8 @@ contains
       spectrum = smooth(seen)
       background%densities = 2*(spectrum(bin_count:0:-1)*seen%unit*seen%unit)
       if (.not. is_valid_noise(background)) status = cwt_bad_noise
-      if (status /= cwt_ok .or. all(max(spectrum, previous) < settled_factor*min(spectrum, previous))) return
+      if (status /= cwt_ok .or. is_sketch) return
+      if (all(max(spectrum, previous) < settled_factor*min(spectrum, previous))) return
       previous = spectrum
       request%background = background
     end do
@@ -79,7 +102,7 @@ contains
   !> The whole inpainted series gives the longer ones, once the power that its gaps lose is made up.
   subroutine take_joint_periodogram(filled, missing, request, seen, status)
     real(dp), intent(in) :: filled(:)
-    integer(i1), intent(in) :: missing(size(filled))
+    integer(i1), intent(in) :: missing(:)
     type(periodogram_request), intent(in) :: request
     type(periodogram), intent(out) :: seen
     integer, intent(out) :: status
@@ -97,7 +120,7 @@ contains
     if (seen%typical_stretch > 2*fewest_cycles) first = bin_at(place_of(two_pi*fewest_cycles/seen%typical_stretch))
     seen%counts(first:) = whole%counts(first:)
     seen%wavenumbers(first:) = whole%wavenumbers(first:)
-    seen%powers(first:) = whole%powers(first:)*size(filled)/count(missing == 0)
+    seen%powers(first:) = whole%powers(first:)*size(filled)/max(count(missing == 0), 1)
   end subroutine take_joint_periodogram
 
 end module fortcwt_background

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from .._base import Array, Axes, Flags, Floats, Index, Progress, RowAxis, allocate, whole
 from .._engine import set_up
 from .._inputs import BATCHES, Keywords, Options, doubles, read_record, with_amplitude_norm
-from .._models import Wavelet
+from .._models import Noise, RedNoise, Wavelet
 from .._native import core
 from .._plot import draw_ridges, kind_of_rows
-from .._results import Positioned, pick_signal, rows_of
+from .._results import Positioned, Result, pick_signal, read_noise, rows_of
 from .._saving import FREQUENCY, MODULUS, POSITIONS, array, attribute, result
 
 _TAKES = BATCHES.for_job("ridges")
@@ -79,6 +79,7 @@ def ridges(
     *,
     count: int = 1,
     progress: Progress = False,
+    noise: Noise | None = None,
     **options: Unpack[Options],
 ) -> Ridges:
     """Follow the strongest oscillating components of a signal, and measure each one.
@@ -91,6 +92,8 @@ def ridges(
         A complex one. ``Morlet(12)`` separates closer components, and ``Morlet(5)`` follows faster changes.
     count : int
         How many components to follow, up to 100. One that the signal does not have is NaN throughout.
+    noise : RedNoise, SpectralNoise or array_like, optional
+        What a component must stand above. By default that is estimated from each signal, row by row.
 
     Examples
     --------
@@ -108,11 +111,14 @@ def ridges(
     curves: Keywords = {"frequency": frequency, "amplitude": amplitude, "phase": phase}
     batch_size = math.prod(record.batch)
     signals: Keywords = {"signals": record.samples, "missing": record.labels.missing, "is_filled": True}
-    setup.run(core.ridges, batch_size, progress, _STEPS * batch_size, **signals, **curves)
+    rows = rows_of(setup, record.labels)
+    model = RedNoise() if noise is None else read_noise(noise, Result(**rows))
+    floor: Keywords = {"noise": model._for_core(record.n, record.dx, record.unit), "has_noise": noise is not None}
+    setup.run(core.ridges, batch_size, progress, _STEPS * batch_size, **signals, **floor, **curves)
     return Ridges(
         frequency=record.unit.attach(frequency, -1),
         amplitude=amplitude,
         phase=phase,
         _is_real=record.is_real,
-        **rows_of(setup, record.labels),
+        **rows,
     )

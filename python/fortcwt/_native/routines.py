@@ -212,7 +212,7 @@ ROUTINES = {
     "wwz_surrogate_significance": Routine("wwz", sums=SURROGATES, level=REAL, thresholds=LINES),
 
     "ridges": Routine("ridges", MONITOR, QUICK, plan=PLAN, signals=LINES, missing=LINES, frequency=PLANES,
-                      amplitude=PLANES, phase=PLANES, is_filled=FLAG),
+                      amplitude=PLANES, phase=PLANES, is_filled=FLAG, noise=NOISE, has_noise=FLAG),
     "ridges_bytes": Routine("ridges", plan=PLAN, count=INTEGER, bytes=out(REAL)),
     "ridges_cone": Routine("ridges", plan=PLAN, missing=LINES, frequency=PLANES, is_inside=PLANES),
     "synchrosqueeze": Routine("synchrosqueeze", MONITOR, plan=PLAN, signals=LINES, missing=LINES, order=INTEGER,
