@@ -85,8 +85,9 @@ def test_one_ridge_stays_with_its_component_though_another_outgrows_it():
         (1, np.linspace(0.3, 0.4, 3000)),
         (1 + 0.9 * np.sin(T / 30), 0.3 + 0 * T),
         (1, 0.3 + 0.09 * np.sin(T / 70)),
+        (1, 2 * np.pi * 4.5 / 3000 + 0 * T),
     ],
-    ids=["narrow chirp", "tremolo", "vibrato"],
+    ids=["narrow chirp", "tremolo", "vibrato", "few cycles"],
 )
 def test_a_component_that_fills_its_rows_is_not_taken_for_their_noise(amplitude, wavenumber):
     found = fortcwt.ridges(amplitude * np.cos(wavenumber.cumsum()) + 0.05 * noise(3000)).frequency[0]

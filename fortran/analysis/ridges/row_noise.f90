@@ -60,7 +60,22 @@ contains
       if (cycles(row)*exp(cut_widths*grid%relative_width) > grid%samples/2) exit
       noise(row) = min(noise(row), flicker(grid, cells, row))
     end do
+    call limit_slow_rows(cycles, noise)
   end subroutine estimate_row_noise
+
+  !> In a row of few cycles, neither estimate can tell a component from noise. So there the noise is taken to be no
+  !> steeper than any that is common, counting from the slowest row that has enough cycles.
+  pure subroutine limit_slow_rows(cycles, noise)
+    real(dp), intent(in) :: cycles(:)
+    real(dp), intent(inout) :: noise(:)
+    real(dp), parameter :: enough_cycles = 32
+    integer :: sure
+
+    sure = count(cycles < enough_cycles) + 1
+    if (sure > size(cycles)) return
+    ! A spectrum that falls as the cube of the frequency makes a row's power fall as its square.
+    noise(:sure - 1) = min(noise(:sure - 1), noise(sure)*(cycles(sure)/cycles(:sure - 1))**2)
+  end subroutine limit_slow_rows
 
   !> The mean power that a noise has in each row, under the amplitude norm. Its samples are dx apart.
   function row_powers(grid, wavelet, components, model, dx) result(powers)
