@@ -10,7 +10,9 @@ import fortcwt
 from fortcwt import DataWarning, Paul, RedNoise, cwt, scale_average, significance
 from helpers import noise
 
-pytestmark = [pytest.mark.core, pytest.mark.filterwarnings("ignore:the rows in this band")]
+pytestmark = pytest.mark.core
+#: For tests of noise and of sums, which hold on rows too sparse for a tone as well.
+ON_SPARSE_ROWS = pytest.mark.filterwarnings("ignore:the rows in this band")
 
 GRIDS = {
     "default": {},
@@ -30,6 +32,7 @@ def variance_of_white_noise(low, high, wavelet="morlet", **options):
 @pytest.mark.parametrize("grid", GRIDS)
 @pytest.mark.parametrize("norm", ["l2", "amplitude"])
 @pytest.mark.parametrize("wavelet", ["morlet", "mexican_hat", Paul(4), "morse"], ids=str)
+@ON_SPARSE_ROWS
 def test_white_noise_has_twice_the_bands_width_over_the_rate(wavelet, norm, grid):
     for low, high in ((8, 10), (10, 12), (9, 9.1), (3, 40), (32, 64), (60, 64)):
         found = variance_of_white_noise(low, high, wavelet, norm=norm, **GRIDS[grid])
@@ -37,6 +40,7 @@ def test_white_noise_has_twice_the_bands_width_over_the_rate(wavelet, norm, grid
 
 
 @given(ends=st.lists(st.floats(0.01, 0.5), min_size=3, max_size=3, unique=True), voices=st.integers(1, 9))
+@ON_SPARSE_ROWS
 def test_adjacent_bands_add_up(ends, voices):
     low, middle, high = sorted(ends)
     result = cwt(RedNoise(1, 0.7).sample(300, 0), voices=voices)
@@ -68,6 +72,7 @@ def test_a_complex_tone_has_its_squared_amplitude(wavelet, norm, quantity):
 
 @pytest.mark.parametrize("grid", ["default", "one voice", "ragged"])
 @pytest.mark.parametrize("band", [(8, 10), (9, 9.1), (30, 64)])
+@ON_SPARSE_ROWS
 def test_the_test_counts_the_rows_as_the_variance_does(band, grid):
     found = scale_average(cwt(noise((100, 1500)), dx=1 / 128, **GRIDS[grid]), *band)
     threshold = significance(found, RedNoise())

@@ -110,8 +110,9 @@ def test_daily_dates_that_were_swapped_are_not_to_be_sorted():
 
 
 def test_true_dates_with_gaps_are_not_taken_for_swapped_ones():
-    for dates in (pd.date_range("2000", periods=12), pd.date_range("2000", periods=90, freq="MS")):
-        with pytest.raises(ValueError, match=r"gaps=|trading days"):
+    days, months = pd.date_range("2000", periods=12), pd.date_range("2000", periods=90, freq="MS")
+    for dates, advice in ((days, "trading days: give unit='sample'"), (months, "gaps=")):
+        with pytest.raises(ValueError, match=advice):
             step_of(dates.delete([3, 4, 5]))
 
 
