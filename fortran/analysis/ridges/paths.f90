@@ -8,6 +8,7 @@ module fortcwt_paths
   use fortcwt_memory, only: allocate_in, pool, pool_status, release
   use fortcwt_search_grid, only: search_grid
   use fortcwt_sorting, only: sort_order
+  use fortcwt_status, only: cwt_ok
   use fortcwt_tracks, only: track
   implicit none
   private
@@ -45,7 +46,7 @@ contains
     call allocate_in(memory, keys, 1_ik, int(size(tracks), ik))
     call allocate_in(memory, rows, 0_ik, grid%columns - 1)
     status = pool_status(memory)
-    if (status == 0) then
+    if (status == cwt_ok) then
       keys = -tracks%loudness
       call sort_order(keys, order)
       do j = 1, size(tracks)

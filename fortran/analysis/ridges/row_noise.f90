@@ -36,6 +36,7 @@ contains
     real(sp), intent(in) :: cells(0:, :, 0:)
     real(dp), intent(out) :: noise(grid%rows)
     integer, intent(out) :: status
+    !> Within so many widths of Nyquist a row is cut. It has a narrower band, and so flickers less than its noise would.
     real(dp), parameter :: cut_widths = 2
     type(pool) :: memory
     type(cwt_noise) :: background
@@ -56,7 +57,6 @@ contains
     cycles = grid%samples*grid%scales/(two_pi*wavelet%scale_per_wavenumber(amplitude))
     noise = noise*exp(caution/sqrt(cycles))
     do row = 1, grid%rows
-      ! A row that Nyquist cuts has a narrower band, and so flickers less than its noise would have it.
       if (cycles(row)*exp(cut_widths*grid%relative_width) > grid%samples/2) exit
       noise(row) = min(noise(row), flicker(grid, cells, row))
     end do
@@ -68,6 +68,7 @@ contains
   pure subroutine limit_slow_rows(cycles, noise)
     real(dp), intent(in) :: cycles(:)
     real(dp), intent(inout) :: noise(:)
+    !> With so many, a Morlet row has a dozen independent cells outside its cone.
     real(dp), parameter :: enough_cycles = 32
     integer :: sure
 

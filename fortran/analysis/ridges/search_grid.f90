@@ -6,7 +6,7 @@ module fortcwt_search_grid
   use fortcwt_kinds, only: dp, i1, ik, ln2, pi, sp, two_pi
   use fortcwt_companions, only: relative_width
   use fortcwt_gaps, only: next_gap
-  use fortcwt_memory, only: allocate_in, pool, pool_status
+  use fortcwt_memory, only: allocate_in, pool
   use fortcwt_numbers, only: ceiling_ratio
   use fortcwt_options, only: amplitude
   use fortcwt_plans, only: plan_data
@@ -43,7 +43,7 @@ contains
     type(pool), intent(inout) :: memory
     !> Rows lie at most so many widths apart, and columns so many of the finest duration, unless that leaves too few.
     real(dp), parameter :: row_step = 0.55_dp, column_step = 2.2_dp
-    integer(ik), parameter :: fewest_columns = 512
+    integer(ik), parameter :: fewest_voices = 8, fewest_columns = 512
     !> What rings where Nyquist cuts a row is no component.
     real(dp), parameter :: highest_crest = 0.97_dp*pi
     real(dp) :: c_w, lowest, low, high, step
@@ -55,7 +55,7 @@ contains
     ! A slower row lies wholly in the cone of influence.
     lowest = min(two_pi, 2/self%relative_width)/self%samples
     low = min(max(minval(plan%spec%scales)/plan%spec%wavelet%scale_per_wavenumber(plan%norm), lowest), high)
-    step = min(row_step*self%relative_width, ln2/8)
+    step = min(row_step*self%relative_width, ln2/fewest_voices)
     self%rows = 3 + ceiling(log(high/low)/step)
     self%stride = max(1_ik, min(int(column_step/(self%relative_width*high), ik), self%samples/fewest_columns))
     self%columns = ceiling_ratio(self%samples, self%stride)
@@ -68,7 +68,7 @@ contains
     call allocate_in(memory, self%margins, 1_ik, int(self%rows, ik))
     call allocate_in(memory, self%noise, 1_ik, int(self%rows, ik))
     if (any(missing /= 0)) call allocate_in(memory, self%invented, 0_ik, self%samples)
-    if (pool_status(memory) /= 0) return
+    if (memory%failed) return
     c_w = plan%spec%wavelet%scale_per_wavenumber(amplitude)
     self%scales = c_w*low*exp(step*(/(row - 2, row=1, self%rows)/))
     self%durations = c_w/(self%relative_width*self%scales*self%stride)
