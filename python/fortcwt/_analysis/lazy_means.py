@@ -28,11 +28,21 @@ def find_means(
     The cone is that of the samples that either lacks. Whatever is made of a blank signal is NaN.
     """
     means = _means_of(wanted, [record.samples for record in records], missing, environment, progress)
-    for record, others_power in zip(records, ("power_b", "power_a"), strict=False):
-        for name in means:
-            if not name.endswith(("counts", others_power)):
-                means[name] = blank_out(means[name], record.labels.missing, wanted.setup.settings.rank)
+    for name in means:
+        for record in _made_of(name, records):
+            means[name] = blank_out(means[name], record.labels.missing, wanted.setup.settings.rank)
     return means
+
+
+def _made_of(name: str, records: Sequence[Record]) -> Sequence[Record]:
+    """The signals whose values go into the mean of this name."""
+    if name.endswith("counts"):
+        return []
+    if name.endswith("power_a"):
+        return records[:1]
+    if name.endswith("power_b"):
+        return records[1:]
+    return records
 
 
 def _means_of(
