@@ -49,7 +49,7 @@ class ScaleAverage(Plane):
 
     variance: Floats = array(POSITIONS, unit=VARIANCE)
     _is_real: bool = attribute(bool)
-    #: As much of it as the rows covered. Formats 1 and 2 lack it, and counted each of their rows whole.
+    #: As much of it as the rows covered. A stored result that lacks it counted each of its rows whole.
     _band: tuple[float, ...] = attribute(tuple, default=())
 
     _NEEDS_ALL_ROWS: ClassVar = True
@@ -80,8 +80,9 @@ class ScaleAverage(Plane):
 def scale_average(result: Transform, low: Foreign, high: Foreign) -> ScaleAverage:
     """The variance between the frequencies `low` and `high`, at each position.
 
-    Each row's power counts by its overlap with the band, so the result does not depend on the grid of rows, and
-    adjacent bands add up. A `DataWarning` tells if the band reaches beyond the rows.
+    Each row's power counts by its overlap with the band, so noise has the same variance on any grid of rows, and
+    adjacent bands add up. A tone needs three rows to an octave with Morlet's wavelet. A `DataWarning` tells if the
+    band reaches beyond the rows.
 
     Examples
     --------
